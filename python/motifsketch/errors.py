@@ -1,0 +1,53 @@
+"""The package's exceptions and warnings. Each derives from the built-in one that fits."""
+
+
+class MotifSketchError(Exception):
+    """Base of every error that motifsketch raises on purpose."""
+
+
+class PatternError(MotifSketchError, ValueError):
+    """A pattern is malformed, or this sketch cannot answer for it."""
+
+
+class ParameterError(MotifSketchError, ValueError):
+    """An option has a value that cannot be used."""
+
+
+class InputError(MotifSketchError, ValueError):
+    """Edges have a wrong shape or hold a wrong value."""
+
+
+class InputTypeError(InputError, TypeError):
+    """Edges or signs have a type that cannot be read."""
+
+
+class MismatchError(MotifSketchError, ValueError):
+    """Two sketches were made with different parameters."""
+
+
+class FormatError(MotifSketchError, ValueError):
+    """Stored bytes are truncated, damaged, foreign, too new or too large."""
+
+
+class CounterOverflowError(MotifSketchError, OverflowError):
+    """A counter would pass 64 bits."""
+
+
+class AllocationError(MotifSketchError, MemoryError):
+    """The machine cannot give the memory that was asked for."""
+
+
+class CostError(MotifSketchError, RuntimeError):
+    """A computation was refused because it would take too long."""
+
+
+class MissingExtraError(MotifSketchError, ImportError):
+    """An optional dependency is not installed."""
+
+
+class RepeatedEdgesWarning(UserWarning):
+    """The net stream is not a simple graph, so the counts are not those of one."""
+
+
+class CostWarning(UserWarning):
+    """The parameters imply a final step that may be refused."""
