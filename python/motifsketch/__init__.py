@@ -1,0 +1,49 @@
+"""Count copies of a small pattern in a stream of edge insertions and deletions."""
+
+from motifsketch._native import __version__
+from motifsketch.errors import (
+    AllocationError,
+    CostError,
+    CostWarning,
+    CounterOverflowError,
+    FormatError,
+    InputError,
+    InputTypeError,
+    MismatchError,
+    MissingExtraError,
+    MotifSketchError,
+    ParameterError,
+    PatternError,
+    RepeatedEdgesWarning,
+)
+from motifsketch.estimate import Estimate, Estimates
+from motifsketch.exact import exact_count
+from motifsketch.kmss import KmssSketcher
+from motifsketch.pattern import Pattern
+from motifsketch.planning import Plan, plan
+from motifsketch.sketcher import Sketcher
+
+__all__ = [
+    "AllocationError",
+    "CostError",
+    "CostWarning",
+    "CounterOverflowError",
+    "Estimate",
+    "Estimates",
+    "FormatError",
+    "InputError",
+    "InputTypeError",
+    "KmssSketcher",
+    "MismatchError",
+    "MissingExtraError",
+    "MotifSketchError",
+    "ParameterError",
+    "Pattern",
+    "PatternError",
+    "Plan",
+    "RepeatedEdgesWarning",
+    "Sketcher",
+    "__version__",
+    "exact_count",
+    "plan",
+]

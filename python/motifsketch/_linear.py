@@ -1,0 +1,185 @@
+"""What every kind of sketch can do: be fed, combined and stored."""
+
+from __future__ import annotations
+
+import copy
+import os
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+
+from motifsketch import _files, _native, _options
+from motifsketch._arrays import CHUNK_ROWS, Columns
+from motifsketch.errors import FormatError, InputTypeError, MismatchError
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+    from typing_extensions import Self
+
+DEFAULT_MAX_BYTES = "1GiB"
+
+# Other subclasses may carry a mask or a meaning that Rust would not see.
+_PLAIN = frozenset({np.ndarray, np.memmap, type(None)})
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_native.wait_until_unlocked)
+
+Native = TypeVar("Native", _native.Sketcher, _native.KmssSketcher)
+
+
+class LinearSketch(Generic[Native]):
+    """Any number of threads may use one sketch. An operation that fails changes nothing."""
+
+    _native_class: ClassVar[Any]
+    _native: Native
+
+    def _adopt(self, native: Native) -> None:
+        self._native = native
+
+    def _with_native(self, native: Native) -> Self:
+        other = object.__new__(type(self))
+        other.__dict__.update(self.__dict__, _native=native)
+        return other
+
+    def update(
+        self, edges: ArrayLike, targets: ArrayLike | None = None, *, signs: ArrayLike | None = None
+    ) -> None:
+        """Inserts an (n, 2) array of edges, or two columns. A sign of -1 deletes its row instead.
+
+        Arrays of integers are read where they lie. The batch is added whole or not at all.
+        """
+        if not (
+            type(edges) in _PLAIN
+            and type(targets) in _PLAIN
+            and type(signs) in _PLAIN
+            and self._native.update(edges, targets, signs, False)
+        ):
+            self._add(Columns(edges, targets, signs), negated=False)
+
+    def delete(self, edges: ArrayLike, targets: ArrayLike | None = None) -> None:
+        """Deletes edges that were inserted, here or in a sketch that will be merged with this."""
+        self._add(Columns(edges, targets), negated=True, rows=edges if targets is None else None)
+
+    def _add(self, columns: Columns, *, negated: bool, rows: object = None) -> None:
+        if type(rows) is np.ndarray and self._native.update(rows, None, None, negated):
+            return
+        if (unmasked := columns.unmasked()) and self._native.update(*unmasked, negated):
+            return
+        # A later chunk may still be refused, so several go into a sketch of their own first.
+        target = self._native if len(columns) <= CHUNK_ROWS else self._native.empty_like()
+        for chunk in columns.chunks():
+            if not target.update(*chunk, negated):
+                raise InputTypeError("these arrays cannot be read as integers")
+        if target is not self._native:
+            self._native.combine(target, False)
+
+    @property
+    def edges(self) -> int:
+        """Insertions minus deletions, without self-loops."""
+        return self._native.tallies()[0]
+
+    @property
+    def self_loops(self) -> int:
+        """The self-loops that were skipped: insertions minus deletions."""
+        return self._native.tallies()[1]
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that the counters take now."""
+        return self._native.nbytes()
+
+    def copy(self) -> Self:
+        return self._with_native(self._native.copy())
+
+    def empty_like(self) -> Self:
+        """A sketch of no edges that can be merged with this one."""
+        return self._with_native(self._native.empty_like())
+
+    def merge(self, other: Self) -> Self:
+        """Adds the stream of `other` to this sketch, and returns this sketch."""
+        return self._combine(other, subtract=False)
+
+    def _combine(self, other: Self, *, subtract: bool) -> Self:
+        if not isinstance(other, LinearSketch):
+            raise InputTypeError(f"a sketch merges with a sketch, not with {type(other).__name__}")
+        if other._native_class is not self._native_class:
+            kinds = f"{type(self).__name__} and {type(other).__name__}"
+            raise MismatchError(f"cannot combine sketches that differ in kind: {kinds}")
+        self._native.combine(other._native, subtract)
+        return self
+
+    def __add__(self, other: Self) -> Self:
+        return self.copy().merge(other) if isinstance(other, LinearSketch) else NotImplemented
+
+    def __radd__(self, other: int) -> Self:
+        # sum() starts from 0.
+        return self.copy() if isinstance(other, int) and other == 0 else NotImplemented
+
+    def __sub__(self, other: Self) -> Self:
+        return self.copy().__isub__(other)
+
+    def __iadd__(self, other: Self) -> Self:
+        return self.merge(other) if isinstance(other, LinearSketch) else NotImplemented
+
+    def __isub__(self, other: Self) -> Self:
+        if not isinstance(other, LinearSketch):
+            return NotImplemented
+        return self._combine(other, subtract=True)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, LinearSketch) or other._native_class is not self._native_class:
+            return NotImplemented
+        return self._native.equals(other._native)
+
+    def __copy__(self) -> Self:
+        return self.copy()
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return copy.copy(self)
+
+    def to_bytes(self) -> bytes:
+        """The stored form. It depends only on the parameters and the net content."""
+        return self._native.to_bytes()
+
+    @classmethod
+    def from_bytes(
+        cls,
+        data: bytes | bytearray | memoryview,
+        *,
+        max_bytes: int | str = DEFAULT_MAX_BYTES,
+        threads: int | None = None,
+    ) -> Self:
+        """Opens `to_bytes()` output, unless its counters need more memory than `max_bytes`."""
+        if not isinstance(data, bytes | bytearray | memoryview):
+            raise InputTypeError(f"from_bytes takes bytes, not {type(data).__name__}")
+        limit, machine = _options.byte_count("max_bytes", max_bytes), _options.machine(threads)
+        sketch = object.__new__(cls)
+        sketch._adopt(cls._native_class.from_bytes(bytes(data), limit, machine))
+        return sketch
+
+    def save(self, path: _files.StrPath) -> None:
+        """Writes the sketch atomically and durably: `path` is never seen half written."""
+        _files.write_atomically(path, self.to_bytes())
+
+    @classmethod
+    def load(
+        cls,
+        path: _files.StrPath,
+        *,
+        max_bytes: int | str = DEFAULT_MAX_BYTES,
+        threads: int | None = None,
+    ) -> Self:
+        """Opens a saved sketch, unless its counters need more memory than `max_bytes`."""
+        limit = _options.byte_count("max_bytes", max_bytes)
+        try:
+            data = _files.read_bounded(path, limit)
+            return cls.from_bytes(data, max_bytes=limit, threads=threads)
+        except FormatError as error:
+            raise FormatError(f"{os.fspath(path)}: {error}") from None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"bytes": self.to_bytes()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle can run any code, so a limit on its size would protect nobody.
+        self._adopt(self.from_bytes(state["bytes"], max_bytes=2**63)._native)

@@ -1,0 +1,86 @@
+"""Checking the options that several classes and functions take."""
+
+import math
+import numbers
+import os
+import re
+from typing import Any
+
+from motifsketch import _native
+from motifsketch.errors import ParameterError
+
+#: The multiply-adds past which a final step or an exact count is refused: about an hour of a core.
+MAX_WORK = 3e13
+
+_PREFIXES = "KMGTPE"
+_MAX_THREADS = 1024
+
+
+def integer(name: str, value: object, least: int, most: int = 2**32 - 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise ParameterError(f"{name} must be an integer, not {value!r:.80}")
+    if not least <= int(value) <= most:
+        raise ParameterError(f"{name} must be from {least} to {most}, not {value}")
+    return int(value)
+
+
+def optional_integer(name: str, value: object, least: int, most: int = 2**32 - 1) -> int | None:
+    return None if value is None else integer(name, value, least, most)
+
+
+def positive(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) > 0:
+        raise ParameterError(f"{name} must be a positive number, not {value!r:.80}")
+    return float(value)
+
+
+def flag(name: str, value: object) -> bool:
+    if value not in (True, False):
+        raise ParameterError(f"{name} must be True or False, not {value!r:.80}")
+    return bool(value)
+
+
+def choice(name: str, value: object, *allowed: str) -> str:
+    if not isinstance(value, str) or value not in allowed:
+        raise ParameterError(f"{name} must be {' or '.join(map(repr, allowed))}, not {value!r:.80}")
+    return value
+
+
+def seed(value: object) -> int:
+    return integer("seed", value, 0, 2**64 - 1)
+
+
+def confidence(value: object) -> float:
+    if (level := positive("confidence", value)) >= 1:
+        raise ParameterError(f"confidence must lie between 0 and 1, such as 0.95, not {value}")
+    return level
+
+
+def byte_count(name: str, size: object) -> int:
+    """Reads a number of bytes, or a size such as "8MiB" (2²⁰ bytes each) or "8MB" (10⁶)."""
+    if not isinstance(size, str):
+        return math.ceil(min(positive(name, size), 2.0**63))
+    match = re.fullmatch(rf"\s*(\d+\.?\d*)\s*(?:([{_PREFIXES}])(I)?)?(B)?\s*", size.upper())
+    if not match:
+        raise ParameterError(f"cannot read {name}={size!r:.80}: give bytes, or a size like '8MiB'")
+    base = 1000 if match[4] and not match[3] else 1024
+    power = _PREFIXES.index(match[2]) + 1 if match[2] else 0
+    return byte_count(name, float(match[1]) * base**power)
+
+
+def format_bytes(size: float) -> str:
+    for unit in ("bytes", *(f"{prefix}iB" for prefix in _PREFIXES)):  # noqa: B007
+        if size < 999.5:
+            break
+        size /= 1024
+    return f"{size:.3g} {unit}"
+
+
+def machine(threads: object) -> tuple[int, int]:
+    """The threads and the instruction set to use. MOTIFSKETCH_SIMD forces the latter."""
+    if threads is None:
+        usable = getattr(os, "sched_getaffinity", None)
+        threads = min(len(usable(0)) if usable else os.cpu_count() or 1, _MAX_THREADS)
+    paths = _native.simd_paths()
+    path = choice("MOTIFSKETCH_SIMD", os.environ.get("MOTIFSKETCH_SIMD") or paths[0], *paths)
+    return integer("threads", threads, 1, _MAX_THREADS), paths.index(path)

@@ -1,0 +1,210 @@
+"""Choosing a size before the stream is spent."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, Literal
+
+from motifsketch import _native, _options
+from motifsketch._sizing import DEFAULT_MEMORY, Bank, choose_banks
+from motifsketch._variance import theorem_scale
+from motifsketch.errors import ParameterError
+from motifsketch.estimate import Estimate
+from motifsketch.pattern import Pattern, PatternLike
+from motifsketch.sketcher import Sketcher
+
+# Below this, a sketch is no cheaper in practice, and its interval rests on too few colors.
+_LEAST_COLORS = 32
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The parameters of a sketch, and what they cost."""
+
+    pattern: str
+    colors: int
+    dim: int
+    layout: Literal["shared", "paper"]
+    nbytes: int
+    updates_per_edge: int
+    #: The multiply-adds of the final step, once the tables are full.
+    work: float
+    #: The predicted relative standard error. `notes` says what it leaves out.
+    error: float
+    #: False if no sensible size reaches the target error.
+    feasible: bool
+    #: The C and d that the paper's Discussion chooses.
+    paper_colors: int
+    paper_dim: int
+    notes: tuple[str, ...] = field(repr=False)
+
+    def build(self, **options: Any) -> Sketcher:
+        """The empty sketch. `options` are those of `Sketcher`, such as `seed`."""
+        return Sketcher(
+            self.pattern, colors=self.colors, dim=self.dim, layout=self.layout, **options
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def __str__(self) -> str:
+        lines = [
+            f"{self.pattern}: colors={self.colors}, dim={self.dim}, layout={self.layout}",
+            f"memory: {_options.format_bytes(self.nbytes)}",
+            f"updates per edge: {self.updates_per_edge}",
+            f"final step: {self.work:.1e} multiply-adds",
+            f"predicted standard error: {100 * self.error:.3g}%",
+            f"the paper's choice: colors={self.paper_colors}, dim={self.paper_dim}",
+        ]
+        return "\n".join(lines + [f"note: {note}" for note in self.notes])
+
+
+def plan(
+    pattern: PatternLike,
+    *,
+    edges: float,
+    count: float,
+    max_degree: float | None = None,
+    error: float | None = None,
+    memory: int | str | None = None,
+    rule: Literal["default", "paper"] = "default",
+    pilot: Estimate | None = None,
+) -> Plan:
+    """Sizes a sketch for a target `error` (a relative standard error) or a `memory` budget.
+
+    Args:
+        pattern: The pattern to count.
+        edges: The net number of edges.
+        count: A rough number of copies.
+        max_degree: If known, it is checked against the variance theorem's condition.
+        error: The target. Give this or `memory`; with neither, the default memory is planned.
+        memory: The budget.
+        rule: "paper" takes the layout, C and d from the paper.
+        pilot: An estimate from a smaller sketch of the same stream. Its measured variance then
+            replaces the paper's term, which is far too hopeful on real graphs.
+    """
+    pattern = Pattern(pattern)
+    if error is not None and memory is not None:
+        raise ParameterError("give either error or memory, not both")
+    target = None if error is None else _options.positive("error", error)
+    budget = _options.byte_count("memory", DEFAULT_MEMORY if memory is None else memory)
+    degree = None if max_degree is None else _finite("max_degree", max_degree)
+    # The paper's m counts an undirected edge once in each direction.
+    arcs, count = _finite("edges", edges) * (2 - pattern.directed), _finite("count", count)
+    origin = pilot._require_origin() if pilot else None
+    if origin and origin.pattern != pattern:
+        raise ParameterError(f"the pilot counted {origin.pattern}, not {pattern}")
+
+    def error_of(bank: Bank) -> float:
+        variance = origin.variance_at(bank) if origin else _least_variance(bank, arcs, count)
+        return math.sqrt(variance) / count
+
+    paper = _papers_choice(pattern, arcs, count, degree, target, budget)
+    if _options.choice("rule", rule, "default", "paper") == "paper":
+        bank = paper
+    else:
+        (bank,) = choose_banks(frozenset([pattern]), budget)
+        bank = _smallest(bank, lambda bank: error_of(bank) <= target) if target else bank
+
+    notes = _unmet_conditions(pattern, arcs, degree, bank.colors)
+    fits = bank.counters <= _native.MAX_COUNTERS and bank.work <= _options.MAX_WORK
+    feasible = fits and (target is None or error_of(bank) <= target)
+    if not feasible:
+        notes.insert(0, "no sensible size reaches the target; use an exact tool or a sampler.")
+    if not origin:
+        notes.append(
+            "the prediction is a lower bound. It leaves out the noise from hubs and from copies "
+            "that overlap, which on real graphs is often many times larger. Sketch the stream "
+            "once, and pass that estimate as pilot= or call its memory_for()."
+        )
+    return Plan(
+        pattern=pattern.name,
+        colors=bank.colors,
+        dim=bank.dim,
+        layout="paper" if bank.paper_layout else "shared",
+        nbytes=bank.counters,
+        updates_per_edge=bank.model.updates_per_edge(),
+        work=bank.work,
+        error=error_of(bank),
+        feasible=feasible,
+        paper_colors=paper.colors,
+        paper_dim=paper.dim,
+        notes=tuple(notes),
+    )
+
+
+def _finite(name: str, value: float) -> float:
+    if not 1 <= (number := _options.positive(name, value)) <= 1e150:
+        raise ParameterError(f"{name} must be from 1 to 1e150, not {value}")
+    return number
+
+
+def _exp(exponent: float) -> float:
+    """Powers of m pass the range of a float, so they are taken through logarithms."""
+    return math.exp(min(exponent, 700))
+
+
+def _least_variance(bank: Bank, arcs: float, count: float) -> float:
+    """The paper's term with its constant, plus the loss of copies that have nothing in common."""
+    (pattern,), colors = bank.patterns, bank.colors
+    kept = math.perm(colors, pattern.vertices)
+    factor = bank.model.table_symmetries() / bank.dim * theorem_scale(pattern, colors) ** 2 * kept
+    top = _exp(math.log(factor) + len(pattern.edges) * math.log(arcs / colors**2))
+    return top + count * (colors**pattern.vertices / kept - 1)
+
+
+def _smallest(bank: Bank, suffices: Callable[[Bank], bool]) -> Bank:
+    """The fewest colors that suffice, or else the most that memory and work allow."""
+    every = range(_LEAST_COLORS, bank.filling(_native.MAX_COUNTERS).colors + 1)
+
+    def is_enough(colors: int) -> bool:
+        too_costly = replace(bank, colors=colors + 1).work > _options.MAX_WORK
+        return too_costly or suffices(replace(bank, colors=colors))
+
+    return replace(bank, colors=every[min(bisect_left(every, True, key=is_enough), len(every) - 1)])
+
+
+def _most_colors(arcs: float, degree: float | None) -> float:
+    """min(m^(2α), m^(1/3)), where the maximum degree is m^(1/2 − α)."""
+    return min(math.inf if degree is None else arcs / degree**2, math.pow(arcs, 1 / 3))
+
+
+def _papers_choice(
+    pattern: Pattern,
+    arcs: float,
+    count: float,
+    degree: float | None,
+    target: float | None,
+    budget: int,
+) -> Bank:
+    """The paper aims at a variance of count²; a target error shrinks that accordingly."""
+    steepness = 2 * len(pattern.edges) - pattern.vertices
+    log_instances = len(pattern.edges) * math.log(arcs) - 2 * math.log(count * (target or 1))
+    colors = min(_most_colors(arcs, degree), _exp(log_instances / max(steepness, 1)))
+    bank = Bank((pattern,), True, max(int(min(colors + 1e-9, 65535)), pattern.vertices), 1)
+    if target:
+        dim = math.ceil(_exp(log_instances - steepness * math.log(bank.colors)))
+        return replace(bank, order=min(max(dim, 1), 2**32 - 1))
+    fitting = max(bank.filling(budget).colors, pattern.vertices)
+    bank = replace(bank, colors=min(bank.colors, fitting))
+    return replace(bank, order=max(min(budget, _native.MAX_COUNTERS) // bank.counters, 1))
+
+
+def _unmet_conditions(
+    pattern: Pattern, arcs: float, degree: float | None, colors: int
+) -> list[str]:
+    notes = []
+    if pattern.has_leaves:
+        notes.append("the variance theorem does not hold: the pattern has leaves.")
+    if degree is not None and degree**2 >= arcs:
+        notes.append(
+            "the variance theorem does not hold: it needs a maximum degree below "
+            f"m^(1/2) = {math.sqrt(arcs):,.0f}, and this graph has {degree:,.0f}."
+        )
+    elif colors > (most := _most_colors(arcs, degree)):
+        unknown = ", if the maximum degree is small" if degree is None else ""
+        notes.append(f"the variance theorem covers only up to {most:,.0f} colors{unknown}.")
+    return notes

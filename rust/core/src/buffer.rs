@@ -1,0 +1,79 @@
+//! Zeroed arrays whose allocation can fail without aborting the process.
+
+use std::ops::{Deref, DerefMut};
+
+use bytemuck::Pod;
+use memmap2::MmapMut;
+
+use crate::{Error, Result};
+
+const HUGE_PAGE: usize = 2 << 20;
+
+/// Large arrays are mapped, so that they can have huge pages and go back to the system when freed.
+pub enum Buffer<T> {
+    Heap(Vec<T>),
+    Mapped { pages: MmapMut, bytes: usize },
+}
+
+fn refused(bytes: usize) -> Error {
+    Error::Allocation(format!("this machine cannot give {bytes} bytes of memory"))
+}
+
+/// Fails if the system would not grant `bytes`. No page is touched.
+pub fn check_available(bytes: usize) -> Result<()> {
+    Buffer::<u8>::zeroed(bytes).map(drop)
+}
+
+/// An empty vector with room for `capacity` items.
+pub fn reserved<T>(capacity: usize) -> Result<Vec<T>> {
+    let mut items = Vec::new();
+    items
+        .try_reserve_exact(capacity)
+        .map_err(|_| refused(capacity.saturating_mul(size_of::<T>())))?;
+    Ok(items)
+}
+
+impl<T: Pod> Buffer<T> {
+    pub fn zeroed(len: usize) -> Result<Self> {
+        let bytes = len.saturating_mul(size_of::<T>());
+        if bytes < HUGE_PAGE * 3 / 4 {
+            let mut items = reserved(len)?;
+            items.resize(len, T::zeroed());
+            return Ok(Self::Heap(items));
+        }
+        let pages = bytes
+            .checked_next_multiple_of(HUGE_PAGE)
+            .and_then(|padded| MmapMut::map_anon(padded).ok())
+            .ok_or_else(|| refused(bytes))?;
+        // Only a hint: a kernel without transparent huge pages refuses it.
+        #[cfg(target_os = "linux")]
+        let _ = pages.advise(memmap2::Advice::HugePage);
+        Ok(Self::Mapped { pages, bytes })
+    }
+
+    pub fn try_clone(&self) -> Result<Self> {
+        let mut copy = Self::zeroed(self.len())?;
+        copy.copy_from_slice(self);
+        Ok(copy)
+    }
+}
+
+impl<T: Pod> Deref for Buffer<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        match self {
+            Self::Heap(items) => items,
+            Self::Mapped { pages, bytes } => bytemuck::cast_slice(&pages[..*bytes]),
+        }
+    }
+}
+
+impl<T: Pod> DerefMut for Buffer<T> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        match self {
+            Self::Heap(items) => items,
+            Self::Mapped { pages, bytes } => bytemuck::cast_slice_mut(&mut pages[..*bytes]),
+        }
+    }
+}

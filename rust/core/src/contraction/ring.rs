@@ -1,0 +1,90 @@
+//! The numbers that terms are summed in.
+
+use std::ops::{Add, Mul};
+
+use bytemuck::Pod;
+use ethnum::U256;
+use faer::c64;
+use faer::traits::ComplexField;
+
+/// What a walk needs of its numbers.
+pub trait Ring: Copy + PartialEq + Send + Sync {
+    /// What a matrix holds. An adjacency matrix needs to hold nothing.
+    type Entry: Copy + Default + Send + Sync;
+    const ZERO: Self;
+    const ONE: Self;
+    fn plus(self, other: Self) -> Self;
+    fn times(self, other: Self) -> Self;
+    fn scaled(self, entry: Self::Entry) -> Self;
+}
+
+/// The values of one diagonal entry of the tables 𝒵.
+pub trait Scalar: Ring<Entry = Self> + ComplexField + Pod + Default {
+    fn from_complex(value: c64) -> Self;
+    fn real(self) -> f64;
+    fn conjugate_if(self, conjugated: bool) -> Self;
+}
+
+macro_rules! impl_ring {
+    ($number:ty, $entry:ty, $zero:expr, $one:expr, $plus:expr, $times:expr, $scaled:expr) => {
+        impl Ring for $number {
+            type Entry = $entry;
+            const ZERO: Self = $zero;
+            const ONE: Self = $one;
+
+            #[inline(always)]
+            fn plus(self, other: Self) -> Self {
+                $plus(self, other)
+            }
+
+            #[inline(always)]
+            fn times(self, other: Self) -> Self {
+                $times(self, other)
+            }
+
+            #[inline(always)]
+            fn scaled(self, entry: $entry) -> Self {
+                $scaled(self, entry)
+            }
+        }
+    };
+}
+
+impl_ring!(f64, f64, 0.0, 1.0, Add::add, Mul::mul, Mul::mul);
+impl_ring!(c64, c64, c64::new(0.0, 0.0), c64::new(1.0, 0.0), Add::add, Mul::mul, Mul::mul);
+// Integers wrap. That is exact whenever the final count fits, however large its terms are.
+impl_ring!(u64, (), 0, 1, u64::wrapping_add, u64::wrapping_mul, unscaled);
+impl_ring!(U256, (), U256::ZERO, U256::ONE, U256::wrapping_add, U256::wrapping_mul, unscaled);
+
+fn unscaled<T>(value: T, (): ()) -> T {
+    value
+}
+
+impl Scalar for f64 {
+    fn from_complex(value: c64) -> Self {
+        value.re
+    }
+
+    fn real(self) -> f64 {
+        self
+    }
+
+    fn conjugate_if(self, _: bool) -> Self {
+        self
+    }
+}
+
+impl Scalar for c64 {
+    fn from_complex(value: c64) -> Self {
+        value
+    }
+
+    fn real(self) -> f64 {
+        self.re
+    }
+
+    #[inline(always)]
+    fn conjugate_if(self, conjugated: bool) -> Self {
+        Self::new(self.re, if conjugated { -self.im } else { self.im })
+    }
+}

@@ -1,0 +1,68 @@
+//! Sparse square matrices, in compressed rows.
+
+use crate::Result;
+use crate::buffer::reserved;
+
+pub struct Sparse<Entry> {
+    starts: Vec<usize>,
+    columns: Vec<u32>,
+    entries: Vec<Entry>,
+}
+
+impl<Entry: Copy + Default> Sparse<Entry> {
+    /// Takes `(row, column, entry)` in any order that is sorted within each row.
+    pub fn new(
+        size: usize,
+        cells: impl Iterator<Item = (u32, u32, Entry)> + Clone,
+    ) -> Result<Self> {
+        let mut starts = reserved(size + 2)?;
+        starts.resize(size + 2, 0);
+        cells.clone().for_each(|(row, ..)| starts[row as usize + 2] += 1);
+        (2..size + 2).for_each(|row| starts[row] += starts[row - 1]);
+        let count = starts[size + 1];
+        let (mut columns, mut entries) = (reserved(count)?, reserved(count)?);
+        columns.resize(count, 0);
+        entries.resize(count, Entry::default());
+        cells.for_each(|(row, column, entry)| {
+            let next = &mut starts[row as usize + 1];
+            (columns[*next], entries[*next]) = (column, entry);
+            *next += 1;
+        });
+        starts.pop();
+        Ok(Self { starts, columns, entries })
+    }
+
+    pub fn size(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The number of stored cells.
+    pub fn count(&self) -> usize {
+        self.columns.len()
+    }
+
+    #[inline(always)]
+    pub fn row(&self, row: u32) -> impl ExactSizeIterator<Item = (u32, Entry)> + Clone {
+        let cells = self.starts[row as usize]..self.starts[row as usize + 1];
+        self.columns[cells.clone()].iter().copied().zip(self.entries[cells].iter().copied())
+    }
+
+    /// The row that holds the stored cell with this number.
+    pub fn row_of(&self, cell: usize) -> u32 {
+        self.starts.partition_point(|&start| start <= cell) as u32 - 1
+    }
+
+    /// The elementwise product, which has the cells that both have.
+    pub fn hadamard(&self, other: &Self, times: fn(Entry, Entry) -> Entry) -> Result<Self> {
+        let cells = (0..self.size() as u32).flat_map(|row| {
+            let mut theirs = other.row(row).peekable();
+            self.row(row).filter_map(move |(column, entry)| {
+                while theirs.next_if(|&(their_column, _)| their_column < column).is_some() {}
+                let (_, their_entry) =
+                    theirs.next_if(|&(their_column, _)| their_column == column)?;
+                Some((row, column, times(entry, their_entry)))
+            })
+        });
+        Self::new(self.size(), cells)
+    }
+}

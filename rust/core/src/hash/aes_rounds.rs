@@ -1,0 +1,93 @@
+//! The `fast` family: the id, padded with zeros, is added to a key and put through four AES rounds
+//! with independent keys.
+//!
+//! Processors do a round in one instruction, so this costs less than a mixer with two 64-bit
+//! products, and gives 128 bits.
+
+use aes::hazmat::{Block8, cipher_round_par};
+
+use super::{GRANULE, Ids, Keys, Lane};
+use crate::simd::Simd;
+
+type RoundKeys = [u128; 5];
+
+pub fn hash<const STRIDE: usize, const OFFSET: usize>(
+    simd: Simd,
+    mut keys: Keys,
+    ids: Ids<STRIDE, OFFSET>,
+    lanes: &mut [Lane],
+) {
+    let keys = [(); 5].map(|()| u128::from(keys.draw()) | u128::from(keys.draw()) << 64);
+    #[cfg(target_arch = "x86_64")]
+    if let Some(token) = simd.crypto() {
+        return x86::hash(token, keys, ids, lanes);
+    }
+    let _ = simd;
+    portable(keys, ids, lanes);
+}
+
+/// The `aes` crate finds the processor's AES instructions by itself, or else uses software.
+fn portable<const STRIDE: usize, const OFFSET: usize>(
+    [whitening, round_keys @ ..]: RoundKeys,
+    ids: Ids<STRIDE, OFFSET>,
+    lanes: &mut [Lane],
+) {
+    let round_keys = round_keys.map(|key| Block8::from_fn(|_| key.to_le_bytes().into()));
+    for (granule, rows) in ids.0.as_chunks::<GRANULE>().0.iter().enumerate() {
+        let mut states =
+            Block8::from_fn(|row| (u128::from(rows[row][OFFSET]) ^ whitening).to_le_bytes().into());
+        for key in &round_keys {
+            cipher_round_par(&mut states, key);
+        }
+        for (position, lane) in lanes.iter_mut().enumerate() {
+            for (value, state) in lane[granule * GRANULE..].iter_mut().zip(&states) {
+                *value = u32::from_le_bytes(state.as_chunks().0[position]);
+            }
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use std::arch::x86_64::*;
+
+    use archmage::{X64V3CryptoToken, arcane};
+    use bytemuck::cast;
+
+    use super::{Ids, Lane, RoundKeys};
+    use crate::hash::BLOCK;
+    use crate::simd::prefetch;
+
+    #[arcane]
+    pub fn hash<const STRIDE: usize, const OFFSET: usize>(
+        _token: X64V3CryptoToken,
+        keys: RoundKeys,
+        ids: Ids<STRIDE, OFFSET>,
+        lanes: &mut [Lane],
+    ) {
+        let [whitening, round_keys @ ..] = keys.map(cast::<u128, __m128i>);
+        let state = |row: &[u64; STRIDE]| {
+            let mut state = _mm_xor_si128(_mm_cvtsi64_si128(row[OFFSET] as i64), whitening);
+            for key in round_keys {
+                state = _mm_aesenc_si128(state, key);
+            }
+            state
+        };
+        for (quad, rows) in ids.0.as_chunks::<4>().0.iter().take(BLOCK / 4).enumerate() {
+            // Where ids are read in place, the next block follows this one.
+            prefetch(ids.0, 4 * quad + BLOCK);
+            let (a, b, c, d) = (state(&rows[0]), state(&rows[1]), state(&rows[2]), state(&rows[3]));
+            let mut store = |position: usize, values: __m128i| {
+                if let Some(lane) = lanes.get_mut(position) {
+                    lane.as_chunks_mut::<4>().0[quad] = cast(values);
+                }
+            };
+            let (left, right) = (_mm_unpacklo_epi32(a, b), _mm_unpacklo_epi32(c, d));
+            store(0, _mm_unpacklo_epi64(left, right));
+            store(1, _mm_unpackhi_epi64(left, right));
+            let (left, right) = (_mm_unpackhi_epi32(a, b), _mm_unpackhi_epi32(c, d));
+            store(2, _mm_unpacklo_epi64(left, right));
+            store(3, _mm_unpackhi_epi64(left, right));
+        }
+    }
+}

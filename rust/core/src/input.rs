@@ -1,0 +1,123 @@
+//! Borrowed edges. Another thread may write to them meanwhile, so no value that is read here is
+//! ever trusted to be what an earlier read checked.
+
+use std::ops::Range;
+
+use ndarray::{ArrayView1, Axis};
+
+use crate::{Error, Result};
+
+macro_rules! columns {
+    ($($variant:ident($integer:ty)),*) => {
+        /// Integers of any width and stride.
+        #[derive(Clone, Copy)]
+        pub enum Column<'a> {
+            $(#[doc = concat!("Of `", stringify!($integer), "`.")] $variant(ArrayView1<'a, $integer>)),*
+        }
+
+        $(impl<'a> From<ArrayView1<'a, $integer>> for Column<'a> {
+            fn from(view: ArrayView1<'a, $integer>) -> Self {
+                Self::$variant(view)
+            }
+        })*
+
+        impl Column<'_> {
+            fn len(&self) -> usize {
+                match self {
+                    $(Self::$variant(view) => view.len()),*
+                }
+            }
+
+            /// Fills `out` from row `first` on, with `convert` of each value's 64-bit pattern.
+            #[inline(always)]
+            pub(crate) fn read<T>(&self, first: usize, out: &mut [T], convert: impl Fn(u64) -> T) {
+                match self {
+                    $(Self::$variant(view) => gather(view, first, out, |value| convert(value as u64))),*
+                }
+            }
+
+            fn first_non_sign(&self, rows: Range<usize>) -> Option<(usize, i128)> {
+                match self {
+                    $(Self::$variant(view) => {
+                        let is_sign = |&value: &$integer| matches!(i128::from(value), 1 | -1);
+                        let part = view.slice_axis(Axis(0), rows.clone().into());
+                        // The pass without an early exit vectorises.
+                        if part.fold(true, |all, value| all & is_sign(value)) {
+                            return None;
+                        }
+                        let (row, &value) = rows.zip(&part).find(|(_, value)| !is_sign(value))?;
+                        Some((row, value.into()))
+                    }),*
+                }
+            }
+        }
+    };
+}
+columns!(I8(i8), I16(i16), I32(i32), I64(i64), U8(u8), U16(u16), U32(u32), U64(u64));
+
+#[inline(always)]
+fn gather<V: Copy, T>(view: &ArrayView1<V>, first: usize, out: &mut [T], convert: impl Fn(V) -> T) {
+    if let Some(values) = view.as_slice() {
+        out.iter_mut().zip(&values[first..]).for_each(|(out, &value)| *out = convert(value));
+    } else {
+        let part = view.slice_axis(Axis(0), (first..first + out.len()).into());
+        out.iter_mut().enumerate().for_each(|(row, out)| *out = convert(part[row]));
+    }
+}
+
+/// Edges to insert or delete.
+#[derive(Clone, Copy)]
+pub struct Batch<'a> {
+    pub(crate) sources: Column<'a>,
+    pub(crate) targets: Column<'a>,
+    pub(crate) signs: Option<Column<'a>>,
+    pub(crate) negated: bool,
+    /// The same edges as contiguous rows, which can be hashed where they lie.
+    pub(crate) rows: Option<&'a [[u64; 2]]>,
+}
+
+impl<'a> Batch<'a> {
+    /// Takes two columns of ids and perhaps one of signs. `negated` swaps insertion and deletion.
+    pub fn new(
+        sources: Column<'a>,
+        targets: Column<'a>,
+        signs: Option<Column<'a>>,
+        negated: bool,
+    ) -> Result<Self> {
+        for (name, column) in [("targets", Some(targets)), ("signs", signs)] {
+            if let Some(column) = column.filter(|column| column.len() != sources.len()) {
+                return Err(Error::Input(format!(
+                    "the lengths differ: {} sources but {} {name}",
+                    sources.len(),
+                    column.len()
+                )));
+            }
+        }
+        Ok(Self { sources, targets, signs, negated, rows: None })
+    }
+
+    /// Says that the two columns are those of `rows`.
+    #[must_use]
+    pub fn with_rows(self, rows: Option<&'a [[u64; 2]]>) -> Self {
+        Self { rows: rows.filter(|rows| rows.len() == self.len()), ..self }
+    }
+
+    /// The number of rows.
+    pub fn len(&self) -> usize {
+        self.sources.len()
+    }
+
+    /// Whether there are no rows.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    pub(crate) fn check_signs(&self, rows: Range<usize>) -> Result<()> {
+        match self.signs.and_then(|signs| signs.first_non_sign(rows)) {
+            None => Ok(()),
+            Some((row, value)) => Err(Error::Input(format!(
+                "row {row}: a sign must be +1 (insert) or -1 (delete), not {value}"
+            ))),
+        }
+    }
+}

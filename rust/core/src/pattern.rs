@@ -1,0 +1,166 @@
+//! The pattern H, in a canonical numbering so that isomorphic spellings give the same sketch.
+
+use std::fmt;
+
+use crate::{Error, Result};
+
+/// The most vertices that a pattern may have.
+pub const MAX_VERTICES: usize = 8;
+
+/// Maps each vertex to its new number.
+pub type Permutation = [usize; MAX_VERTICES];
+
+/// A connected simple graph or digraph. Its numbering is part of the file format.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Pattern {
+    vertices: usize,
+    edges: Vec<(usize, usize)>,
+    directed: bool,
+}
+
+impl Pattern {
+    /// Checks and renumbers a pattern whose vertices are 0, 1, ….
+    pub fn new(edges: &[(usize, usize)], directed: bool) -> Result<Self> {
+        let fail = |why: &str| Err(Error::Pattern(format!("the pattern {why}")));
+        let Some(last) = edges.iter().map(|&(a, b)| a.max(b)).max() else {
+            return fail("has no edges");
+        };
+        if last >= MAX_VERTICES {
+            return fail(&format!("is too large: at most {MAX_VERTICES} vertices are supported"));
+        }
+        let given = Self { vertices: last + 1, edges: edges.to_vec(), directed };
+        if edges.iter().any(|(a, b)| a == b) {
+            return fail("has a loop");
+        }
+        if given.edge_set(&identity()).count_ones() as usize != edges.len() {
+            return fail("has a repeated edge");
+        }
+        if !given.is_connected() {
+            return fail("is disconnected");
+        }
+        let mut best = 0;
+        for_each_permutation(
+            given.vertices,
+            |_, _| true,
+            |map| {
+                best = best.max(given.edge_set(map));
+            },
+        );
+        let edges = (0..64)
+            .filter(|bit| best << bit >> 63 == 1)
+            .map(|bit| (bit / MAX_VERTICES, bit % MAX_VERTICES))
+            .collect();
+        Ok(Self { edges, ..given })
+    }
+
+    /// The paper's t.
+    pub fn vertices(&self) -> usize {
+        self.vertices
+    }
+
+    /// The paper's k edges, sorted.
+    pub fn edges(&self) -> &[(usize, usize)] {
+        &self.edges
+    }
+
+    /// Whether edges have a direction.
+    pub fn directed(&self) -> bool {
+        self.directed
+    }
+
+    /// The number of half-edges at `vertex`.
+    pub fn degree(&self, vertex: usize) -> usize {
+        self.edges.iter().filter(|&&(a, b)| a == vertex || b == vertex).count()
+    }
+
+    /// Every renumbering that keeps the edges. There are auto(H) of them.
+    pub fn automorphisms(&self) -> Vec<Permutation> {
+        let own = self.edge_set(&identity());
+        let degrees: Vec<_> = (0..self.vertices).map(|vertex| self.degree(vertex)).collect();
+        let mut found = Vec::new();
+        for_each_permutation(
+            self.vertices,
+            |old, new| degrees[old] == degrees[new],
+            |map| {
+                if self.edge_set(map) == own {
+                    found.push(*map);
+                }
+            },
+        );
+        found
+    }
+
+    /// For each vertex, the number of its orbit under the automorphisms, counted from 0.
+    pub fn orbits(&self) -> Vec<usize> {
+        let automorphisms = self.automorphisms();
+        let mut orbits: Vec<usize> = Vec::new();
+        for vertex in 0..self.vertices {
+            let earlier = automorphisms.iter().find_map(|map| orbits.get(map[vertex]).copied());
+            orbits.push(earlier.unwrap_or(orbits.iter().max().map_or(0, |last| last + 1)));
+        }
+        orbits
+    }
+
+    /// The renumbered adjacency matrix as bits, the first cell highest.
+    fn edge_set(&self, map: &Permutation) -> u64 {
+        self.edges.iter().fold(0, |set, &(a, b)| {
+            let (a, b) = (map[a], map[b]);
+            let (a, b) = if self.directed || a < b { (a, b) } else { (b, a) };
+            set | 1 << (63 - a * MAX_VERTICES - b)
+        })
+    }
+
+    fn is_connected(&self) -> bool {
+        let mut reached = 1u32;
+        for _ in 0..self.vertices {
+            for &(a, b) in &self.edges {
+                let ends = 1 << a | 1 << b;
+                if reached & ends != 0 {
+                    reached |= ends;
+                }
+            }
+        }
+        reached.count_ones() as usize == self.vertices
+    }
+}
+
+impl fmt::Display for Pattern {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let link = if self.directed { "->" } else { "-" };
+        let name = |vertex: usize| char::from(b'a' + vertex as u8);
+        let edges: Vec<_> =
+            self.edges.iter().map(|&(a, b)| format!("{}{link}{}", name(a), name(b))).collect();
+        out.write_str(&edges.join(" "))
+    }
+}
+
+fn identity() -> Permutation {
+    std::array::from_fn(|vertex| vertex)
+}
+
+/// Visits each permutation of `count` vertices in which every move `old` → `new` is `allowed`.
+pub(crate) fn for_each_permutation(
+    count: usize,
+    allowed: impl Fn(usize, usize) -> bool,
+    mut visit: impl FnMut(&Permutation),
+) {
+    fn extend(
+        map: &mut Permutation,
+        old: usize,
+        count: usize,
+        allowed: &impl Fn(usize, usize) -> bool,
+        visit: &mut impl FnMut(&Permutation),
+    ) {
+        if old == count {
+            return visit(map);
+        }
+        for other in old..count {
+            map.swap(old, other);
+            if allowed(old, map[old]) {
+                extend(map, old + 1, count, allowed, visit);
+            }
+            map.swap(old, other);
+        }
+    }
+    extend(&mut identity(), 0, count, &allowed, &mut visit);
+}

@@ -1,0 +1,102 @@
+//! Run-time choice of instruction set. Every path computes the same values.
+
+#[cfg(target_arch = "x86_64")]
+use archmage::{SimdToken, X64V1Token, X64V3CryptoToken, X64V4Token, arcane};
+
+/// An instruction set that this processor has.
+#[derive(Clone, Copy, Debug)]
+pub struct Simd(Tier);
+
+#[derive(Clone, Copy, Debug)]
+enum Tier {
+    #[cfg(target_arch = "x86_64")]
+    Avx512(X64V4Token, X64V3CryptoToken),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(X64V3CryptoToken),
+    Portable,
+}
+
+impl Simd {
+    /// The paths that can run here, fastest first.
+    pub fn available() -> Vec<Self> {
+        let tiers = [
+            #[cfg(target_arch = "x86_64")]
+            X64V4Token::summon()
+                .zip(X64V3CryptoToken::summon())
+                .map(|(v4, v3)| Tier::Avx512(v4, v3)),
+            #[cfg(target_arch = "x86_64")]
+            X64V3CryptoToken::summon().map(Tier::Avx2),
+            Some(Tier::Portable),
+        ];
+        tiers.into_iter().flatten().map(Self).collect()
+    }
+
+    /// The fastest path that can run here.
+    pub fn best() -> Self {
+        Self::available()[0]
+    }
+
+    /// `avx512`, `avx2` or `portable`.
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Tier::Avx512(..) => "avx512",
+            #[cfg(target_arch = "x86_64")]
+            Tier::Avx2(_) => "avx2",
+            Tier::Portable => "portable",
+        }
+    }
+
+    /// Proof that AES rounds and carry-less products are single instructions.
+    #[cfg(target_arch = "x86_64")]
+    pub(crate) fn crypto(self) -> Option<X64V3CryptoToken> {
+        match self.0 {
+            Tier::Avx512(_, token) | Tier::Avx2(token) => Some(token),
+            Tier::Portable => None,
+        }
+    }
+
+    /// Compiles `work` once per path, for the compiler to vectorise. It and all that it calls must
+    /// be `#[inline(always)]`, or they are compiled for the baseline alone.
+    #[inline(always)]
+    pub(crate) fn vectorise<R>(self, work: impl FnOnce() -> R) -> R {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Tier::Avx512(token, _) => with_avx512(token, work),
+            #[cfg(target_arch = "x86_64")]
+            Tier::Avx2(token) => with_avx2(token, work),
+            Tier::Portable => work(),
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[arcane]
+fn with_avx512<R>(_token: X64V4Token, work: impl FnOnce() -> R) -> R {
+    work()
+}
+
+#[cfg(target_arch = "x86_64")]
+#[arcane]
+fn with_avx2<R>(_token: X64V3CryptoToken, work: impl FnOnce() -> R) -> R {
+    work()
+}
+
+/// Asks for `items[index]` to be cached. The index may be out of range.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+
+        #[arcane]
+        fn hint(_token: X64V1Token, address: *const i8) {
+            _mm_prefetch::<_MM_HINT_T1>(address);
+        }
+        if let Some(token) = X64V1Token::summon() {
+            hint(token, items.as_ptr().wrapping_add(index).cast());
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (items, index);
+}

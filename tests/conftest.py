@@ -1,0 +1,23 @@
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real graphs and edge files, which is not part of the repository."""
+    places = [os.environ.get("MOTIFSKETCH_DATA"), Path(__file__).resolve().parents[2] / "shared"]
+    for place in filter(None, places):
+        if (Path(place) / "graphs").is_dir():
+            return Path(place)
+    pytest.skip("the real graphs are in neither $MOTIFSKETCH_DATA nor ../shared")
+
+
+@pytest.fixture(scope="session")
+def real_graph(shared):
+    """Gives the edges and the exact counts of a graph, by its name."""
+    counts = json.loads((shared / "graphs" / "counts.json").read_text())
+    return lambda name: (np.load(shared / "graphs" / f"{name}.npz")["edges"], counts[name])
