@@ -88,6 +88,10 @@ class LinearSketch(Generic[Native]):
         """The memory that the counters take now."""
         return self._native.nbytes()
 
+    def __sizeof__(self) -> int:
+        # Dask decides by this where to run a merge, and when memory is short.
+        return super().__sizeof__() + self.nbytes
+
     def copy(self) -> Self:
         return self._with_native(self._native.copy())
 
