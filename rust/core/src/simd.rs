@@ -1,7 +1,7 @@
 //! Run-time choice of instruction set. Every path computes the same values.
 
 #[cfg(target_arch = "x86_64")]
-use archmage::{SimdToken, X64V1Token, X64V3CryptoToken, X64V4Token, arcane};
+use archmage::{SimdToken, X64CryptoToken, X64V1Token, X64V3Token, X64V4Token, arcane};
 
 /// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug)]
@@ -10,9 +10,9 @@ pub struct Simd(Tier);
 #[derive(Clone, Copy, Debug)]
 enum Tier {
     #[cfg(target_arch = "x86_64")]
-    Avx512(X64V4Token, X64V3CryptoToken),
+    Avx512(X64V4Token, X64CryptoToken),
     #[cfg(target_arch = "x86_64")]
-    Avx2(X64V3CryptoToken),
+    Avx2(X64V3Token, X64CryptoToken),
     Portable,
 }
 
@@ -21,11 +21,9 @@ impl Simd {
     pub fn available() -> Vec<Self> {
         let tiers = [
             #[cfg(target_arch = "x86_64")]
-            X64V4Token::summon()
-                .zip(X64V3CryptoToken::summon())
-                .map(|(v4, v3)| Tier::Avx512(v4, v3)),
+            X64V4Token::summon().zip(X64CryptoToken::summon()).map(|(a, b)| Tier::Avx512(a, b)),
             #[cfg(target_arch = "x86_64")]
-            X64V3CryptoToken::summon().map(Tier::Avx2),
+            X64V3Token::summon().zip(X64CryptoToken::summon()).map(|(a, b)| Tier::Avx2(a, b)),
             Some(Tier::Portable),
         ];
         tiers.into_iter().flatten().map(Self).collect()
@@ -42,16 +40,16 @@ impl Simd {
             #[cfg(target_arch = "x86_64")]
             Tier::Avx512(..) => "avx512",
             #[cfg(target_arch = "x86_64")]
-            Tier::Avx2(_) => "avx2",
+            Tier::Avx2(..) => "avx2",
             Tier::Portable => "portable",
         }
     }
 
     /// Proof that AES rounds and carry-less products are single instructions.
     #[cfg(target_arch = "x86_64")]
-    pub(crate) fn crypto(self) -> Option<X64V3CryptoToken> {
+    pub(crate) fn crypto(self) -> Option<X64CryptoToken> {
         match self.0 {
-            Tier::Avx512(_, token) | Tier::Avx2(token) => Some(token),
+            Tier::Avx512(_, token) | Tier::Avx2(_, token) => Some(token),
             Tier::Portable => None,
         }
     }
@@ -64,7 +62,7 @@ impl Simd {
             #[cfg(target_arch = "x86_64")]
             Tier::Avx512(token, _) => with_avx512(token, work),
             #[cfg(target_arch = "x86_64")]
-            Tier::Avx2(token) => with_avx2(token, work),
+            Tier::Avx2(token, _) => with_avx2(token, work),
             Tier::Portable => work(),
         }
     }
@@ -78,7 +76,7 @@ fn with_avx512<R>(_token: X64V4Token, work: impl FnOnce() -> R) -> R {
 
 #[cfg(target_arch = "x86_64")]
 #[arcane]
-fn with_avx2<R>(_token: X64V3CryptoToken, work: impl FnOnce() -> R) -> R {
+fn with_avx2<R>(_token: X64V3Token, work: impl FnOnce() -> R) -> R {
     work()
 }
 

@@ -1,6 +1,6 @@
 //! What the final step returns: the sums from which an estimate and its interval are made.
 
-use faer::c64;
+use motifsketch_numeric::c64;
 
 pub use crate::contraction::Route;
 use crate::contraction::{Expansion, Schedule, matrices_of, term_of};

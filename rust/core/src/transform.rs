@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use faer::c64;
-use realfft::RealFftPlanner;
+use motifsketch_numeric::{RealFft, c64};
 
 use crate::buffer::{Buffer, reserved};
 use crate::contraction::{Scalar, Sparse, fill_upper_half};
@@ -12,7 +11,7 @@ use crate::counters::Counters;
 use crate::group::Group;
 use crate::layout::{PlacedTable, Shape, View};
 use crate::sketch::Sketch;
-use crate::{Error, Result, parallel};
+use crate::{Result, parallel};
 
 const COUNTERS_PER_TASK: usize = 1 << 16;
 /// In multiply-adds of a matrix product: transforming one counter.
@@ -117,16 +116,9 @@ impl<'a> Occupied<'a> {
 
     pub fn spectra(&self, entries: &Range<usize>, job: Job) -> Result<Vec<Spectrum<'_>>> {
         let order = self.group.order() as usize;
-        let fft = RealFftPlanner::<f64>::new().plan_fft_forward(order);
+        let fft = RealFft::new(order);
         let cells_per_task = (COUNTERS_PER_TASK / order).max(1);
-        let scratch = || {
-            (
-                vec![0; self.group.slots()],
-                fft.make_input_vec(),
-                fft.make_output_vec(),
-                fft.make_scratch_vec(),
-            )
-        };
+        let scratch = || (vec![0; self.group.slots()], fft.clone());
         let spectrum = |table| {
             let table: &OccupiedTable = table;
             let mut values = Buffer::zeroed(table.cells.len() * entries.len())?;
@@ -135,28 +127,16 @@ impl<'a> Occupied<'a> {
                 .chunks(cells_per_task)
                 .zip(values.chunks_mut(cells_per_task * entries.len()));
             let job = job.sized_for(self.pass_cost()).part(1.0, self.tables.len() as f64);
-            parallel::map(
-                job,
-                tasks,
-                scratch,
-                |(counts, input, output, scratch), (cells, values)| {
-                    for (cell, values) in cells.iter().zip(values.chunks_mut(entries.len())) {
-                        let [row, column] = cell.map(|number| self.colors[usize::from(number)]);
-                        self.counters.read(table.placed.cell(row, column), counts);
-                        input[counts.len()..].fill(0.0);
-                        input
-                            .iter_mut()
-                            .zip(&*counts)
-                            .for_each(|(input, &count)| *input = count as f64);
-                        fft.process_with_scratch(input, output, scratch)
-                            .map_err(|error| Error::Parameter(error.to_string()))?;
-                        // The forward transform uses ω⁻¹. That conjugates every table, and so leaves
-                        // the real part of every sum as it is.
-                        values.copy_from_slice(&output[entries.clone()]);
-                    }
-                    Ok(())
-                },
-            )?;
+            parallel::map(job, tasks, scratch, |(counts, fft), (cells, values)| {
+                for (cell, values) in cells.iter().zip(values.chunks_mut(entries.len())) {
+                    let [row, column] = cell.map(|number| self.colors[usize::from(number)]);
+                    self.counters.read(table.placed.cell(row, column), counts);
+                    // The forward transform uses ω⁻¹. That conjugates every table, and so leaves
+                    // the real part of every sum as it is.
+                    values.copy_from_slice(&fft.transform(counts)[entries.clone()]);
+                }
+                Ok(())
+            })?;
             Ok(Spectrum { table, size: self.colors.len(), entries: entries.clone(), values })
         };
         self.tables.iter().map(spectrum).collect()

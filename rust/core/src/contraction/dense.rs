@@ -1,8 +1,6 @@
 //! Carrying out a dense [`Plan`]. A square matrix is held row by row, and a vector as one row.
 
-use faer::linalg::matmul::matmul_with_conj;
-use faer::linalg::matmul::triangular::{self, BlockStructure};
-use faer::{Accum, Conj, MatMut, MatRef, Par};
+use motifsketch_numeric::Columns;
 
 use super::dense_plan::{ELEMENT_COST, Loop, Node, Plan};
 use super::ring::Scalar;
@@ -13,7 +11,7 @@ use crate::layout::View;
 use crate::{Result, parallel};
 
 /// Rows per task in a product. It is fixed, so that rounding does not depend on the threads.
-const PRODUCT_ROWS: usize = 128;
+const PRODUCT_ROWS: usize = 96;
 /// Rows per task in an elementwise pass: enough to use the cache lines of a transposed operand.
 const TILE_ROWS: usize = 8;
 
@@ -156,44 +154,14 @@ impl<T: Scalar> Values<'_, T> {
         job: Job,
     ) -> Result<()> {
         let size = self.size;
-        let matrix = MatRef::from_row_major_slice(self.data(right.matrix), size, size);
-        let matrix = if right.view.transposed { matrix.transpose() } else { matrix };
-        let conjugation = if right.view.conjugated { Conj::Yes } else { Conj::No };
+        let (matrix, View { transposed, conjugated }) = (self.data(right.matrix), right.view);
         // In a lower half the last rows are the longest, and should start first.
         let tasks = out.chunks_mut(PRODUCT_ROWS * size).enumerate().rev();
         parallel::map(job, tasks, Vec::new, |tile, (task, out)| {
             let (first, rows) = (task * PRODUCT_ROWS, out.len() / size);
             self.weighted_rows(&[left], weight, first, rows, tile);
-            let tile = MatRef::from_row_major_slice(tile, rows, size);
-            let whole_columns = if lower_half { first } else { size };
-            let out = MatMut::from_row_major_slice_mut(out, rows, size);
-            let (whole, rest) = out.split_at_col_mut(whole_columns);
-            let columns = matrix.subcols(0, whole_columns);
-            matmul_with_conj(
-                whole,
-                Accum::Replace,
-                tile,
-                Conj::No,
-                columns,
-                conjugation,
-                T::ONE,
-                Par::Seq,
-            );
-            if lower_half {
-                triangular::matmul_with_conj(
-                    rest.subcols_mut(0, rows),
-                    BlockStructure::TriangularLower,
-                    Accum::Replace,
-                    tile,
-                    BlockStructure::Rectangular,
-                    Conj::No,
-                    matrix.subcols(first, rows),
-                    BlockStructure::Rectangular,
-                    conjugation,
-                    T::ONE,
-                    Par::Seq,
-                );
-            }
+            let columns = if lower_half { first + rows } else { size };
+            T::multiply(tile, Columns { matrix, size, columns, transposed, conjugated }, out);
             Ok(())
         })
         .map(drop)

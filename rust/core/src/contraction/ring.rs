@@ -4,8 +4,7 @@ use std::ops::{Add, Mul};
 
 use bytemuck::Pod;
 use ethnum::U256;
-use faer::c64;
-use faer::traits::ComplexField;
+use motifsketch_numeric::{Multiply, c64};
 
 /// What a walk needs of its numbers.
 pub trait Ring: Copy + PartialEq + Send + Sync {
@@ -19,7 +18,7 @@ pub trait Ring: Copy + PartialEq + Send + Sync {
 }
 
 /// The values of one diagonal entry of the tables 𝒵.
-pub trait Scalar: Ring<Entry = Self> + ComplexField + Pod + Default {
+pub trait Scalar: Ring<Entry = Self> + Multiply + Pod + Default {
     fn from_complex(value: c64) -> Self;
     fn real(self) -> f64;
     fn conjugate_if(self, conjugated: bool) -> Self;

@@ -22,8 +22,9 @@ impl Walk {
         job: Job,
     ) -> Result<Vec<T>> {
         let mut product = vec![T::ONE; size];
-        for block in &self.0 {
-            let job = job.part(1.0, self.0.len() as f64);
+        // The arms of a star are all one block.
+        for equal in self.0.chunk_by(Block::eq) {
+            let (block, job) = (&equal[0], job.part(equal.len() as f64, self.0.len() as f64));
             let weights = (block.weights.iter())
                 .map(|weight| weight.evaluate(links, size, job.part(0.0, 1.0)))
                 .collect::<Result<Vec<_>>>()?;
@@ -35,7 +36,8 @@ impl Walk {
                 walker,
                 |walker, (task, out)| {
                     for (root, out) in (task * roots_per_task..).zip(out) {
-                        *out = out.times(walker.start_at(root as u32)?);
+                        let sum = walker.start_at(root as u32)?;
+                        *out = equal.iter().fold(*out, |product, _| product.times(sum));
                     }
                     Ok(())
                 },
@@ -48,7 +50,7 @@ impl Walk {
     /// stands for its siblings (Knuth's estimate of a search tree).
     pub fn cost(&self, links: &[&Sparse<()>], control: &Control) -> Result<f64> {
         let mut cost = 0.0;
-        for block in &self.0 {
+        for block in self.0.chunk_by(Block::eq).map(|equal| &equal[0]) {
             for weight in &block.weights {
                 cost += weight.cost(links, control)?;
             }

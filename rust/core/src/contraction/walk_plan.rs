@@ -34,9 +34,10 @@ pub enum Step {
 }
 
 /// The product of some blocks that meet at one vertex.
-#[derive(Default)]
+#[derive(PartialEq)]
 pub struct Walk(pub Vec<Block>);
 
+#[derive(PartialEq)]
 pub struct Block {
     pub weights: Vec<Walk>,
     pub steps: Vec<Step>,

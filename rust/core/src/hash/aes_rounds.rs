@@ -51,7 +51,7 @@ fn portable<const STRIDE: usize, const OFFSET: usize>(
 mod x86 {
     use std::arch::x86_64::*;
 
-    use archmage::{X64V3CryptoToken, arcane};
+    use archmage::{X64CryptoToken, arcane};
     use bytemuck::cast;
 
     use super::{Ids, Lane, RoundKeys};
@@ -60,7 +60,7 @@ mod x86 {
 
     #[arcane]
     pub fn hash<const STRIDE: usize, const OFFSET: usize>(
-        _token: X64V3CryptoToken,
+        _token: X64CryptoToken,
         keys: RoundKeys,
         ids: Ids<STRIDE, OFFSET>,
         lanes: &mut [Lane],

@@ -90,7 +90,7 @@ fn carryless_product(x: u64, y: u64) -> u128 {
 mod x86 {
     use std::arch::x86_64::*;
 
-    use archmage::{X64V3CryptoToken, arcane};
+    use archmage::{X64CryptoToken, arcane};
     use bytemuck::cast;
 
     use super::{Ids, Lane, evaluate, fill};
@@ -124,7 +124,7 @@ mod x86 {
 
     #[arcane]
     pub fn hash<const STRIDE: usize, const OFFSET: usize>(
-        _token: X64V3CryptoToken,
+        _token: X64CryptoToken,
         constant: u64,
         groups: &[[u64; 4]],
         ids: Ids<STRIDE, OFFSET>,

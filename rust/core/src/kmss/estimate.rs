@@ -1,7 +1,6 @@
 //! The final step of each KMSS instance.
 
-use faer::c64;
-use rustfft::FftPlanner;
+use motifsketch_numeric::{c64, inverse_fft};
 
 use super::{Kmss, ONE};
 use crate::buffer::Buffer;
@@ -41,7 +40,7 @@ impl Kmss {
         let contraction =
             expansion.as_ref().map(|(expansion, colors)| (expansion.dense_total::<c64>(), *colors));
 
-        let fft = FftPlanner::new().plan_fft_inverse(slots);
+        let fft = inverse_fft(slots);
         let job = Job::new(control, threads).sized_for(work);
         let counters = parameters.instance_counters();
         parallel::map(
@@ -55,7 +54,7 @@ impl Kmss {
                 for (sum, &[re, im]) in sums.iter_mut().zip(fixed_point.as_chunks().0) {
                     *sum = c64::new(re as f64, im as f64) / ONE;
                 }
-                fft.process(&mut sums);
+                fft(&mut sums);
                 let mut tables = Buffer::<c64>::zeroed(sums.len() / slots)?;
                 let mut trace = 0.0;
                 for entry in 0..slots {

@@ -127,8 +127,8 @@ impl Recipe {
                         machine.simd.vectorise(
                             #[inline(always)]
                             || {
-                                source.derive(self, q as u32);
-                                target.derive(self, q as u32);
+                                source.derive(self, q as u32, is_loop.len());
+                                target.derive(self, q as u32, is_loop.len());
                             },
                         );
                         self.accumulate(&block, &is_loop, &sides, sums.as_chunks_mut().0);
@@ -191,11 +191,13 @@ impl Side {
 
     /// Leaves each exponent below twice the order, and each slot below the dimension.
     #[inline(always)]
-    fn derive(&mut self, recipe: &Recipe, q: u32) {
+    fn derive(&mut self, recipe: &Recipe, q: u32, len: usize) {
         let (parameters, order) = (&recipe.parameters, recipe.order());
         let (vertices, tau) = (parameters.pattern.vertices() as u32, parameters.tau());
         let (colors, dim) = (parameters.colors.unwrap_or(1) as u32, parameters.slots() as u32);
-        self.colors = self.lanes[0].map(|bits| below(colors, bits));
+        for (color, &bits) in self.colors[..len].iter_mut().zip(&self.lanes[0]) {
+            *color = below(colors, bits);
+        }
         for ((half, exponents), slots) in
             recipe.half_edges.iter().zip(&mut self.exponents).zip(&mut self.slots)
         {
@@ -208,7 +210,9 @@ impl Side {
                 let sum = sum + if half.inverted { modulus - term } else { term };
                 sum.min(sum.wrapping_sub(modulus))
             };
-            (*exponents, *slots) = ([0; BLOCK], [0; BLOCK]);
+            let (exponents, slots) = (&mut exponents[..len], &mut slots[..len]);
+            exponents.fill(0);
+            slots.fill(0);
             for lane in &self.lanes[half.lanes.clone()] {
                 // A sign takes the lowest bit, and leaves the high ones to the power of M.
                 let turn = u32::from(parameters.dim.is_some());
@@ -219,17 +223,19 @@ impl Side {
                         order,
                     );
                 }
-                for (slot, &bits) in
-                    slots.iter_mut().zip(lane).take(if dim > 1 { BLOCK } else { 0 })
-                {
-                    *slot = add(*slot, below(dim, bits), dim);
+                if dim > 1 {
+                    for (slot, &bits) in slots.iter_mut().zip(lane) {
+                        *slot = add(*slot, below(dim, bits), dim);
+                    }
                 }
             }
             if tau > 1 {
                 // Q^(Y/degree), for each Y in 1, 2, 4, …
-                let powers: [u32; 8] = std::array::from_fn(|y| {
-                    (q << y) % (tau * half.degree) * (order / tau / half.degree)
-                });
+                let (step, mut powers) = (order / tau / half.degree, [0; 8]);
+                powers[0] = q * step;
+                for y in 1..vertices as usize {
+                    powers[y] = (2 * powers[y - 1]).min((2 * powers[y - 1]).wrapping_sub(order));
+                }
                 for (exponent, &bits) in exponents.iter_mut().zip(&self.lanes[0]) {
                     *exponent += powers[below(vertices, bits) as usize % 8];
                 }

@@ -253,7 +253,7 @@ impl Edges<'_> {
     fn steps(&self, placed: &PlacedTable, group: Group, spare: u32, out: &mut Lane) {
         let colors = placed.colors as u32;
         let modulus = 2 * group.order();
-        let below_diagonal = |a: u32, b: u32| (a.max(b) * a.max(b).wrapping_sub(1) >> 1) + a.min(b);
+        let below_diagonal = |a: u32, b: u32| a.max(b) * a.max(b).wrapping_sub(1) / 2 + a.min(b);
         let product = |_, x: u32, y: u32| x + y;
         match placed.table.shape {
             Shape::Full => self.fill(placed, group, spare, out, |a, b| a * colors + b, product),

@@ -46,7 +46,7 @@ pub fn apply(
         next: &|| lock(&queue).next().map(|first| first..rows.end.min(first + task_rows)),
     };
     let stays_in_cache = counters.cell_bytes() <= PRIVATE_COPY_BYTES;
-    let tallies = if !stays_in_cache && (threads > 1 || steps >= STEPS_TO_SORT) {
+    if !stays_in_cache && (threads > 1 || steps >= STEPS_TO_SORT) {
         let (tallies, spills) =
             with_cells!(&mut counters.cells, cells => work.by_regions(cells, threads, steps));
         counters.absorb(spills);
@@ -55,8 +55,7 @@ pub fn apply(
         work.on_copies(counters, threads)
     } else {
         work.directly(counters)
-    };
-    tallies
+    }
 }
 
 #[derive(Clone, Copy)]
