@@ -4,24 +4,32 @@ import math
 from dataclasses import replace
 
 from motifsketch._variance import Sums
-from motifsketch.estimate import Estimate
-
-_NAME = "transitivity"
+from motifsketch.estimate import TRANSITIVITY, Estimate
 
 
 def transitivity(triangles: Sums, wedges: Sums, confidence: float) -> Estimate:
     """Linearises the ratio, whose two counts err together because they share hash functions."""
-    top, bottom = triangles.variance(), wedges.variance()
-    denominator = Estimate._around(
-        "wedge", wedges.unbiased, bottom.total, bottom.freedom, confidence
-    )
-    if denominator.high < 0.5:
+    above, below = triangles.variance(), wedges.variance()
+    shortfall, excess = below.margins(wedges.unbiased, confidence)
+    if abs(wedges.unbiased) + excess < 0.5:
         # Without wedges there are no triangles, and the ratio is 0 by convention.
-        return Estimate(_NAME, 0.0, 0.0, 0.0, 0.0, confidence, 0.0)
-    ratio = 3 * triangles.unbiased / max(wedges.unbiased, 1.0)
-    covariance = triangles.correlation(wedges) * math.sqrt(top.total * bottom.total)
-    spread = max(9 * top.total - 6 * ratio * covariance + ratio**2 * bottom.total, 0.0)
-    variance = spread / max(wedges.unbiased, 1.0) ** 2
-    result = Estimate._around(_NAME, ratio, variance, min(top.freedom, bottom.freedom), confidence)
-    low, high = (result.low, result.high) if denominator.low > 0 else (0.0, 1.0)
+        return Estimate(TRANSITIVITY, 0.0, 0.0, 0.0, 0.0, confidence, 0.0)
+    denominator = max(wedges.unbiased, 1.0)
+    ratio = 3 * triangles.unbiased / denominator
+
+    def combined(of_triangles: float, of_wedges: float, covariance: float = 0.0) -> float:
+        variance = 9 * of_triangles - 6 * ratio * covariance + ratio * ratio * of_wedges
+        return max(variance, 0.0) / (denominator * denominator)
+
+    limit = math.sqrt(above.hubs * below.hubs)
+    variance = replace(
+        above,
+        top=combined(above.top, below.top),
+        hubs=combined(above.hubs, below.hubs, min(triangles.covariance(wedges), limit)),
+        color=combined(above.color, below.color),
+        least_hubs=combined(above.least_hubs, below.least_hubs),
+    )
+    margins = variance.margins(ratio, confidence)
+    result = Estimate._around(TRANSITIVITY, ratio, variance.total, margins, confidence)
+    low, high = (result.low, result.high) if wedges.unbiased > shortfall else (0.0, 1.0)
     return replace(result, count=min(result.count, 1.0), low=min(low, 1.0), high=min(high, 1.0))

@@ -10,12 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motifsketch._sizing import Bank
+from motifsketch._student import two_sided_quantile
 from motifsketch.pattern import Pattern
 
 Floats: TypeAlias = NDArray[np.float64]
 
-# With this many replicas, their spread says more than a conservative bound from each.
-_ENOUGH_REPLICAS = 8
+# Both constants were fitted to the coverage on other seeds than the accuracy study uses.
+_UNSEEN_COLLISIONS = 6.0
+_SKEW = 0.5
 
 
 @dataclass(frozen=True)
@@ -28,17 +30,45 @@ class Variance:
     hubs: float
     #: From copies that are lost because two of their vertices share a color. It falls as 1/C.
     color: float
-    #: Degrees of freedom, for Student's t.
-    freedom: float
+    #: What `hubs` is taken to be at least. In a small graph it may be 0 by chance.
+    least_hubs: float
+    #: The degrees of freedom in `hubs` and in `color`.
+    hub_freedom: float
+    color_freedom: float
+    #: The diagonal entries whose disagreement gave `hubs`, less one.
+    comparisons: int
+    #: The pattern's edges beyond those of a cycle.
+    chords: int
 
     @property
     def total(self) -> float:
-        return self.top + self.hubs + self.color
+        return self.top + max(self.hubs, self.least_hubs) + self.color
+
+    def margins(self, value: float, confidence: float) -> tuple[float, float]:
+        """How far the interval reaches below and above `value`."""
+        normal = two_sided_quantile(confidence, math.inf)
+        rest = (
+            normal**2 * self.top
+            + two_sided_quantile(confidence, self.color_freedom) ** 2 * self.color
+        )
+        hubs = two_sided_quantile(confidence, self.hub_freedom) * math.sqrt(self.hubs)
+
+        def margin(hubs: float) -> float:
+            return math.sqrt(rest + max(hubs * hubs, normal**2 * self.least_hubs))
+
+        # Collisions mostly add copies, the more so in a dense pattern. A run that had few of them
+        # is both too low and too sure of itself, so the interval reaches further upwards.
+        few_collisions = 1 + self.chords / self.hub_freedom
+        relative = min(hubs / value, 1.0) if value > 0 else 1.0
+        return margin(hubs), margin(
+            few_collisions * hubs
+        ) + _SKEW * relative * hubs / self.comparisons
 
 
 def theorem_scale(pattern: Pattern, colors: int) -> float:
     """The factor of Theorem 1, without its 1/d."""
-    return colors**pattern.vertices / math.perm(colors, pattern.vertices) / pattern.automorphisms
+    tuples: int = colors**pattern.vertices
+    return tuples / math.perm(colors, pattern.vertices) / pattern.automorphisms
 
 
 def effective_dim(bank: Bank) -> int:
@@ -61,8 +91,7 @@ class Sums:
         self._by_orbit: Floats = scale * np.einsum("reoc,e->roc", by_color, self._weights)
         #: By replica, entry and color: the same from each entry alone, for all orbits together.
         self._by_entry: Floats = scale * by_color.sum(axis=2)
-        self._by_replica: Floats = self._by_orbit.sum(axis=(1, 2)) / pattern.vertices
-        self.unbiased = float(self._by_replica.mean())
+        self.unbiased = float(self._by_orbit.sum()) / pattern.vertices / replicas
         power = float((noise_power.reshape(replicas, entries) @ self._weights).mean())
         tuples = math.perm(bank.colors, pattern.vertices)
         self._top = symmetries / effective_dim(bank) * scale**2 * tuples * power
@@ -73,7 +102,8 @@ class Sums:
         deviations = self._by_entry - self._by_entry.mean(axis=2, keepdims=True)
         if entries > 1:
             deviations -= np.einsum("rec,e->rc", deviations, self._weights)[:, None]
-        return deviations * np.sqrt(self._weights / max(entries - 1, 1))[:, None]
+        weighted: Floats = deviations * np.sqrt(self._weights / max(entries - 1, 1))[:, None]
+        return weighted
 
     def _color_variance(self) -> float:
         """Bounds Σ N(u, v)²/C, where N(u, v) is the number of copies through both u and v."""
@@ -84,13 +114,31 @@ class Sums:
         return float(np.minimum(bounds, bounds.T).sum()) / (2 * self.bank.colors)
 
     def variance(self) -> Variance:
-        vertices, colors = self.pattern.vertices, self.bank.colors
+        vertices, edges, colors = self.pattern.vertices, len(self.pattern.edges), self.bank.colors
         replicas, entries = self._by_entry.shape[:2]
+        comparisons = max(entries - 1, 1)
+        # Centring over colors takes away the share of each term that its own t colors hold.
+        per_mean = colors / max(colors - vertices, 1) / replicas
         squares = (self._deviations() ** 2).sum(axis=1)
-        spread = float(squares.sum()) / replicas
-        noise = max(spread - (vertices - 1) * self._top, spread / vertices, self._top)
-        freedom = math.inf
-        color = self._color_variance()
+        total = float(squares.sum())
+        spread, top = total / replicas * per_mean, self._top / replicas
+        # If a few colors hold most of the spread, it comes from as few collisions.
+        collisions = 1 / float(((squares / total) ** 2).sum()) if 0 < total < math.inf else 0.0
+        color = self._color_variance() * per_mean
+        unseen = _UNSEEN_COLLISIONS * (2 * edges / vertices) / self.bank.dim if entries > 1 else 0
         return Variance(
-            self._top / replicas, (noise - self._top) / replicas, color / replicas, freedom
+            top=top,
+            hubs=max(spread - vertices * top, spread / vertices - top, 0.0),
+            color=color,
+            least_hubs=unseen * color,
+            hub_freedom=1 + collisions * comparisons,
+            color_freedom=colors * replicas - 1,
+            comparisons=comparisons,
+            chords=max(edges - vertices, 0),
         )
+
+    def covariance(self, other: Sums) -> float:
+        """The covariance of the hubs' noise. Left at 0 across banks, which errs on the safe side."""
+        if other.bank != self.bank:
+            return 0.0
+        return float((self._deviations() * other._deviations()).sum()) / len(self._by_entry) ** 2

@@ -4,46 +4,19 @@ from __future__ import annotations
 
 import html
 import math
-from bisect import bisect_left
-from dataclasses import InitVar, asdict, dataclass, replace
+from dataclasses import InitVar, asdict, dataclass
 from typing import Any, SupportsIndex, overload
 
 from motifsketch import _native, _options
-from motifsketch._sizing import Bank
-from motifsketch._student import two_sided_quantile
-from motifsketch._variance import Variance
+from motifsketch._pilot import Pilot
 from motifsketch.errors import CounterOverflowError, ParameterError
 from motifsketch.pattern import Pattern, PatternLike
 
+TRANSITIVITY = "transitivity"
+
 # An interval is too wide to be of use once it reaches this share of the count to either side.
 _TOO_WIDE = 0.5
-_USEFUL = 0.2
-
-
-@dataclass(frozen=True)
-class Origin:
-    """The sketch behind an estimate, as far as is needed to predict a larger one."""
-
-    pattern: Pattern
-    bank: Bank
-    replicas: int
-    variance: Variance
-
-    def variance_at(self, bank: Bank) -> float:
-        """The variance of one replica of `bank`, if each part falls as slowly as it can."""
-        fewer_colors, fewer_entries = self.bank.colors / bank.colors, self.bank.dim / bank.dim
-        steepness = 2 * len(self.pattern.edges) - self.pattern.vertices
-        top, hubs = self.variance.top * fewer_colors**steepness, self.variance.hubs * fewer_colors
-        return self.replicas * ((top + hubs) * fewer_entries + self.variance.color * fewer_colors)
-
-    def bank_for(self, variance: float) -> Bank:
-        """This bank with the fewest colors that reach `variance`, however many that is."""
-        every = range(self.bank.least_colors, 2**40)
-
-        def reaches(colors: int) -> bool:
-            return self.variance_at(replace(self.bank, colors=colors)) / self.replicas <= variance
-
-        return replace(self.bank, colors=every.start + bisect_left(every, True, key=reaches))
+_USEFUL_ERROR = 0.1
 
 
 @dataclass(frozen=True)
@@ -60,11 +33,11 @@ class Estimate:
     high: float
     confidence: float
     unbiased: float
-    origin: InitVar[Origin | None] = None
+    pilot: InitVar[Pilot | None] = None
 
-    def __post_init__(self, origin: Origin | None) -> None:
+    def __post_init__(self, pilot: Pilot | None) -> None:
         # Kept out of the fields, so that a data frame of estimates has plain columns.
-        object.__setattr__(self, "_origin", origin)
+        object.__setattr__(self, "_pilot", pilot)
 
     @classmethod
     def _around(
@@ -72,24 +45,22 @@ class Estimate:
         name: str,
         unbiased: float,
         variance: float,
-        freedom: float,
+        margins: tuple[float, float],
         confidence: float,
-        origin: Origin | None = None,
+        pilot: Pilot | None = None,
     ) -> Estimate:
         if not math.isfinite(unbiased) or math.isnan(variance):
             raise CounterOverflowError(f"the estimate for {name} is too large for a float")
-        stderr = math.sqrt(variance)
-        margin = two_sided_quantile(confidence, freedom) * stderr
-        count, low = max(0.0, unbiased), max(0.0, unbiased - margin)
+        count, low = max(0.0, unbiased), max(0.0, unbiased - margins[0])
         # However far below 0 the estimate falls, it does not show that there are no copies.
-        high = count + margin
-        return cls(name, count, stderr, low, high, confidence, unbiased, origin)
+        high = count + margins[1]
+        return cls(name, count, math.sqrt(variance), low, high, confidence, unbiased, pilot)
 
-    def _require_origin(self) -> Origin:
-        origin: Origin | None = self.__dict__["_origin"]
-        if origin is None:
+    def _require_pilot(self) -> Pilot:
+        pilot: Pilot | None = self.__dict__["_pilot"]
+        if pilot is None:
             raise ParameterError("only a Sketcher's count of a pattern can predict another size")
-        return origin
+        return pilot
 
     @property
     def too_wide(self) -> bool:
@@ -103,18 +74,20 @@ class Estimate:
     @property
     def _resolution(self) -> float:
         """Counts are whole numbers; a ratio is not."""
-        return 1e-6 if self.pattern == "transitivity" else 1.0
+        return 1e-6 if self.pattern == TRANSITIVITY else 1.0
 
     def memory_for(self, error: float) -> int:
         """Roughly the bytes at which this stream would give the relative standard error `error`.
 
-        If the count is lost in the noise, the true need may be far greater.
+        They are spent on colors, at the same d. If the count is lost in the noise, the true need
+        may be far greater. `plan(..., pilot=self)` gives the parameters themselves.
         """
-        origin = self._require_origin()
-        return self._bank_for(_options.positive("error", error)).counters * origin.replicas
+        pilot = self._require_pilot()
+        variance = self._variance_for(_options.positive("error", error))
+        return pilot.fewest_colors(variance, pilot.bank).counters * pilot.replicas
 
-    def _bank_for(self, error: float) -> Bank:
-        return self._require_origin().bank_for((error * max(self.count, self.stderr)) ** 2)
+    def _variance_for(self, error: float) -> float:
+        return (error * max(self.count, self.stderr)) ** 2
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -128,16 +101,18 @@ class Estimate:
         return f"{round(value, digits):,.{max(digits, 0)}f}"
 
     def _advice(self) -> str:
-        if self.__dict__["_origin"] is None or not math.isfinite(self._margin):
+        if self.__dict__["_pilot"] is None or not math.isfinite(self._margin):
             return "a larger sketch would help"
-        bank = self._bank_for(_USEFUL * self.stderr / self._margin)
-        size = bank.counters * self._require_origin().replicas
-        if size > _native.MAX_COUNTERS:
+        pilot = self._require_pilot()
+        bank = pilot.smallest(self._variance_for(_USEFUL_ERROR))
+        size = bank.counters * pilot.replicas
+        if size > _native.MAX_COUNTERS or bank.work * pilot.replicas > _options.MAX_WORK:
             return "no sketch of a sensible size would help"
         amount = "about" if self.low > 0 else "at least"
+        group = "roots" if bank.roots else "dim"
         return (
-            f"±{_USEFUL:.0%} needs {amount} {_options.format_bytes(size)} of memory "
-            f"(colors={bank.colors})"
+            f"±{2 * _USEFUL_ERROR:.0%} needs {amount} {_options.format_bytes(size)} of memory "
+            f"(colors={bank.colors}, {group}={bank.order})"
         )
 
     def __str__(self) -> str:
@@ -168,8 +143,8 @@ class Estimates(list[Estimate]):
         if isinstance(key, SupportsIndex | slice):
             return super().__getitem__(key)
         for estimate in self:
-            origin = estimate.__dict__["_origin"]
-            if key == estimate.pattern or (origin and origin.pattern == Pattern(key)):
+            pilot = estimate.__dict__["_pilot"]
+            if key == estimate.pattern or (pilot and pilot.pattern == Pattern(key)):
                 return estimate
         raise KeyError(key)
 

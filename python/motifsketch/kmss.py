@@ -7,6 +7,7 @@ import math
 from motifsketch import _native, _options
 from motifsketch._linear import LinearSketch
 from motifsketch._progress import Progress, watched
+from motifsketch._student import two_sided_quantile
 from motifsketch._variance import theorem_scale
 from motifsketch.estimate import Estimate
 from motifsketch.pattern import Pattern, PatternLike
@@ -90,7 +91,10 @@ class KmssSketcher(LinearSketch[_native.KmssSketcher]):
         values = sums * theorem_scale(pattern, self.colors or pattern.vertices)
         freedom = len(values) - 1
         variance = float(values.var(ddof=1)) / len(values) if freedom else math.inf
-        return Estimate._around(pattern.name, float(values.mean()), variance, freedom or 1, level)
+        margin = two_sided_quantile(level, freedom or 1) * math.sqrt(variance)
+        return Estimate._around(
+            pattern.name, float(values.mean()), variance, (margin, margin), level
+        )
 
     def __repr__(self) -> str:
         return (

@@ -94,12 +94,12 @@ def plan(
     degree = None if max_degree is None else _finite("max_degree", max_degree)
     # The paper's m counts an undirected edge once in each direction.
     arcs, count = _finite("edges", edges) * (2 - pattern.directed), _finite("count", count)
-    origin = pilot._require_origin() if pilot else None
-    if origin and origin.pattern != pattern:
-        raise ParameterError(f"the pilot counted {origin.pattern}, not {pattern}")
+    measured = pilot._require_pilot() if pilot else None
+    if measured and measured.pattern != pattern:
+        raise ParameterError(f"the pilot counted {measured.pattern}, not {pattern}")
 
     def error_of(bank: Bank) -> float:
-        variance = origin.variance_at(bank) if origin else _least_variance(bank, arcs, count)
+        variance = measured.variance_at(bank) if measured else _least_variance(bank, arcs, count)
         return math.sqrt(variance) / count
 
     paper = _papers_choice(pattern, arcs, count, degree, target, budget)
@@ -107,14 +107,19 @@ def plan(
         bank = paper
     else:
         (bank,) = choose_banks(frozenset([pattern]), budget)
-        bank = _smallest(bank, lambda bank: error_of(bank) <= target) if target else bank
+        if target and measured:
+            # Noise from hubs is cured more cheaply by d, and only a pilot shows how much there is.
+            dim = measured.smallest((target * count) ** 2 / measured.replicas).dim
+            bank = replace(bank, order=max(dim, bank.order))
+        if target:
+            bank = _smallest(bank, lambda bank: error_of(bank) <= target)
 
     notes = _unmet_conditions(pattern, arcs, degree, bank.colors)
     fits = bank.counters <= _native.MAX_COUNTERS and bank.work <= _options.MAX_WORK
     feasible = fits and (target is None or error_of(bank) <= target)
     if not feasible:
         notes.insert(0, "no sensible size reaches the target; use an exact tool or a sampler.")
-    if not origin:
+    if not measured:
         notes.append(
             "the prediction is a lower bound. It leaves out the noise from hubs and from copies "
             "that overlap, which on real graphs is often many times larger. Sketch the stream "
@@ -153,7 +158,7 @@ def _least_variance(bank: Bank, arcs: float, count: float) -> float:
     kept = math.perm(colors, pattern.vertices)
     factor = bank.model.table_symmetries() / bank.dim * theorem_scale(pattern, colors) ** 2 * kept
     top = _exp(math.log(factor) + len(pattern.edges) * math.log(arcs / colors**2))
-    return top + count * (colors**pattern.vertices / kept - 1)
+    return top + count * (theorem_scale(pattern, colors) * pattern.automorphisms - 1)
 
 
 def _smallest(bank: Bank, suffices: Callable[[Bank], bool]) -> Bank:

@@ -8,11 +8,12 @@ from typing import Any, Literal
 
 from motifsketch import _native, _options, _repeats, _variance
 from motifsketch._linear import LinearSketch
+from motifsketch._pilot import Pilot
 from motifsketch._progress import Progress, watched
 from motifsketch._sizing import DEFAULT_MEMORY, Bank, choose_banks
 from motifsketch._transitivity import transitivity
 from motifsketch.errors import CostWarning, ParameterError, PatternError, RepeatedEdgesWarning
-from motifsketch.estimate import Estimate, Estimates, Origin
+from motifsketch.estimate import Estimate, Estimates
 from motifsketch.pattern import Pattern, PatternLike, as_patterns
 
 Route = Literal["auto", "dense", "sparse"]
@@ -96,7 +97,8 @@ class Sketcher(LinearSketch[_native.Sketcher]):
         sizes, settings = native.parameters()
         self._seed, self._replicas, paper, self._kwise, self._symmetric, self._bipartite = settings
         self._banks = [
-            Bank(tuple(map(Pattern._wrap, patterns)), paper, *size) for patterns, *size in sizes
+            Bank(tuple(map(Pattern._wrap, patterns)), paper, colors, order, roots)
+            for patterns, colors, order, roots in sizes
         ]
         self._patterns = tuple(pattern for bank in self._banks for pattern in bank.patterns)
 
@@ -203,7 +205,8 @@ class Sketcher(LinearSketch[_native.Sketcher]):
         """Estimates 3 × triangles / wedges. The sketch must be able to count both."""
         level = _options.confidence(confidence)
         both = [Pattern("triangle"), Pattern("wedge")]
-        return transitivity(*self._sums(both, max_work, progress, "auto"), level)
+        triangles, wedges = self._sums(both, max_work, progress, "auto")
+        return transitivity(triangles, wedges, level)
 
     def _sums(
         self, patterns: Sequence[Pattern], max_work: float, progress: Progress, route: Route
@@ -225,9 +228,10 @@ class Sketcher(LinearSketch[_native.Sketcher]):
 
     def _estimate(self, sums: _variance.Sums, confidence: float) -> Estimate:
         variance = sums.variance()
-        origin = Origin(sums.pattern, sums.bank, self._replicas, variance)
+        pilot = Pilot(sums.pattern, sums.bank, self._replicas, variance)
+        margins = variance.margins(sums.unbiased, confidence)
         return Estimate._around(
-            sums.pattern.name, sums.unbiased, variance.total, variance.freedom, confidence, origin
+            sums.pattern.name, sums.unbiased, variance.total, margins, confidence, pilot
         )
 
     def _bank_of(self, pattern: Pattern) -> Bank:
