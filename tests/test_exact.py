@@ -24,7 +24,7 @@ def test_bipartite_columns_are_separate():
 
 
 def test_counts_past_128_bits():
-    leaves = 2_000_000
+    leaves = 1_100_000
     edges = np.column_stack([np.zeros(leaves, int), np.arange(1, leaves + 1)])
     assert math.comb(leaves, 7) > 2**128
     assert ms.exact_count(edges, "star7") == math.comb(leaves, 7)
