@@ -1,14 +1,17 @@
 """Count copies of a small pattern in a stream of edge insertions and deletions."""
 
 from motifsketch._native import __version__
+from motifsketch.counting import count
 from motifsketch.errors import (
     AllocationError,
     CostError,
     CostWarning,
     CounterOverflowError,
+    EdgeFileError,
     FormatError,
     InputError,
     InputTypeError,
+    InputWarning,
     MismatchError,
     MissingExtraError,
     MotifSketchError,
@@ -28,11 +31,13 @@ __all__ = [
     "CostError",
     "CostWarning",
     "CounterOverflowError",
+    "EdgeFileError",
     "Estimate",
     "Estimates",
     "FormatError",
     "InputError",
     "InputTypeError",
+    "InputWarning",
     "KmssSketcher",
     "MismatchError",
     "MissingExtraError",
@@ -44,6 +49,7 @@ __all__ = [
     "RepeatedEdgesWarning",
     "Sketcher",
     "__version__",
+    "count",
     "exact_count",
     "plan",
 ]

@@ -19,7 +19,10 @@ Chunk: TypeAlias = tuple[Array, Array, Array | None]
 class Columns:
     """Sources, targets and signs of equal length, in whatever type they came."""
 
-    def __init__(self, edges: object, targets: object = None, signs: object = None) -> None:
+    def __init__(
+        self, edges: object, targets: object = None, signs: object = None, *, first_row: int = 0
+    ) -> None:
+        self._first_row = first_row
         if targets is None:
             self.sources, self.targets = _split(_as_array(edges, "edges"))
         else:
@@ -41,8 +44,8 @@ class Columns:
 
     def chunks(self) -> Iterator[Chunk]:
         """Yields the rows as aligned native integers, a bounded number at a time."""
-        for first in range(0, len(self), CHUNK_ROWS):
-            rows = slice(first, first + CHUNK_ROWS)
+        for start in range(0, len(self), CHUNK_ROWS):
+            rows, first = slice(start, start + CHUNK_ROWS), self._first_row + start
             signs = None if self.signs is None else _signs(self.signs[rows], first)
             yield _ids(self.sources[rows], first), _ids(self.targets[rows], first), signs
 

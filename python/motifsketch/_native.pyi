@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import TypeAlias, final, type_check_only
+from typing import Literal, TypeAlias, final, type_check_only
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,14 +18,19 @@ __all__ = [
     "MAX_COUNTERS",
     "MAX_VERTICES",
     "BankModel",
+    "Distinct",
+    "EdgeParser",
     "KmssSketcher",
     "Pattern",
+    "RepeatSample",
     "Sketcher",
     "__version__",
+    "assign_roles",
     "check_available",
     "exact_count",
     "simd_paths",
     "stated_length",
+    "text_ids",
     "wait_until_unlocked",
 ]
 
@@ -95,3 +100,39 @@ class KmssSketcher(_Linear):
     def from_bytes(data: bytes, max_bytes: int, machine: _Machine) -> KmssSketcher: ...
     def parameters(self) -> _KmssParameters: ...
     def instance_sums(self, max_work: float, progress: _Progress) -> _Floats: ...
+
+_Ids: TypeAlias = NDArray[np.uint64]
+_Edges: TypeAlias = tuple[_Ids, _Ids, NDArray[np.int8]]
+_Choices: TypeAlias = tuple[int | str | None, int | str | None, int | str | None, bool]
+
+@final
+class EdgeParser:
+    def __new__(
+        cls,
+        columns: _Choices,
+        dialect: tuple[bool | None, int | None, bool | None, bytes],
+        skip_lines: int,
+        skip_bad_rows: bool,
+        lookahead: int | None,
+    ) -> Self: ...
+    def push(self, text: bytes) -> _Edges: ...
+    def finish(self) -> tuple[_Edges, bool, list[str], list[str]]: ...
+    def kind(self) -> Literal["pairs", "undirected", "bipartite"] | None: ...
+    def check_signs(self) -> None: ...
+
+@final
+class RepeatSample:
+    def __new__(cls, capacity: int, ordered: bool, bipartite: bool) -> Self: ...
+    def add(self, sources: _Ids, targets: _Ids) -> bool: ...
+    def check(self) -> bool: ...
+
+@final
+class Distinct:
+    def __new__(cls, capacity: int, ordered: bool, directory: str) -> Self: ...
+    def add(self, sources: _Ids, targets: _Ids) -> None: ...
+    def take(self, limit: int) -> _Edges: ...
+
+def assign_roles(
+    names: list[str], columns: _Choices
+) -> tuple[int, int, int | None, int | None, bool]: ...
+def text_ids(values: list[object]) -> tuple[_Ids, list[int]]: ...

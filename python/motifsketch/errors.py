@@ -21,6 +21,18 @@ class InputTypeError(InputError, TypeError):
     """Edges or signs have a type that cannot be read."""
 
 
+class EdgeFileError(InputError):
+    """A file of edges cannot be read. `line` counts from 1, and is None if no line is at fault."""
+
+    def __init__(self, cause: str, path: str, line: int | None = None) -> None:
+        super().__init__(cause, path, line)
+        self.path, self.line = path, line
+
+    def __str__(self) -> str:
+        place = self.path if self.line is None else f"{self.path}, line {self.line}"
+        return f"{place}: {self.args[0]}"
+
+
 class MismatchError(MotifSketchError, ValueError):
     """Two sketches were made with different parameters."""
 
@@ -47,6 +59,10 @@ class MissingExtraError(MotifSketchError, ImportError):
 
 class RepeatedEdgesWarning(UserWarning):
     """The net stream is not a simple graph, so the counts are not those of one."""
+
+
+class InputWarning(UserWarning):
+    """A source may not mean what it was read as."""
 
 
 class CostWarning(UserWarning):

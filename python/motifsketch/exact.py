@@ -2,41 +2,41 @@
 
 from __future__ import annotations
 
-import numpy as np
-from numpy.typing import ArrayLike
+from typing import Any
 
 from motifsketch import _native, _options
-from motifsketch._arrays import Columns
 from motifsketch._progress import Progress, watched
+from motifsketch.errors import ParameterError
 from motifsketch.pattern import Pattern, PatternLike
+from motifsketch.sources.batch import Reading
+from motifsketch.sources.collect import collect
+from motifsketch.sources.options import ReadOptions
 
 
 def exact_count(
-    edges: ArrayLike,
+    edges: Any,
     pattern: PatternLike = "triangle",
     *,
-    bipartite: bool = False,
+    bipartite: bool | None = None,
     threads: int | None = None,
     max_work: float = _options.MAX_WORK,
     progress: Progress = None,
+    **read_options: Any,
 ) -> int:
     """Counts the copies of `pattern` exactly. Repeated edges and self-loops are ignored.
 
-    The edges are directed if the pattern is. A count that would take more than `max_work`
-    multiply-adds is refused with `CostError`.
+    The edges, from any source that `count` takes, are directed if the pattern is. A count that
+    would take more than `max_work` multiply-adds is refused with `CostError`.
     """
-    native_pattern = Pattern(pattern)._native
-    options = (
-        _options.flag("bipartite", bipartite),
-        _options.machine(threads)[0],
-        _options.positive("max_work", max_work),
-    )
-    columns = Columns(edges)
-    ids = np.empty((2, len(columns)), np.uint64)
-    first = 0
-    for sources, targets, _ in columns.chunks():
-        rows = slice(first, first := first + len(sources))
-        ids[0, rows], ids[1, rows] = sources, targets
+    wanted = Pattern(pattern)
+    if bipartite is not None:
+        bipartite = _options.flag("bipartite", bipartite)
+    options = (_options.machine(threads)[0], _options.positive("max_work", max_work))
+    reading = Reading(ReadOptions(**read_options))
+    if reading.options.repeats == "keep":
+        raise ParameterError("an exact count is of the simple graph, so it cannot keep repeats")
+    ids, bipartite = collect(edges, reading, directed=wanted.directed, bipartite=bipartite)
+    reading.announce()
     with watched("the exact count", progress, "Estimate it with a Sketcher") as report:
-        high, low = _native.exact_count(ids.T, native_pattern, *options, report)
+        high, low = _native.exact_count(ids, wanted._native, bipartite, *options, report)
     return high << 128 | low

@@ -15,6 +15,9 @@ from motifsketch._transitivity import transitivity
 from motifsketch.errors import CostWarning, ParameterError, PatternError, RepeatedEdgesWarning
 from motifsketch.estimate import Estimate, Estimates
 from motifsketch.pattern import Pattern, PatternLike, as_patterns
+from motifsketch.sources.batch import Reading
+from motifsketch.sources.feed import sketch_source
+from motifsketch.sources.options import ReadOptions
 
 Route = Literal["auto", "dense", "sparse"]
 
@@ -153,6 +156,16 @@ class Sketcher(LinearSketch[_native.Sketcher]):
         """The C and d with which `pattern` is counted."""
         bank = self._bank_of(Pattern(pattern))
         return bank.colors, bank.dim
+
+    def read(self, graph: Any, /, **options: Any) -> None:
+        """Adds a file, data frame, graph or iterator, whole or not at all, as `count` reads it.
+
+        Repeats are dropped within one call, not between calls. See `ReadOptions` for the options.
+        """
+        reading = Reading(ReadOptions(**options))
+        addition = sketch_source(graph, lambda _: self.empty_like(), reading)
+        reading.announce()
+        self.merge(addition)
 
     def estimate(
         self,

@@ -1,6 +1,7 @@
 //! `motifsketch._native`: glue between Python and the core. Its users are the package's own modules.
 
 mod arrays;
+mod edgefile;
 mod errors;
 mod exact;
 mod kmss;
@@ -48,5 +49,5 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(shared::wait_until_unlocked, module)?)?;
     module.add_function(wrap_pyfunction!(simd_paths, module)?)?;
     module.add_function(wrap_pyfunction!(stated_length, module)?)?;
-    Ok(())
+    edgefile::register(module)
 }

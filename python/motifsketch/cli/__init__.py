@@ -1,0 +1,42 @@
+"""The command line. Results go to standard output, and all else to standard error."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from motifsketch.cli.arguments import UsageError, parse
+from motifsketch.cli.console import Console
+from motifsketch.errors import MotifSketchError
+
+_FAILED, _MISUSED, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Runs a command, and returns its exit status."""
+    console = Console()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: console.warn(message)
+            arguments = parse(argv)
+            arguments.run(arguments, console)
+    except KeyboardInterrupt:
+        console.say("interrupted")
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # Or the interpreter would fail again as it flushes standard output at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
+    except (UsageError, MotifSketchError, OSError, MemoryError) as error:
+        console.say(f"error: {_describe(error)}")
+        return _MISUSED if isinstance(error, UsageError) else _FAILED
+    return 0
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename is not None:
+        return f"{error.filename}: {error.strerror}"
+    return str(error) or "out of memory"

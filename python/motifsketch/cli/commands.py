@@ -1,0 +1,195 @@
+"""What each command does with its parsed arguments."""
+
+from __future__ import annotations
+
+import os
+from argparse import Namespace
+from typing import Any
+
+import motifsketch as ms
+from motifsketch import _options
+from motifsketch.cli.console import Console, reading_bar
+from motifsketch.counting import sketch_maker
+from motifsketch.errors import FormatError, MismatchError, ParameterError
+from motifsketch.sources.batch import Reading
+from motifsketch.sources.collect import collect, net_edges
+from motifsketch.sources.feed import Maker, sketch_live, sketch_source
+from motifsketch.sources.options import ReadOptions
+
+_SKETCH_OPTIONS = (
+    "memory",
+    "seed",
+    "threads",
+    "colors",
+    "dim",
+    "replicas",
+    "symmetric",
+    "bipartite",
+)
+
+
+def count(arguments: Namespace, console: Console) -> None:
+    _options.confidence(arguments.confidence)
+    if arguments.exact:
+        _count_exactly(arguments, console)
+    elif arguments.every is None:
+        _report(_sketch_files(arguments, console), None, arguments, console)
+    else:
+        every, reading = _options.integer("--every", arguments.every, 1, 2**63), _reading(arguments)
+        for running in sketch_live(arguments.files, _maker(arguments), reading, every):
+            console.relay(reading)
+            _report(running, None, arguments, console, prefix=f"{running.edges:,} edges: ")
+        console.relay(reading)
+
+
+def sketch(arguments: Namespace, console: Console) -> None:
+    _check_output(arguments.output)
+    if os.path.exists(arguments.output) and any(
+        os.path.exists(path) and os.path.samefile(path, arguments.output)
+        for path in arguments.files
+    ):
+        raise ParameterError(f"{arguments.output} is an input, and would be overwritten")
+    _save(_sketch_files(arguments, console), arguments.output, console)
+
+
+def merge(arguments: Namespace, console: Console) -> None:
+    _check_output(arguments.output)
+    _save(_sum(arguments), arguments.output, console)
+
+
+def estimate(arguments: Namespace, console: Console) -> None:
+    _report(_sum(arguments), arguments.patterns, arguments, console)
+
+
+def info(arguments: Namespace, console: Console) -> None:
+    loaded = _load(arguments.sketch, arguments)
+    names = (
+        "edges self_loops nbytes seed replicas roots layout hashing directed symmetric bipartite"
+    )
+    facts = {name: getattr(loaded, name) for name in names.split()}
+    sizes = [(pattern.name, *loaded.size_of(pattern)) for pattern in loaded.patterns]
+    lines = [f"pattern: {name} (colors {colors}, dim {dim})" for name, colors, dim in sizes]
+    lines += [f"{name}: {value}" for name, value in facts.items() if value is not None]
+    patterns = [dict(zip(("pattern", "colors", "dim"), size, strict=True)) for size in sizes]
+    console.result("\n".join(lines), {"patterns": patterns, **facts}, as_json=arguments.json)
+
+
+def plan(arguments: Namespace, console: Console) -> None:
+    wanted = _given(arguments, "edges", "count", "max_degree", "error", "memory")
+    planned = ms.plan(arguments.pattern, **wanted)
+    console.result(str(planned), planned.to_dict(), as_json=arguments.json)
+
+
+def demo(_arguments: Namespace, _console: Console) -> None:
+    from motifsketch.demo import run
+
+    run()
+
+
+def _given(arguments: Namespace, *names: str) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def _reading(arguments: Namespace) -> Reading:
+    return Reading(ReadOptions.take_from(_given(arguments, *vars(arguments))))
+
+
+def _patterns(arguments: Namespace) -> list[ms.Pattern]:
+    return [ms.Pattern(pattern) for pattern in arguments.patterns or ["triangle"]]
+
+
+def _maker(arguments: Namespace) -> Maker:
+    return sketch_maker(_patterns(arguments), _given(arguments, *_SKETCH_OPTIONS))
+
+
+def _sketch_files(arguments: Namespace, console: Console) -> ms.Sketcher:
+    reading = _reading(arguments)
+    with reading_bar(arguments.files, reading):
+        result = sketch_source(arguments.files, _maker(arguments), reading)
+    console.relay(reading)
+    if result.self_loops > 0:
+        console.note(f"self-loops skipped: {result.self_loops:,}")
+    return result
+
+
+def _count_exactly(arguments: Namespace, console: Console) -> None:
+    patterns, reading = _patterns(arguments), _reading(arguments)
+    directed = patterns[0].directed
+    if any(pattern.directed != directed for pattern in patterns):
+        raise ParameterError("directed and undirected patterns must be counted separately")
+    if arguments.repeats == "keep":
+        raise ParameterError("--exact counts in the simple graph, so it cannot keep repeats")
+    with reading_bar(arguments.files, reading):
+        rows, bipartite = collect(
+            arguments.files, reading, directed=directed, bipartite=arguments.bipartite
+        )
+    edges, _ = net_edges(rows, None, directed=directed, bipartite=bipartite)
+    console.relay(reading)
+    if len(rows) > len(edges):
+        console.note(f"repeated edges and self-loops dropped: {len(rows) - len(edges):,}")
+    options = _given(arguments, "threads", "max_work")
+    counts = [(p.name, ms.exact_count(edges, p, bipartite=bipartite, **options)) for p in patterns]
+    estimates = [
+        {"pattern": name, "count": n, "stderr": 0.0, "low": n, "high": n, "confidence": 1.0}
+        for name, n in counts
+    ]
+    lines = [f"{name}: {n:,} (exact)" for name, n in counts]
+    _print_counts(lines, len(edges), estimates, arguments, console)
+
+
+def _report(
+    sketched: ms.Sketcher,
+    patterns: list[str] | None,
+    arguments: Namespace,
+    console: Console,
+    prefix: str = "",
+) -> None:
+    estimates = sketched.estimate_all(patterns, **_given(arguments, "confidence", "max_work"))
+    lines = [f"{prefix}{one}" for one in estimates]
+    _print_counts(lines, sketched.edges, [one.to_dict() for one in estimates], arguments, console)
+
+
+def _print_counts(
+    lines: list[str],
+    edges: int,
+    estimates: list[dict[str, Any]],
+    arguments: Namespace,
+    console: Console,
+) -> None:
+    data = {
+        "edges": edges,
+        "estimates": estimates,
+        "warnings": console.warnings,
+        "notes": console.notes,
+    }
+    console.result("\n".join(lines), data, as_json=arguments.json)
+
+
+def _load(path: str, arguments: Namespace) -> ms.Sketcher:
+    try:
+        return ms.Sketcher.load(path, **_given(arguments, "max_bytes"))
+    except FormatError as error:
+        raise FormatError(str(error) if path in str(error) else f"{path}: {error}") from None
+
+
+def _sum(arguments: Namespace) -> ms.Sketcher:
+    first, *others = arguments.sketches
+    total = _load(first, arguments)
+    for path in others:
+        try:
+            total.merge(_load(path, arguments))
+        except MismatchError as error:
+            raise MismatchError(f"{path} does not go with {first}: {error}") from None
+    return total
+
+
+def _check_output(path: str) -> None:
+    """Fails now, not after a stream that cannot be read again."""
+    folder = os.path.dirname(path) or os.curdir
+    if os.path.isdir(path) or not (os.path.isdir(folder) and os.access(folder, os.W_OK)):
+        raise ParameterError(f"cannot write to {path}")
+
+
+def _save(result: ms.Sketcher, path: str, console: Console) -> None:
+    result.save(path)
+    console.say(f"wrote a sketch of {result.edges:,} edges to {path}")

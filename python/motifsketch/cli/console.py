@@ -1,0 +1,73 @@
+"""Everything that the commands print goes through here, with control characters escaped."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, TextIO
+
+from motifsketch.sources.batch import Reading
+
+
+def _write(line: str, stream: TextIO) -> None:
+    safe = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)
+    encoding = stream.encoding or "utf-8"
+    print(safe.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+
+
+class Console:
+    """Prints each note and warning once, and remembers them for the JSON output."""
+
+    def __init__(self) -> None:
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self._kinds_warned: set[type] = set()
+
+    def say(self, message: str) -> None:
+        _write(f"motifsketch: {message}", sys.stderr)
+
+    def note(self, message: str) -> None:
+        if message not in self.notes:
+            self.notes.append(message)
+            self.say(message)
+
+    def warn(self, warning: Warning | str) -> None:
+        """Shows only the first warning of a kind, which a running estimate would repeat."""
+        if type(warning) not in self._kinds_warned:
+            self._show(warning)
+
+    def relay(self, reading: Reading) -> None:
+        for note in reading.notes:
+            self.note(note)
+        for doubt in reading.doubts:
+            self._show(doubt)
+
+    def result(self, text: str, data: dict[str, Any], *, as_json: bool) -> None:
+        for line in [json.dumps(data)] if as_json else text.splitlines():
+            _write(line, sys.stdout)
+
+    def _show(self, warning: Warning | str) -> None:
+        self._kinds_warned.add(type(warning))
+        if str(warning) not in self.warnings:
+            self.warnings.append(str(warning))
+            self.say(f"warning: {warning}")
+
+
+@contextmanager
+def reading_bar(paths: list[str], reading: Reading) -> Iterator[None]:
+    """Shows the bytes read, on a terminal only. It starts again for a second pass."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from tqdm import tqdm
+
+    total = sum(map(os.path.getsize, paths)) if all(map(os.path.isfile, paths)) else None
+    with tqdm(
+        desc="reading", total=total, unit="B", unit_scale=True, delay=0.5, leave=False
+    ) as bar:
+        reading.on_bytes = bar.update
+        reading.on_restart = lambda: bar.update(-bar.n)
+        yield

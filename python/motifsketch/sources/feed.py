@@ -1,0 +1,202 @@
+"""Takes the batches of a source to a sketch, as the simple graph where that is possible."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
+from itertools import chain
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from motifsketch import _native
+from motifsketch.errors import InputError, ParameterError, RepeatedEdgesWarning
+from motifsketch.sources.batch import BATCH_ROWS, Batch, Reading, no_edges
+from motifsketch.sources.dispatch import batches, rewinder
+from motifsketch.sources.options import ReadOptions
+
+if TYPE_CHECKING:
+    from motifsketch.sketcher import Sketcher
+
+SAMPLE_EDGES = 1 << 19
+SORTED_EDGES = 1 << 22
+
+#: Makes an empty sketch, given whether the source says that it is bipartite.
+Maker = Callable[[bool], "Sketcher"]
+
+
+def feed_table(sketch: Sketcher, table: Any, **options: Any) -> None:
+    """Adds one frame or Arrow batch with its repeats, as a worker does with its partition.
+
+    The options are `source`, `target` and `sign_column`. If this fails, discard the sketch.
+    """
+    for batch in batches(table, Reading(ReadOptions(**options))):
+        sketch.update(batch.sources, batch.targets, signs=batch.signs)
+
+
+def sketch_source(graph: Any, make: Maker, reading: Reading) -> Sketcher:
+    """Reads `graph` into a new sketch, twice if the first pass shows repeated edges."""
+    repeats = reading.options.repeats
+    if repeats == "drop":
+        return _sketch_distinct(graph, make, reading)
+    rewind = rewinder(graph)
+    with closing(batches(graph, reading)) as source:
+        sketch, stream = _start(source, make, reading)
+        sample = _new_sample(sketch)
+        with closing(_Updater(sketch)) as updater:
+            for batch in stream:
+                updater.add(batch)
+                if repeats == "auto" and _shows_repeat(sample, batch) and rewind:
+                    break
+    if not sample.check():
+        return sketch
+    if rewind is None:
+        reading.doubts.append(_repeats_kept())
+        return sketch
+    rewind()
+    reading.restart()
+    return _sketch_distinct(graph, lambda _: sketch.empty_like(), reading)
+
+
+def sketch_live(graph: Any, make: Maker, reading: Reading, every: int) -> Iterator[Sketcher]:
+    """Yields one growing sketch after each `every` rows, and at the end of the source."""
+    if reading.options.repeats == "drop":
+        raise ParameterError("running estimates cannot drop repeats, which takes the whole input")
+    reading.every = every
+    sketch, stream = _start(batches(graph, reading), make, reading)
+    sample, has_warned = _new_sample(sketch), reading.options.repeats == "keep"
+
+    def checked() -> Sketcher:
+        nonlocal has_warned
+        if not has_warned and sample.check():
+            has_warned = True
+            reading.doubts.append(_repeats_kept())
+        return sketch
+
+    rows = 0
+    for batch in stream:
+        while len(batch.sources):
+            due = every - rows % every
+            part, batch = batch.rows(slice(due)), batch.rows(slice(due, None))
+            sketch.update(part.sources, part.targets, signs=part.signs)
+            _shows_repeat(sample, part)
+            rows += len(part.sources)
+            if rows % every == 0:
+                yield checked()
+    if rows % every or not rows:
+        yield checked()
+
+
+def oriented(
+    source: Iterable[Batch],
+    reading: Reading,
+    *,
+    bipartite: bool,
+    directed: bool,
+    symmetric: bool = False,
+) -> Iterator[Batch]:
+    """Makes each batch mean to the counter what it means in its source, or refuses it."""
+    for batch in source:
+        if batch.kind == "bipartite" and not bipartite:
+            raise InputError(
+                "the source has two sets of vertices, so it needs --bipartite (bipartite=True)"
+            )
+        if batch.kind == "undirected" and bipartite:
+            raise InputError(
+                "the source is an undirected graph on one set of vertices, "
+                "so it cannot be read with --bipartite (bipartite=True)"
+            )
+        yield batch
+        if batch.kind == "undirected" and (directed or symmetric):
+            if directed:
+                reading.doubt("the source is undirected, so each edge was read in both directions")
+            proper = batch.rows(batch.sources != batch.targets)
+            yield proper._replace(sources=proper.targets, targets=proper.sources)
+
+
+def peek_bipartite(source: Iterator[Batch]) -> tuple[bool, Iterator[Batch]]:
+    first = next(source, no_edges())
+    return first.kind == "bipartite", chain([first], source)
+
+
+def _start(
+    source: Iterator[Batch], make: Maker, reading: Reading
+) -> tuple[Sketcher, Iterator[Batch]]:
+    bipartite, source = peek_bipartite(source)
+    sketch = make(bipartite)
+    return sketch, oriented(
+        source,
+        reading,
+        bipartite=sketch.bipartite,
+        directed=sketch.directed,
+        symmetric=sketch.symmetric,
+    )
+
+
+def _is_ordered(sketch: Sketcher) -> bool:
+    return sketch.directed or sketch.bipartite or sketch.symmetric
+
+
+def _new_sample(sketch: Sketcher) -> _native.RepeatSample:
+    return _native.RepeatSample(SAMPLE_EDGES, _is_ordered(sketch), sketch.bipartite)
+
+
+def _shows_repeat(sample: _native.RepeatSample, batch: Batch) -> bool:
+    return batch.signs is None and sample.add(batch.sources, batch.targets)
+
+
+def _repeats_kept() -> Warning:
+    return RepeatedEdgesWarning(
+        "the input has repeated edges, which were counted each time because it is read only "
+        'once; pass --repeats drop (repeats="drop") to remove them'
+    )
+
+
+def _sketch_distinct(graph: Any, make: Maker, reading: Reading) -> Sketcher:
+    with closing(batches(graph, reading)) as source:
+        sketch, stream = _start(source, make, reading)
+        distinct = _native.Distinct(SORTED_EDGES, _is_ordered(sketch), tempfile.gettempdir())
+        dropped = 0
+        for batch in stream:
+            if batch.signs is not None and reading.options.repeats == "drop":
+                raise ParameterError("repeats cannot be dropped from edges that have signs")
+            if batch.signs is not None:
+                sketch.update(batch.sources, batch.targets, signs=batch.signs)
+                continue
+            # Self-loops go to the sketch as they come, so that its tally does not depend on this.
+            if not sketch.bipartite and (loops := np.equal(batch.sources, batch.targets)).any():
+                sketch.update(batch.sources[loops], batch.targets[loops])
+                batch = batch.rows(~loops)
+            distinct.add(batch.sources, batch.targets)
+            dropped += len(batch.sources)
+    with closing(_Updater(sketch)) as updater:
+        while len((batch := Batch(*distinct.take(BATCH_ROWS)[:2])).sources):
+            updater.add(batch)
+            dropped -= len(batch.sources)
+    if dropped:
+        what = "repeated" if _is_ordered(sketch) else "repeated or reversed"
+        reading.notes.append(f"dropped {dropped:,} {what} edge{'s' * (dropped > 1)}")
+    return sketch
+
+
+class _Updater:
+    """Updates a sketch on another thread, while this one reads the next batch."""
+
+    def __init__(self, sketch: Sketcher) -> None:
+        self._sketch = sketch
+        self._pool = ThreadPoolExecutor(1)
+        self._pending: Future[None] | None = None
+
+    def add(self, batch: Batch) -> None:
+        if self._pending:
+            self._pending.result()
+        self._pending = self._pool.submit(
+            self._sketch.update, batch.sources, batch.targets, signs=batch.signs
+        )
+
+    def close(self) -> None:
+        self._pool.shutdown()
+        if self._pending:
+            self._pending.result()

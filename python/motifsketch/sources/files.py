@@ -1,0 +1,83 @@
+"""Paths and open files. A file's first bytes tell its format."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from motifsketch._extras import require
+from motifsketch.errors import EdgeFileError, InputError
+from motifsketch.sources.arrays import ArrayReader
+from motifsketch.sources.batch import BATCH_ROWS, Batch, Reading
+from motifsketch.sources.tables import TableReader
+from motifsketch.sources.text import text_batches
+
+STDIN = "-"
+
+
+def path_batches(path: str, reading: Reading) -> Iterator[Batch]:
+    if path == STDIN:
+        yield from stream_batches(sys.stdin, reading)
+        return
+    with open(path, "rb") as stream, _errors_name(path):
+        # Peeking at a pipe would be pointless: the binary formats need random access.
+        start = stream.peek(8) if os.path.isfile(path) else b""
+        if start.startswith(b"\x93NUMPY"):
+            yield from _npy_batches(path, reading)
+        elif start.startswith((b"PAR1", b"ARROW1", b"\xff\xff\xff\xff")):
+            yield from _arrow_batches(path, start, reading)
+        else:
+            yield from text_batches(stream, path, reading)
+
+
+def stream_batches(stream: Any, reading: Reading) -> Iterator[Batch]:
+    name = getattr(stream, "name", None)
+    name = name if isinstance(name, str) and name else "<stream>"
+    with _errors_name(name):
+        yield from text_batches(stream.buffer if stream is sys.stdin else stream, name, reading)
+
+
+@contextmanager
+def _errors_name(path: str) -> Iterator[None]:
+    try:
+        yield
+    except EdgeFileError:
+        raise
+    except InputError as error:
+        raise EdgeFileError(str(error), path) from error
+
+
+def _npy_batches(path: str, reading: Reading) -> Iterator[Batch]:
+    try:
+        array = np.load(path, mmap_mode="r")
+    except Exception as error:  # A damaged header fails in many ways.
+        raise InputError(f"cannot map this .npy file: {error}") from error
+    yield from ArrayReader(reading).batches(array)
+
+
+def _arrow_batches(path: str, start: bytes, reading: Reading) -> Iterator[Batch]:
+    arrow = require("pyarrow", "arrow")
+    reader = TableReader(reading)
+    try:
+        with arrow.OSFile(path) as file:
+            if start.startswith(b"PAR1"):
+                parquet = require("pyarrow.parquet", "arrow").ParquetFile(
+                    file, buffer_size=1 << 20, pre_buffer=False
+                )
+                columns = reader.narrow(parquet.schema_arrow.names)
+                parts = parquet.iter_batches(BATCH_ROWS, columns=columns)
+            elif start.startswith(b"ARROW1"):
+                ipc = arrow.ipc.open_file(file)
+                parts = map(ipc.get_batch, range(ipc.num_record_batches))
+            else:
+                parts = arrow.ipc.open_stream(file)
+            for part in parts:
+                yield from reader.batches(part)
+    except (arrow.ArrowException, OSError) as error:
+        raise InputError(f"cannot read this Parquet or Arrow file: {error}") from error
+    reader.finish()

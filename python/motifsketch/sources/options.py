@@ -1,0 +1,86 @@
+"""The options that say how to read a source."""
+
+from __future__ import annotations
+
+import codecs
+from dataclasses import dataclass, fields
+from typing import Any, Literal
+
+from motifsketch import _options
+from motifsketch.errors import ParameterError
+
+Choice = int | str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """What `count`, `exact_count` and `Sketcher.read` accept. Whatever is None is detected.
+
+    Attributes:
+        source: The column in which edges start: a name, or a number counted from 1.
+        target: The column in which edges end.
+        sign_column: The column with +1 to insert and -1 to delete, or False if there is none.
+        repeats: "drop" removes repeated edges, "keep" counts them, and "auto" drops them if a
+            sample shows any and the source can be read twice.
+        format: The shape of a text file.
+        separator: One ASCII character. A space stands for any run of spaces and tabs.
+        header: Whether a text file's table starts with a row of names.
+        encoding: The name of a Python codec.
+        comment: The characters that start a comment line.
+        skip_lines: The number of lines to pass over at the start of each text file.
+        skip_bad_rows: Count the bad rows of a text file instead of stopping at the first.
+    """
+
+    source: Choice = None
+    target: Choice = None
+    sign_column: Choice | Literal[False] = None
+    repeats: Literal["auto", "drop", "keep"] = "auto"
+    format: Literal["edges", "metis"] | None = None
+    separator: str | None = None
+    header: bool | None = None
+    encoding: str | None = None
+    comment: str = "#%"
+    skip_lines: int = 0
+    skip_bad_rows: bool = False
+
+    def __post_init__(self) -> None:
+        _options.choice("repeats", self.repeats, "auto", "drop", "keep")
+        _options.integer("skip_lines", self.skip_lines, 0)
+        _options.flag("skip_bad_rows", self.skip_bad_rows)
+        if self.format is not None:
+            _options.choice("format", self.format, "edges", "metis")
+        if self.header is not None:
+            _options.flag("header", self.header)
+        if not (isinstance(self.comment, str) and self.comment.isascii()):
+            raise ParameterError(f"comment must be ASCII characters, not {self.comment!r}")
+        if self.separator not in (None, *"\t !#$%&'()*,/:;<=>?@\\^_`|~\x01\x1f"):
+            raise ParameterError(
+                f"separator must be a space, a tab or a punctuation mark, not {self.separator!r}"
+            )
+        if self.encoding is not None:
+            try:
+                codecs.getincrementaldecoder(self.encoding)
+                "".encode(self.encoding)
+            except (LookupError, TypeError, ValueError):
+                raise ParameterError(f"{self.encoding!r} is not a known text encoding") from None
+
+    @classmethod
+    def take_from(cls, keywords: dict[str, Any]) -> ReadOptions:
+        """Removes these options from `keywords`, which may hold others."""
+        return cls(**{f.name: keywords.pop(f.name) for f in fields(cls) if f.name in keywords})
+
+    @property
+    def chooses_columns(self) -> bool:
+        return self.choices()[:3] != (None, None, None) or self.sign_column is False
+
+    def choices(self) -> tuple[Choice, Choice, Choice, bool]:
+        """The columns counted from 0, and whether signs are ignored."""
+        unsigned = self.sign_column is False
+        sign = None if unsigned else _from_zero("sign_column", self.sign_column)
+        return _from_zero("source", self.source), _from_zero("target", self.target), sign, unsigned
+
+
+def _from_zero(name: str, column: Choice) -> Choice:
+    if column is None or isinstance(column, str):
+        return column
+    return _options.integer(f"{name}, as a column number,", column, 1) - 1

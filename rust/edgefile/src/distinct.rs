@@ -1,0 +1,142 @@
+//! Removes repeated edges exactly, by sorting runs in memory and merging them from a scratch file.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
+use std::path::PathBuf;
+
+use crate::Edges;
+use crate::sample::canonical;
+
+/// The source in the high half and the target in the low half.
+type Key = u128;
+const KEY_BYTES: usize = size_of::<Key>();
+
+/// Collects edges, holding at most `capacity` of them in memory at 16 bytes each.
+pub struct Distinct {
+    keys: Vec<Key>,
+    capacity: usize,
+    ordered: bool,
+    directory: PathBuf,
+    /// It has no name, so the system removes it however the process ends.
+    scratch: Option<File>,
+    runs: Vec<Range<u64>>,
+}
+
+impl Distinct {
+    /// If `ordered`, (u, v) and (v, u) are different edges. Overflow goes to `directory`.
+    pub fn new(capacity: usize, ordered: bool, directory: PathBuf) -> Self {
+        Self { keys: Vec::new(), capacity, ordered, directory, scratch: None, runs: Vec::new() }
+    }
+
+    /// Adds the edges of two columns.
+    pub fn add(&mut self, sources: &[u64], targets: &[u64]) -> io::Result<()> {
+        for (u, v) in canonical(sources, targets, self.ordered) {
+            self.keys.push(Key::from(u) << 64 | Key::from(v));
+            if self.keys.len() >= self.capacity {
+                self.sort();
+                // While repeats free half of the room, the disk is not needed.
+                if self.keys.len() > self.capacity / 2 {
+                    self.spill()?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends the input.
+    pub fn finish(mut self) -> io::Result<DistinctEdges> {
+        self.sort();
+        if self.scratch.is_some() {
+            self.spill()?;
+            self.keys = Vec::new();
+        }
+        let keys = self.keys.into_iter();
+        let mut runs = vec![Run { keys, on_disk: 0..0 }];
+        let buffered = (self.capacity / 4 / self.runs.len().max(1)).clamp(1, 1 << 14);
+        runs.extend(
+            self.runs.into_iter().map(|on_disk| Run { keys: Vec::new().into_iter(), on_disk }),
+        );
+
+        let mut heap = BinaryHeap::new();
+        for (index, run) in runs.iter_mut().enumerate() {
+            heap.extend(
+                run.next(self.scratch.as_ref(), buffered)?.map(|key| Reverse((key, index))),
+            );
+        }
+        Ok(DistinctEdges { scratch: self.scratch, runs, buffered, heap, last: None })
+    }
+
+    fn sort(&mut self) {
+        self.keys.sort_unstable();
+        self.keys.dedup();
+    }
+
+    fn spill(&mut self) -> io::Result<()> {
+        let file = match &mut self.scratch {
+            Some(file) => file,
+            none => none.insert(tempfile::tempfile_in(&self.directory)?),
+        };
+        let start = self.runs.last().map_or(0, |run| run.end);
+        self.runs.push(start..start + (self.keys.len() * KEY_BYTES) as u64);
+        let mut writer = BufWriter::with_capacity(1 << 18, file);
+        self.keys.drain(..).try_for_each(|key| writer.write_all(&key.to_le_bytes()))?;
+        writer.flush()
+    }
+}
+
+/// Sorted keys: some in memory, and the rest in a range of the scratch file.
+struct Run {
+    keys: std::vec::IntoIter<Key>,
+    on_disk: Range<u64>,
+}
+
+impl Run {
+    fn next(&mut self, scratch: Option<&File>, buffered: usize) -> io::Result<Option<Key>> {
+        if self.keys.len() == 0
+            && let Some(mut file) = scratch
+        {
+            let length = (self.on_disk.end - self.on_disk.start).min((buffered * KEY_BYTES) as u64);
+            let mut bytes = vec![0; length as usize];
+            file.seek(SeekFrom::Start(self.on_disk.start))?;
+            file.read_exact(&mut bytes)?;
+            self.on_disk.start += length;
+            let keys = bytes.as_chunks().0.iter().map(|&key| Key::from_le_bytes(key));
+            self.keys = keys.collect::<Vec<_>>().into_iter();
+        }
+        Ok(self.keys.next())
+    }
+}
+
+/// The distinct edges, in increasing order.
+pub struct DistinctEdges {
+    scratch: Option<File>,
+    runs: Vec<Run>,
+    buffered: usize,
+    /// The smallest key left in each run, with the run's index.
+    heap: BinaryHeap<Reverse<(Key, usize)>>,
+    last: Option<Key>,
+}
+
+impl DistinctEdges {
+    /// The next `limit` edges, or as many as are left.
+    pub fn take(&mut self, limit: usize) -> io::Result<Edges> {
+        let mut edges = Edges::default();
+        while edges.sources.len() < limit
+            && let Some(mut smallest) = self.heap.peek_mut()
+        {
+            let Reverse((key, index)) = *smallest;
+            match self.runs[index].next(self.scratch.as_ref(), self.buffered)? {
+                Some(next) => *smallest = Reverse((next, index)),
+                None => drop(PeekMut::pop(smallest)),
+            }
+            if self.last.replace(key) != Some(key) {
+                edges.push((key >> 64) as u64, key as u64);
+            }
+        }
+        Ok(edges)
+    }
+}

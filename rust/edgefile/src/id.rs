@@ -1,0 +1,119 @@
+//! The rule that turns text into a vertex id. Stored sketches depend on it, so it cannot change.
+
+use xxhash_rust::xxh3::xxh3_64;
+
+/// Spreadsheets round numbers from here on when they write them with an exponent.
+const ROUNDED_FROM: u64 = 100_000_000_000;
+
+/// Why a text is not an id.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum IdError {
+    /// There is nothing but white space.
+    #[error("an id is empty")]
+    Empty,
+    /// A long number such as `1.23457E+15`, whose last digits are lost.
+    #[error("an id was rounded to scientific notation and has lost digits")]
+    Rounded,
+}
+
+/// What a text spells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Spelling {
+    /// An integer from -2⁶³ to 2⁶⁴ - 1, as its 64-bit pattern.
+    Integer(u64),
+    Rounded,
+    Fraction,
+    Other,
+}
+
+/// The id of `text`: the integer that it spells (`7`, `007`, `7.0`, `7e+00`), else its XXH3 hash.
+///
+/// White space around valid UTF-8 is not part of the id.
+pub fn text_id(text: &[u8]) -> Result<u64, IdError> {
+    let text = trim(text);
+    id_of(text, spell(text))
+}
+
+pub(crate) fn id_of(trimmed: &[u8], spelling: Spelling) -> Result<u64, IdError> {
+    match spelling {
+        Spelling::Integer(id) => Ok(id),
+        Spelling::Rounded => Err(IdError::Rounded),
+        _ if trimmed.is_empty() => Err(IdError::Empty),
+        _ => Ok(xxh3_64(trimmed)),
+    }
+}
+
+pub(crate) fn trim(text: &[u8]) -> &[u8] {
+    if let [b'!'..=b'~', .., b'!'..=b'~'] | [b'!'..=b'~'] = text {
+        return text;
+    }
+    let is_padding = |c: char| c.is_whitespace() || c == '\u{feff}';
+    str::from_utf8(text).map_or(text, |text| text.trim_matches(is_padding).as_bytes())
+}
+
+pub(crate) fn integer(text: impl AsRef<[u8]>) -> Option<u64> {
+    match spell(text.as_ref()) {
+        Spelling::Integer(value) => Some(value),
+        _ => None,
+    }
+}
+
+/// +1 or -1, if `text` is that number or just its sign.
+pub(crate) fn sign(text: &[u8]) -> Option<i8> {
+    match (text, integer(text)) {
+        (b"+", _) | (_, Some(1)) => Some(1),
+        (b"-", _) | (_, Some(u64::MAX)) if !text[0].is_ascii_digit() => Some(-1),
+        _ => None,
+    }
+}
+
+/// Reads a decimal number digit by digit, so that wide ids never pass through a float.
+pub(crate) fn spell(text: &[u8]) -> Spelling {
+    let (negative, rest) = match text {
+        [b'-', rest @ ..] | [0xE2, 0x88, 0x92, rest @ ..] => (true, rest), // hyphen or U+2212
+        [b'+', rest @ ..] => (false, rest),
+        _ => (false, text),
+    };
+    let (whole, rest) = split_digits(rest);
+    let (fraction, rest) = rest.strip_prefix(b".").map_or((&[][..], rest), split_digits);
+    if whole.is_empty() {
+        return Spelling::Other;
+    }
+    let Some(exponent) = exponent(rest) else {
+        return Spelling::Other;
+    };
+
+    let written = whole.len() + fraction.len();
+    let before_point = whole.len().saturating_add_signed(exponent);
+    let digits = || whole.iter().chain(fraction).map(|digit| digit - b'0');
+    if digits().skip(before_point).any(|digit| digit != 0) {
+        return Spelling::Fraction;
+    }
+    let magnitude = digits()
+        .chain(std::iter::repeat(0))
+        .take(before_point)
+        .try_fold(0u64, |sum, digit| sum.checked_mul(10)?.checked_add(digit.into()));
+    match magnitude {
+        _ if before_point > written && magnitude.is_none_or(|m| m >= ROUNDED_FROM) => {
+            Spelling::Rounded
+        }
+        Some(magnitude) if !negative => Spelling::Integer(magnitude),
+        Some(magnitude) if magnitude <= 1 << 63 => Spelling::Integer(magnitude.wrapping_neg()),
+        _ => Spelling::Other,
+    }
+}
+
+fn split_digits(text: &[u8]) -> (&[u8], &[u8]) {
+    text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count())
+}
+
+/// The exponent must have a sign, because `12e3` is more often a hexadecimal name than a number.
+fn exponent(text: &[u8]) -> Option<isize> {
+    match text {
+        [] => Some(0),
+        [b'e' | b'E', b'+' | b'-', ..] if text.len() <= 5 => {
+            str::from_utf8(&text[1..]).ok()?.parse().ok()
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,82 @@
+//! Finds lines, which end with LF, CRLF or CR, in text that may stop in the middle of one.
+
+use memchr::{memchr_iter, memchr2};
+
+use crate::Error;
+use crate::error::excerpt;
+
+/// The longest row of an edge list, in bytes.
+pub const MAX_LINE: usize = 1 << 20;
+/// The longest line of a METIS file, where one line holds all the neighbours of a hub.
+pub const MAX_METIS_LINE: usize = 32 << 20;
+
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+/// A position at the start of a line. Copy it to look ahead.
+#[derive(Clone, Copy)]
+pub(crate) struct Lines<'a> {
+    /// The text from here on.
+    pub rest: &'a [u8],
+    /// The number of the line that starts here.
+    pub number: u64,
+    /// Whether `rest` reaches the end of the file.
+    pub at_end: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Line<'a> {
+    pub number: u64,
+    pub text: &'a [u8],
+}
+
+/// The outcome of looking for the end of a quoted field.
+pub(crate) enum Quoted<'a> {
+    Closed(&'a [u8]),
+    NeverClosed,
+    Incomplete,
+}
+
+impl<'a> Lines<'a> {
+    /// The next line, or `None` if it has not all arrived.
+    pub fn next(&mut self, limit: usize) -> Result<Option<Line<'a>>, Error> {
+        let rest = self.rest;
+        let length = memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
+        if length > limit {
+            let (mib, start) = (limit >> 20, excerpt(rest));
+            let message = format!("the line is longer than the limit of {mib} MiB: {start}");
+            return Err(Error::new(self.number, message));
+        }
+        let ending = match rest[length..] {
+            [] | [b'\r'] if rest.is_empty() || !self.at_end => return Ok(None),
+            [] => 0,
+            [b'\r', b'\n', ..] => 2,
+            _ => 1,
+        };
+        let (number, text) = (self.number, &rest[..length]);
+        self.rest = &rest[length + ending..];
+        self.number += 1;
+        // Files that were joined have a mark at the start of each part.
+        let text = text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text);
+        Ok(Some(Line { number, text }))
+    }
+
+    /// Takes lines up to the one that closes the quote which the first leaves open.
+    pub fn next_quoted(&mut self) -> Quoted<'a> {
+        let start = self.rest;
+        let mut quotes = 0;
+        loop {
+            let taken = start.len() - self.rest.len();
+            match self.next(MAX_LINE) {
+                Ok(Some(line)) if taken <= MAX_LINE => {
+                    quotes += memchr_iter(b'"', line.text).count();
+                    if quotes % 2 == 0 {
+                        let row = &start[..start.len() - self.rest.len()];
+                        return Quoted::Closed(row.trim_ascii_end());
+                    }
+                }
+                Ok(None) if !self.at_end => return Quoted::Incomplete,
+                _ => return Quoted::NeverClosed,
+            }
+        }
+    }
+}

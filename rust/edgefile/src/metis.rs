@@ -1,0 +1,131 @@
+//! METIS files: a line `n m [fmt [ncon]]`, then line i lists the neighbours of vertex i.
+
+use crate::error::excerpt;
+use crate::fields::is_blank;
+use crate::head::Head;
+use crate::id::integer;
+use crate::lines::{Line, Lines, MAX_METIS_LINE};
+use crate::sample::edge_hash;
+use crate::{Edges, Error, Options};
+
+#[derive(Clone, Copy)]
+struct Header {
+    vertices: u64,
+    edges: u64,
+    /// The number of sizes and weights before a vertex's first neighbour.
+    vertex_values: u64,
+    has_edge_weights: bool,
+}
+
+impl Header {
+    fn parse(numbers: &[u64]) -> Option<Self> {
+        let (&[vertices, edges], rest) = numbers.split_first_chunk()?;
+        let (format, weights) = match *rest {
+            [] => (0, 1),
+            [format] => (format, 1),
+            [format, weights] => (format, weights.max(1)),
+            _ => return None,
+        };
+        let flags = [format / 100, format / 10 % 10, format % 10];
+        flags.iter().all(|&flag| flag <= 1).then(|| Self {
+            vertices,
+            edges,
+            vertex_values: (flags[1] * weights).saturating_add(flags[0]),
+            has_edge_weights: flags[2] == 1,
+        })
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Metis {
+    header: Option<Header>,
+    vertex: u64,
+    edges: u64,
+    loops: u64,
+    /// Hashes of edges, added at one end and subtracted at the other: zero if both ends agree.
+    imbalance: u64,
+}
+
+fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split(|&byte| is_blank(byte)).filter(|word| !word.is_empty())
+}
+
+fn not_metis(line: u64, cause: &str) -> Error {
+    let advice = "if this is an edge list and not METIS, pass --format edges (format=\"edges\")";
+    Error::new(line, format!("{cause}; {advice}"))
+}
+
+impl Metis {
+    /// Whether a file with no telling name looks like METIS. Reading it checks the guess.
+    pub fn matches(head: &Head) -> bool {
+        let header = head.rows.first().and_then(|row| Header::parse(&row.integers()?));
+        header.is_some_and(|header| header.vertices >= head.rows.len() as u64 - 1)
+            && head.has_ragged_integers()
+    }
+
+    /// Takes all the complete lines, and gives each edge once, from its lower end.
+    pub fn read(
+        &mut self,
+        lines: &mut Lines,
+        options: &Options,
+        edges: &mut Edges,
+    ) -> Result<(), Error> {
+        while let Some(line) = lines.next(MAX_METIS_LINE)? {
+            if !options.is_comment(line.text.trim_ascii_start()) {
+                self.take_line(line, edges).map_err(|cause| {
+                    not_metis(line.number, &format!("{cause}: {}", excerpt(line.text)))
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    fn take_line(&mut self, line: Line, edges: &mut Edges) -> Result<(), String> {
+        let mut words = words(line.text).peekable();
+        let Some(header) = self.header else {
+            let numbers: Option<Vec<_>> = words.take(5).map(integer).collect();
+            let header = numbers.and_then(|numbers| Header::parse(&numbers));
+            self.header = Some(header.ok_or("expected the numbers of vertices and edges")?);
+            return Ok(());
+        };
+        let vertices = header.vertices;
+        self.vertex += 1;
+        if self.vertex > vertices && words.peek().is_some() {
+            return Err(format!("the header promises only {vertices} vertices"));
+        }
+        let mut words = words.skip(header.vertex_values.try_into().unwrap_or(usize::MAX));
+        while let Some(word) = words.next() {
+            let neighbour = integer(word)
+                .filter(|neighbour| (1..=vertices).contains(neighbour))
+                .ok_or_else(|| format!("{} is not a vertex from 1 to {vertices}", excerpt(word)))?;
+            if header.has_edge_weights && words.next().is_none() {
+                return Err("the last neighbour has no weight".into());
+            }
+            if neighbour >= self.vertex {
+                edges.push(self.vertex, neighbour);
+            }
+            if neighbour > self.vertex {
+                self.edges += 1;
+                self.imbalance = self.imbalance.wrapping_add(edge_hash(self.vertex, neighbour));
+            } else if neighbour < self.vertex {
+                self.imbalance = self.imbalance.wrapping_sub(edge_hash(neighbour, self.vertex));
+            } else {
+                self.loops += 1;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn finish(&self, last_line: u64) -> Result<(), Error> {
+        let promised = self.header.map_or(0, |header| header.edges);
+        // Writers differ on whether a self-loop counts as an edge.
+        let cause = if !(self.edges..=self.edges + self.loops).contains(&promised) {
+            format!("the header promises {promised} edges, but the file has {}", self.edges)
+        } else if self.imbalance != 0 {
+            "an edge is listed at only one of its ends".into()
+        } else {
+            return Ok(());
+        };
+        Err(not_metis(last_line, &cause))
+    }
+}

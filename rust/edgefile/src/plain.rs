@@ -1,0 +1,100 @@
+//! The fast path: rows that start with plain integers. It leaves every other row to the caller.
+
+use memchr::memchr3;
+
+use crate::Separator;
+use crate::fields::is_blank;
+
+/// The most bytes that reading one integer looks at.
+const WINDOW: usize = 32;
+const POWERS_OF_TEN: [u64; 9] =
+    [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
+
+/// The value and the number of the digits that start eight bytes, found without a loop.
+#[inline(always)]
+fn leading_digits(window: &[u8; WINDOW], at: usize) -> Option<(u64, usize)> {
+    const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+    let digits = u64::from_le_bytes(*window.get(at..)?.first_chunk()?) ^ (0x30 * EACH_BYTE);
+    // Adding 0x76 sets the top bit of a byte above 9. Carries only reach the bytes after it.
+    let others = (digits.wrapping_add(0x76 * EACH_BYTE) | digits) & (0x80 * EACH_BYTE);
+    let count = others.trailing_zeros() / 8;
+    let digits = digits.unbounded_shl(64 - 8 * count);
+    let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
+    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
+    Some((fours.wrapping_mul(10_000 << 32 | 1) >> 32, count as usize))
+}
+
+/// The value and the length of the unsigned integer at `start`.
+#[inline(always)]
+fn unsigned(window: &[u8; WINDOW], start: usize) -> Option<(u64, usize)> {
+    let (mut value, mut length) = leading_digits(window, start)?;
+    let mut count = length;
+    while count == 8 {
+        let more;
+        (more, count) = leading_digits(window, start + length)?;
+        value = value.checked_mul(POWERS_OF_TEN[count])?.checked_add(more)?;
+        length += count;
+    }
+    (length > 0).then_some((value, length))
+}
+
+/// The integer that starts `text`, the byte after it, and the text after that.
+#[inline(always)]
+fn integer(text: &[u8]) -> Option<(u64, u8, &[u8])> {
+    let window = text.first_chunk()?;
+    let (value, length) = match unsigned(window, 0) {
+        // Its bits are those of -1, but it is not a sign.
+        Some((u64::MAX, _)) => return None,
+        Some(found) => found,
+        None => {
+            let (magnitude, length) = unsigned(window, 1)?;
+            match window[0] {
+                b'+' if magnitude < u64::MAX => (magnitude, length + 1),
+                b'-' if magnitude <= 1 << 63 => (magnitude.wrapping_neg(), length + 1),
+                _ => return None,
+            }
+        }
+    };
+    let (&after, rest) = text.get(length..)?.split_first()?;
+    Some((value, after, rest))
+}
+
+pub(crate) struct PlainRow<'a, const N: usize> {
+    pub values: [u64; N],
+    /// The later columns, unread.
+    pub tail: &'a [u8],
+    /// The text after this row.
+    pub rest: &'a [u8],
+}
+
+/// Reads the row that starts `text`, if it opens with `N` integers and has no quotes.
+#[inline(always)]
+pub(crate) fn plain_row<const N: usize>(
+    text: &[u8],
+    separator: Separator,
+) -> Option<PlainRow<'_, N>> {
+    /// Rows with longer tails are left to the path that enforces the limit on lines.
+    const MAX_TAIL: usize = 4096;
+    let separates = |byte| match separator {
+        Separator::Blanks => is_blank(byte),
+        Separator::Byte(separator) => byte == separator,
+    };
+    let (mut values, mut after, mut rest) = ([0; N], 0, text);
+    for (index, value) in values.iter_mut().enumerate() {
+        if index > 0 && !separates(after) {
+            return None;
+        }
+        // One space of padding is common enough to handle here: `1, 2`.
+        rest = rest.strip_prefix(b" ").unwrap_or(rest);
+        (*value, after, rest) = integer(rest)?;
+    }
+    let mut tail = &rest[..0];
+    if after != b'\n' && separates(after) {
+        let length = memchr3(b'\n', b'\r', b'"', &rest[..rest.len().min(MAX_TAIL)])?;
+        (tail, after, rest) = (&rest[..length], rest[length], &rest[length + 1..]);
+    }
+    match (after, rest) {
+        (b'\n', rest) | (b'\r', [b'\n', rest @ ..]) => Some(PlainRow { values, tail, rest }),
+        _ => None,
+    }
+}

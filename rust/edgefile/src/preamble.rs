@@ -1,0 +1,78 @@
+//! The comments before the first row, where formats announce themselves.
+
+use crate::lines::{Lines, MAX_LINE, MAX_METIS_LINE};
+use crate::matrix_market::Banner;
+use crate::{Error, Format, Kind, Options, Separator};
+
+#[derive(Default)]
+pub(crate) struct Preamble {
+    pub matrix: Option<Banner>,
+    pub konect: Option<Konect>,
+    /// From the line `sep=;` that spreadsheets understand.
+    pub separator: Option<Separator>,
+    /// Without its marker. It may hold the names of the columns, or the size of a matrix.
+    pub last_comment: Vec<u8>,
+    pub comments: u64,
+}
+
+/// The first line of a KONECT file: `% sym|asym|bip WEIGHTS`.
+#[derive(Clone, Copy)]
+pub(crate) struct Konect {
+    pub kind: Kind,
+    /// Whether column 3 adds or removes the edge. In all other files it is a weight.
+    pub dynamic: bool,
+}
+
+impl Konect {
+    fn parse(words: &[&str]) -> Option<Self> {
+        let kind = match words {
+            ["sym"] | ["sym", _] => Kind::Undirected,
+            ["asym"] | ["asym", _] => Kind::Pairs,
+            ["bip"] | ["bip", _] => Kind::Bipartite,
+            _ => return None,
+        };
+        let dynamic = words.get(1) == Some(&"dynamic");
+        Some(Self { kind, dynamic })
+    }
+}
+
+impl Preamble {
+    /// Takes the lines before the first row, and tells whether there are no more of them.
+    pub fn read(&mut self, lines: &mut Lines, options: &Options) -> Result<bool, Error> {
+        let is_metis = options.format == Some(Format::Metis);
+        let limit = if is_metis { MAX_METIS_LINE } else { MAX_LINE };
+        loop {
+            let mut ahead = *lines;
+            let Some(line) = ahead.next(limit)? else {
+                return Ok(lines.at_end);
+            };
+            match line.text.trim_ascii_start() {
+                _ if line.number <= options.skip_lines => {}
+                [] => {}
+                [b's', b'e', b'p', b'=', byte] => self.separator = Some(Separator::Byte(*byte)),
+                text if options.is_comment(text) => self.note_comment(text, line.number)?,
+                _ => return Ok(true),
+            }
+            *lines = ahead;
+        }
+    }
+
+    pub fn declares_format(&self) -> bool {
+        self.matrix.is_some() || self.konect.is_some()
+    }
+
+    fn note_comment(&mut self, text: &[u8], line: u64) -> Result<(), Error> {
+        let markers = text.iter().take_while(|&&byte| byte == text[0]).count();
+        self.last_comment = text[markers..].trim_ascii().to_vec();
+        self.comments += 1;
+        if text[0] == b'%' && !self.declares_format() {
+            let lowered = String::from_utf8_lossy(&self.last_comment).to_lowercase();
+            // A spreadsheet pads the line with empty cells.
+            let is_gap = |c: char| c.is_whitespace() || c == ',' || c == ';';
+            let words: Vec<_> = lowered.split(is_gap).filter(|word| !word.is_empty()).collect();
+            self.matrix = Banner::parse(&words, line)?;
+            self.konect = Konect::parse(&words);
+        }
+        Ok(())
+    }
+}

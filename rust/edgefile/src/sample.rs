@@ -1,0 +1,75 @@
+//! Notices repeated edges in one pass and bounded memory.
+
+/// Mixes an ordered pair. The high bits, which select the sample, depend on every bit of both ids.
+#[inline]
+pub(crate) fn edge_hash(source: u64, target: u64) -> u64 {
+    let mix = |word: u64, odd: u64| (word ^ (word >> 32)).wrapping_mul(odd);
+    let source = mix(source ^ 0x2545_F491_4F6C_DD1D, 0x9E37_79B9_7F4A_7C15);
+    mix(source.rotate_left(29) ^ target, 0xD6E8_FEB8_6659_FD93)
+}
+
+/// The edges of two columns, lower end first unless they are `ordered`.
+pub(crate) fn canonical(
+    sources: &[u64],
+    targets: &[u64],
+    ordered: bool,
+) -> impl Iterator<Item = (u64, u64)> {
+    let edges = sources.iter().zip(targets);
+    edges.map(move |(&u, &v)| if ordered { (u, v) } else { (u.min(v), u.max(v)) })
+}
+
+/// Keeps the edges whose hashes are smallest, so every copy of an edge is kept or none is.
+///
+/// Until `capacity` edges have come it keeps all, and finds any repeat. From then on it keeps
+/// about half of `capacity` or more.
+pub struct RepeatSample {
+    hashes: Vec<u64>,
+    capacity: usize,
+    threshold: u64,
+    ordered: bool,
+    bipartite: bool,
+    has_repeat: bool,
+}
+
+impl RepeatSample {
+    /// If `ordered`, (u, v) and (v, u) are different edges. If `bipartite`, (u, u) is an edge.
+    pub fn new(capacity: usize, ordered: bool, bipartite: bool) -> Self {
+        Self {
+            hashes: Vec::new(),
+            capacity,
+            threshold: u64::MAX,
+            ordered,
+            bipartite,
+            has_repeat: false,
+        }
+    }
+
+    /// Adds edges, and tells whether a repeat is known already. Only [`Self::check`] is final.
+    pub fn add(&mut self, sources: &[u64], targets: &[u64]) -> bool {
+        for (u, v) in canonical(sources, targets, self.ordered) {
+            let hash = edge_hash(u, v);
+            if hash <= self.threshold && (u != v || self.bipartite) {
+                self.hashes.push(hash);
+                if self.hashes.len() >= self.capacity {
+                    if self.check() {
+                        break;
+                    }
+                    self.threshold /= 2;
+                    self.hashes.truncate(self.hashes.partition_point(|&h| h <= self.threshold));
+                }
+            }
+        }
+        self.has_repeat
+    }
+
+    /// Whether the sample has held an edge twice.
+    pub fn check(&mut self) -> bool {
+        self.hashes.sort_unstable();
+        self.has_repeat |= self.hashes.windows(2).any(|pair| pair[0] == pair[1]);
+        if self.has_repeat {
+            self.hashes.clear();
+            self.threshold = 0;
+        }
+        self.has_repeat
+    }
+}
