@@ -1,5 +1,8 @@
 """Count copies of a small pattern in a stream of edge insertions and deletions."""
 
+# These two import their engines only when called. In __all__, they would hide the real `dask`.
+from motifsketch import dask as dask
+from motifsketch import spark as spark
 from motifsketch._native import __version__
 from motifsketch.counting import count
 from motifsketch.errors import (

@@ -118,7 +118,7 @@ def test_a_bad_id_is_refused_with_its_row(bad):
 )
 def test_a_null_is_named_and_not_turned_into_a_float(frame):
     with pytest.raises(ms.InputError, match="row 1: the id is null"):
-        feed.feed_table(empty(), frame({"src": [2**60 + 1, None], "dst": [1, 2]}))
+        read(frame({"src": [2**60 + 1, None], "dst": [1, 2]}))
 
 
 def test_a_third_column_is_never_guessed():

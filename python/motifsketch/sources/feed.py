@@ -15,7 +15,6 @@ from motifsketch import _native
 from motifsketch.errors import InputError, ParameterError, RepeatedEdgesWarning
 from motifsketch.sources.batch import BATCH_ROWS, Batch, Reading, no_edges
 from motifsketch.sources.dispatch import batches, rewinder
-from motifsketch.sources.options import ReadOptions
 
 if TYPE_CHECKING:
     from motifsketch.sketcher import Sketcher
@@ -25,15 +24,6 @@ SORTED_EDGES = 1 << 22
 
 #: Makes an empty sketch, given whether the source says that it is bipartite.
 Maker = Callable[[bool], "Sketcher"]
-
-
-def feed_table(sketch: Sketcher, table: Any, **options: Any) -> None:
-    """Adds one frame or Arrow batch with its repeats, as a worker does with its partition.
-
-    The options are `source`, `target` and `sign_column`. If this fails, discard the sketch.
-    """
-    for batch in batches(table, Reading(ReadOptions(**options))):
-        sketch.update(batch.sources, batch.targets, signs=batch.signs)
 
 
 def sketch_source(graph: Any, make: Maker, reading: Reading) -> Sketcher:
@@ -135,12 +125,13 @@ def _start(
     )
 
 
-def _is_ordered(sketch: Sketcher) -> bool:
+def is_ordered(sketch: Sketcher) -> bool:
+    """Whether u-v and v-u are different rows to this sketch, and not a repeat."""
     return sketch.directed or sketch.bipartite or sketch.symmetric
 
 
 def _new_sample(sketch: Sketcher) -> _native.RepeatSample:
-    return _native.RepeatSample(SAMPLE_EDGES, _is_ordered(sketch), sketch.bipartite)
+    return _native.RepeatSample(SAMPLE_EDGES, is_ordered(sketch), sketch.bipartite)
 
 
 def _shows_repeat(sample: _native.RepeatSample, batch: Batch) -> bool:
@@ -157,7 +148,7 @@ def _repeats_kept() -> Warning:
 def _sketch_distinct(graph: Any, make: Maker, reading: Reading) -> Sketcher:
     with closing(batches(graph, reading)) as source:
         sketch, stream = _start(source, make, reading)
-        distinct = _native.Distinct(SORTED_EDGES, _is_ordered(sketch), tempfile.gettempdir())
+        distinct = _native.Distinct(SORTED_EDGES, is_ordered(sketch), tempfile.gettempdir())
         dropped = 0
         for batch in stream:
             if batch.signs is not None and reading.options.repeats == "drop":
@@ -176,7 +167,7 @@ def _sketch_distinct(graph: Any, make: Maker, reading: Reading) -> Sketcher:
             updater.add(batch)
             dropped -= len(batch.sources)
     if dropped:
-        what = "repeated" if _is_ordered(sketch) else "repeated or reversed"
+        what = "repeated" if is_ordered(sketch) else "repeated or reversed"
         reading.notes.append(f"dropped {dropped:,} {what} edge{'s' * (dropped > 1)}")
     return sketch
 

@@ -1,0 +1,1 @@
+"""A package, so that the engines stop when its tests end."""

@@ -1,0 +1,134 @@
+import re
+from pathlib import Path
+
+import motifsketch as ms
+import numpy as np
+import pandas as pd
+import pytest
+
+from .graphs import EDGES, SMALL, columns, single_pass
+
+NONE = EDGES[:0]
+
+
+def test_empty_partitions_and_deletions_elsewhere_give_the_bytes_of_one_pass(engine):
+    parts = [(EDGES[:200], -1), (NONE, 1), (EDGES[:500], 1), (EDGES[500:], 1), (NONE, 1)]
+    frame = engine.frame(
+        *({"op": np.full(len(part), sign), **columns(part)} for part, sign in parts)
+    )
+    patterns = ["diamond", "triangle"]
+    sketch = engine.sketch(frame, patterns, sign_column="op", hashing="kwise", **SMALL)
+    assert sketch.to_bytes() == single_pass(EDGES[200:], patterns, hashing="kwise")
+    assert [pattern.name for pattern in sketch.patterns] == patterns
+
+
+@pytest.mark.parametrize("repeats", ["keep", "drop"])
+def test_no_edges_give_an_empty_sketch(engine, repeats):
+    sketch = engine.sketch(engine.frame(columns(NONE)), "triangle", repeats=repeats, **SMALL)
+    assert sketch.to_bytes() == single_pass(NONE)
+
+
+def test_the_driver_receives_one_sketch(engine, monkeypatch):
+    received, from_bytes = [], ms.Sketcher.from_bytes
+
+    def recording(data, **options):
+        sketch = from_bytes(data, **options)
+        received.append(sketch.edges)
+        return sketch
+
+    frame = engine.frame(*map(columns, np.array_split(EDGES, 20)))
+    monkeypatch.setattr(ms.Sketcher, "from_bytes", staticmethod(recording))
+    assert engine.sketch(frame, "triangle", **SMALL).to_bytes() == single_pass(EDGES)
+    assert received == [len(EDGES)]
+
+
+def test_columns_are_chosen_by_name_or_position(engine):
+    frame = engine.frame({"time": np.arange(900), "to.id": EDGES[:, 1], "from `id`": EDGES[:, 0]})
+    sketch = engine.sketch(frame, "feed_forward", source="from `id`", target=2, **SMALL)
+    assert sketch.to_bytes() == single_pass(EDGES, "feed_forward")
+
+
+def test_text_ids_agree_with_one_pass(engine):
+    named = np.array([[f"user é{u}", str(v)] for u, v in EDGES], dtype=object)
+    sketch = engine.sketch(engine.frame(*map(columns, np.split(named, 2))), "triangle", **SMALL)
+    assert sketch.to_bytes() == single_pass(named)
+
+
+BOTH_WAYS = np.concatenate([EDGES, EDGES[:, ::-1]])
+LOOPS = np.full((2, 2), 7)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "options", "kept"),
+    [
+        ("triangle", {}, [EDGES, LOOPS, LOOPS]),
+        ("triangle", {"symmetric": True}, [BOTH_WAYS, LOOPS, LOOPS]),
+        ("butterfly", {"bipartite": True}, [BOTH_WAYS, LOOPS[:1]]),
+        ("feed_forward", {}, [BOTH_WAYS, LOOPS, LOOPS]),
+    ],
+    ids=["undirected", "symmetric", "bipartite", "directed"],
+)
+def test_reversed_edges_are_dropped_only_where_they_are_repeats(engine, pattern, options, kept):
+    frame = engine.frame(*map(columns, [BOTH_WAYS, NONE, EDGES[:300], LOOPS, LOOPS]))
+    sketch = engine.sketch(frame, pattern, repeats="drop", **SMALL, **options)
+    assert sketch.to_bytes() == single_pass(np.concatenate(kept), pattern, **options)
+
+
+def test_repeats_are_of_ids_and_not_of_their_spellings(engine):
+    frame = engine.frame({"src": ["7", "7.0", "8", "a", "a"], "dst": [8, 8, 7, 7, 7]})
+    sketch = engine.sketch(frame, "triangle", repeats="drop", **SMALL)
+    assert sketch.to_bytes() == single_pass([(7, 8), ("a", 7)])
+
+
+@pytest.mark.parametrize(
+    ("dtype", "repeats"), [("Int64", "keep"), ("string", "drop"), ("float64", "keep")]
+)
+def test_a_null_id_is_an_error_with_its_place(engine, dtype, repeats):
+    ids = pd.Series(range(300)).astype(dtype)
+    good, bad = {"src": ids, "dst": ids}, {"src": ids, "dst": ids.mask(ids.index == 250)}
+    with pytest.raises(ms.InputError, match=r"^partition 1\b.*row 250\b.*null"):
+        engine.sketch(engine.frame(good, bad), "triangle", repeats=repeats, **SMALL)
+
+
+def test_a_bad_sign_is_an_error_with_its_place(engine):
+    frame = engine.frame(columns(EDGES, op=np.where(np.arange(900) == 432, 0, 1)))
+    with pytest.raises(ms.InputError, match=r"^partition 0\b.*row 432\b.*sign"):
+        engine.sketch(frame, "triangle", sign_column="op", **SMALL)
+
+
+def test_a_column_that_may_hold_signs_is_not_ignored_unasked(engine):
+    frame = engine.frame(columns(EDGES, op=np.resize([1, -1], 900)))
+    with pytest.raises(ms.InputError, match="'op' holds only 1 and -1"):
+        engine.sketch(frame, "triangle", **SMALL)
+    sketch = engine.sketch(frame, "triangle", sign_column=False, **SMALL)
+    assert sketch.to_bytes() == single_pass(EDGES)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"sign_column": "c", "repeats": "drop"}, "cannot be dropped from edges that have signs"),
+        ({"source": "a", "target": "d"}, "['\"]d['\"]"),
+        ({"threads": 0}, "threads"),
+        ({"repeats": "auto"}, "repeats must be 'keep' or 'drop'"),
+    ],
+)
+def test_bad_arguments_are_refused(engine, arguments, message):
+    frame = engine.frame({"a": [1], "b": [2], "c": [1]})
+    with pytest.raises(ms.MotifSketchError, match=message):
+        engine.sketch(frame, "triangle", **arguments)
+
+
+def test_a_local_frame_is_refused(engine):
+    with pytest.raises(ms.InputTypeError, match=r"not pandas\.DataFrame.*Sketcher\.read"):
+        engine.sketch(pd.DataFrame(columns(EDGES)), "triangle")
+
+
+def test_the_example_in_the_manual_runs(engine):
+    page = (Path(__file__).parents[2] / "docs" / "scale-out.md").read_text(encoding="utf-8")
+    call = engine.sketch.__module__.replace("motifsketch", "ms")
+    (example,) = (code for code in re.findall(r"```python\n(.*?)```", page, re.S) if call in code)
+    names = {}
+    exec(example, names)
+    assert names["sketch"].edges == 4950
+    assert names["sketch"].estimate().count == pytest.approx(161_700, rel=0.1)
