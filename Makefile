@@ -2,14 +2,21 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+MATURIN := maturin>=1.9,<2
+ZIG := $(abspath $(VENV))/zig
+WHEEL := dist/*.whl
 
-.PHONY: demo test lint build
+# pip compiles no bytecode here, which is quicker as long as Python keeps that of what it imports.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test lint build wheel test-wheel test-source test-oldest-numpy
 
 demo: build
 	$(BIN)/python -c "import motifsketch.demo as demo; demo.run()"
 
+# Leaving out the bindings would change the features of the dependencies, and compile them again.
 test: build $(VENV)/test.group
-	cargo test --release --workspace --exclude motifsketch-python
+	cargo test --release --locked --workspace
 	$(BIN)/python -m pytest
 
 lint: $(VENV)/lint.group $(VENV)/test.group
@@ -22,11 +29,46 @@ lint: $(VENV)/lint.group $(VENV)/test.group
 build: $(VENV)/tools
 	VIRTUAL_ENV=$(abspath $(VENV)) $(BIN)/maturin develop --release --locked
 
+wheel: $(ZIG)/bin/maturin
+	rm -rf dist
+	PATH="$(ZIG)/bin:$$PATH" maturin build --release --locked --out dist \
+		--interpreter $(abspath $(BIN))/python --compatibility manylinux2014 \
+		-- -C linker=$(abspath .ci/link-manylinux2014)
+	$(ZIG)/bin/maturin sdist --out dist
+
+# The next three targets check what `make wheel` last built.
+test-wheel:
+	$(PYTHON) .ci/check_archives.py dist
+	$(PYTHON) .ci/check_install.py $(WHEEL)
+
+test-source:
+	CARGO_TARGET_DIR=$(abspath target) $(PYTHON) .ci/check_install.py dist/*.tar.gz "git+file://$(CURDIR)"
+
+# This environment sees the packages of .venv, so pip fetches only those that need a newer numpy.
+# pyarrow 26 does, without saying so in its metadata.
+OLDEST := $(VENV)/oldest-numpy
+SITE_PACKAGES := -c "import sysconfig; print(sysconfig.get_path('purelib'))"
+
+test-oldest-numpy: $(OLDEST)/ready
+	$(OLDEST)/bin/python -m pip install --quiet --no-deps --ignore-installed $(WHEEL)
+	$(OLDEST)/bin/python -m pytest $(TESTS)
+
+$(OLDEST)/ready: $(VENV)/test.group
+	$(BIN)/python -m venv --clear --without-pip $(OLDEST)
+	$(BIN)/python $(SITE_PACKAGES) > "$$($(OLDEST)/bin/python $(SITE_PACKAGES))/base.pth"
+	$(OLDEST)/bin/python -m pip install --quiet --no-compile --group test "numpy==1.26.*" "pyarrow<26"
+	touch $@
+
+# Zig has an environment of its own, so that it can be installed while pip is busy in .venv.
+$(ZIG)/bin/maturin: | $(VENV)/tools
+	$(BIN)/python -m venv --without-pip $(ZIG)
+	$(BIN)/python -m pip --python $(ZIG) install --quiet --no-compile "$(MATURIN)" "maturin[zig]"
+
 $(VENV)/tools:
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --upgrade "pip>=25.1" "maturin>=1.9,<2"
+	$(BIN)/python -m pip install --quiet --upgrade "pip>=25.1" "$(MATURIN)"
 	touch $@
 
 $(VENV)/%.group: pyproject.toml $(VENV)/tools
-	$(BIN)/python -m pip install --quiet --group $*
+	$(BIN)/python -m pip install --quiet --no-compile --group $*
 	touch $@
