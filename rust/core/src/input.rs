@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use ndarray::{ArrayView1, Axis};
+use ndarray::{ArrayView1, Axis, Zip};
 
 use crate::{Error, Result};
 
@@ -55,13 +55,24 @@ macro_rules! columns {
 }
 columns!(I8(i8), I16(i16), I32(i32), I64(i64), U8(u8), U16(u16), U32(u32), U64(u64));
 
+impl<'a> Column<'a> {
+    /// The values, if they can be hashed where they lie.
+    pub(crate) fn ids(&self) -> Option<&'a [u64]> {
+        match self {
+            Self::I64(view) => view.to_slice().map(bytemuck::cast_slice),
+            Self::U64(view) => view.to_slice(),
+            _ => None,
+        }
+    }
+}
+
 #[inline(always)]
 fn gather<V: Copy, T>(view: &ArrayView1<V>, first: usize, out: &mut [T], convert: impl Fn(V) -> T) {
     if let Some(values) = view.as_slice() {
         out.iter_mut().zip(&values[first..]).for_each(|(out, &value)| *out = convert(value));
     } else {
         let part = view.slice_axis(Axis(0), (first..first + out.len()).into());
-        out.iter_mut().enumerate().for_each(|(row, out)| *out = convert(part[row]));
+        Zip::from(out).and(part).for_each(|out, &value| *out = convert(value));
     }
 }
 

@@ -60,6 +60,12 @@ pub fn lane_of(label: Label) -> usize {
     }
 }
 
+/// A nearly uniform draw from `0..range`.
+#[inline(always)]
+pub fn below(range: u32, bits: u32) -> u32 {
+    ((u64::from(bits) * u64::from(range)) >> 32) as u32
+}
+
 /// The keys of one word: SplitMix64, started from the seed and the word's place.
 pub struct Keys(u64);
 

@@ -9,7 +9,7 @@ use std::sync::Mutex;
 
 use super::{ONE, Parameters};
 use crate::counters::{Cells, Counters};
-use crate::hash::{BLOCK, Hasher, Hashing, Keys, Lane};
+use crate::hash::{BLOCK, Hasher, Hashing, Keys, Lane, below};
 use crate::input::Batch;
 use crate::linear::{Machine, Tallies};
 use crate::parallel::{self, lock};
@@ -41,10 +41,6 @@ struct Side {
     colors: Lane,
     exponents: Vec<Lane>,
     slots: Vec<Lane>,
-}
-
-fn below(range: u32, bits: u32) -> u32 {
-    ((u64::from(bits) * u64::from(range)) >> 32) as u32
 }
 
 impl Recipe {
@@ -106,9 +102,10 @@ impl Recipe {
                 for first in rows.clone().step_by(BLOCK) {
                     let block =
                         reader.read(batch, first..rows.end.min(first + BLOCK), None, &mut tallies);
-                    let is_loop: Vec<_> = block.self_loops().collect();
+                    let is_loop: Vec<_> =
+                        (0..block.deleted.len()).map(|row| block.is_self_loop(row)).collect();
                     if task == 0 {
-                        block.tally(is_loop.iter().copied(), false, &mut tallies);
+                        block.tally(block.count(is_loop.iter().copied()), false, &mut tallies);
                     }
                     for (instance, sums) in (task * per_task..).zip(cells.chunks_mut(per_instance))
                     {

@@ -46,10 +46,13 @@ impl BlockReader {
                 .read(rows.start, &mut self.deleted[..len], |sign| (sign >> 63) as u32 ^ negated),
             None => self.deleted[..len].fill(negated),
         }
-        let in_place =
-            batch.rows.filter(|_| len.is_multiple_of(GRANULE) && symmetric_seed.is_none());
-        let ends = if let Some(all) = in_place {
+        let in_place = len.is_multiple_of(GRANULE) && symmetric_seed.is_none();
+        let ends = if in_place && let Some(all) = batch.rows {
             Ends::Rows(&all[rows])
+        } else if in_place
+            && let Some((sources, targets)) = batch.sources.ids().zip(batch.targets.ids())
+        {
+            Ends::Columns(sources[rows.clone()].as_chunks().0, targets[rows].as_chunks().0)
         } else {
             batch.sources.read(rows.start, &mut self.sources[..len], |id| id);
             batch.targets.read(rows.start, &mut self.targets[..len], |id| id);
@@ -105,41 +108,53 @@ impl Block<'_> {
         }
     }
 
-    /// Counts edges and self-loops. `same_color` says for each row whether its ends share a color.
+    /// Adds this block to `tallies`, given its rows whose ends share a color.
     #[inline(always)]
-    pub fn tally(
-        &self,
-        same_color: impl Iterator<Item = bool>,
-        bipartite: bool,
-        tallies: &mut Tallies,
-    ) {
-        let all = self.net(std::iter::repeat(true)).0;
-        let (monochrome, any_monochrome) = self.net(same_color);
-        // A self-loop has one color, so most blocks need no look at their ids.
-        let self_loops =
-            if bipartite || !any_monochrome { 0 } else { self.net(self.self_loops()).0 };
-        tallies.edges += all - self_loops;
-        tallies.self_loops += self_loops;
-        tallies.monochrome += monochrome - self_loops;
+    pub fn tally(&self, same_color: Counted, bipartite: bool, tallies: &mut Tallies) {
+        let self_loops = match self.ends {
+            // A self-loop has one color, so most blocks need no look at their ids.
+            _ if bipartite || same_color.rows == 0 => Counted::default(),
+            Ends::Rows(rows) => self.count(rows.iter().map(|[a, b]| a == b)),
+            Ends::Columns(sources, targets) => {
+                self.count(sources.iter().zip(targets).map(|([a], [b])| a == b))
+            }
+        };
+        let all = Counted { rows: self.deleted.len() as u32, deletions: self.deleted.iter().sum() };
+        tallies.edges += all.net() - self_loops.net();
+        tallies.self_loops += self_loops.net();
+        tallies.monochrome += same_color.net() - self_loops.net();
     }
 
-    /// For each row, whether its ends are the same id.
-    #[inline(always)]
-    pub fn self_loops(&self) -> impl Iterator<Item = bool> {
-        (0..self.deleted.len()).map(|row| match self.ends {
+    pub fn is_self_loop(&self, row: usize) -> bool {
+        match self.ends {
             Ends::Rows(rows) => rows[row][0] == rows[row][1],
             Ends::Columns(sources, targets) => sources[row] == targets[row],
-        })
+        }
     }
 
-    /// Insertions minus deletions among the chosen rows, and whether any row was chosen.
     #[inline(always)]
-    fn net(&self, chosen: impl Iterator<Item = bool>) -> (i64, bool) {
-        let (mut rows, mut deletions) = (0u32, 0u32);
-        for (&deleted, chosen) in self.deleted.iter().zip(chosen) {
-            rows += u32::from(chosen);
-            deletions += u32::from(chosen) & deleted;
-        }
-        (i64::from(rows) - 2 * i64::from(deletions), rows > 0)
+    pub fn count(&self, chosen: impl Iterator<Item = bool>) -> Counted {
+        let mut counted = Counted::default();
+        self.deleted.iter().zip(chosen).for_each(|(&deleted, chosen)| counted.add(chosen, deleted));
+        counted
+    }
+}
+
+/// Some of the rows of a block.
+#[derive(Clone, Copy, Default)]
+pub struct Counted {
+    rows: u32,
+    deletions: u32,
+}
+
+impl Counted {
+    #[inline(always)]
+    pub fn add(&mut self, chosen: bool, deleted: u32) {
+        self.rows += u32::from(chosen);
+        self.deletions += u32::from(chosen) & deleted;
+    }
+
+    fn net(self) -> i64 {
+        i64::from(self.rows) - 2 * i64::from(self.deletions)
     }
 }

@@ -6,8 +6,9 @@
 use std::ops::Range;
 
 use super::block::BlockReader;
+use super::cycles::CycleTable;
 use crate::group::Group;
-use crate::hash::{BLOCK, COLOR_LANE, Hasher, Hashing, Keys, Lane, lane_of};
+use crate::hash::{BLOCK, COLOR_LANE, Hasher, Hashing, Keys, Lane, below, lane_of};
 use crate::input::Batch;
 use crate::layout::{Bank, Label, Layout, PlacedTable, Shape, Table};
 use crate::linear::Tallies;
@@ -20,6 +21,7 @@ pub struct Recipe {
     /// Each word that is needed, and where its lanes go.
     words: Vec<(usize, Range<usize>)>,
     banks: Vec<BankRecipe>,
+    cycle_table: Option<CycleTable>,
 }
 
 struct BankRecipe {
@@ -64,7 +66,13 @@ impl Recipe {
                 + lane % per_word
         };
         let banks = layout.banks.iter().map(|bank| BankRecipe::new(bank, position)).collect();
-        Self { independence: layout.independence(), layout, words, banks }
+        Self {
+            independence: layout.independence(),
+            cycle_table: CycleTable::of(&layout),
+            layout,
+            words,
+            banks,
+        }
     }
 
     /// How many rows take about as long as `steps` steps of the default sketch.
@@ -164,12 +172,17 @@ impl<'a> Kernel<'a> {
                 let lanes = [&mut source.lanes[at.clone()], &mut target.lanes[at.clone()]];
                 block.hash(hasher, [keys(0), keys(usize::from(settings.bipartite))], lanes);
             }
+            if let Some(table) = recipe.cycle_table {
+                let same_color = table.steps(&source.lanes, &target.lanes, block.deleted, steps);
+                block.tally(same_color, settings.bipartite, tallies);
+                return sink(&steps[..len]);
+            }
             for (index, (bank, bank_recipe)) in layout.banks.iter().zip(&recipe.banks).enumerate() {
                 source.derive(bank, bank_recipe, len);
                 target.derive(bank, bank_recipe, len);
                 if replica == 0 && index == 0 {
                     let same_color = source.colors.iter().zip(&target.colors).map(|(a, b)| a == b);
-                    block.tally(same_color, settings.bipartite, tallies);
+                    block.tally(block.count(same_color), settings.bipartite, tallies);
                 }
                 for (placed, &(row, column)) in
                     layout.placed(replica, index).zip(&bank_recipe.tables)
@@ -190,7 +203,7 @@ impl<'a> Kernel<'a> {
     }
 }
 
-/// Writes `finish(lane, ⌊lane · range / 2³²⌋)`, a nearly uniform draw from `0..range`.
+/// Writes `finish(bits, below(range, bits))` for each value of the lane.
 #[inline(always)]
 fn draw(lane: &[u32], range: u32, out: &mut [u32], finish: impl Fn(u32, u32) -> u32) {
     if range.is_power_of_two() && range > 1 {
@@ -200,7 +213,7 @@ fn draw(lane: &[u32], range: u32, out: &mut [u32], finish: impl Fn(u32, u32) -> 
         }
     } else {
         for (out, &bits) in out.iter_mut().zip(lane) {
-            *out = finish(bits, ((u64::from(bits) * u64::from(range)) >> 32) as u32);
+            *out = finish(bits, below(range, bits));
         }
     }
 }

@@ -2,6 +2,7 @@
 //! `scatter` applies the steps. This module shares that work among threads.
 
 pub mod block;
+mod cycles;
 mod kernel;
 mod scatter;
 
