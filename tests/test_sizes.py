@@ -9,7 +9,28 @@ from oracle import random_graph
 
 
 # Shards made by different releases merge only if these never change.
-@pytest.mark.parametrize(("pattern", "size"), {"triangle": (1024, 16)}.items())
+DEFAULT_SIZES = {
+    "triangle": (1024, 16),
+    "cycle4": (1024, 16),
+    "cycle6": (1024, 16),
+    "cycle8": (448, 16),
+    "wedge": (591, 16),
+    "star3": (387, 16),
+    "paw": (387, 16),
+    "diamond": (1295, 2),
+    "bowtie": (965, 2),
+    "house": (1182, 2),
+    "k2,3": (1024, 2),
+    "k3,3": (631, 2),
+    "clique4": (829, 2),
+    "clique5": (211, 2),
+    "clique8": (24, 2),
+    "feed_forward": (724, 16),
+    "bifan": (724, 16),
+}
+
+
+@pytest.mark.parametrize(("pattern", "size"), DEFAULT_SIZES.items())
 def test_default_sizes(pattern, size):
     sketch = ms.Sketcher(pattern)
     assert (sketch.colors, sketch.dim) == size

@@ -69,7 +69,7 @@ def test_no_bias_against_brute_force(pattern):
     [
         {"instances": 8000},
         {"instances": 4000, "half_edge_hashes": True},
-        {"instances": 1000, "half_edge_hashes": True, "dim": 3},
+        {"instances": 2000, "half_edge_hashes": True, "dim": 3},
         {"instances": 50, "colors": 8},
         {"instances": 50, "colors": 8, "half_edge_hashes": True},
         {"instances": 20, "colors": 8, "half_edge_hashes": True, "dim": 3},

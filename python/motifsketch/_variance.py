@@ -138,7 +138,7 @@ class Sums:
         )
 
     def covariance(self, other: Sums) -> float:
-        """The covariance of the hubs' noise. Left at 0 across banks, which errs on the safe side."""
+        """The covariance of the hubs' noise. Across banks it is taken as 0, which is safe."""
         if other.bank != self.bank:
             return 0.0
         return float((self._deviations() * other._deviations()).sum()) / len(self._by_entry) ** 2
