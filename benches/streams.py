@@ -1,0 +1,79 @@
+"""Streams with known counts: real graphs, and tensor products of them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import motifsketch as ms
+import networkx as nx
+import numpy as np
+from common import Edges, real_graph
+
+DELETED_SHARE = 0.2
+_BATCH_ROWS = 1 << 22
+
+
+def _factor(name: str) -> Edges:
+    if name == "lesmis":
+        return np.array(nx.convert_node_labels_to_integers(nx.les_miserables_graph()).edges)
+    return real_graph(name)[0]
+
+
+def _closed_4_walks(edges: Edges) -> tuple[int, int]:
+    """tr(A⁴) and Σ degree², both of which multiply in a product."""
+    squares = int((np.bincount(edges.ravel()) ** 2).sum())
+    return 8 * ms.exact_count(edges, "cycle4") + 2 * squares - 2 * len(edges), squares
+
+
+@dataclass
+class Stream:
+    """The graph `first`, or its tensor product with `second`, in shuffled order.
+
+    With `deletions`, a random fifth of the first graph's edges is then deleted, with all that they
+    gave rise to. What remains is a product again, so its counts are known too.
+    """
+
+    first: str
+    second: str | None = None
+    deletions: bool = False
+
+    def __post_init__(self) -> None:
+        self._all = np.random.default_rng(0).permutation(_factor(self.first))
+        cut = int(DELETED_SHARE * len(self._all)) if self.deletions else 0
+        self._deleted, self._kept = self._all[:cut], self._all[cut:]
+        self._other = _factor(self.second) if self.second else None
+        copies = 1 if self._other is None else 2 * len(self._other)
+        self.inserted, self.rows = len(self._all) * copies, (len(self._all) + cut) * copies
+
+    def __str__(self) -> str:
+        name = f"{self.first} × {self.second}" if self.second else self.first
+        return f"{name}, 20% deleted" if self.deletions else name
+
+    def count(self, pattern: str) -> int:
+        if self._other is None:
+            return ms.exact_count(self._kept, pattern)
+        if pattern != "cycle4":
+            both = ms.exact_count(self._kept, pattern) * ms.exact_count(self._other, pattern)
+            return {"triangle": 6, "clique4": 24}[pattern] * both
+        (walks_a, squares_a), (walks_b, squares_b) = map(_closed_4_walks, (self._kept, self._other))
+        edges = 2 * len(self._kept) * len(self._other)
+        return (walks_a * walks_b - 2 * squares_a * squares_b + 2 * edges) // 8
+
+    def batches(self) -> Iterator[tuple[Edges, bool]]:
+        """Yields edges, and whether they are deletions."""
+        for edges, deleted in (self._all, False), (self._deleted, True):
+            if len(edges):
+                yield from ((batch, deleted) for batch in self._multiplied(edges))
+
+    def _multiplied(self, edges: Edges) -> Iterator[Edges]:
+        if self._other is None:
+            yield edges
+            return
+        rng = np.random.default_rng(1)
+        arcs = rng.permutation(np.concatenate([self._other, self._other[:, ::-1]]))
+        # A Latin square: each round pairs every edge with an arc, and the rounds use up all pairs.
+        # That shuffles 10⁹ edges without holding them.
+        starts, scaled = rng.integers(len(arcs), size=len(edges)), edges * (arcs.max() + 1)
+        for rounds in np.array_split(range(len(arcs)), -(-len(arcs) * len(edges) // _BATCH_ROWS)):
+            batch = arcs.take(rounds[:, None] + starts, axis=0, mode="wrap")
+            batch += scaled
+            yield batch.reshape(-1, 2)
