@@ -103,6 +103,7 @@ def test_text_ids_are_frozen_and_wide_ids_exact():
     texts = ["a", "007", "-1", "9007199254740993.0", "1e+05", 2**64 - 1]
     expected = [0xE6C632B61E964E1F, 7, 2**64 - 1, 2**53 + 1, 100_000, 2**64 - 1]
     assert text_ids(np.array(texts, object)).tolist() == expected
+    assert len(set(text_ids(np.array(["a b", " a\xa0b\t", b"a b"], object)))) == 1
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,8 @@ use crate::id::trim;
 /// The fields of the row that was split last.
 pub(crate) struct Fields {
     pub separator: Separator,
-    reader: Box<Reader>,
+    /// Built at the first quote, because that is slow and most files have none.
+    reader: Option<Box<Reader>>,
     text: Vec<u8>,
     ranges: Vec<Range<usize>>,
 }
@@ -31,12 +32,7 @@ impl Separator {
 
 impl Fields {
     pub fn new(separator: Separator) -> Self {
-        Self {
-            separator,
-            reader: Box::new(ReaderBuilder::new().delimiter(separator.byte()).build()),
-            text: Vec::new(),
-            ranges: Vec::new(),
-        }
+        Self { separator, reader: None, text: Vec::new(), ranges: Vec::new() }
     }
 
     /// Splits `row`, and tells whether its quotes are closed. Empty fields at the end are dropped.
@@ -87,7 +83,9 @@ impl Fields {
     }
 
     fn split_quoted(&mut self, mut row: &[u8]) -> bool {
-        self.reader.reset();
+        let build = || Box::new(ReaderBuilder::new().delimiter(self.separator.byte()).build());
+        let reader = self.reader.get_or_insert_with(build);
+        reader.reset();
         self.text.resize(row.len() + 1, 0);
         let mut start = 0;
         loop {
@@ -96,7 +94,7 @@ impl Fields {
             if row.is_empty() {
                 return true;
             }
-            let (result, read, written) = self.reader.read_field(row, &mut self.text[start..]);
+            let (result, read, written) = reader.read_field(row, &mut self.text[start..]);
             self.ranges.push(start..start + written);
             start += written;
             row = &row[read..];
@@ -105,7 +103,7 @@ impl Fields {
                 // Text is left over if a stray quote made several rows look like one.
                 ReadFieldResult::Field { record_end: true } => return row.is_empty(),
                 _ => {
-                    let (result, ..) = self.reader.read_field(b"\n", &mut self.text[start..]);
+                    let (result, ..) = reader.read_field(b"\n", &mut self.text[start..]);
                     return matches!(result, ReadFieldResult::Field { .. });
                 }
             }

@@ -28,7 +28,7 @@ pub(crate) enum Spelling {
 
 /// The id of `text`: the integer that it spells (`7`, `007`, `7.0`, `7e+00`), else its XXH3 hash.
 ///
-/// White space around valid UTF-8 is not part of the id.
+/// White space around valid UTF-8 is not part of the id, and a no-break space is a space.
 pub fn text_id(text: &[u8]) -> Result<u64, IdError> {
     let text = trim(text);
     id_of(text, spell(text))
@@ -39,8 +39,19 @@ pub(crate) fn id_of(trimmed: &[u8], spelling: Spelling) -> Result<u64, IdError> 
         Spelling::Integer(id) => Ok(id),
         Spelling::Rounded => Err(IdError::Rounded),
         _ if trimmed.is_empty() => Err(IdError::Empty),
-        _ => Ok(xxh3_64(trimmed)),
+        _ => Ok(hash(trimmed)),
     }
+}
+
+/// Editors and web pages swap spaces for no-break spaces, and nobody can see the difference.
+fn hash(text: &[u8]) -> u64 {
+    if !text.is_ascii()
+        && let Ok(text) = str::from_utf8(text)
+        && text.contains('\u{a0}')
+    {
+        return xxh3_64(text.replace('\u{a0}', " ").as_bytes());
+    }
+    xxh3_64(text)
 }
 
 pub(crate) fn trim(text: &[u8]) -> &[u8] {

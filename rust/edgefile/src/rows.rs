@@ -103,7 +103,7 @@ impl Rows {
                         (line.text, ahead) = (text, past_quote);
                         self.take_fields(line, edges)
                     }
-                    _ => Err("a quote is not closed".into()),
+                    _ => Err("a quote is not closed, or an id holds a line break".into()),
                 }
             };
             if let Err(cause) = outcome {

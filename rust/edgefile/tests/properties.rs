@@ -1,0 +1,73 @@
+mod support;
+
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
+use motifsketch_edgefile::{Distinct, MAX_LINE, Options, RepeatSample};
+use support::{check_any_cut_gives_the_same, parse};
+
+#[test]
+fn damaged_files_read_the_same_however_they_are_cut() {
+    let starts = ["", "from,to\n", "% sym dynamic\n", "%%MatrixMarket real\n9 9 20\n", "9 20\n"];
+    let noise =
+        ["\"", "\r", "\n", " ", "\t", ",", "-", "+", "#", ".0", "x", "0", "e+19", "\u{feff}"];
+    let ids = ["1", "2", "-1", "12345678", "18446744073709551615", "18446744073709551616"];
+    let mut rng = Rng::with_seed(1);
+    for _ in 0..600 {
+        let mut text = starts[rng.usize(..starts.len())].to_owned();
+        let (separator, width) = ([" ", "\t", ","][rng.usize(..3)], rng.usize(2..5));
+        for cell in 0..20 * width {
+            let choices = if cell % width == 2 && rng.u8(..) > 8 { 1 } else { ids.len() };
+            text += ids[rng.usize(..choices)];
+            text += if (cell + 1) % width == 0 { "\n" } else { separator };
+            if rng.u8(..) < 10 {
+                text += noise[rng.usize(..noise.len())];
+            }
+        }
+        check_any_cut_gives_the_same(text.as_bytes(), rng.u8(..), rng.usize(1..40));
+    }
+}
+
+#[test]
+fn integers_of_every_length_are_exact() {
+    let mut rng = Rng::with_seed(2);
+    let ids: Vec<u64> = (0..5000).map(|_| rng.u64(..) >> rng.u32(..64)).collect();
+    let text: String = ids.iter().map(|&id| format!("{id}\t{}\n", id.cast_signed())).collect();
+    let (edges, _) = parse(text.as_bytes(), &Options::default(), 4096).unwrap();
+    assert_eq!(edges.sources, ids);
+    assert_eq!(edges.targets, ids);
+}
+
+#[test]
+fn the_limit_on_lines_is_exact() {
+    let file = |length: usize| format!("1 2\n3 4 {}\n", "x".repeat(length - 4));
+    assert!(parse(file(MAX_LINE).as_bytes(), &Options::default(), 1 << 16).is_ok());
+    let error = parse(file(MAX_LINE + 1).as_bytes(), &Options::default(), 1 << 16).unwrap_err();
+    assert_eq!(error.line, 2);
+}
+
+#[test]
+fn distinct_edges_are_those_of_a_set_at_any_capacity() {
+    let mut rng = Rng::with_seed(3);
+    let pairs: Vec<_> = (0..2000).map(|_| (rng.u64(..50), rng.u64(..50))).collect();
+    let (sources, targets): (Vec<_>, Vec<_>) = pairs.iter().copied().unzip();
+    for (capacity, ordered) in [(1, true), (7, false), (999, true), (2000, false), (4096, true)] {
+        let key = |&(u, v): &(u64, u64)| if ordered || u < v { (u, v) } else { (v, u) };
+        let expected: BTreeSet<_> = pairs.iter().map(key).collect();
+        let mut distinct = Distinct::new(capacity, ordered, std::env::temp_dir());
+        distinct.add(&sources, &targets).unwrap();
+        let edges = distinct.finish().unwrap().take(usize::MAX).unwrap();
+        assert!(edges.sources.into_iter().zip(edges.targets).eq(expected));
+    }
+}
+
+#[test]
+fn the_sample_tells_a_clean_grid_from_one_with_repeats() {
+    let (sources, targets): (Vec<_>, Vec<_>) =
+        (0..90_000).map(|i| (i / 300, 300 + i % 300)).unzip();
+    let mut sample = RepeatSample::new(4096, false, false);
+    sample.add(&sources, &targets);
+    assert!(!sample.check());
+    sample.add(&targets[..900], &sources[..900]);
+    assert!(sample.check());
+}
