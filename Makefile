@@ -41,8 +41,12 @@ test-wheel:
 	$(PYTHON) .ci/check_archives.py dist
 	$(PYTHON) .ci/check_install.py $(WHEEL)
 
+# These builds get a copy of the compiled dependencies: cargo would later mistake what they leave
+# for a build of the checkout.
+test-source: export CARGO_TARGET_DIR := $(abspath target/source-installs)
 test-source:
-	CARGO_TARGET_DIR=$(abspath target) $(PYTHON) .ci/check_install.py dist/*.tar.gz "git+file://$(CURDIR)"
+	rm -rf $(CARGO_TARGET_DIR) && mkdir $(CARGO_TARGET_DIR) && cp -a target/release $(CARGO_TARGET_DIR)
+	$(PYTHON) .ci/check_install.py dist/*.tar.gz "git+file://$(CURDIR)"
 
 # This environment sees the packages of .venv, so pip fetches only those that need a newer numpy.
 # pyarrow 26 does, without saying so in its metadata.
