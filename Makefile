@@ -54,7 +54,8 @@ OLDEST := $(VENV)/oldest-numpy
 SITE_PACKAGES := -c "import sysconfig; print(sysconfig.get_path('purelib'))"
 
 test-oldest-numpy: $(OLDEST)/ready
-	$(OLDEST)/bin/python -m pip install --quiet --no-deps --ignore-installed $(WHEEL)
+	$(OLDEST)/bin/python -m pip install --quiet --no-deps --force-reinstall $(WHEEL)
+	$(OLDEST)/bin/python -m pip install --quiet $(WHEEL)
 	$(OLDEST)/bin/python -m pytest $(TESTS)
 
 $(OLDEST)/ready: $(VENV)/test.group
