@@ -73,6 +73,7 @@ ROUTES = {
     "arrow": lambda: pa.table(TABLE),
     "arrow reader": lambda: pa.table(TABLE).to_reader(4),
     "arrow arrays": lambda: (pa.array(U.astype(str)).dictionary_encode(), pa.chunked_array([V])),
+    "networkx edges": lambda: nx.DiGraph(EDGES.tolist()).edges,
     "networkx": lambda: nx.MultiDiGraph(EDGES.tolist() * 2),
     **{form: lambda form=form: MATRIX.asformat(form) for form in ["coo", "csr", "csc", "dok"]},
 }
@@ -143,6 +144,12 @@ def test_graphs_with_odd_nodes_or_no_directions():
     symmetric = empty("triangle", symmetric=True)
     symmetric.read(nx.Graph(EDGES.tolist()))
     assert symmetric == updated(np.vstack([EDGES, EDGES[:, ::-1]]), "triangle", symmetric=True)
+
+
+def test_a_few_rows_and_lists_of_neighbours_are_not_taken_for_columns():
+    assert read(list(EDGES[:3].astype(object))) == updated(EDGES[:3])
+    with pytest.raises(ms.InputError, match="neighbours"):
+        read({1: [2, 3], 2: [1, 3], 3: [1, 2]})
 
 
 def test_a_rectangular_matrix_is_bipartite():

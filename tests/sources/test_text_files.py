@@ -148,6 +148,7 @@ DOUBTS = {
     "--header": "left,right\na,b\nb,c\n",
     "text id among integer ids": rows("{} {}\n") + "Total 8\n",
     "--comment": "from,to\na,b\n#c,a\n",
+    "comment before line 2": "#a,b\nb,c\nc,b\n",
     "graph's size": "30 25\n" + rows("{} {}\n", [(i, i + 1) for i in range(25)]),
 }
 

@@ -67,10 +67,16 @@ def _is_column(value: Any) -> bool:
     return len(getattr(value, "shape", ())) == 1 and not is_table(value)
 
 
+def _lists_neighbours(mapping: Mapping[Any, Any]) -> bool:
+    lists = (value for value in mapping.values() if isinstance(value, Iterable))
+    firsts = (first for values in lists for first in islice(values, 1))
+    return any(_is_scalar(first) and first in mapping for first in firsts)
+
+
 def _is_row(value: Any) -> bool:
     if isinstance(value, list | tuple):
         return bool(value) and _is_scalar(value[0])
-    return isinstance(value, np.ndarray) and _is_column(value) and value.dtype != object
+    return isinstance(value, np.ndarray) and _is_column(value) and all(map(_is_scalar, value[:1]))
 
 
 def _are_columns(value: Any) -> bool:
@@ -95,6 +101,8 @@ def _read(
     elif "scipy" in library and hasattr(graph, "nnz"):
         yield from graphs.sparse_batches(graph)
     elif is_table(graph):
+        if isinstance(graph, Mapping) and _lists_neighbours(graph):
+            raise InputError("this dict lists neighbours, not columns: pass networkx.Graph(it)")
         yield from tables.batches(graph)
     elif "networkx" in library and hasattr(graph, "is_directed"):
         yield from graphs.networkx_batches(graph)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 from typing import Any
 
@@ -24,7 +24,9 @@ def is_table(value: Any) -> bool:
     if isinstance(value, np.ndarray):
         return value.dtype.names is not None
     is_frame = bool(library_of(value) & {"pandas", "polars", "pyarrow"})
-    return isinstance(value, Mapping) or (is_frame and len(getattr(value, "shape", ())) == 2)
+    # The edges of a networkx graph are a mapping too, but they iterate as a set of pairs.
+    is_dict = isinstance(value, Mapping) and not isinstance(value, Set)
+    return is_dict or (is_frame and len(getattr(value, "shape", ())) == 2)
 
 
 def _columns_of(table: Any) -> tuple[list[Any], Sequence[Any]]:

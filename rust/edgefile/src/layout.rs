@@ -5,7 +5,7 @@ use crate::head::{Head, Row, mostly};
 use crate::lookalikes::refuse_lookalikes;
 use crate::matrix_market::Size;
 use crate::names::{find_name, usual_ends};
-use crate::preamble::Preamble;
+use crate::preamble::{KEEP_TAGS, Preamble};
 use crate::{Column, Error, Kind, Options, Roles, Separator, Signs, Summary, assign_roles};
 
 const MAX_TITLE_ROWS: usize = 30;
@@ -73,6 +73,16 @@ impl Layout {
                 "line {line}: {source} and {target} were read as an edge; \
                  say whether they name the columns with --header or --no-header (header=)"
             ));
+        }
+
+        if preamble.ends_with_tag
+            && header.is_none()
+            && !numeric[0]
+            && head.last_comment.cells.len() == head.width()
+        {
+            summary
+                .warnings
+                .push(format!("a comment before line {line} looks like an edge; {KEEP_TAGS}"));
         }
 
         let kind = preamble.matrix.map(|banner| banner.kind(size));

@@ -4,6 +4,13 @@ use crate::lines::{Lines, MAX_LINE, MAX_METIS_LINE};
 use crate::matrix_market::Banner;
 use crate::{Error, Format, Kind, Options, Separator};
 
+pub(crate) const KEEP_TAGS: &str = "if ids start with # or %, pass --comment '' (comment=\"\")";
+
+/// Whether a comment has a word right after its marker, as a row of hashtags would.
+pub(crate) fn is_tag(comment: &[u8]) -> bool {
+    comment.get(1).is_some_and(|byte| !b" \t#%".contains(byte))
+}
+
 #[derive(Default)]
 pub(crate) struct Preamble {
     pub matrix: Option<Banner>,
@@ -12,6 +19,7 @@ pub(crate) struct Preamble {
     pub separator: Option<Separator>,
     /// Without its marker. It may hold the names of the columns, or the size of a matrix.
     pub last_comment: Vec<u8>,
+    pub ends_with_tag: bool,
     pub comments: u64,
 }
 
@@ -64,6 +72,7 @@ impl Preamble {
     fn note_comment(&mut self, text: &[u8], line: u64) -> Result<(), Error> {
         let markers = text.iter().take_while(|&&byte| byte == text[0]).count();
         self.last_comment = text[markers..].trim_ascii().to_vec();
+        self.ends_with_tag = is_tag(text);
         self.comments += 1;
         if text[0] == b'%' && !self.declares_format() {
             let lowered = String::from_utf8_lossy(&self.last_comment).to_lowercase();

@@ -7,6 +7,7 @@ use crate::layout::Layout;
 use crate::lines::{Line, Lines, MAX_LINE, Quoted};
 use crate::matrix_market::is_zero;
 use crate::plain::plain_row;
+use crate::preamble::{KEEP_TAGS, is_tag};
 use crate::{Edges, Error, Options, Separator, Summary};
 
 /// How programs write a missing value. In a column of names these are names.
@@ -152,8 +153,7 @@ impl Rows {
     }
 
     fn note_comment(&mut self, line: Line) {
-        let is_tag = line.text.get(1).is_some_and(|byte| !b" \t#%".contains(byte));
-        if is_tag && !self.layout.numeric[0] {
+        if is_tag(line.text) && !self.layout.numeric[0] {
             self.fields.split(line.text);
             if self.fields.len() == self.layout.width {
                 self.edge_like_comments.add(line.number, || excerpt(line.text));
@@ -262,11 +262,10 @@ impl Rows {
         }
         let warnings = &mut summary.warnings;
         warnings.extend(self.stray_text.report("rows with a text id among integer ids"));
-        let advice = "if ids start with # or %, pass --comment '' (comment=\"\")";
         let skipped = self.edge_like_comments.report("comments that look like edges");
-        warnings.extend(skipped.map(|text| format!("{text}; {advice}")));
+        warnings.extend(skipped.map(|text| format!("{text}; {KEEP_TAGS}")));
         if rows == 0 && comments > 1 {
-            warnings.push(format!("there is nothing but comments; {advice}"));
+            warnings.push(format!("there is nothing but comments; {KEEP_TAGS}"));
         }
         // Short files match by chance.
         if let Some((line, vertices, count)) = self.first_edge
