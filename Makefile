@@ -9,10 +9,10 @@ WHEEL := dist/*.whl
 # pip compiles no bytecode here, which is quicker as long as Python keeps that of what it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint build wheel test-wheel test-source test-oldest-numpy
+.PHONY: demo test lint bench build wheel test-wheel test-source test-oldest-numpy
 
 demo: build
-	$(BIN)/python -c "import motifsketch.demo as demo; demo.run()"
+	$(BIN)/python -m motifsketch demo
 
 # Leaving out the bindings would change the features of the dependencies, and compile them again.
 test: build $(VENV)/test.group
@@ -25,6 +25,12 @@ lint: $(VENV)/lint.group $(VENV)/test.group
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
 	$(BIN)/mypy
+
+# About an hour on two cores. docs/benchmarks.md says what each script measures.
+BENCHES := speed long_stream peers text_files scale_out paper accuracy defaults
+
+bench: build $(VENV)/bench.group
+	for name in $(BENCHES); do $(BIN)/python benches/$$name.py || exit; done
 
 build: $(VENV)/tools
 	VIRTUAL_ENV=$(abspath $(VENV)) $(BIN)/maturin develop --release --locked

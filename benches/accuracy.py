@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
-import motifsketch as ms
 import numpy as np
 from common import Edges, over_seeds, percent, real_graph, relative_rmse, run_parts, table
+
+import motifsketch as ms
 from motifsketch._repeats import diagnose
 
 SEEDS = 200

@@ -6,8 +6,9 @@
 from functools import partial
 from statistics import geometric_mean
 
-import motifsketch as ms
 from common import Edges, over_seeds, percent, real_graph, relative_rmse, table
+
+import motifsketch as ms
 
 DIMS = 2, 4, 16, 64
 SEEDS = 24

@@ -8,9 +8,10 @@ import json
 import sys
 import time
 
-import motifsketch as ms
 import numpy as np
 from common import Edges, memory_mib, reset_peak_memory
+
+import motifsketch as ms
 
 
 def networkit(edges: Edges) -> float:

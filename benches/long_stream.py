@@ -2,9 +2,10 @@
 
 from functools import partial
 
-import motifsketch as ms
 from common import memory_mib, seconds, table
 from streams import Stream
+
+import motifsketch as ms
 
 MARK = 10**8
 

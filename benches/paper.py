@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-import motifsketch as ms
 import networkx as nx
 import numpy as np
 from common import (
@@ -22,6 +21,8 @@ from common import (
     save_figure,
     table,
 )
+
+import motifsketch as ms
 
 Maker = Callable[..., ms.Sketcher | ms.KmssSketcher]
 PATTERNS = "triangle", "cycle4", "diamond", "clique4"

@@ -12,7 +12,6 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-import motifsketch as ms
 import numpy as np
 from common import (
     ROOT,
@@ -28,6 +27,8 @@ from common import (
 )
 from exact_tools import TOOLS
 from streams import Stream
+
+import motifsketch as ms
 
 OURS, THINKD, BUCKETS = "motifsketch", "ThinkD", "buckets"
 HEADER = ["Stream", "Pattern", "Method", "MiB", "RMSE", "Million edges/s", "Total seconds"]

@@ -8,12 +8,13 @@ from functools import partial
 from pathlib import Path
 
 import dask.dataframe as dd
-import motifsketch as ms
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 from common import best_seconds, seconds, table
 from distributed import Client, LocalCluster
+
+import motifsketch as ms
 from motifsketch._options import format_bytes
 from motifsketch._scale_out import FAN_IN
 

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 from unittest.mock import patch
 
-import motifsketch as ms
 import numpy as np
 from common import (
     Edges,
@@ -18,6 +17,8 @@ from common import (
     seconds,
     table,
 )
+
+import motifsketch as ms
 
 ROWS = 1 << 25
 SUM, DEFAULT = "`edges.sum()`", "triangle"

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import motifsketch as ms
 import networkx as nx
 import numpy as np
 from common import Edges, real_graph
+
+import motifsketch as ms
 
 DELETED_SHARE = 0.2
 _BATCH_ROWS = 1 << 22

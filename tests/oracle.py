@@ -4,10 +4,11 @@ import math
 from functools import cache
 from itertools import permutations
 
-import motifsketch as ms
 import networkx as nx
 import numpy as np
 from reference_hashes import lane, lane_number
+
+import motifsketch as ms
 
 
 def algorithm_1(sketch, edges, pattern=None):

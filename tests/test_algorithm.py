@@ -1,6 +1,5 @@
 """Rust's Algorithm 2 against a literal Algorithm 1."""
 
-import motifsketch as ms
 import numpy as np
 import pytest
 from oracle import (
@@ -11,6 +10,8 @@ from oracle import (
     connected_triads,
     random_graph,
 )
+
+import motifsketch as ms
 
 ROUTES = ["dense", "sparse", "auto"]
 

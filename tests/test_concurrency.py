@@ -8,10 +8,11 @@ import warnings
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 
-import motifsketch as ms
 import numpy as np
 import pytest
 from oracle import random_graph
+
+import motifsketch as ms
 
 EDGES = np.arange(800_000).reshape(-1, 2)
 # It would take hours, and has no memory of its own.

@@ -5,13 +5,14 @@ import re
 import subprocess
 import sys
 
-import motifsketch as ms
 import pandas as pd
 import polars as pl
 import pytest
-from motifsketch._student import two_sided_quantile
 from oracle import random_graph
 from scipy import stats
+
+import motifsketch as ms
+from motifsketch._student import two_sided_quantile
 
 EDGES = random_graph(100, 0.3)
 

@@ -1,9 +1,10 @@
 import math
 
-import motifsketch as ms
 import numpy as np
 import pytest
 from oracle import DIRECTED_PATTERNS, LARGE_PATTERNS, SMALL_PATTERNS, brute_force, random_graph
+
+import motifsketch as ms
 
 
 @pytest.mark.parametrize("pattern", SMALL_PATTERNS + LARGE_PATTERNS + DIRECTED_PATTERNS, ids=str)

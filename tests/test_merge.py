@@ -2,7 +2,6 @@
 
 import copy
 
-import motifsketch as ms
 import numpy as np
 import pytest
 from hypothesis import settings
@@ -16,6 +15,8 @@ from hypothesis.stateful import (
 )
 from kinds import KINDS
 from oracle import random_graph
+
+import motifsketch as ms
 
 EDGES = random_graph(40, 0.4)
 

@@ -1,10 +1,11 @@
 import pickle
 
-import motifsketch as ms
 import networkx as nx
 import numpy as np
 import pytest
 from oracle import DIRECTED_PATTERNS, SMALL_PATTERNS, automorphisms, random_graph
+
+import motifsketch as ms
 
 NAMED = {
     "triangle": (3, 3, 6),

@@ -1,9 +1,10 @@
 import warnings
 
-import motifsketch as ms
 import numpy as np
 import pytest
 from oracle import random_graph
+
+import motifsketch as ms
 
 TRIANGLE = np.array([(1, 2), (2, 3), (3, 1)])
 EDGES = random_graph(300, 0.1)

@@ -2,11 +2,11 @@
 
 import math
 
-import motifsketch as ms
 import numpy as np
 import pytest
 from oracle import random_graph
 
+import motifsketch as ms
 
 # Shards made by different releases merge only if these never change.
 DEFAULT_SIZES = {

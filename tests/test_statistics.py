@@ -7,12 +7,13 @@ each check is also shown to reject an estimator that is wrong.
 import math
 from functools import partial
 
-import motifsketch as ms
 import networkx as nx
 import numpy as np
 import pytest
 from oracle import brute_force, connected_triads, random_graph
 from scipy import stats
+
+import motifsketch as ms
 
 pytestmark = pytest.mark.filterwarnings("ignore::motifsketch.RepeatedEdgesWarning")
 

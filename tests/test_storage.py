@@ -7,10 +7,11 @@ import time
 import zlib
 from pathlib import Path
 
-import motifsketch as ms
 import numpy as np
 import pytest
 from kinds import KINDS
+
+import motifsketch as ms
 
 FROZEN = Path(__file__).parent / "frozen"
 

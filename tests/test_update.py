@@ -2,11 +2,12 @@
 
 import tracemalloc
 
-import motifsketch as ms
 import numpy as np
 import pytest
-from motifsketch._arrays import CHUNK_ROWS
 from oracle import random_graph
+
+import motifsketch as ms
+from motifsketch._arrays import CHUNK_ROWS
 
 EDGES = random_graph(100, 0.2)
 

@@ -91,7 +91,7 @@ class Sums:
         self._by_orbit: Floats = scale * np.einsum("reoc,e->roc", by_color, self._weights)
         #: By replica, entry and color: the same from each entry alone, for all orbits together.
         self._by_entry: Floats = scale * by_color.sum(axis=2)
-        self.unbiased = float(self._by_orbit.sum()) / pattern.vertices / replicas
+        self.unbiased: float = float(self._by_orbit.sum()) / pattern.vertices / replicas
         power = float((noise_power.reshape(replicas, entries) @ self._weights).mean())
         tuples = math.perm(bank.colors, pattern.vertices)
         self._top = symmetries / effective_dim(bank) * scale**2 * tuples * power

@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import pytest
+
 from motifsketch.cli import main
 
 K4 = "1 2\n1 3\n1 4\n2 3\n2 4\n3 4\n"

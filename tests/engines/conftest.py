@@ -4,13 +4,14 @@ import sys
 from pathlib import Path
 
 import dask.dataframe as dd
-import motifsketch as ms
 import pandas as pd
 import pyarrow as pa
 import pytest
 from distributed import Client, LocalCluster
 from pyspark.sql import SparkSession
 from pyspark.sql.pandas.types import from_arrow_schema
+
+import motifsketch as ms
 
 LOOPBACK = "127.0.0.1"
 

@@ -1,7 +1,8 @@
 """A graph, and the single pass that the engines must agree with."""
 
-import motifsketch as ms
 import numpy as np
+
+import motifsketch as ms
 
 SMALL = {"colors": 32, "seed": 5}
 

@@ -1,10 +1,11 @@
 import re
 from pathlib import Path
 
-import motifsketch as ms
 import numpy as np
 import pandas as pd
 import pytest
+
+import motifsketch as ms
 
 from .graphs import EDGES, SMALL, columns, single_pass
 

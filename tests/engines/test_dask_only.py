@@ -3,11 +3,12 @@ import os
 import dask
 import dask.array as da
 import dask.dataframe as dd
-import motifsketch as ms
 import numpy as np
 import pandas as pd
 import pytest
 from distributed import get_task_stream
+
+import motifsketch as ms
 from motifsketch import _options
 from motifsketch._scale_out import FAN_IN, Job
 

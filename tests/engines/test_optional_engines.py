@@ -1,8 +1,9 @@
 import subprocess
 import sys
 
-import motifsketch as ms
 import pytest
+
+import motifsketch as ms
 
 OPTIONAL = {"dask", "distributed", "networkx", "pandas", "polars", "pyarrow", "pyspark", "scipy"}
 

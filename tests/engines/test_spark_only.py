@@ -1,8 +1,9 @@
-import motifsketch as ms
 import pandas as pd
 import pytest
 from pyspark import TaskContext
 from pyspark.errors import PythonException
+
+import motifsketch as ms
 
 from .graphs import EDGES, SMALL, columns, single_pass
 

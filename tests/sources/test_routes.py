@@ -3,7 +3,6 @@
 import subprocess
 import sys
 
-import motifsketch as ms
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -11,10 +10,12 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from scipy import sparse
+
+import motifsketch as ms
 from motifsketch._extras import require
 from motifsketch.sources import feed
 from motifsketch.sources.ids import text_ids
-from scipy import sparse
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -9,10 +9,11 @@ import pickle
 import sys
 import warnings
 
-import motifsketch as ms
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
+import motifsketch as ms
 
 pytestmark = pytest.mark.filterwarnings("error")
 

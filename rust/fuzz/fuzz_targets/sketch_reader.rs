@@ -1,0 +1,35 @@
+//! No bytes make the reader panic, and whatever it accepts can be merged and stored again.
+#![no_main]
+
+use motifsketch_core::codec::HEADER_BYTES;
+use motifsketch_core::kmss::Kmss;
+use motifsketch_core::linear::Linear;
+use motifsketch_core::sketch::Sketch;
+
+const MAX_BYTES: usize = 1 << 16;
+
+/// Repairs the length and the checksum, which the fuzzer would never get past.
+fn resealed(data: &[u8]) -> Option<Vec<u8>> {
+    let mut bytes = data.get(..data.len().checked_sub(4)?)?.to_vec();
+    let length = bytes.get_mut(HEADER_BYTES - 8..HEADER_BYTES)?;
+    length.copy_from_slice(&(data.len() as u64).to_le_bytes());
+    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+    Some(bytes)
+}
+
+fn check<S: Linear>(bytes: &[u8]) {
+    let Ok(sketch) = S::from_bytes(bytes, MAX_BYTES) else { return };
+    let mut again = S::from_bytes(&sketch.to_bytes().unwrap(), usize::MAX).unwrap();
+    assert!(again.state() == sketch.state());
+    if again.combine(&sketch, false).is_ok() {
+        again.combine(&sketch, true).unwrap();
+    }
+    assert!(again.state() == sketch.state());
+}
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    for bytes in [Some(data.to_vec()), resealed(data)].into_iter().flatten() {
+        check::<Sketch>(&bytes);
+        check::<Kmss>(&bytes);
+    }
+});
