@@ -51,7 +51,7 @@ def test_copies_are_independent():
     ("change", "message"),
     [
         ({"seed": 7}, "seed: 0 and 7"),
-        ({"patterns": "wedge"}, "pattern: 'a-b a-c b-c' and 'a-b a-c'"),
+        ({"patterns": "wedge"}, "pattern: 'triangle' and 'wedge'"),
         ({"colors": 21}, r"size: \(colors=20, dim=16\) and \(colors=21, dim=16\)"),
         ({"roots": 4}, "dim=16.*roots=4"),
         ({"replicas": 2}, "replicas: 1 and 2"),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import os
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
@@ -11,6 +10,7 @@ import numpy as np
 from motifsketch import _files, _native, _options
 from motifsketch._arrays import CHUNK_ROWS, Columns
 from motifsketch.errors import FormatError, InputTypeError, MismatchError
+from motifsketch.pattern import Pattern
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -32,9 +32,13 @@ class LinearSketch(Generic[Native]):
 
     _native_class: ClassVar[Any]
     _native: Native
+    _patterns: tuple[Pattern, ...]
 
     def _adopt(self, native: Native) -> None:
         self._native = native
+
+    def _names(self) -> str:
+        return ", ".join(repr(pattern.name) for pattern in self._patterns)
 
     def _with_native(self, native: Native) -> Self:
         other = object.__new__(type(self))
@@ -109,6 +113,10 @@ class LinearSketch(Generic[Native]):
         if other._native_class is not self._native_class:
             kinds = f"{type(self).__name__} and {type(other).__name__}"
             raise MismatchError(f"cannot combine sketches that differ in kind: {kinds}")
+        # Rust checks the patterns too, but does not know their names.
+        if set(self._patterns) != set(other._patterns):
+            names = f"{self._names()} and {other._names()}"
+            raise MismatchError(f"cannot combine sketches that differ in pattern: {names}")
         self._native.combine(other._native, subtract)
         return self
 
@@ -139,7 +147,7 @@ class LinearSketch(Generic[Native]):
         return self.copy()
 
     def __deepcopy__(self, memo: object) -> Self:
-        return copy.copy(self)
+        return self.copy()
 
     def to_bytes(self) -> bytes:
         """The stored form. It depends only on the parameters and the net content."""

@@ -51,29 +51,34 @@ class KmssSketcher(LinearSketch[_native.KmssSketcher]):
         )
         self._adopt(_native.KmssSketcher(parameters, _options.machine(threads)))
 
+    def _adopt(self, native: _native.KmssSketcher) -> None:
+        super()._adopt(native)
+        self._parameters = native.parameters()
+        self._patterns = (Pattern._wrap(self._parameters[0]),)
+
     @property
     def pattern(self) -> Pattern:
-        return Pattern._wrap(self._native.parameters()[0])
+        return self._patterns[0]
 
     @property
     def seed(self) -> int:
-        return self._native.parameters()[1]
+        return self._parameters[1]
 
     @property
     def instances(self) -> int:
-        return self._native.parameters()[2]
+        return self._parameters[2]
 
     @property
     def colors(self) -> int | None:
-        return self._native.parameters()[3]
+        return self._parameters[3]
 
     @property
     def half_edge_hashes(self) -> bool:
-        return self._native.parameters()[4]
+        return self._parameters[4]
 
     @property
     def dim(self) -> int | None:
-        return self._native.parameters()[5]
+        return self._parameters[5]
 
     def estimate(
         self,
@@ -98,6 +103,6 @@ class KmssSketcher(LinearSketch[_native.KmssSketcher]):
 
     def __repr__(self) -> str:
         return (
-            f"<KmssSketcher of {self.pattern.name!r}: {self.edges:,} edges in "
+            f"<KmssSketcher of {self._names()}: {self.edges:,} edges in "
             f"{self.instances:,} instances>"
         )

@@ -260,9 +260,6 @@ class Sketcher(LinearSketch[_native.Sketcher]):
             f"feed the stream to Sketcher({remedy!r})"
         )
 
-    def _names(self) -> str:
-        return ", ".join(repr(pattern.name) for pattern in self._patterns)
-
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"patterns": self._patterns}
 

@@ -10,7 +10,7 @@ import motifsketch as ms
 from motifsketch import _options
 from motifsketch.cli.console import Console, reading_bar
 from motifsketch.counting import sketch_maker
-from motifsketch.errors import FormatError, MismatchError, ParameterError
+from motifsketch.errors import MismatchError, ParameterError
 from motifsketch.sources.batch import Reading
 from motifsketch.sources.collect import collect, net_edges
 from motifsketch.sources.feed import Maker, sketch_live, sketch_source
@@ -166,10 +166,7 @@ def _print_counts(
 
 
 def _load(path: str, arguments: Namespace) -> ms.Sketcher:
-    try:
-        return ms.Sketcher.load(path, **_given(arguments, "max_bytes"))
-    except FormatError as error:
-        raise FormatError(str(error) if path in str(error) else f"{path}: {error}") from None
+    return ms.Sketcher.load(path, **_given(arguments, "max_bytes"))
 
 
 def _sum(arguments: Namespace) -> ms.Sketcher:

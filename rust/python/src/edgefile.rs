@@ -169,12 +169,11 @@ impl Distinct {
     }
 }
 
+type ChosenColumns = (usize, usize, Option<usize>, Option<usize>, bool);
+
 /// The source, target, sign and watched columns, and whether an end was taken by position.
 #[pyfunction]
-fn assign_roles(
-    names: Vec<String>,
-    columns: Choices,
-) -> PyResult<(usize, usize, Option<usize>, Option<usize>, bool)> {
+fn assign_roles(names: Vec<String>, columns: Choices) -> PyResult<ChosenColumns> {
     let roles = edgefile::assign_roles(&names, &choose(columns)).map_err(PyValueError::new_err)?;
     Ok((roles.source, roles.target, roles.sign, roles.watched, roles.by_position))
 }
