@@ -39,9 +39,10 @@ def rivals() -> Any:
     subprocess.run(["cargo", "build", "--release", "--quiet", "-p", "rivals"], cwd=ROOT, check=True)
     library = ROOT / "target" / "release" / "librivals.so"
     loader = importlib.machinery.ExtensionFileLoader("rivals", str(library))
-    return loader.create_module(
-        importlib.machinery.ModuleSpec("rivals", loader, origin=str(library))
-    )
+    spec = importlib.machinery.ModuleSpec("rivals", loader, origin=str(library))
+    module = loader.create_module(spec)
+    loader.exec_module(module)
+    return module
 
 
 @dataclass

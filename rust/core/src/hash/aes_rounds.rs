@@ -73,21 +73,41 @@ mod x86 {
             }
             state
         };
-        for (quad, rows) in ids.0.as_chunks::<4>().0.iter().take(BLOCK / 4).enumerate() {
+        let quads = ids.0.as_chunks::<4>().0.iter().take(BLOCK / 4).enumerate();
+        let states = |quad: usize, rows: &[[u64; STRIDE]; 4]| {
             // Where ids are read in place, the next block follows this one.
-            prefetch(ids.0, 4 * quad + BLOCK);
-            let (a, b, c, d) = (state(&rows[0]), state(&rows[1]), state(&rows[2]), state(&rows[3]));
-            let mut store = |position: usize, values: __m128i| {
-                if let Some(lane) = lanes.get_mut(position) {
-                    lane.as_chunks_mut::<4>().0[quad] = cast(values);
-                }
-            };
+            if OFFSET == 0 {
+                prefetch(ids.0, 4 * quad + BLOCK);
+            }
+            [state(&rows[0]), state(&rows[1]), state(&rows[2]), state(&rows[3])]
+        };
+        let low_lanes = |[a, b, c, d]: [__m128i; 4]| {
             let (left, right) = (_mm_unpacklo_epi32(a, b), _mm_unpacklo_epi32(c, d));
-            store(0, _mm_unpacklo_epi64(left, right));
-            store(1, _mm_unpackhi_epi64(left, right));
+            [_mm_unpacklo_epi64(left, right), _mm_unpackhi_epi64(left, right)]
+        };
+        let store = |lane: &mut Lane, quad: usize, values: __m128i| {
+            lane.as_chunks_mut::<4>().0[quad] = cast(values);
+        };
+        // Cycles need just two lanes.
+        if let [first, second] = lanes {
+            for (quad, rows) in quads {
+                let [colors, elements] = low_lanes(states(quad, rows));
+                store(first, quad, colors);
+                store(second, quad, elements);
+            }
+            return;
+        }
+        for (quad, rows) in quads {
+            let [a, b, c, d] = states(quad, rows);
             let (left, right) = (_mm_unpackhi_epi32(a, b), _mm_unpackhi_epi32(c, d));
-            store(2, _mm_unpacklo_epi64(left, right));
-            store(3, _mm_unpackhi_epi64(left, right));
+            let [first, second] = low_lanes([a, b, c, d]);
+            let all =
+                [first, second, _mm_unpacklo_epi64(left, right), _mm_unpackhi_epi64(left, right)];
+            for (position, values) in all.into_iter().enumerate() {
+                if let Some(lane) = lanes.get_mut(position) {
+                    store(lane, quad, values);
+                }
+            }
         }
     }
 }

@@ -19,6 +19,7 @@ pub struct Block<'a> {
     pub deleted: &'a [u32],
 }
 
+/// Reads the blocks of one batch.
 pub struct BlockReader {
     sources: [u64; BLOCK],
     targets: [u64; BLOCK],
@@ -44,7 +45,9 @@ impl BlockReader {
         match &batch.signs {
             Some(signs) => signs
                 .read(rows.start, &mut self.deleted[..len], |sign| (sign >> 63) as u32 ^ negated),
-            None => self.deleted[..len].fill(negated),
+            // Without signs, the last block left these as they should be.
+            None if self.deleted[0] == negated => {}
+            None => self.deleted.fill(negated),
         }
         let in_place = len.is_multiple_of(GRANULE) && symmetric_seed.is_none();
         let ends = if in_place && let Some(all) = batch.rows {

@@ -37,7 +37,10 @@ impl CycleTable {
         out: &mut Lane,
     ) -> Counted {
         let lanes = [&source[0], &source[1], &target[0], &target[1]];
-        if self.colors.is_power_of_two() {
+        if (self.colors, self.dim_bits) == (1024, 4) {
+            // The default size is compiled by itself, because shifts by a constant are faster.
+            Self { dim_bits: 4, ..self }.fill(lanes, deleted, out, |bits| bits >> 22)
+        } else if self.colors.is_power_of_two() {
             let shift = 32 - self.colors.ilog2();
             self.fill(lanes, deleted, out, |bits| bits >> shift)
         } else {
