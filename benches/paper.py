@@ -94,6 +94,8 @@ def slopes() -> None:
         errors = [np.array(values(make(size), edges, seeds)) - truth for size in sizes]
         variances = np.mean(np.square(errors), axis=1)
         axis.loglog(sizes, variances / variances[0], "o-", label=pattern)
+        axis.set_xticks(sizes, map(str, sizes))
+        axis.set_xticks([], minor=True)
         return float(np.polyfit(np.log(sizes), np.log(variances), 1)[0])
 
     def row(pattern: str) -> list[object]:
@@ -110,7 +112,6 @@ def slopes() -> None:
     table(f"Slopes of log variance, {seeds} seeds", header, map(row, PATTERNS))
     for axis, name in zip(axes[0], ["colors C", "dimension d"], strict=True):
         axis.set(xlabel=name, ylabel="variance, relative to the first point")
-        axis.tick_params(axis="x", which="minor", labelsize=7)
         axis.legend()
     save_figure(drawn, "paper-slopes")
 

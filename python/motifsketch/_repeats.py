@@ -41,7 +41,7 @@ def diagnose(native: _native.Sketcher, bank: Bank) -> str | None:
     if odd == 0 and pairing_chance <= _FALSE_ALARMS:
         remedy = "If the input lists both directions of each edge, pass symmetric=True"
         return (
-            "every edge was given twice, so the counts are far too high. "
+            "every edge was given twice or more, so the counts are far too high. "
             f"{_REMOVE_REPEATS if directed else remedy}."
         )
     # Repeats enlarge the overlaps too, by this factor.
