@@ -50,10 +50,10 @@ def error() -> None:
     def rows() -> Iterator[list[str]]:
         for graph in "ego-facebook", "astro-ph", "github", "deezer-hu", "oregon1":
             yield from study(graph, ["triangle", "cycle4"], seeds=40)
-        for graph, seeds in ("ego-facebook", 40), ("astro-ph", 20), ("github", 20):
+        for graph, seeds in ("ego-facebook", 40), ("astro-ph", 60), ("github", 20):
             yield from study(graph, ["clique4"], seeds=seeds, colors=512, dim=2)
 
-    table("Error: 40 seeds, but 20 for clique4 on astro-ph and github", HEADER, rows())
+    table("Error: 40 seeds; for clique4, 60 on astro-ph and 20 on github", HEADER, rows())
 
 
 def coverage() -> None:
