@@ -113,14 +113,18 @@ def _without_mask(column: Array, first: int) -> Array:
     return np.asarray(column)
 
 
+def exact_bits(float_type: Any) -> int:
+    """From 2 to this power on, neighbouring integers round to one float, so ids may have merged."""
+    return min(int(np.finfo(float_type).nmant) + 1, 63)
+
+
 def _ids(column: Array, first: int) -> Array:
     column = _without_mask(column, first)
     kind = column.dtype.kind
     if kind in "iu":
         return column.astype(np.uint64)
     if kind == "f":
-        # From here on, neighbouring integers round to one float, so two ids may have merged.
-        bits = min(np.finfo(column.dtype).nmant + 1, 63)
+        bits = exact_bits(column.dtype)
         with np.errstate(invalid="ignore"):
             bad = ~((np.abs(column) < 2.0**bits) & (column == np.rint(column)))
         if bad.any():

@@ -52,21 +52,17 @@ class LinearSketch(Generic[Native]):
 
         Arrays of integers are read where they lie. The batch is added whole or not at all.
         """
-        if not (
-            type(edges) in _PLAIN
-            and type(targets) in _PLAIN
-            and type(signs) in _PLAIN
-            and self._native.update(edges, targets, signs, False)
-        ):
-            self._add(Columns(edges, targets, signs), negated=False)
+        self._add(edges, targets, signs, negated=False)
 
     def delete(self, edges: ArrayLike, targets: ArrayLike | None = None) -> None:
         """Deletes edges that were inserted, here or in a sketch that will be merged with this."""
-        self._add(Columns(edges, targets), negated=True, rows=edges if targets is None else None)
+        self._add(edges, targets, None, negated=True)
 
-    def _add(self, columns: Columns, *, negated: bool, rows: object = None) -> None:
-        if type(rows) is np.ndarray and self._native.update(rows, None, None, negated):
+    def _add(self, edges: object, targets: object, signs: object, *, negated: bool) -> None:
+        is_plain = type(edges) in _PLAIN and type(targets) in _PLAIN and type(signs) in _PLAIN
+        if is_plain and self._native.update(edges, targets, signs, negated):
             return
+        columns = Columns(edges, targets, signs)
         if (unmasked := columns.unmasked()) and self._native.update(*unmasked, negated):
             return
         # A later chunk may still be refused, so several go into a sketch of their own first.

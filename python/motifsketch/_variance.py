@@ -60,9 +60,8 @@ class Variance:
         # is both too low and too sure of itself, so the interval reaches further upwards.
         few_collisions = 1 + self.chords / self.hub_freedom
         relative = min(hubs / value, 1.0) if value > 0 else 1.0
-        return margin(hubs), margin(
-            few_collisions * hubs
-        ) + _SKEW * relative * hubs / self.comparisons
+        skew = _SKEW * relative * hubs / self.comparisons
+        return margin(hubs), margin(few_collisions * hubs) + skew
 
 
 def theorem_scale(pattern: Pattern, colors: int) -> float:
@@ -97,7 +96,7 @@ class Sums:
         self._top = symmetries / effective_dim(bank) * scale**2 * tuples * power
 
     def _deviations(self) -> Floats:
-        """By replica, entry and color: terms whose squares add up to V_hash."""
+        """By replica, entry and color: terms whose squares add up to the spread S."""
         entries = len(self._weights)
         deviations = self._by_entry - self._by_entry.mean(axis=2, keepdims=True)
         if entries > 1:

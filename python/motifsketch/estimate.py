@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 import math
 from dataclasses import InitVar, asdict, dataclass
-from typing import Any, SupportsIndex, overload
+from typing import Any, ClassVar, SupportsIndex, overload
 
 from motifsketch import _native, _options
 from motifsketch._pilot import Pilot
@@ -34,9 +34,10 @@ class Estimate:
     confidence: float
     unbiased: float
     pilot: InitVar[Pilot | None] = None
+    # Set on each instance, but kept out of the fields so that a data frame has plain columns.
+    _pilot: ClassVar[Pilot | None]
 
     def __post_init__(self, pilot: Pilot | None) -> None:
-        # Kept out of the fields, so that a data frame of estimates has plain columns.
         object.__setattr__(self, "_pilot", pilot)
 
     @classmethod
@@ -57,10 +58,9 @@ class Estimate:
         return cls(name, count, math.sqrt(variance), low, high, confidence, unbiased, pilot)
 
     def _require_pilot(self) -> Pilot:
-        pilot: Pilot | None = self.__dict__["_pilot"]
-        if pilot is None:
+        if self._pilot is None:
             raise ParameterError("only a Sketcher's count of a pattern can predict another size")
-        return pilot
+        return self._pilot
 
     @property
     def too_wide(self) -> bool:
@@ -101,9 +101,9 @@ class Estimate:
         return f"{round(value, digits):,.{max(digits, 0)}f}"
 
     def _advice(self) -> str:
-        if self.__dict__["_pilot"] is None or not math.isfinite(self._margin):
+        pilot = self._pilot
+        if pilot is None or not math.isfinite(self._margin):
             return "a larger sketch would help"
-        pilot = self._require_pilot()
         bank = pilot.smallest(self._variance_for(_USEFUL_ERROR))
         size = bank.counters * pilot.replicas
         if size > _native.MAX_COUNTERS or bank.work * pilot.replicas > _options.MAX_WORK:
@@ -143,7 +143,7 @@ class Estimates(list[Estimate]):
         if isinstance(key, SupportsIndex | slice):
             return super().__getitem__(key)
         for estimate in self:
-            pilot = estimate.__dict__["_pilot"]
+            pilot = estimate._pilot
             if key == estimate.pattern or (pilot and pilot.pattern == Pattern(key)):
                 return estimate
         raise KeyError(key)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motifsketch import _native
+from motifsketch._arrays import exact_bits
 from motifsketch.errors import InputError, InputTypeError
 
 
@@ -34,7 +35,7 @@ def _number(value: object, row: int) -> int:
             return int(value)
         raise InputError(f"row {row}: {shown} does not fit in 64 bits; give wider ids as text")
     if isinstance(value, float | np.floating):
-        bits = min(np.finfo(type(value)).nmant + 1, 63)
+        bits = exact_bits(type(value))
         if abs(float(value)) < 2.0**bits and value == int(value):
             return int(value)
         raise InputError(f"row {row}: a float id must be an integer below 2**{bits}, not {shown}")
