@@ -103,3 +103,38 @@ def test_routes_agree_on_tables_of_many_blocks(pattern):
     assert results[0] == results[1]
     assert results[2].unbiased == pytest.approx(results[0].unbiased, rel=1e-9)
     assert results[2].stderr == pytest.approx(results[0].stderr, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"colors": 336, "dim": 4},
+        {"colors": 337, "dim": 5},
+        {"colors": 383, "dim": 1},
+        {"colors": 320, "roots": 3, "replicas": 2},
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("doublings", [0, 45])
+@pytest.mark.filterwarnings("ignore::motifsketch.RepeatedEdgesWarning")
+def test_large_triangle_tables_in_single_precision(options, doublings):
+    """A product sums under 2^9 terms of 24 bits, so its error is below 2^-15 of their size."""
+    edges = random_graph(4000, 0.02)
+    results = []
+    for threads in 1, 3:
+        sketch = ms.Sketcher("triangle", threads=threads, **options)
+        sketch.update(edges)
+        for _ in range(doublings):
+            sketch += sketch
+        results.append(sketch.estimate())
+    assert results[0] == results[1] == sketch.estimate_all(["triangle", "cycle4"])[0]
+    exact = sketch.estimate(route="dense")
+    assert results[0].unbiased == pytest.approx(exact.unbiased, rel=2**-15)
+    assert results[0].stderr == pytest.approx(exact.stderr, rel=2**-15)
+    assert results[0].unbiased != exact.unbiased or options.get("dim") == 1, "same route twice"
+
+
+@pytest.mark.parametrize("options", [{"dim": 30}, {"dim": 33}, {"roots": 4098}], ids=str)
+def test_both_kinds_of_fourier_transform(options):
+    """Up to 16 entries of a short sequence come from a product, and all else from an FFT."""
+    check("triangle", **{"dim": None} | options)

@@ -56,6 +56,11 @@ impl<'a> Job<'a> {
         Self { threads: 1, share: 0.0, ..self }
     }
 
+    /// For work that is too little to count as progress.
+    pub fn unreported(self) -> Self {
+        Self { share: 0.0, ..self }
+    }
+
     pub fn with_threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }

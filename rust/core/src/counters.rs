@@ -136,6 +136,24 @@ impl Counters {
         }
     }
 
+    /// Writes the runs of `len` counters that start at each of `firsts`, end to end.
+    pub fn gather(&self, firsts: impl Iterator<Item = usize>, len: usize, out: &mut [f64]) {
+        fn convert<T: Cell>(cells: &[T], out: &mut [f64]) {
+            out.iter_mut().zip(cells).for_each(|(out, &cell)| *out = cell.into() as f64);
+        }
+        with_cells!(&self.cells, cells => {
+            let cells = &cells[..];
+            for (first, out) in firsts.zip(out.chunks_exact_mut(len)) {
+                convert(&cells[first..], out);
+                if !self.spills.is_empty() {
+                    for (index, spill) in self.spills_in(first..first + len) {
+                        out[index - first] = spill.wrapping_add(value_of(cells[index])) as f64;
+                    }
+                }
+            }
+        });
+    }
+
     pub fn is_zero(&self, range: Range<usize>) -> bool {
         if self.spills_in(range.clone()).next().is_some() {
             return self.chunks(range).all(|values| values == [0; CHUNK]);
@@ -151,14 +169,17 @@ impl Counters {
         len: usize,
         mut visit: impl FnMut(usize),
     ) {
-        let mut next = range.start;
-        self.for_each_nonzero(range.clone(), |index, _| {
-            if index >= next {
-                let group = (index - range.start) as u32 / len as u32;
-                next = range.start + (group as usize + 1) * len;
-                visit(group as usize);
+        let stretch = CHUNK.next_multiple_of(len);
+        for start in (0..range.len()).step_by(stretch) {
+            let counters = range.start + start..range.end.min(range.start + start + stretch);
+            if !self.is_zero(counters.clone()) {
+                for (group, first) in (start / len..).zip(counters.step_by(len)) {
+                    if !self.is_zero(first..first + len) {
+                        visit(group);
+                    }
+                }
             }
-        });
+        }
     }
 
     /// Calls `visit` with the index and value of each counter in `range` that is not zero.
@@ -300,6 +321,10 @@ impl PartialEq for Counters {
     fn eq(&self, other: &Self) -> bool {
         self.len == other.len && self.chunks(0..self.len).eq(other.chunks(0..self.len))
     }
+}
+
+fn value_of(cell: impl Cell) -> i64 {
+    cell.into()
 }
 
 fn too_many_spills(count: usize, cell_bytes: usize) -> bool {

@@ -111,16 +111,11 @@ impl Pattern {
     }
 
     fn is_connected(&self) -> bool {
-        let mut reached = 1u32;
-        for _ in 0..self.vertices {
-            for &(a, b) in &self.edges {
-                let ends = 1 << a | 1 << b;
-                if reached & ends != 0 {
-                    reached |= ends;
-                }
-            }
-        }
-        reached.count_ones() as usize == self.vertices
+        let neighbours = |vertex: usize| {
+            let touching = self.edges.iter().filter(|&&(a, b)| a == vertex || b == vertex);
+            touching.fold(0, |set, &(a, b)| set | 1 << a | 1 << b)
+        };
+        component(0, u32::MAX, neighbours).count_ones() as usize == self.vertices
     }
 }
 
@@ -163,4 +158,16 @@ pub(crate) fn for_each_permutation(
         }
     }
     extend(&mut identity(), 0, count, &allowed, &mut visit);
+}
+
+/// The members of a bit set of vertices.
+pub(crate) fn members(set: u32) -> impl DoubleEndedIterator<Item = usize> + Clone {
+    (0..MAX_VERTICES).filter(move |vertex| set >> vertex & 1 == 1)
+}
+
+/// The vertices that `start` reaches without leaving the bit set `within`.
+pub(crate) fn component(start: usize, within: u32, neighbours: impl Fn(usize) -> u32) -> u32 {
+    (0..MAX_VERTICES).fold(1 << start, |reached, _| {
+        members(reached).fold(reached, |reached, vertex| reached | neighbours(vertex) & within)
+    })
 }

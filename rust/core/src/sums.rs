@@ -113,11 +113,8 @@ impl<'a> FinalStep<'a> {
             let is_needed = tables.group.entries().any(|entry| tables.group.is_real(entry) == real);
             is_needed
                 .then(|| {
-                    Expansion::of_bank(&members, tables, real).schedule(
-                        &first_replica,
-                        route,
-                        job.control,
-                    )
+                    let expansion = Expansion::of_bank(&members, tables, real);
+                    Schedule::new(expansion, &first_replica, route, job.control)
                 })
                 .transpose()
         };

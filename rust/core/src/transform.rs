@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use motifsketch_numeric::{RealFft, c64};
+use bytemuck::Pod;
+use motifsketch_numeric::{RealDft, c64};
 
 use crate::buffer::{Buffer, reserved};
 use crate::contraction::{Scalar, Sparse, fill_upper_half};
@@ -13,7 +14,10 @@ use crate::layout::{PlacedTable, Shape, View};
 use crate::sketch::Sketch;
 use crate::{Result, parallel};
 
-const COUNTERS_PER_TASK: usize = 1 << 16;
+const COUNTERS_PER_TASK: usize = 1 << 15;
+/// A huge page, so that two threads do not wait for the system to clear the same one.
+const BYTES_PER_TASK: usize = 2 << 20;
+const LEAST_PASS_BYTES: usize = 16 << 20;
 /// In multiply-adds of a matrix product: transforming one counter.
 const COUNTER_COST: f64 = 30.0;
 
@@ -39,6 +43,8 @@ pub struct Spectrum<'a> {
     size: usize,
     entries: Range<usize>,
     values: Buffer<c64>,
+    /// For each entry, Σ |𝒵|² over the stored cells.
+    squares: Vec<f64>,
 }
 
 impl<'a> Occupied<'a> {
@@ -104,7 +110,7 @@ impl<'a> Occupied<'a> {
     pub fn passes(&self) -> impl Iterator<Item = Range<usize>> + use<> {
         let counters: usize = self.tables.iter().map(|table| table.placed.len()).sum();
         let per_pass =
-            (counters.max(1 << 22) / (size_of::<c64>() * self.cell_count().max(1))).max(1);
+            (counters.max(LEAST_PASS_BYTES) / (size_of::<c64>() * self.cell_count().max(1))).max(1);
         let entries = self.group.entries();
         entries.clone().step_by(per_pass).map(move |first| first..entries.end.min(first + per_pass))
     }
@@ -115,29 +121,39 @@ impl<'a> Occupied<'a> {
     }
 
     pub fn spectra(&self, entries: &Range<usize>, job: Job) -> Result<Vec<Spectrum<'_>>> {
-        let order = self.group.order() as usize;
-        let fft = RealFft::new(order);
-        let cells_per_task = (COUNTERS_PER_TASK / order).max(1);
-        let scratch = || (vec![0; self.group.slots()], fft.clone());
+        let (order, slots) = (self.group.order() as usize, self.group.slots());
+        // The forward transform uses ω⁻¹. That conjugates every table, and so leaves the real part
+        // of every sum as it is.
+        let dft = RealDft::new(order, slots, entries.clone());
+        let job = job.sized_for(self.pass_cost()).part(1.0, self.tables.len() as f64);
         let spectrum = |table| {
             let table: &OccupiedTable = table;
             let mut values = Buffer::zeroed(table.cells.len() * entries.len())?;
-            let tasks = table
-                .cells
-                .chunks(cells_per_task)
-                .zip(values.chunks_mut(cells_per_task * entries.len()));
-            let job = job.sized_for(self.pass_cost()).part(1.0, self.tables.len() as f64);
-            parallel::map(job, tasks, scratch, |(counts, fft), (cells, values)| {
-                for (cell, values) in cells.iter().zip(values.chunks_mut(entries.len())) {
+            let per_task = (COUNTERS_PER_TASK / order).max(1);
+            let tasks =
+                table.cells.chunks(per_task).zip(values.chunks_mut(per_task * entries.len()));
+            let parts = parallel::map(job, tasks, Vec::new, |counts, (cells, values)| {
+                counts.resize(cells.len() * slots, 0.0);
+                let firsts = cells.iter().map(|cell| {
                     let [row, column] = cell.map(|number| self.colors[usize::from(number)]);
-                    self.counters.read(table.placed.cell(row, column), counts);
-                    // The forward transform uses ω⁻¹. That conjugates every table, and so leaves
-                    // the real part of every sum as it is.
-                    values.copy_from_slice(&fft.transform(counts)[entries.clone()]);
-                }
-                Ok(())
+                    table.placed.cell(row, column)
+                });
+                self.counters.gather(firsts, slots, counts);
+                dft.transform(counts, values);
+                let squares =
+                    |entry| values[entry..].iter().step_by(entries.len()).map(c64::norm_sqr).sum();
+                Ok((0..entries.len()).map(squares).collect::<Vec<f64>>())
             })?;
-            Ok(Spectrum { table, size: self.colors.len(), entries: entries.clone(), values })
+            let squares = (0..entries.len())
+                .map(|entry| parts.iter().map(|part| part[entry]).sum())
+                .collect();
+            Ok(Spectrum {
+                table,
+                size: self.colors.len(),
+                entries: entries.clone(),
+                values,
+                squares,
+            })
         };
         self.tables.iter().map(spectrum).collect()
     }
@@ -167,23 +183,45 @@ impl Spectrum<'_> {
     /// The mean of |𝒵|² over all pairs of distinct colors, dropped ones included.
     pub fn mean_square(&self, entry: usize) -> f64 {
         let PlacedTable { table, colors, .. } = self.table.placed;
-        let sum: f64 =
-            (0..self.table.cells.len()).map(|cell| self.value(cell, entry).norm_sqr()).sum();
-        sum / (colors * (colors - 1) / 2 * table.halves()) as f64
+        self.squares[entry - self.entries.start]
+            / (colors * (colors - 1) / 2 * table.halves()) as f64
     }
 
-    pub fn dense<T: Scalar>(&self, entry: usize) -> Result<Buffer<T>> {
-        let mut matrix = Buffer::zeroed(self.size * self.size)?;
-        for (cell, &[row, column]) in self.table.cells.iter().enumerate() {
-            matrix[usize::from(row) * self.size + usize::from(column)] =
-                T::from_complex(self.value(cell, entry));
-        }
+    /// A matrix with rows of `stride` elements. `store` gets the row, column and value of each
+    /// stored cell.
+    pub fn stored_rows<T: Pod + Send>(
+        &self,
+        entry: usize,
+        stride: usize,
+        job: Job,
+        store: impl Fn(&mut [T], usize, c64) + Sync,
+    ) -> Result<Buffer<T>> {
+        let mut matrix = Buffer::zeroed(self.size * stride)?;
+        let cells = &self.table.cells;
+        let start_of = |row: usize| cells.partition_point(|cell| usize::from(cell[0]) < row);
+        let rows_per_task = (BYTES_PER_TASK / (stride * size_of::<T>())).max(1);
+        let tasks = matrix.chunks_mut(rows_per_task * stride).enumerate();
+        parallel::map(
+            job.unreported(),
+            tasks,
+            || (),
+            |(), (task, rows)| {
+                let first = task * rows_per_task;
+                for cell in start_of(first)..start_of(first + rows_per_task) {
+                    let [row, column] = cells[cell].map(usize::from);
+                    store(&mut rows[(row - first) * stride..], column, self.value(cell, entry));
+                }
+                Ok(())
+            },
+        )?;
+        Ok(matrix)
+    }
+
+    pub fn dense<T: Scalar>(&self, entry: usize, job: Job) -> Result<Buffer<T>> {
+        let store = |row: &mut [T], column: usize, value| row[column] = T::from_complex(value);
+        let mut matrix = self.stored_rows(entry, self.size, job, store)?;
         if self.table.placed.table.shape != Shape::Full {
-            fill_upper_half(
-                &mut matrix,
-                self.size,
-                View { transposed: true, conjugated: self.is_hermitian() },
-            );
+            fill_upper_half(&mut matrix, self.size, self.is_hermitian(), job)?;
         }
         Ok(matrix)
     }

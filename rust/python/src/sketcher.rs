@@ -54,7 +54,7 @@ linear_class!(Sketcher(Sketch) {
     }
 
     fn repeat_evidence<'py>(&self, py: Python<'py>) -> PyResult<EvidenceTuple<'py>> {
-        repeat_evidence(py, &self.shared.snapshot(py))
+        repeat_evidence(py, &self.shared.snapshot(py), self.machine.threads)
     }
 });
 
@@ -106,8 +106,12 @@ fn final_step<'py>(
     tuples.collect()
 }
 
-fn repeat_evidence<'py>(py: Python<'py>, sketch: &Sketch) -> PyResult<EvidenceTuple<'py>> {
+fn repeat_evidence<'py>(
+    py: Python<'py>,
+    sketch: &Sketch,
+    threads: usize,
+) -> PyResult<EvidenceTuple<'py>> {
     let repeats::Evidence { updates, energy, magnitude, nonzero, odd, overlaps, rate } =
-        supervise(py, None, |control| repeats::evidence(sketch, control))?;
+        supervise(py, None, |control| repeats::evidence(sketch, threads, control))?;
     Ok((updates, energy, magnitude, nonzero, odd, overlaps.into_pyarray(py), rate))
 }

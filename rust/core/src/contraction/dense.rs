@@ -136,7 +136,7 @@ impl<T: Scalar> Values<'_, T> {
                 let mirror = self.plan.mirror(node);
                 self.product(left, &self.vector(weight), right, mirror.is_some(), &mut out, job)?;
                 if let Some(view) = mirror {
-                    fill_upper_half(&mut out, size, view);
+                    fill_upper_half(&mut out, size, view.conjugated, job)?;
                 }
             }
             Node::Loop(inner) => self.run_loop(inner, density, &mut out, job)?,
@@ -239,14 +239,29 @@ pub fn sum<T: Scalar>(values: &[T]) -> T {
     sums.iter().chain(rest).fold(T::ZERO, |sum, &value| sum.plus(value))
 }
 
-/// Completes a matrix that `mirror` leaves as it is from the half below its diagonal.
-pub fn fill_upper_half<T: Scalar>(matrix: &mut [T], size: usize, mirror: View) {
-    for first in (0..size).step_by(TILE_ROWS) {
-        for column in first + 1..size {
-            for row in first..column.min(first + TILE_ROWS) {
-                matrix[row * size + column] =
-                    matrix[column * size + row].conjugate_if(mirror.conjugated);
+/// Completes a symmetric matrix, or a Hermitian one, from the half below its diagonal.
+pub fn fill_upper_half<T: Scalar>(
+    matrix: &mut [T],
+    size: usize,
+    hermitian: bool,
+    job: Job,
+) -> Result<()> {
+    let halves = matrix.chunks_mut(size).enumerate().map(|(row, line)| line.split_at_mut(row + 1));
+    let (lower, mut upper): (Vec<_>, Vec<_>) = halves.unzip();
+    let job = job.unreported().sized_for(ELEMENT_COST * (size * size) as f64);
+    parallel::map(
+        job,
+        upper.chunks_mut(TILE_ROWS).enumerate(),
+        || (),
+        |(), (task, rows)| {
+            let first = task * TILE_ROWS;
+            for (column, line) in lower.iter().enumerate().skip(first + 1) {
+                for ((row, out), value) in (first..).zip(&mut *rows).zip(&line[first..column]) {
+                    out[column - row - 1] = value.conjugate_if(hermitian);
+                }
             }
-        }
-    }
+            Ok(())
+        },
+    )
+    .map(drop)
 }

@@ -6,9 +6,9 @@
 
 use std::collections::BTreeMap;
 
-use super::terms::{Matrices, Operand, Term, members};
+use super::terms::{Matrices, Operand, Term};
 use crate::layout::View;
-use crate::pattern::MAX_VERTICES;
+use crate::pattern::{MAX_VERTICES, component, members};
 
 /// In multiply-adds of a matrix product: an element of a pass that is bound by memory.
 pub const ELEMENT_COST: f64 = 8.0;
@@ -344,5 +344,5 @@ impl Planner {
 fn is_connected(network: &Network, vertices: u32) -> bool {
     let neighbours =
         |vertex| network.neighbours(vertex).iter().fold(0, |set, other| set | 1 << other);
-    super::terms::component(vertices.trailing_zeros() as usize, vertices, neighbours) == vertices
+    component(vertices.trailing_zeros() as usize, vertices, neighbours) == vertices
 }

@@ -126,15 +126,3 @@ impl Term {
         Self { vertices: self.vertices, edges: best.unwrap_or_default() }
     }
 }
-
-/// The members of a bit set of vertices.
-pub fn members(set: u32) -> impl DoubleEndedIterator<Item = usize> + Clone {
-    (0..MAX_VERTICES).filter(move |vertex| set >> vertex & 1 == 1)
-}
-
-/// The vertices that `start` reaches without leaving the bit set `within`.
-pub fn component(start: usize, within: u32, neighbours: impl Fn(usize) -> u32) -> u32 {
-    (0..MAX_VERTICES).fold(1 << start, |reached, _| {
-        members(reached).fold(reached, |reached, vertex| reached | neighbours(vertex) & within)
-    })
-}

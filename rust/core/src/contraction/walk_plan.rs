@@ -6,9 +6,9 @@
 //! vectors along, and fixes a further vertex only to break a cycle.
 
 use super::sparse::Sparse;
-use super::terms::{Matrices, Operand, Term, component, members};
+use super::terms::{Matrices, Operand, Term};
 use crate::Result;
-use crate::pattern::MAX_VERTICES;
+use crate::pattern::{MAX_VERTICES, component, members};
 
 /// The elementwise products of operands that walks read. Steps name them by position.
 #[derive(Default)]
