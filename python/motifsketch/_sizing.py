@@ -48,9 +48,7 @@ class Bank:
 
     @property
     def counters(self) -> int:
-        half, whole = self.model.table_counts()
-        slots = self.order // 2 if self.roots and self.order % 2 == 0 else self.order
-        return (half * self.colors * (self.colors - 1) // 2 + whole * self.colors**2) * slots
+        return self.model.counters(self.colors, self.order, self.roots)
 
     @property
     def work(self) -> float:

@@ -6,7 +6,6 @@ from typing import Any
 
 from motifsketch import _native, _options
 from motifsketch._progress import Progress, watched
-from motifsketch.errors import ParameterError
 from motifsketch.pattern import Pattern, PatternLike
 from motifsketch.sources.batch import Reading
 from motifsketch.sources.collect import collect
@@ -33,8 +32,6 @@ def exact_count(
         bipartite = _options.flag("bipartite", bipartite)
     options = (_options.machine(threads)[0], _options.positive("max_work", max_work))
     reading = Reading(ReadOptions(**read_options))
-    if reading.options.repeats == "keep":
-        raise ParameterError("an exact count is of the simple graph, so it cannot keep repeats")
     ids, bipartite = collect(edges, reading, directed=wanted.directed, bipartite=bipartite)
     reading.announce()
     with watched("the exact count", progress, "Estimate it with a Sketcher") as report:

@@ -117,8 +117,6 @@ def _count_exactly(arguments: Namespace, console: Console) -> None:
     directed = patterns[0].directed
     if any(pattern.directed != directed for pattern in patterns):
         raise ParameterError("directed and undirected patterns must be counted separately")
-    if arguments.repeats == "keep":
-        raise ParameterError("--exact counts in the simple graph, so it cannot keep repeats")
     with reading_bar(arguments.files, reading):
         rows, bipartite = collect(
             arguments.files, reading, directed=directed, bipartite=arguments.bipartite

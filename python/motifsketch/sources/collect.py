@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from motifsketch.errors import InputError
+from motifsketch.errors import InputError, ParameterError
 from motifsketch.sources.batch import Reading
 from motifsketch.sources.dispatch import batches
 from motifsketch.sources.feed import oriented, peek_bipartite
@@ -17,6 +17,8 @@ def collect(
     graph: Any, reading: Reading, *, directed: bool, bipartite: bool | None
 ) -> tuple[NDArray[np.uint64], bool]:
     """The (n, 2) edges that are present at the end, perhaps repeated, and whether bipartite."""
+    if reading.options.repeats == "keep":
+        raise ParameterError("an exact count is of the simple graph, so it cannot keep repeats")
     says_bipartite, source = peek_bipartite(batches(graph, reading))
     bipartite = says_bipartite if bipartite is None else bipartite
     parts = list(oriented(source, reading, bipartite=bipartite, directed=directed))

@@ -69,9 +69,8 @@ impl BankModel {
         })
     }
 
-    /// The number of tables stored by half, and of those stored whole.
-    fn table_counts(&self) -> (usize, usize) {
-        self.bank.table_counts()
+    fn counters(&self, colors: u32, order: u32, roots: bool) -> u128 {
+        self.bank.counters_at(colors as usize, group(order, roots))
     }
 
     fn updates_per_edge(&self) -> usize {

@@ -100,25 +100,9 @@ mod x86 {
     type Products = [[__m128i; 2]; 4];
 
     macro_rules! each_pair {
-        ($pair:ident => $value:expr) => {
-            [
-                {
-                    let $pair = 0;
-                    $value
-                },
-                {
-                    let $pair = 1;
-                    $value
-                },
-                {
-                    let $pair = 2;
-                    $value
-                },
-                {
-                    let $pair = 3;
-                    $value
-                },
-            ]
+        ($pair:ident => $value:expr) => { each_pair!($pair in 0, 1, 2, 3 => $value) };
+        ($pair:ident in $($number:literal),* => $value:expr) => {
+            [$({ let $pair = $number; $value }),*]
         };
     }
 

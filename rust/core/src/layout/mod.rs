@@ -112,10 +112,10 @@ impl Bank {
         &self.members
     }
 
-    /// The number of tables that are stored by half, and of those stored whole.
-    pub fn table_counts(&self) -> (usize, usize) {
-        let full = self.tables.iter().filter(|table| table.shape == Shape::Full).count();
-        (self.tables.len() - full, full)
+    /// The counters that one replica would have at another size, however far past the limits.
+    pub fn counters_at(&self, colors: usize, group: Group) -> u128 {
+        let cells = self.tables.iter().map(|table| table.row_start(colors, colors) as u128);
+        cells.sum::<u128>() * group.slots() as u128
     }
 
     /// The counters that one stream edge changes in one replica.
@@ -127,12 +127,8 @@ impl Bank {
         self.members[0].pattern.directed()
     }
 
-    fn table_counters(&self, table: Table) -> usize {
-        table.row_start(self.colors, self.colors).saturating_mul(self.group.slots())
-    }
-
     fn counters(&self) -> usize {
-        self.tables.iter().fold(0, |sum, &table| sum.saturating_add(self.table_counters(table)))
+        self.counters_at(self.colors, self.group).try_into().unwrap_or(usize::MAX)
     }
 }
 
@@ -255,8 +251,10 @@ impl Layout {
         let before: usize = self.banks[..bank].iter().map(Bank::counters).sum();
         let bank = &self.banks[bank];
         bank.tables.iter().scan(replica * self.replica_counters + before, |next, &table| {
-            let first = std::mem::replace(next, *next + bank.table_counters(table));
-            Some(PlacedTable { table, first, colors: bank.colors, slots: bank.group.slots() })
+            let placed =
+                PlacedTable { table, first: *next, colors: bank.colors, slots: bank.group.slots() };
+            *next += placed.len();
+            Some(placed)
         })
     }
 
