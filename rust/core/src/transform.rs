@@ -207,8 +207,9 @@ impl Spectrum<'_> {
             || (),
             |(), (task, rows)| {
                 let first = task * rows_per_task;
-                for cell in start_of(first)..start_of(first + rows_per_task) {
-                    let [row, column] = cells[cell].map(usize::from);
+                let own = start_of(first)..start_of(first + rows_per_task);
+                for (cell, place) in own.clone().zip(&cells[own]) {
+                    let [row, column] = place.map(usize::from);
                     store(&mut rows[(row - first) * stride..], column, self.value(cell, entry));
                 }
                 Ok(())

@@ -1,7 +1,7 @@
 //! Matrix products.
 
 use faer::linalg::matmul::{matmul, matmul_with_conj};
-use faer::{Accum, Conj, MatMut, MatRef, Par, c64};
+use faer::{Accum, Conj, Mat, MatMut, MatRef, Par, c64};
 
 /// The first `columns` columns of a square matrix that is held row by row.
 #[derive(Clone, Copy)]
@@ -31,8 +31,8 @@ macro_rules! impl_multiply {
                 let (size, count) = (right.size, rows.len() / right.size);
                 let matrix = MatRef::from_row_major_slice(right.matrix, size, size);
                 let matrix = if right.transposed { matrix.transpose() } else { matrix };
-                matmul_with_conj(
-                    MatMut::from_row_major_slice_mut(out, count, size).subcols_mut(0, right.columns),
+                let product = |out: MatMut<Self>| matmul_with_conj(
+                    out,
                     Accum::Replace,
                     MatRef::from_row_major_slice(rows, count, size),
                     Conj::No,
@@ -41,6 +41,14 @@ macro_rules! impl_multiply {
                     Self::from(1.0),
                     Par::Seq,
                 );
+                let mut out = MatMut::from_row_major_slice_mut(out, count, size).subcols_mut(0, right.columns);
+                if !right.transposed {
+                    return product(out);
+                }
+                // Written by columns, this product gains more time than the copy takes.
+                let mut by_columns = Mat::zeros(count, right.columns);
+                product(by_columns.as_mut());
+                out.copy_from(by_columns);
             }
         }
     )*};

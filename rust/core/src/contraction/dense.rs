@@ -11,7 +11,7 @@ use crate::layout::View;
 use crate::{Result, parallel};
 
 /// Rows per task in a product. It is fixed, so that rounding does not depend on the threads.
-const PRODUCT_ROWS: usize = 96;
+const PRODUCT_ROWS: usize = 48;
 /// Rows per task in an elementwise pass: enough to use the cache lines of a transposed operand.
 const TILE_ROWS: usize = 8;
 
@@ -154,7 +154,10 @@ impl<T: Scalar> Values<'_, T> {
         job: Job,
     ) -> Result<()> {
         let size = self.size;
-        let (matrix, View { transposed, conjugated }) = (self.data(right.matrix), right.view);
+        // A product is faster with its right side transposed, which a mirror gives for nothing.
+        let mirror = self.plan.mirror(right.matrix).filter(|_| !right.view.transposed);
+        let View { transposed, conjugated } = right.view.then(mirror.unwrap_or(View::PLAIN));
+        let matrix = self.data(right.matrix);
         // In a lower half the last rows are the longest, and should start first.
         let tasks = out.chunks_mut(PRODUCT_ROWS * size).enumerate().rev();
         parallel::map(job, tasks, Vec::new, |tile, (task, out)| {

@@ -144,7 +144,7 @@ impl Schedule {
 fn walk_costs(expansion: &Expansion, occupied: &Occupied, control: &Control) -> Result<Vec<f64>> {
     let support = occupied.support()?;
     // A walk is bound by memory, so complex numbers slow it less than they slow a product.
-    let slowdown = if expansion.matrices.real { 1.0 } else { 2.0 };
+    let slowdown = if expansion.matrices.real { 1.5 } else { 3.5 };
     let cost = |term| {
         let mut links = Links::default();
         let walk = Walk::new(term, &expansion.matrices, &mut links);

@@ -48,9 +48,11 @@ pub fn apply(
     };
     let stays_in_cache = counters.cell_bytes() <= PRIVATE_COPY_BYTES;
     if !stays_in_cache && (threads > 1 || steps >= STEPS_TO_SORT) {
-        let (tallies, spills) =
+        let (mut tallies, spills) =
             with_cells!(&mut counters.cells, cells => work.by_regions(cells, threads, steps));
         counters.absorb(spills);
+        // Rows are left only if no thread found the memory for its buckets.
+        tallies.add_within_headroom(&work.directly(counters));
         tallies
     } else if threads > 1 {
         work.on_copies(counters, threads)
@@ -115,11 +117,11 @@ impl Work<'_, '_> {
     ) -> (Tallies, Vec<Spill>) {
         let regions = Regions::new(cells);
         let parts = parallel::run(threads, || {
-            let mut buckets = Buckets::new(&regions, steps / threads, threads);
-            (self.drain(&mut |steps| buckets.push(steps)), buckets.finish())
+            let mut buckets = Buckets::new(&regions, steps / threads, threads).ok()?;
+            Some((self.drain(&mut |steps| buckets.push(steps)), buckets.finish()))
         });
         let mut total = (Tallies::default(), Vec::new());
-        for (tallies, spills) in parts {
+        for (tallies, spills) in parts.into_iter().flatten() {
             total.0.add_within_headroom(&tallies);
             total.1.extend(spills);
         }

@@ -3,6 +3,8 @@
 
 use std::sync::Mutex;
 
+use crate::Result;
+use crate::buffer::Buffer;
 use crate::counters::{Cell, Spill};
 use crate::hash::BLOCK;
 use crate::parallel::lock;
@@ -93,7 +95,7 @@ impl<'a, T> Regions<'a, T> {
 /// comes into cache once for many steps.
 pub struct Buckets<'a, 'cells, T> {
     regions: &'a Regions<'cells, T>,
-    steps: Vec<u32>,
+    steps: Buffer<u32>,
     /// Bucket r is `steps[r · stride..ends[r]]`.
     ends: [u32; MAX_REGIONS],
     stride: usize,
@@ -102,20 +104,24 @@ pub struct Buckets<'a, 'cells, T> {
 }
 
 impl<'a, 'cells, T: Cell> Buckets<'a, 'cells, T> {
-    pub fn new(regions: &'a Regions<'cells, T>, expected_steps: usize, threads: usize) -> Self {
+    pub fn new(
+        regions: &'a Regions<'cells, T>,
+        expected_steps: usize,
+        threads: usize,
+    ) -> Result<Self> {
         let count = regions.parts.len();
         let capacity =
             ((expected_steps / 4).min(BUCKET_BUDGET / threads) / count).clamp(BLOCK, MAX_BUCKET);
         // An odd number of cache lines keeps the buckets' ends in different cache sets.
         let stride = (capacity + CHECK_INTERVAL + BLOCK).next_multiple_of(32) + 16;
-        Self {
+        Ok(Self {
             regions,
-            steps: vec![0; count * stride],
+            steps: Buffer::zeroed(count * stride)?,
             ends: std::array::from_fn(|region| (region * stride) as u32),
             stride,
             unchecked: 0,
             spills: Vec::new(),
-        }
+        })
     }
 
     pub fn push(&mut self, steps: &[u32]) {
