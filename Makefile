@@ -27,7 +27,7 @@ lint: $(VENV)/lint.group $(VENV)/test.group
 	$(BIN)/mypy
 
 # About an hour on two cores. docs/benchmarks.md says what each script measures.
-BENCHES := speed long_stream peers text_files scale_out paper accuracy defaults
+BENCHES := speed long_stream exact_tools samplers text_files scale_out paper accuracy defaults
 
 bench: build $(VENV)/bench.group
 	for name in $(BENCHES); do $(BIN)/python benches/$$name.py || exit; done

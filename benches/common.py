@@ -12,6 +12,8 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+import motifsketch as ms
+
 Edges: TypeAlias = NDArray[np.int64]
 T = TypeVar("T")
 
@@ -46,6 +48,12 @@ def over_seeds(run: Callable[[int], T], seeds: int) -> list[T]:
 
 def relative_rmse(values: ArrayLike, truth: float) -> float:
     return float(np.sqrt(np.mean((np.asarray(values) / truth - 1) ** 2)))
+
+
+def check_estimate(estimate: ms.Estimate, truth: float) -> float:
+    """Returns the unbiased value. Three 95% margins away, it would be a fault and not bad luck."""
+    assert abs(estimate.unbiased - truth) <= 3 * (estimate.high - estimate.count), (estimate, truth)
+    return estimate.unbiased
 
 
 def memory_mib(field: str = "VmRSS") -> float:

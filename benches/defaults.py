@@ -1,12 +1,11 @@
-"""How to split memory between C and d, for each named pattern.
+"""How to split memory between C and d."""
 
-256 KiB on these graphs has as many edges per counter as the default 8 MiB on 3 to 9 million edges.
-"""
-
+from collections.abc import Iterator
 from functools import partial
 from statistics import geometric_mean
 
-from common import Edges, over_seeds, percent, real_graph, relative_rmse, table
+from common import Edges, over_seeds, percent, real_graph, relative_rmse, run_parts, table
+from streams import Stream
 
 import motifsketch as ms
 
@@ -37,9 +36,39 @@ def row(pattern: str) -> list[object]:
     return [pattern, *cells, f"{default.colors}, {default.dim}"]
 
 
-if __name__ == "__main__":
+def named_patterns() -> None:
+    """256 KiB here has as many edges per counter as the default 8 MiB on 3 to 9 million edges."""
     table(
         f"RMSE at equal memory: geometric mean over graphs, {SEEDS} seeds",
         ["Pattern", *(f"d = {dim}" for dim in DIMS), "Default C, d"],
         map(row, f"{UNDIRECTED} {DIRECTED}".split()),
     )
+
+
+def large_streams() -> None:
+    dims, patterns = (8, 16, 32, 64), ["triangle", "cycle4"]
+
+    def errors(stream: Stream, dim: int) -> list[str]:
+        sketches = [ms.Sketcher(patterns, dim=dim, seed=seed) for seed in range(SEEDS)]
+        for batch, _ in stream.batches():
+            for sketch in sketches:
+                sketch.update(batch)
+        values = zip(*(sketch.estimate_all() for sketch in sketches), strict=True)
+        return [
+            percent(relative_rmse([estimate.unbiased for estimate in each], stream.count(pattern)))
+            for pattern, each in zip(patterns, values, strict=True)
+        ]
+
+    def rows() -> Iterator[list[str]]:
+        for name in "astro-ph", "deezer-hu", "github":
+            stream = Stream(name, "karate")
+            by_dim = [errors(stream, dim) for dim in dims]
+            for pattern, *cells in zip(patterns, *by_dim, strict=True):
+                yield [str(stream), f"{stream.inserted:.1e}", pattern, *cells]
+
+    header = ["Stream", "Edges", "Pattern", *(f"d = {dim}" for dim in dims)]
+    table(f"RMSE in 8 MiB, {SEEDS} seeds", header, rows())
+
+
+if __name__ == "__main__":
+    run_parts(named_patterns, large_streams)

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from common import memory_mib, seconds, table
+from common import check_estimate, memory_mib, seconds, table
 from streams import Stream
 
 import motifsketch as ms
@@ -32,6 +32,7 @@ def main() -> None:
     print(f"\ntime at 10^9 / time at 10^8: {marks[9][1] / marks[0][1]:.1f} (target 11)")
     print(f"{sketch.edges:,} edges; {estimate}; truth {truth:,}")
     print("the truth is", "inside" if estimate.low <= truth <= estimate.high else "OUTSIDE")
+    check_estimate(estimate, truth)
 
 
 if __name__ == "__main__":

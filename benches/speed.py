@@ -96,6 +96,8 @@ def final_step() -> None:
     after_update = memory_mib("VmHWM") - before
     estimate = sketch.estimate()
     after_estimate = memory_mib("VmHWM") - before
+    sketch.estimate("cycle4")
+    after_cycle4 = memory_mib("VmHWM") - before
     assert estimate.count < 5 * estimate.stderr, "a sparse random graph has next to no triangles"
 
     tiny = ms.Sketcher("triangle")
@@ -103,39 +105,44 @@ def final_step() -> None:
     clique = ms.Sketcher("clique4", colors=400)
     clique.update(edges)
     matrix = np.exp(1j * np.random.default_rng(0).random((1024, 1024)))
-    real = matrix.real.copy()
-    best = best_seconds(
-        {
-            "complex": lambda: matrix @ matrix,
-            "real": lambda: real @ real,
-            "triangle": sketch.estimate,
-            "cycle5": partial(sketch.estimate, "cycle5"),
-            "clique4": clique.estimate,
-            "tiny": tiny.estimate,
-        },
-        rounds=3,
-    )
+    matrices = {"complex": matrix, "real": matrix.real.copy(), "single": matrix.real.astype("f4")}
+    steps = {
+        "triangle": sketch.estimate,
+        'triangle, `route="dense"`': partial(sketch.estimate, route="dense"),
+        "cycle4": partial(sketch.estimate, "cycle4"),
+        "cycle5": partial(sketch.estimate, "cycle5"),
+        "clique4, 400 colors": clique.estimate,
+    }
+    # numpy's threads spin for a while after a product, so its rounds are kept apart from ours.
+    products = {name: partial(np.matmul, each, each) for name, each in matrices.items()}
+    before_ours = best_seconds(products, rounds=10)
+    best = best_seconds(steps | {"tiny": tiny.estimate}, rounds=4)
+    product = {name: min(t, before_ours[name]) for name, t in best_seconds(products, 10).items()}
+
     # d = 16 has 7 complex entries and 2 real ones. Z² is Hermitian, so half of it is useful.
-    whole_products = 7 * best["complex"] + 2 * best["real"]
-    rows = [
-        ["Peak memory beyond the input, `update`", f"{after_update:.0f} MiB", "64 MiB"],
-        ["The same through `estimate()`", f"{after_estimate:.0f} MiB", "64 MiB"],
-        ["Triangle `estimate()`, full tables", f"{best['triangle']:.2f} s", ""],
-        ["The same in numpy complex128 products", f"{best['triangle'] / best['complex']:.1f}", 15],
-        [
-            "Useful flops against numpy, triangle",
-            f"{whole_products / 2 / best['triangle']:.2f}",
-            0.7,
-        ],
-        ["The same, cycle5", f"{whole_products * 2 / best['cycle5']:.2f}", 0.7],
-        [
-            "The same, clique4 with 400 colors",
-            f"{2 * 400**4 / 1024**3 * best['real'] / best['clique4']:.2f}",
-            0.7,
-        ],
-        ["Triangle `estimate()`, karate", f"{best['tiny'] * 1000:.1f} ms", "instant"],
+    whole = 7 * product["complex"] + 2 * product["real"]
+    useful = [
+        (7 * 3 + 2) / 3 * product["single"],
+        whole / 2,
+        whole / 2,
+        whole * 2,
+        2 * 400**4 / 1024**3 * product["real"],
     ]
-    table("Memory and the final step, all threads", ["What", "Measured", "Target"], rows)
+    table(
+        "The final step on full tables, all threads",
+        ["Pattern", "Seconds", "In numpy complex128 products", "Useful flops against numpy"],
+        (
+            [name, *(f"{x:.2f}" for x in (t, t / product["complex"], ideal / t))]
+            for (name, t), ideal in zip(best.items(), useful, strict=False)
+        ),
+    )
+    rows = [
+        ["Peak memory beyond the input, `update`", f"{after_update:.0f} MiB"],
+        ["The same through a triangle `estimate()`", f"{after_estimate:.0f} MiB"],
+        ["The same through a cycle4 `estimate()`", f"{after_cycle4:.0f} MiB"],
+        ["Triangle `estimate()`, karate", f"{best['tiny'] * 1000:.1f} ms"],
+    ]
+    table("Memory, and a tiny graph", ["What", "Measured"], rows)
 
 
 def exact_counts() -> None:

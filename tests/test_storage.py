@@ -59,6 +59,12 @@ def test_frozen_files_of_format_1_update_and_merge(kind):
     assert frozen == fresh.empty_like()
 
 
+def test_a_frozen_pickle_of_format_1_opens():
+    frozen, fresh = pickle.loads((FROZEN / "1-several.pickle").read_bytes()), fed("several")
+    assert frozen + fresh == fresh + fresh
+    assert frozen.patterns == fresh.patterns
+
+
 def test_a_nearly_empty_sketch_is_small():
     sketch = ms.Sketcher("triangle")
     sketch.update([(1, 2), (2, 3), (3, 1)])
