@@ -1,0 +1,77 @@
+"""Command lines that between them use every flag and every choice of the release."""
+
+import contextlib
+import io
+import json
+import shlex
+
+from motifsketch.cli import main
+
+_PAIRS = [(low, high) for high in range(1, 9) for low in range(1, high)]
+FILES = {
+    "plain.txt": "".join(f"{a} {b}\n" for a, b in _PAIRS),
+    "both.txt": "".join(f"{a} {b}\n{b} {a}\n" for a, b in _PAIRS),
+    "signed.csv": "payer;payee;change\n" + "".join(f"{a};{b};1\n" for a, b in _PAIRS),
+    "untidy.txt": "a title\n! a comment\n1\t2\n2\t3\n4\n3\t1\n",
+    "graph.metis": "3 3\n2 3\n1 3\n1 2\n",
+}
+
+_READING_AND_SIZE = [
+    "plain.txt -p triangle --pattern cycle4 --memory 64KiB --seed 3 --threads 1",
+    "plain.txt --colors 16 --dim 4 --replicas 2 --repeats keep --format edges",
+    "plain.txt -p butterfly --bipartite --repeats drop --no-header --separator space",
+    "both.txt --symmetric --repeats auto",
+    "signed.csv --source payer --target 2 --sign-column change --separator ';' --header",
+    "signed.csv --no-signs --encoding cp1251",
+    "untidy.txt --skip-lines 1 --comment '!' --skip-bad-rows --separator tab",
+    "graph.metis --format metis",
+]
+COMMANDS = [
+    *(f"count {arguments} --json" for arguments in _READING_AND_SIZE),
+    *(f"sketch {arguments} -o out.sketch" for arguments in _READING_AND_SIZE),
+    "count plain.txt --exact --json",
+    "count plain.txt --every 10 --confidence 0.9 --max-work 1e12 --json",
+    "sketch plain.txt --output out.sketch",
+    "merge stored.sketch stored.sketch -o out.sketch --max-bytes 1MiB",
+    "merge stored.sketch --output out.sketch",
+    "estimate stored.sketch --json",
+    "estimate stored.sketch -p triangle --pattern wedge --confidence 0.9 --max-work 1e12 "
+    "--max-bytes 1MiB --json",
+    "info stored.sketch --max-bytes 1MiB --json",
+    "plan -p cycle4 --edges 1e9 --count 1e11 --error 0.05 --max-degree 100 --json",
+    "plan --pattern triangle --edges 1e6 --count 1e5 --memory 1MiB --json",
+]
+
+
+def prepare(folder):
+    for name, text in FILES.items():
+        (folder / name).write_text(text, encoding="ascii")
+    run(
+        f"sketch {shlex.quote(str(folder / 'plain.txt'))} -p triangle -p wedge --memory 64KiB "
+        f"-o {shlex.quote(str(folder / 'stored.sketch'))}"
+    )
+
+
+def run(command):
+    """The exit status and the standard output."""
+    with contextlib.redirect_stdout(io.StringIO()) as output:
+        try:
+            status = main(shlex.split(command))
+        except SystemExit as stop:
+            status = stop.code
+    return status, output.getvalue()
+
+
+def json_keys(output):
+    """Every path to a value in lines of JSON, such as "estimates.count"."""
+
+    def paths(value, path):
+        if isinstance(value, dict):
+            for key, inner in value.items():
+                yield ".".join([*path, key])
+                yield from paths(inner, [*path, key])
+        elif isinstance(value, list):
+            for inner in value:
+                yield from paths(inner, path)
+
+    return sorted({path for line in output.splitlines() for path in paths(json.loads(line), [])})
