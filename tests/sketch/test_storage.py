@@ -13,7 +13,7 @@ from kinds import KINDS
 
 import motifsketch as ms
 
-FROZEN = Path(__file__).parent / "frozen"
+FROZEN = Path(__file__).parents[1] / "frozen"
 
 # What the frozen files were fed. The last edge is there 300 times, so that its counters spill.
 _ids = np.arange(60, dtype="u8")
