@@ -9,7 +9,7 @@ import numpy as np
 from common import Edges, over_seeds, percent, real_graph, relative_rmse, run_parts, table
 
 import motifsketch as ms
-from motifsketch._repeats import diagnose
+from motifsketch._counters.repeats import diagnose
 
 SEEDS = 200
 CYCLES = ["triangle", "cycle4", "cycle5"]
@@ -82,7 +82,7 @@ def repeats() -> None:
     def warns(edges: Edges, pattern: str, seed: int) -> bool:
         sketch = fed(edges, [pattern], {}, seed)
         # The check is called directly, to spare the final step.
-        return diagnose(sketch._native, sketch._banks[0]) is not None
+        return diagnose(sketch._native, sketch._method.banks[0]) is not None
 
     def row(graph: str) -> list[object]:
         edges = real_graph(graph)[0]

@@ -15,8 +15,8 @@ from common import best_seconds, seconds, table
 from distributed import Client, LocalCluster
 
 import motifsketch as ms
-from motifsketch._options import format_bytes
 from motifsketch._scale_out import FAN_IN
+from motifsketch._support.units import format_bytes
 
 FILES = 12
 FILE_EDGES = 8_000_000

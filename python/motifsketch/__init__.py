@@ -1,5 +1,7 @@
 """Count copies of a small pattern in a stream of edge insertions and deletions."""
 
+from motifsketch import _moved as _moved
+
 # These two import their engines only when called. In __all__, they would hide the real `dask`.
 from motifsketch import dask as dask
 from motifsketch import spark as spark

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from motifsketch import _options
-from motifsketch._arrays import Array
+from motifsketch._edges.columns import Array
+from motifsketch._support import checks
 from motifsketch.errors import InputError, InputTypeError, ParameterError
 from motifsketch.sketcher import Sketcher
 from motifsketch.sources.batch import Batch, Reading
@@ -34,7 +34,7 @@ class Job:
     """Goes to every task. A partition comes as tables that have `columns` and no others."""
 
     def __init__(self, empty: Sketcher, threads: int | None, names: list[Any], reading: Reading):
-        repeats = _options.choice("repeats", reading.options.repeats, "keep", "drop")
+        repeats = checks.choice("repeats", reading.options.repeats, "keep", "drop")
         self.drops_repeats = repeats == "drop"
         if self.drops_repeats and reading.options.choices()[2] is not None:
             raise ParameterError(

@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from motifsketch._extras import require
 from motifsketch._scale_out import FAN_IN, KEY_COLUMNS, Job, wrong_type
+from motifsketch._support.extras import require
 from motifsketch.errors import InputError
 from motifsketch.pattern import PatternLike
 from motifsketch.sketcher import Sketcher

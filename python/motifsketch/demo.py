@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from motifsketch._options import format_bytes
+from motifsketch._support.units import format_bytes
 from motifsketch.sketcher import Sketcher
 
 _CLIQUE_SIZE = 200

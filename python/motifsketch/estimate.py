@@ -4,19 +4,29 @@ from __future__ import annotations
 
 import html
 import math
-from dataclasses import InitVar, asdict, dataclass
-from typing import Any, ClassVar, SupportsIndex, overload
+from dataclasses import KW_ONLY, InitVar, asdict, dataclass
+from typing import Any, ClassVar, Protocol, SupportsIndex, overload
 
-from motifsketch import _native, _options
-from motifsketch._pilot import Pilot
+from motifsketch._support import checks
 from motifsketch.errors import CounterOverflowError, ParameterError
 from motifsketch.pattern import Pattern, PatternLike
-
-TRANSITIVITY = "transitivity"
 
 # An interval is too wide to be of use once it reaches this share of the count to either side.
 _TOO_WIDE = 0.5
 _USEFUL_ERROR = 0.1
+
+
+class Forecast(Protocol):
+    """What the sketch behind an estimate can tell of other sizes."""
+
+    @property
+    def pattern(self) -> Pattern: ...
+
+    def memory_for(self, variance: float) -> int:
+        """Roughly the bytes at which the same stream would give `variance`."""
+
+    def advice(self, variance: float, target: str, amount: str) -> str:
+        """How to reach `variance`, as in "<target> needs <amount> 2 MiB of memory"."""
 
 
 @dataclass(frozen=True)
@@ -33,12 +43,18 @@ class Estimate:
     high: float
     confidence: float
     unbiased: float
-    pilot: InitVar[Pilot | None] = None
+    pilot: InitVar[Forecast | None] = None
+    _: KW_ONLY
+    is_ratio: InitVar[bool] = False
     # Set on each instance, but kept out of the fields so that a data frame has plain columns.
-    _pilot: ClassVar[Pilot | None]
+    _pilot: ClassVar[Forecast | None]
 
-    def __post_init__(self, pilot: Pilot | None) -> None:
-        object.__setattr__(self, "_pilot", pilot)
+    def __post_init__(self, pilot: Forecast | None, is_ratio: bool) -> None:
+        vars(self).update(_pilot=pilot, is_ratio=is_ratio)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # The first release's pickles do not say which estimates are ratios. It had only this one.
+        vars(self).update({"is_ratio": state["pattern"] == "transitivity"} | state)
 
     @classmethod
     def _around(
@@ -48,7 +64,7 @@ class Estimate:
         variance: float,
         margins: tuple[float, float],
         confidence: float,
-        pilot: Pilot | None = None,
+        pilot: Forecast | None = None,
     ) -> Estimate:
         if not math.isfinite(unbiased) or math.isnan(variance):
             raise CounterOverflowError(f"the estimate for {name} is too large for a float")
@@ -57,7 +73,15 @@ class Estimate:
         high = count + margins[1]
         return cls(name, count, math.sqrt(variance), low, high, confidence, unbiased, pilot)
 
-    def _require_pilot(self) -> Pilot:
+    @classmethod
+    def _of_ratio(
+        cls, name: str, unbiased: float, stderr: float, low: float, high: float, confidence: float
+    ) -> Estimate:
+        """An estimate of a share, whose value and bounds are clipped to lie from 0 to 1."""
+        count, low, high = (min(max(value, 0.0), 1.0) for value in (unbiased, low, high))
+        return cls(name, count, stderr, low, high, confidence, unbiased, is_ratio=True)
+
+    def _require_pilot(self) -> Forecast:
         if self._pilot is None:
             raise ParameterError("only a Sketcher's count of a pattern can predict another size")
         return self._pilot
@@ -74,7 +98,7 @@ class Estimate:
     @property
     def _resolution(self) -> float:
         """Counts are whole numbers; a ratio is not."""
-        return 1e-6 if self.pattern == TRANSITIVITY else 1.0
+        return 1e-6 if vars(self)["is_ratio"] else 1.0
 
     def memory_for(self, error: float) -> int:
         """Roughly the bytes at which this stream would give the relative standard error `error`.
@@ -82,9 +106,7 @@ class Estimate:
         They are spent on colors, at the same d. If the count is lost in the noise, the true need
         may be far greater. `plan(..., pilot=self)` gives the parameters themselves.
         """
-        pilot = self._require_pilot()
-        variance = self._variance_for(_options.positive("error", error))
-        return pilot.fewest_colors(variance, pilot.bank).counters * pilot.replicas
+        return self._require_pilot().memory_for(self._variance_for(checks.positive("error", error)))
 
     def _variance_for(self, error: float) -> float:
         return (error * max(self.count, self.stderr)) ** 2
@@ -104,16 +126,8 @@ class Estimate:
         pilot = self._pilot
         if pilot is None or not math.isfinite(self._margin):
             return "a larger sketch would help"
-        bank = pilot.smallest(self._variance_for(_USEFUL_ERROR))
-        size = bank.counters * pilot.replicas
-        if size > _native.MAX_COUNTERS or bank.work * pilot.replicas > _options.MAX_WORK:
-            return "no sketch of a sensible size would help"
         amount = "about" if self.low > 0 else "at least"
-        group = "roots" if bank.roots else "dim"
-        return (
-            f"±{2 * _USEFUL_ERROR:.0%} needs {amount} {_options.format_bytes(size)} of memory "
-            f"(colors={bank.colors}, {group}={bank.order})"
-        )
+        return pilot.advice(self._variance_for(_USEFUL_ERROR), f"±{2 * _USEFUL_ERROR:.0%}", amount)
 
     def __str__(self) -> str:
         text = (

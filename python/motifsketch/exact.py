@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from motifsketch import _native, _options
-from motifsketch._progress import Progress, watched
+from motifsketch import _native
+from motifsketch._support import checks
+from motifsketch._support.machine import MAX_WORK, machine
+from motifsketch._support.progress import Progress, watched
 from motifsketch.pattern import Pattern, PatternLike
 from motifsketch.sources.batch import Reading
 from motifsketch.sources.collect import collect
@@ -18,7 +20,7 @@ def exact_count(
     *,
     bipartite: bool | None = None,
     threads: int | None = None,
-    max_work: float = _options.MAX_WORK,
+    max_work: float = MAX_WORK,
     progress: Progress = None,
     **read_options: Any,
 ) -> int:
@@ -29,8 +31,8 @@ def exact_count(
     """
     wanted = Pattern(pattern)
     if bipartite is not None:
-        bipartite = _options.flag("bipartite", bipartite)
-    options = (_options.machine(threads)[0], _options.positive("max_work", max_work))
+        bipartite = checks.flag("bipartite", bipartite)
+    options = (machine(threads).threads, checks.positive("max_work", max_work))
     reading = Reading(ReadOptions(**read_options))
     ids, bipartite = collect(edges, reading, directed=wanted.directed, bipartite=bipartite)
     reading.announce()

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import math
 
-from motifsketch import _native, _options
-from motifsketch._linear import LinearSketch
-from motifsketch._progress import Progress, watched
-from motifsketch._student import two_sided_quantile
-from motifsketch._variance import theorem_scale
+from motifsketch import _native
+from motifsketch._counters.variance import theorem_scale
+from motifsketch._sketch import BaseSketch
+from motifsketch._support import checks
+from motifsketch._support.machine import MAX_WORK, machine
+from motifsketch._support.progress import Progress, watched
+from motifsketch._support.student import two_sided_quantile
 from motifsketch.estimate import Estimate
 from motifsketch.pattern import Pattern, PatternLike
 
 
-class KmssSketcher(LinearSketch[_native.KmssSketcher]):
+class KmssSketcher(BaseSketch[_native.Kmss], holds=(_native.Kmss,)):
     """The estimator of Kane, Mehlhorn, Sauerwald and Sun, with the paper's changes as switches.
 
     It is here for comparison: `Sketcher` is faster and more accurate in the same memory.
@@ -28,8 +30,6 @@ class KmssSketcher(LinearSketch[_native.KmssSketcher]):
         threads: The most threads to use. No result depends on it.
     """
 
-    _native_class = _native.KmssSketcher
-
     def __init__(
         self,
         pattern: PatternLike,
@@ -41,20 +41,21 @@ class KmssSketcher(LinearSketch[_native.KmssSketcher]):
         seed: int = 0,
         threads: int | None = None,
     ) -> None:
-        parameters = (
-            Pattern(pattern)._native,
-            _options.seed(seed),
-            _options.integer("instances", instances, 1),
-            _options.optional_integer("colors", colors, 1),
-            _options.flag("half_edge_hashes", half_edge_hashes),
-            _options.optional_integer("dim", dim, 1),
+        native = _native.Kmss(
+            pattern=Pattern(pattern)._native,
+            seed=checks.seed(seed),
+            instances=checks.integer("instances", instances, 1),
+            colors=checks.optional_integer("colors", colors, 1),
+            half_edge_hashes=checks.flag("half_edge_hashes", half_edge_hashes),
+            dim=checks.optional_integer("dim", dim, 1),
+            machine=machine(threads),
         )
-        self._adopt(_native.KmssSketcher(parameters, _options.machine(threads)))
+        self._adopt(native)
 
-    def _adopt(self, native: _native.KmssSketcher) -> None:
+    def _adopt(self, native: _native.Kmss) -> None:
         super()._adopt(native)
         self._parameters = native.parameters()
-        self._patterns = (Pattern._wrap(self._parameters[0]),)
+        self._patterns = (Pattern._wrap(self._parameters.pattern),)
 
     @property
     def pattern(self) -> Pattern:
@@ -62,33 +63,33 @@ class KmssSketcher(LinearSketch[_native.KmssSketcher]):
 
     @property
     def seed(self) -> int:
-        return self._parameters[1]
+        return self._parameters.seed
 
     @property
     def instances(self) -> int:
-        return self._parameters[2]
+        return self._parameters.instances
 
     @property
     def colors(self) -> int | None:
-        return self._parameters[3]
+        return self._parameters.colors
 
     @property
     def half_edge_hashes(self) -> bool:
-        return self._parameters[4]
+        return self._parameters.half_edge_hashes
 
     @property
     def dim(self) -> int | None:
-        return self._parameters[5]
+        return self._parameters.dim
 
     def estimate(
         self,
         *,
         confidence: float = 0.95,
-        max_work: float = _options.MAX_WORK,
+        max_work: float = MAX_WORK,
         progress: Progress = None,
     ) -> Estimate:
         """The mean of the instances, with an interval from their spread."""
-        level, limit = _options.confidence(confidence), _options.positive("max_work", max_work)
+        level, limit = checks.confidence(confidence), checks.positive("max_work", max_work)
         with watched("the final step", progress, "Use fewer colors or instances") as report:
             sums = self._native.instance_sums(limit, report)
         # Y takes t values, and tells vertices apart as t colors would.

@@ -8,9 +8,13 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
 
-from motifsketch import _native, _options
-from motifsketch._sizing import DEFAULT_MEMORY, Bank, choose_banks
-from motifsketch._variance import theorem_scale
+from motifsketch import _native
+from motifsketch._counters.pilot import Pilot
+from motifsketch._counters.sizing import Bank, choose_banks
+from motifsketch._counters.variance import theorem_scale
+from motifsketch._support import checks
+from motifsketch._support.machine import DEFAULT_MEMORY, MAX_WORK
+from motifsketch._support.units import byte_count, format_bytes
 from motifsketch.errors import ParameterError
 from motifsketch.estimate import Estimate
 from motifsketch.pattern import Pattern, PatternLike
@@ -53,7 +57,7 @@ class Plan:
     def __str__(self) -> str:
         lines = [
             f"{self.pattern}: colors={self.colors}, dim={self.dim}, layout={self.layout}",
-            f"memory: {_options.format_bytes(self.nbytes)}",
+            f"memory: {format_bytes(self.nbytes)}",
             f"updates per edge: {self.updates_per_edge}",
             f"final step: {self.work:.1e} multiply-adds",
             f"predicted standard error: {100 * self.error:.3g}%",
@@ -89,12 +93,13 @@ def plan(
     pattern = Pattern(pattern)
     if error is not None and memory is not None:
         raise ParameterError("give either error or memory, not both")
-    target = None if error is None else _options.positive("error", error)
-    budget = _options.byte_count("memory", DEFAULT_MEMORY if memory is None else memory)
+    target = None if error is None else checks.positive("error", error)
+    budget = byte_count("memory", DEFAULT_MEMORY if memory is None else memory)
     degree = None if max_degree is None else _finite("max_degree", max_degree)
     # The paper's m counts an undirected edge once in each direction.
     arcs, count = _finite("edges", edges) * (2 - pattern.directed), _finite("count", count)
     measured = pilot._require_pilot() if pilot else None
+    assert measured is None or isinstance(measured, Pilot)
     if measured and measured.pattern != pattern:
         raise ParameterError(f"the pilot counted {measured.pattern}, not {pattern}")
 
@@ -103,7 +108,7 @@ def plan(
         return math.sqrt(variance) / count
 
     paper = _papers_choice(pattern, arcs, count, degree, target, budget)
-    if _options.choice("rule", rule, "default", "paper") == "paper":
+    if checks.choice("rule", rule, "default", "paper") == "paper":
         bank = paper
     else:
         (bank,) = choose_banks(frozenset([pattern]), budget)
@@ -115,7 +120,7 @@ def plan(
             bank = _smallest(bank, lambda bank: error_of(bank) <= target)
 
     notes = _unmet_conditions(pattern, arcs, degree, bank.colors)
-    fits = bank.counters <= _native.MAX_COUNTERS and bank.work <= _options.MAX_WORK
+    fits = bank.counters <= _native.MAX_COUNTERS and bank.work <= MAX_WORK
     feasible = fits and (target is None or error_of(bank) <= target)
     if not feasible:
         notes.insert(0, "no sensible size reaches the target; use an exact tool or a sampler.")
@@ -142,7 +147,7 @@ def plan(
 
 
 def _finite(name: str, value: float) -> float:
-    if not 1 <= (number := _options.positive(name, value)) <= 1e150:
+    if not 1 <= (number := checks.positive(name, value)) <= 1e150:
         raise ParameterError(f"{name} must be from 1 to 1e150, not {value}")
     return number
 
@@ -166,7 +171,7 @@ def _smallest(bank: Bank, suffices: Callable[[Bank], bool]) -> Bank:
     every = range(_LEAST_COLORS, bank.filling(_native.MAX_COUNTERS).colors + 1)
 
     def is_enough(colors: int) -> bool:
-        too_costly = replace(bank, colors=colors + 1).work > _options.MAX_WORK
+        too_costly = replace(bank, colors=colors + 1).work > MAX_WORK
         return too_costly or suffices(replace(bank, colors=colors))
 
     return replace(bank, colors=every[min(bisect_left(every, True, key=is_enough), len(every) - 1)])

@@ -8,8 +8,8 @@ from functools import partial
 from typing import Any, Literal
 
 from motifsketch import errors
-from motifsketch._extras import require
 from motifsketch._scale_out import FAN_IN, KEY_COLUMNS, Job, wrong_type
+from motifsketch._support.extras import require
 from motifsketch.pattern import PatternLike
 from motifsketch.sketcher import Sketcher
 from motifsketch.sources.batch import Reading

@@ -2,8 +2,6 @@
 
 import json
 import re
-import subprocess
-import sys
 
 import pandas as pd
 import polars as pl
@@ -12,7 +10,7 @@ from oracle import random_graph
 from scipy import stats
 
 import motifsketch as ms
-from motifsketch._student import two_sided_quantile
+from motifsketch._support.student import two_sided_quantile
 
 EDGES = random_graph(100, 0.3)
 
@@ -95,9 +93,3 @@ def test_transitivity_of_a_clique_and_of_nothing():
     assert sketch.transitivity().high == 0
     sketch.update(random_graph(6, 1))
     assert sketch.transitivity().count == pytest.approx(1, abs=1e-9)
-
-
-def test_stubs_match_the_extension(tmp_path):
-    command = [sys.executable, "-m", "mypy.stubtest", "motifsketch._native"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout

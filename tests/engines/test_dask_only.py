@@ -9,8 +9,8 @@ import pytest
 from distributed import get_task_stream
 
 import motifsketch as ms
-from motifsketch import _options
 from motifsketch._scale_out import FAN_IN, Job
+from motifsketch._support.machine import machine
 
 from .graphs import EDGES, SMALL, columns, single_pass
 
@@ -94,8 +94,11 @@ def test_merges_are_narrow_and_leave_their_inputs_alone(monkeypatch):
 
 @pytest.mark.parametrize(("given", "in_tasks"), [(None, 1), (3, 3)])
 def test_tasks_use_one_thread_unless_told_otherwise(monkeypatch, given, in_tasks):
-    asked, machine = [], _options.machine
-    monkeypatch.setattr(_options, "machine", lambda n: asked.append(n) or machine(n))
+    asked = []
+    for module in "sketcher", "_sketch":
+        monkeypatch.setattr(
+            f"motifsketch.{module}.machine", lambda n: asked.append(n) or machine(n)
+        )
     with dask.config.set(scheduler="synchronous"):
         ms.dask.sketch(da.from_array(EDGES, chunks=(450, 2)), "triangle", threads=given, **SMALL)
     assert asked == [given] + [in_tasks] * 3

@@ -148,7 +148,7 @@ def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
 
 WRITER = """
 import sys, numpy as np, motifsketch as ms
-from motifsketch._files import write_atomically
+from motifsketch._support.files import write_atomically
 sketch = ms.Sketcher("triangle", memory="1MiB")
 sketch.update(np.arange(2_000_000).reshape(-1, 2))
 sketch.save(sys.argv[1])

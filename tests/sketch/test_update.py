@@ -7,7 +7,7 @@ import pytest
 from oracle import random_graph
 
 import motifsketch as ms
-from motifsketch._arrays import CHUNK_ROWS
+from motifsketch._edges.columns import CHUNK_ROWS
 
 EDGES = random_graph(100, 0.2)
 

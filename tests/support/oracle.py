@@ -20,7 +20,10 @@ def algorithm_1(sketch, edges, pattern=None):
 
 def _instance(sketch, edges, pattern, replica):
     colors, dim = sketch.size_of(pattern)
-    labels = sketch._native.locate(pattern._native)[1]
+    labels = [
+        [(label.family, label.degree, label.slot) for label in ends]
+        for ends in sketch._native.locate(pattern._native).labels
+    ]
 
     @cache
     def bits(vertex, number):

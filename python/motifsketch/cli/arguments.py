@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 
 from motifsketch import __version__
 from motifsketch.cli import commands
+from motifsketch.cli.reading import add_reading_flags
 
 _EXAMPLES = {
     "count": [
@@ -24,7 +25,6 @@ _EXAMPLES = {
     "plan": ["plan -p cycle4 --edges 1e9 --count 1e11 --error 0.05"],
     "demo": ["demo"],
 }
-_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
 class UsageError(Exception):
@@ -61,10 +61,12 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         _pattern,
         _answer,
         _mode,
-        _files,
+        add_reading_flags,
         _size,
     )
-    command(commands.sketch, "save a sketch of edge files", _pattern, _output, _files, _size)
+    command(
+        commands.sketch, "save a sketch of edge files", _pattern, _output, add_reading_flags, _size
+    )
     command(commands.merge, "add up sketches", _sketches, _output)
     command(
         commands.estimate, "estimate pattern counts from sketches", _sketches, _pattern, _answer
@@ -87,10 +89,6 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
 def _help_with(examples: list[str]) -> dict[str, Any]:
     epilog = "\n  motifsketch ".join(["examples:", *examples])
     return {"epilog": epilog, "formatter_class": argparse.RawDescriptionHelpFormatter}
-
-
-def _column(text: str) -> int | str:
-    return int(text) if text.isdecimal() else text
 
 
 def _pattern(parser: _Parser) -> None:
@@ -137,36 +135,6 @@ def _sketches(parser: _Parser) -> None:
 def _one_sketch(parser: _Parser) -> None:
     parser.add_argument("sketch", metavar="SKETCH")
     _max_bytes(parser)
-
-
-def _files(parser: _Parser) -> None:
-    parser.add_argument("files", nargs="*", metavar="FILE", help="edge files; - is standard input")
-    group = parser.add_argument_group("reading (detected unless given)")
-    add, add_signs = group.add_argument, group.add_mutually_exclusive_group().add_argument
-    column: dict[str, Any] = {"type": _column, "metavar": "COLUMN"}
-    add("--source", **column, help="where edges start: a name, or a number from 1")
-    add("--target", **column, help="where edges end")
-    add_signs("--sign-column", **column, help="+1 inserts the edge, and -1 deletes it")
-    add_signs(
-        "--no-signs",
-        dest="sign_column",
-        action="store_const",
-        const=False,
-        help="every row inserts its edge",
-    )
-    add("--repeats", choices=["auto", "drop", "keep"], help="auto drops them, except from a pipe")
-    add("--format", choices=["edges", "metis"], help="an edge or a vertex in each row")
-    add(
-        "--separator",
-        type=lambda text: _SEPARATOR_NAMES.get(text, text),
-        metavar="CHAR",
-        help="a character, tab or space",
-    )
-    add("--header", action=argparse.BooleanOptionalAction, help="the first row names the columns")
-    add("--encoding", metavar="NAME", help="such as cp1251 or shift_jis")
-    add("--comment", metavar="CHARS", help="the characters that start a comment line (#%%)")
-    add("--skip-lines", type=int, metavar="N", help="pass over the first N lines of each file")
-    add("--skip-bad-rows", action="store_true", help="count bad rows instead of stopping")
 
 
 def _size(parser: _Parser) -> None:

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-import os
 from argparse import Namespace
 from typing import Any
 
 import motifsketch as ms
-from motifsketch import _options
-from motifsketch.cli.console import Console, reading_bar
+from motifsketch._support import checks
+from motifsketch.cli.console import Console
+from motifsketch.cli.output import check_output
+from motifsketch.cli.reading import reading_bar, reading_from
 from motifsketch.counting import sketch_maker
 from motifsketch.errors import MismatchError, ParameterError
-from motifsketch.sources.batch import Reading
 from motifsketch.sources.collect import collect, net_edges
-from motifsketch.sources.feed import Maker, sketch_live, sketch_source
-from motifsketch.sources.options import ReadOptions
+from motifsketch.sources.feed import sketch_live, sketch_source
+from motifsketch.sources.sink import Maker
 
 _SKETCH_OPTIONS = (
     "memory",
@@ -29,13 +29,16 @@ _SKETCH_OPTIONS = (
 
 
 def count(arguments: Namespace, console: Console) -> None:
-    _options.confidence(arguments.confidence)
+    checks.confidence(arguments.confidence)
     if arguments.exact:
         _count_exactly(arguments, console)
     elif arguments.every is None:
         _report(_sketch_files(arguments, console), None, arguments, console)
     else:
-        every, reading = _options.integer("--every", arguments.every, 1, 2**63), _reading(arguments)
+        every, reading = (
+            checks.integer("--every", arguments.every, 1, 2**63),
+            reading_from(arguments),
+        )
         for running in sketch_live(arguments.files, _maker(arguments), reading, every):
             console.relay(reading)
             _report(running, None, arguments, console, prefix=f"{running.edges:,} edges: ")
@@ -43,17 +46,12 @@ def count(arguments: Namespace, console: Console) -> None:
 
 
 def sketch(arguments: Namespace, console: Console) -> None:
-    _check_output(arguments.output)
-    if os.path.exists(arguments.output) and any(
-        os.path.exists(path) and os.path.samefile(path, arguments.output)
-        for path in arguments.files
-    ):
-        raise ParameterError(f"{arguments.output} is an input, and would be overwritten")
+    check_output(arguments.output, arguments.files)
     _save(_sketch_files(arguments, console), arguments.output, console)
 
 
 def merge(arguments: Namespace, console: Console) -> None:
-    _check_output(arguments.output)
+    check_output(arguments.output)
     _save(_sum(arguments), arguments.output, console)
 
 
@@ -90,20 +88,16 @@ def _given(arguments: Namespace, *names: str) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(arguments, name)) is not None}
 
 
-def _reading(arguments: Namespace) -> Reading:
-    return Reading(ReadOptions.take_from(_given(arguments, *vars(arguments))))
-
-
 def _patterns(arguments: Namespace) -> list[ms.Pattern]:
     return [ms.Pattern(pattern) for pattern in arguments.patterns or ["triangle"]]
 
 
-def _maker(arguments: Namespace) -> Maker:
+def _maker(arguments: Namespace) -> Maker[ms.Sketcher]:
     return sketch_maker(_patterns(arguments), _given(arguments, *_SKETCH_OPTIONS))
 
 
 def _sketch_files(arguments: Namespace, console: Console) -> ms.Sketcher:
-    reading = _reading(arguments)
+    reading = reading_from(arguments)
     with reading_bar(arguments.files, reading):
         result = sketch_source(arguments.files, _maker(arguments), reading)
     console.relay(reading)
@@ -113,7 +107,7 @@ def _sketch_files(arguments: Namespace, console: Console) -> ms.Sketcher:
 
 
 def _count_exactly(arguments: Namespace, console: Console) -> None:
-    patterns, reading = _patterns(arguments), _reading(arguments)
+    patterns, reading = _patterns(arguments), reading_from(arguments)
     directed = patterns[0].directed
     if any(pattern.directed != directed for pattern in patterns):
         raise ParameterError("directed and undirected patterns must be counted separately")
@@ -176,13 +170,6 @@ def _sum(arguments: Namespace) -> ms.Sketcher:
         except MismatchError as error:
             raise MismatchError(f"{path} does not go with {first}: {error}") from None
     return total
-
-
-def _check_output(path: str) -> None:
-    """Fails now, not after a stream that cannot be read again."""
-    folder = os.path.dirname(path) or os.curdir
-    if os.path.isdir(path) or not (os.path.isdir(folder) and os.access(folder, os.W_OK)):
-        raise ParameterError(f"cannot write to {path}")
 
 
 def _save(result: ms.Sketcher, path: str, console: Console) -> None:

@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import json
-import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, TextIO
 
 from motifsketch.sources.batch import Reading
@@ -54,20 +51,3 @@ class Console:
         if str(warning) not in self.warnings:
             self.warnings.append(str(warning))
             self.say(f"warning: {warning}")
-
-
-@contextmanager
-def reading_bar(paths: list[str], reading: Reading) -> Iterator[None]:
-    """Shows the bytes read, on a terminal only. It starts again for a second pass."""
-    if not sys.stderr.isatty():
-        yield
-        return
-    from tqdm import tqdm
-
-    total = sum(map(os.path.getsize, paths)) if all(map(os.path.isfile, paths)) else None
-    with tqdm(
-        desc="reading", total=total, unit="B", unit_scale=True, delay=0.5, leave=False
-    ) as bar:
-        reading.on_bytes = bar.update
-        reading.on_restart = lambda: bar.update(-bar.n)
-        yield

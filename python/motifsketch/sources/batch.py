@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from motifsketch._arrays import Columns
+from motifsketch._edges.columns import Columns
 from motifsketch.errors import InputWarning
 from motifsketch.sources.options import ReadOptions
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -15,18 +15,13 @@ from motifsketch import _native
 from motifsketch.errors import InputError, ParameterError, RepeatedEdgesWarning
 from motifsketch.sources.batch import BATCH_ROWS, Batch, Reading, no_edges
 from motifsketch.sources.dispatch import batches, rewinder
-
-if TYPE_CHECKING:
-    from motifsketch.sketcher import Sketcher
+from motifsketch.sources.sink import AnySink, Maker, Sink
 
 SAMPLE_EDGES = 1 << 19
 SORTED_EDGES = 1 << 22
 
-#: Makes an empty sketch, given whether the source says that it is bipartite.
-Maker = Callable[[bool], "Sketcher"]
 
-
-def sketch_source(graph: Any, make: Maker, reading: Reading) -> Sketcher:
+def sketch_source(graph: Any, make: Maker[AnySink], reading: Reading) -> AnySink:
     """Reads `graph` into a new sketch, twice if the first pass shows repeated edges."""
     repeats = reading.options.repeats
     if repeats == "drop":
@@ -50,7 +45,9 @@ def sketch_source(graph: Any, make: Maker, reading: Reading) -> Sketcher:
     return _sketch_distinct(graph, lambda _: sketch.empty_like(), reading)
 
 
-def sketch_live(graph: Any, make: Maker, reading: Reading, every: int) -> Iterator[Sketcher]:
+def sketch_live(
+    graph: Any, make: Maker[AnySink], reading: Reading, every: int
+) -> Iterator[AnySink]:
     """Yields one growing sketch after each `every` rows, and at the end of the source."""
     if reading.options.repeats == "drop":
         raise ParameterError("running estimates cannot drop repeats, which takes the whole input")
@@ -58,7 +55,7 @@ def sketch_live(graph: Any, make: Maker, reading: Reading, every: int) -> Iterat
     sketch, stream = _start(batches(graph, reading), make, reading)
     sample, has_warned = _new_sample(sketch), reading.options.repeats == "keep"
 
-    def checked() -> Sketcher:
+    def checked() -> AnySink:
         nonlocal has_warned
         if not has_warned and sample.check():
             has_warned = True
@@ -112,8 +109,8 @@ def peek_bipartite(source: Iterator[Batch]) -> tuple[bool, Iterator[Batch]]:
 
 
 def _start(
-    source: Iterator[Batch], make: Maker, reading: Reading
-) -> tuple[Sketcher, Iterator[Batch]]:
+    source: Iterator[Batch], make: Maker[AnySink], reading: Reading
+) -> tuple[AnySink, Iterator[Batch]]:
     bipartite, source = peek_bipartite(source)
     sketch = make(bipartite)
     return sketch, oriented(
@@ -125,12 +122,12 @@ def _start(
     )
 
 
-def is_ordered(sketch: Sketcher) -> bool:
+def is_ordered(sketch: Sink) -> bool:
     """Whether u-v and v-u are different rows to this sketch, and not a repeat."""
     return sketch.directed or sketch.bipartite or sketch.symmetric
 
 
-def _new_sample(sketch: Sketcher) -> _native.RepeatSample:
+def _new_sample(sketch: Sink) -> _native.RepeatSample:
     return _native.RepeatSample(SAMPLE_EDGES, is_ordered(sketch), sketch.bipartite)
 
 
@@ -145,7 +142,7 @@ def _repeats_kept() -> Warning:
     )
 
 
-def _sketch_distinct(graph: Any, make: Maker, reading: Reading) -> Sketcher:
+def _sketch_distinct(graph: Any, make: Maker[AnySink], reading: Reading) -> AnySink:
     with closing(batches(graph, reading)) as source:
         sketch, stream = _start(source, make, reading)
         distinct = _native.Distinct(SORTED_EDGES, is_ordered(sketch), tempfile.gettempdir())
@@ -175,7 +172,7 @@ def _sketch_distinct(graph: Any, make: Maker, reading: Reading) -> Sketcher:
 class _Updater:
     """Updates a sketch on another thread, while this one reads the next batch."""
 
-    def __init__(self, sketch: Sketcher) -> None:
+    def __init__(self, sketch: Sink) -> None:
         self._sketch = sketch
         self._pool = ThreadPoolExecutor(1)
         self._pending: Future[None] | None = None

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from motifsketch._arrays import Columns
+from motifsketch._edges.columns import Columns
+from motifsketch._edges.ids import text_ids
 from motifsketch.errors import InputError
 from motifsketch.sources.batch import BATCH_ROWS, Batch, Kind, from_columns, no_edges
-from motifsketch.sources.ids import text_ids
 
 
 def networkx_batches(graph: Any) -> Iterator[Batch]:

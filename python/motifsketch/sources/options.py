@@ -6,7 +6,7 @@ import codecs
 from dataclasses import dataclass, fields
 from typing import Any, Literal
 
-from motifsketch import _options
+from motifsketch._support import checks
 from motifsketch.errors import ParameterError
 
 Choice = int | str | None
@@ -44,13 +44,13 @@ class ReadOptions:
     skip_bad_rows: bool = False
 
     def __post_init__(self) -> None:
-        _options.choice("repeats", self.repeats, "auto", "drop", "keep")
-        _options.integer("skip_lines", self.skip_lines, 0)
-        _options.flag("skip_bad_rows", self.skip_bad_rows)
+        checks.choice("repeats", self.repeats, "auto", "drop", "keep")
+        checks.integer("skip_lines", self.skip_lines, 0)
+        checks.flag("skip_bad_rows", self.skip_bad_rows)
         if self.format is not None:
-            _options.choice("format", self.format, "edges", "metis")
+            checks.choice("format", self.format, "edges", "metis")
         if self.header is not None:
-            _options.flag("header", self.header)
+            checks.flag("header", self.header)
         if not (isinstance(self.comment, str) and self.comment.isascii()):
             raise ParameterError(f"comment must be ASCII characters, not {self.comment!r}")
         if self.separator not in (None, *"\t !#$%&'()*,/:;<=>?@\\^_`|~\x01\x1f"):
@@ -83,4 +83,4 @@ class ReadOptions:
 def _from_zero(name: str, column: Choice) -> Choice:
     if column is None or isinstance(column, str):
         return column
-    return _options.integer(f"{name}, as a column number,", column, 1) - 1
+    return checks.integer(f"{name}, as a column number,", column, 1) - 1

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motifsketch import _native
-from motifsketch._arrays import Columns
+from motifsketch._edges.columns import Columns
 from motifsketch.errors import InputError, InputTypeError
 from motifsketch.sources.batch import BATCH_ROWS, Batch, Reading, from_columns
 

@@ -1,33 +1,24 @@
-//! Linear sketches that count copies of a small pattern in a stream of edge insertions and
-//! deletions, after Handjani, Jungreis and Tiefenbruck, *Using Colors and Sketches to Count
-//! Subgraphs in a Streaming Graph*.
+//! Sketches that count copies of a small pattern in a stream of edge insertions and deletions.
 //!
-//! Data flows through the modules in this order: [`pattern`], [`layout`], `hash`, `update`,
-//! `counters`, `transform`, `contraction`, [`sums`]. As in the paper, a pattern has t vertices and
-//! k edges, C is the number of colors and d the matrix dimension.
+//! Each module imports only those that come before it here:
+//!
+//! 1. [`error`], [`runtime`], [`pattern`], [`input`]: what everything uses.
+//! 2. `hash`, [`codec`], `contraction`: tools that know nothing of sketches.
+//! 3. [`sketch`]: what every sketch can do.
+//! 4. [`exact`] and [`counters`]: the ways to count.
+//! 5. [`stored`]: the reader for each stored version and kind.
 #![warn(missing_docs)]
 
-mod buffer;
 pub mod codec;
 mod contraction;
-pub mod control;
-mod counters;
+pub mod counters;
 pub mod error;
 pub mod exact;
-pub mod group;
 mod hash;
 pub mod input;
-pub mod kmss;
-pub mod layout;
-pub mod linear;
-mod parallel;
 pub mod pattern;
-pub mod repeats;
-pub mod simd;
+pub mod runtime;
 pub mod sketch;
-pub mod sums;
-mod transform;
-mod update;
+pub mod stored;
 
-pub use buffer::check_available;
 pub use error::{Error, Result};

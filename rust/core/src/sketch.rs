@@ -1,81 +1,52 @@
-//! The sketch of Algorithm 2: a layout and its counters.
+//! What every sketch can do, whatever its state is made of.
 
-use std::ops::Range;
-use std::sync::Arc;
-
-use crate::counters::Counters;
+use crate::Result;
 use crate::input::Batch;
-use crate::layout::Layout;
-use crate::linear::{Linear, Machine, State, Tallies};
-use crate::update::{self, Recipe};
-use crate::{Result, codec};
+use crate::runtime::Machine;
+use crate::runtime::control::Control;
 
-/// The paper's counts, for one pattern or several.
-pub struct Sketch {
-    recipe: Arc<Recipe>,
-    pub(crate) state: State,
+/// What a sketch has been fed: insertions minus deletions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Totals {
+    /// Edges, without self-loops.
+    pub edges: i64,
+    /// Self-loops, which are otherwise ignored.
+    pub self_loops: i64,
+    /// With symmetric input, a checksum of the edges that were listed one way only.
+    pub asymmetry: i64,
 }
 
-impl Sketch {
-    /// A sketch of the empty graph.
-    pub fn new(layout: Layout) -> Result<Self> {
-        let state = State::new(Counters::new(layout.counters())?);
-        Ok(Self::from_parts(layout, state))
-    }
+/// A summary of a stream that can be fed, combined and stored. Whatever fails changes nothing.
+///
+/// Long work goes into a *draft*, which is dropped if the work fails or is cancelled, and
+/// committed otherwise. The sketch itself stays free for other threads meanwhile.
+pub trait Sketch: Sized + Send + Sync {
+    /// The net counts of what was fed.
+    fn totals(&self) -> Totals;
+    /// The memory that the state takes now.
+    fn nbytes(&self) -> usize;
+    /// A copy, or an error if there is no memory for one.
+    fn try_clone(&self) -> Result<Self>;
+    /// A sketch of the empty graph with the same parameters.
+    fn empty_like(&self) -> Result<Self>;
+    /// Fails with the first parameter in which `other` differs.
+    fn check_same(&self, other: &Self) -> Result<()>;
+    /// Whether both would be stored as the same bytes.
+    fn equals(&self, other: &Self) -> Result<bool>;
+    /// The stored form, which [`stored::read`](crate::stored::read) opens.
+    fn to_bytes(&self) -> Result<Vec<u8>>;
 
-    pub(crate) fn from_parts(layout: Layout, state: State) -> Self {
-        Self { recipe: Arc::new(Recipe::new(layout)), state }
-    }
+    /// Adds a batch.
+    fn update(&mut self, batch: &Batch, machine: Machine) -> Result<()>;
+    /// Adds or subtracts another sketch.
+    fn combine(&mut self, other: &Self, subtract: bool) -> Result<()>;
 
-    /// The parameters.
-    pub fn layout(&self) -> &Layout {
-        &self.recipe.layout
-    }
-}
-
-impl Linear for Sketch {
-    const LARGEST_STEP: u64 = 1;
-
-    fn state(&self) -> &State {
-        &self.state
-    }
-
-    fn state_mut(&mut self) -> &mut State {
-        &mut self.state
-    }
-
-    fn with_state(&self, state: State) -> Self {
-        Self { recipe: self.recipe.clone(), state }
-    }
-
-    fn empty_like(&self) -> Result<Self> {
-        Ok(self.with_state(State::new(Counters::new(self.state.counters.len())?)))
-    }
-
-    fn check_same(&self, other: &Self) -> Result<()> {
-        self.layout().check_same(other.layout())
-    }
-
-    fn rows_per(&self, steps: usize) -> usize {
-        self.recipe.rows_per(steps)
-    }
-
-    fn apply(&mut self, batch: &Batch, rows: Range<usize>, machine: Machine) -> Tallies {
-        update::apply(
-            &self.recipe,
-            batch,
-            rows,
-            &mut self.state.counters,
-            machine.threads,
-            machine.simd,
-        )
-    }
-
-    fn to_bytes(&self) -> Result<Vec<u8>> {
-        codec::encode(self)
-    }
-
-    fn from_bytes(bytes: &[u8], max_bytes: usize) -> Result<Self> {
-        codec::decode(bytes, max_bytes)
-    }
+    /// Whether `batch` takes long enough to be worth a draft.
+    fn is_long(&self, batch: &Batch) -> bool;
+    /// A sketch to feed in place of this one.
+    fn draft(&self) -> Result<Self>;
+    /// Adds a batch to a draft. Unlike [`Sketch::update`], this can be cancelled.
+    fn filled(self, batch: &Batch, machine: Machine, control: &Control) -> Result<Self>;
+    /// Adds what `draft` was fed. This sketch may have changed since it made the draft.
+    fn commit(&mut self, draft: &Self) -> Result<()>;
 }

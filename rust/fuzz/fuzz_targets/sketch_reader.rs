@@ -2,8 +2,7 @@
 #![no_main]
 
 use motifsketch_core::codec::HEADER_BYTES;
-use motifsketch_core::kmss::Kmss;
-use motifsketch_core::linear::Linear;
+use motifsketch_core::stored::{Stored, read};
 use motifsketch_core::sketch::Sketch;
 
 const MAX_BYTES: usize = 1 << 16;
@@ -17,19 +16,30 @@ fn resealed(data: &[u8]) -> Option<Vec<u8>> {
     Some(bytes)
 }
 
-fn check<S: Linear>(bytes: &[u8]) {
-    let Ok(sketch) = S::from_bytes(bytes, MAX_BYTES) else { return };
-    let mut again = S::from_bytes(&sketch.to_bytes().unwrap(), usize::MAX).unwrap();
-    assert!(again.state() == sketch.state());
-    if again.combine(&sketch, false).is_ok() {
-        again.combine(&sketch, true).unwrap();
+fn check<S: Sketch>(sketch: &S, mut again: S) {
+    assert!(again.equals(sketch).unwrap());
+    if again.combine(sketch, false).is_ok() {
+        again.combine(sketch, true).unwrap();
     }
-    assert!(again.state() == sketch.state());
+    assert!(again.equals(sketch).unwrap());
+}
+
+fn reopened(sketch: &impl Sketch) -> Stored {
+    read(&sketch.to_bytes().unwrap(), usize::MAX).unwrap()
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     for bytes in [Some(data.to_vec()), resealed(data)].into_iter().flatten() {
-        check::<Sketch>(&bytes);
-        check::<Kmss>(&bytes);
+        match read(&bytes, MAX_BYTES) {
+            Ok(Stored::Counters(sketch)) => {
+                let Stored::Counters(again) = reopened(&sketch) else { panic!("another kind") };
+                check(&sketch, again);
+            }
+            Ok(Stored::Kmss(sketch)) => {
+                let Stored::Kmss(again) = reopened(&sketch) else { panic!("another kind") };
+                check(&sketch, again);
+            }
+            Err(_) => {}
+        }
     }
 });

@@ -27,3 +27,7 @@ pub fn exact_count(
         count.ok_or_else(|| PyTypeError::new_err("edges must be an (n, 2) integer array"))?;
     count.map(exact::U256::into_words)
 }
+
+pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(exact_count, module)?)
+}

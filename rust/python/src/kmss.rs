@@ -1,32 +1,46 @@
 //! The original KMSS algorithm.
 
-use motifsketch_core::kmss::{Kmss, Parameters};
-use motifsketch_core::linear::Linear;
+use motifsketch_core::counters::kmss::{self, Parameters};
+use motifsketch_core::sketch::Sketch;
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
 use crate::errors::OrRaise;
-use crate::linear::{self, linear_class};
+use crate::machine::Machine;
 use crate::patterns::Pattern;
-use crate::shared::Shared;
+use crate::sketch::sketch_class;
 use crate::supervise::supervise;
 
-/// Pattern, seed, instances, colors, half-edge hashes, dim.
-type ParametersTuple = (Pattern, u64, usize, Option<usize>, bool, Option<usize>);
+#[pyclass(frozen, get_all, module = "motifsketch._native")]
+struct KmssParameters {
+    pattern: Pattern,
+    seed: u64,
+    instances: usize,
+    colors: Option<usize>,
+    half_edge_hashes: bool,
+    dim: Option<usize>,
+}
 
-linear_class!(KmssSketcher(Kmss) {
+sketch_class!(Kmss(kmss::Kmss) {
     #[new]
-    fn new(parameters: ParametersTuple, machine: (usize, usize)) -> PyResult<Self> {
-        let (Pattern(pattern), seed, instances, colors, half_edge_hashes, dim) = parameters;
-        let parameters = Parameters { pattern, seed, instances, colors, half_edge_hashes, dim };
-        let shared = Shared::new(Kmss::new(parameters).or_raise()?);
-        Ok(Self { shared, machine: linear::machine(machine) })
+    #[pyo3(signature = (*, pattern, seed, instances, colors, half_edge_hashes, dim, machine))]
+    fn new(
+        pattern: Pattern,
+        seed: u64,
+        instances: usize,
+        colors: Option<usize>,
+        half_edge_hashes: bool,
+        dim: Option<usize>,
+        machine: Machine,
+    ) -> PyResult<Self> {
+        let parameters = Parameters { pattern: pattern.0, seed, instances, colors, half_edge_hashes, dim };
+        Ok(Self::holding(kmss::Kmss::new(parameters).or_raise()?, machine.0))
     }
 
-    fn parameters(&self, py: Python) -> ParametersTuple {
+    fn parameters(&self, py: Python) -> KmssParameters {
         let Parameters { pattern, seed, instances, colors, half_edge_hashes, dim } =
             self.shared.peek(py, |sketch| sketch.parameters().clone());
-        (Pattern(pattern), seed, instances, colors, half_edge_hashes, dim)
+        KmssParameters { pattern: Pattern(pattern), seed, instances, colors, half_edge_hashes, dim }
     }
 
     fn instance_sums<'py>(
@@ -40,3 +54,8 @@ linear_class!(KmssSketcher(Kmss) {
         Ok(sums.into_pyarray(py))
     }
 });
+
+pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add_class::<Kmss>()?;
+    module.add_class::<KmssParameters>()
+}

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use motifsketch_core::Result;
-use motifsketch_core::linear::Linear;
+use motifsketch_core::sketch::Sketch;
 use pyo3::prelude::*;
 
 use crate::errors::OrRaise;
@@ -42,7 +42,7 @@ pub fn wait_until_unlocked() {
 
 pub struct Shared<S>(Mutex<Arc<S>>);
 
-impl<S: Linear> Shared<S> {
+impl<S: Sketch> Shared<S> {
     pub fn new(sketch: impl Into<Arc<S>>) -> Self {
         Self(Mutex::new(sketch.into()))
     }
@@ -92,4 +92,12 @@ impl<S: Linear> Shared<S> {
         let check = |ours: &S| ours.check_same(other).map(|()| None::<()>);
         self.change_unless(py, check, |ours| ours.combine(other, subtract)).map(drop)
     }
+
+    pub fn commit(&self, py: Python, draft: &S) -> PyResult<()> {
+        self.change_unless(py, |_| Ok(None::<()>), |ours| ours.commit(draft)).map(drop)
+    }
+}
+
+pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(wait_until_unlocked, module)?)
 }

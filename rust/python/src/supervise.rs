@@ -6,7 +6,7 @@ use std::thread;
 use std::time::Duration;
 
 use motifsketch_core::Result;
-use motifsketch_core::control::Control;
+use motifsketch_core::runtime::control::Control;
 use pyo3::prelude::*;
 
 use crate::errors::OrRaise;

@@ -2,43 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use super::dense;
-use super::dense_plan::{ELEMENT_COST, Plan};
+use super::dense::{self, ELEMENT_COST, Plan};
 use super::ring::Scalar;
-use super::terms::{Matrices, Operand, Term};
+use super::terms::{Matrices, Term};
 use crate::Result;
-use crate::control::Job;
-use crate::layout::{Bank, Labelled, Table};
-
-/// A pattern as a term over the tables of `bank`.
-pub fn term_of(labelled: &Labelled, bank: &Bank) -> Term {
-    let edges =
-        labelled.pattern.edges().iter().zip(&labelled.labels).map(|(&(a, b), &(tail, head))| {
-            let (table, view) = Table::holding(tail, head, bank.directed());
-            (a, b, Operand { matrix: bank.tables.partition_point(|known| *known < table), view })
-        });
-    Term { vertices: labelled.pattern.vertices(), edges: edges.collect() }
-}
-
-pub fn matrices_of(bank: &Bank, real: bool) -> Matrices {
-    Matrices { shapes: bank.tables.iter().map(|table| table.shape).collect(), real }
-}
+use crate::runtime::control::Job;
 
 /// Rooted terms, each with its coefficient in every output. There is an output for each orbit of
 /// each pattern: for each color, the sum over the tuples that have it at a vertex of that orbit.
 #[derive(Clone)]
 pub struct Expansion {
-    pub(super) matrices: Matrices,
-    pub(super) terms: Vec<(Term, Vec<f64>)>,
+    pub matrices: Matrices,
+    pub terms: Vec<(Term, Vec<f64>)>,
 }
 
 impl Expansion {
-    pub fn of_bank(members: &[Labelled], bank: &Bank, real: bool) -> Self {
-        let patterns =
-            members.iter().map(|member| (term_of(member, bank), member.pattern.orbits()));
-        Self::new(&patterns.collect::<Vec<_>>(), matrices_of(bank, real))
-    }
-
     /// Takes each pattern as a term, with the orbit of each vertex.
     pub fn new(patterns: &[(Term, Vec<usize>)], matrices: Matrices) -> Self {
         let orbit_count = |orbits: &Vec<usize>| orbits.iter().max().map_or(0, |last| last + 1);
@@ -64,12 +42,12 @@ impl Expansion {
         Self { matrices, terms: terms.into_iter().rev().collect() }
     }
 
-    pub(super) fn plan(&self, terms: &[usize]) -> Plan {
+    pub fn plan(&self, terms: &[usize]) -> Plan {
         Plan::new(terms.iter().map(|&term| &self.terms[term].0), &self.matrices)
     }
 
     /// A complex multiply-add is four real ones.
-    pub(super) fn dense_cost(&self, plan: &Plan, size: usize, density: f64) -> f64 {
+    pub fn dense_cost(&self, plan: &Plan, size: usize, density: f64) -> f64 {
         let size = size as f64;
         let inputs =
             (0..self.matrices.shapes.len()).filter(|&input| plan.last_use[input].is_some());

@@ -1,7 +1,7 @@
 //! Sparse square matrices, in compressed rows.
 
 use crate::Result;
-use crate::buffer::reserved;
+use crate::runtime::buffer::reserved;
 
 pub struct Sparse<Entry> {
     starts: Vec<usize>,

@@ -3,7 +3,7 @@
 //! By Möbius inversion there is one term for each partition of the pattern's vertices. Diagonals
 //! are zero, so partitions that join adjacent vertices vanish.
 
-use crate::layout::{Shape, View};
+use crate::contraction::view::{Shape, View};
 use crate::pattern::{MAX_VERTICES, Permutation, for_each_permutation};
 
 /// A matrix, as one edge reads it.

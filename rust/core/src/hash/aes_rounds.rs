@@ -7,7 +7,7 @@
 use aes::hazmat::{Block8, cipher_round_par};
 
 use super::{GRANULE, Ids, Keys, Lane};
-use crate::simd::Simd;
+use crate::runtime::simd::Simd;
 
 type RoundKeys = [u128; 5];
 
@@ -56,7 +56,7 @@ mod x86 {
 
     use super::{Ids, Lane, RoundKeys};
     use crate::hash::BLOCK;
-    use crate::simd::prefetch;
+    use crate::runtime::simd::prefetch;
 
     #[arcane]
     pub fn hash<const STRIDE: usize, const OFFSET: usize>(

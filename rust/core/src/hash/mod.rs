@@ -1,20 +1,17 @@
 //! The hash functions of a vertex id. All of this is part of the file format.
 //!
-//! An id has many independent 32-bit *lanes*: one for its color, and one for each label that is
-//! not the last of its vertex. Lanes are computed a *word* at a time.
+//! An id has many independent 32-bit *lanes*, each the value of one hash function. They are
+//! computed a few at a time, as one *word*.
 
 mod aes_rounds;
 mod polynomial;
 
-use crate::layout::Label;
-use crate::simd::Simd;
+use crate::runtime::simd::Simd;
 
 /// Ids are hashed this many at a time, so that all work stays in the first-level cache.
 pub const BLOCK: usize = 256;
 /// A block's length is padded to a multiple of this.
 pub const GRANULE: usize = 8;
-/// The lane that gives the color.
-pub const COLOR_LANE: usize = 0;
 
 /// One value for each id of a block.
 pub type Lane = [u32; BLOCK];
@@ -46,17 +43,6 @@ impl Hashing {
             Self::Fast => 4,
             Self::Kwise => 2,
         }
-    }
-}
-
-/// The lane of a label. Cycles, K4 and diamonds fit in the first word of [`Hashing::Fast`].
-pub fn lane_of(label: Label) -> usize {
-    let (family, degree, slot) =
-        (label.family.into(), label.degree.into(), usize::from(label.slot));
-    match (family, degree) {
-        (0usize, 2usize) => 1,
-        (0, 3) => 2 + slot,
-        _ => 256 * family + 16 * degree + slot,
     }
 }
 

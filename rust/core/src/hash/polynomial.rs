@@ -6,7 +6,7 @@
 //! independent, and so are any 4k + 1 values.
 
 use super::{GRANULE, Ids, Keys, Lane};
-use crate::simd::Simd;
+use crate::runtime::simd::Simd;
 
 pub fn hash<const STRIDE: usize, const OFFSET: usize>(
     simd: Simd,

@@ -1,0 +1,1 @@
+"""The paper's counters: their sizes, and the interval around their estimate."""

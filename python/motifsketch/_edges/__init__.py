@@ -1,0 +1,1 @@
+"""Edges in memory: checking their columns, and turning values into ids."""

@@ -1,0 +1,13 @@
+"""Modules that released pickles or programs name, at the paths that they had then."""
+
+import importlib
+import sys
+
+_NOW_AT = {
+    "_pilot": "_counters.pilot",
+    "_sizing": "_counters.sizing",
+    "_variance": "_counters.variance",
+}
+
+for _old, _new in _NOW_AT.items():
+    sys.modules[f"motifsketch.{_old}"] = importlib.import_module(f"motifsketch.{_new}")

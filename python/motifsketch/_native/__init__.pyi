@@ -1,0 +1,9 @@
+# The extension is one module. Its stubs are split as its sources in rust/python/src are.
+from ._counters import *  # noqa: F403
+from ._edgefile import *  # noqa: F403
+from ._exact import *  # noqa: F403
+from ._patterns import *  # noqa: F403
+from ._shared import *  # noqa: F403
+from ._sketch import *  # noqa: F403
+
+__version__: str

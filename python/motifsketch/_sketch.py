@@ -1,0 +1,204 @@
+"""What every kind of sketch can do: be fed, combined and stored."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+
+from motifsketch import _native
+from motifsketch._edges.columns import CHUNK_ROWS, Columns
+from motifsketch._support import files
+from motifsketch._support.machine import machine
+from motifsketch._support.units import byte_count
+from motifsketch.errors import FormatError, InputTypeError, MismatchError
+from motifsketch.pattern import Pattern
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+    from typing_extensions import Self
+
+DEFAULT_MAX_BYTES = "1GiB"
+
+# Other subclasses may carry a mask or a meaning that Rust would not see.
+_PLAIN = frozenset({np.ndarray, np.memmap, type(None)})
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_native.wait_until_unlocked)
+
+Native = TypeVar("Native", _native.Counters, _native.Kmss)
+
+
+class BaseSketch(Generic[Native]):
+    """Any number of threads may use one sketch. An operation that fails changes nothing."""
+
+    #: The public class that holds each native one. Subclasses add themselves.
+    _holders: ClassVar[dict[type, type]] = {}
+    _native: Native
+    _patterns: tuple[Pattern, ...]
+
+    def __init_subclass__(cls, *, holds: tuple[type, ...] = (), **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls._holders.update(dict.fromkeys(holds, cls))
+
+    def _adopt(self, native: Native) -> None:
+        self._native = native
+
+    def _names(self) -> str:
+        return ", ".join(repr(pattern.name) for pattern in self._patterns)
+
+    def _with_native(self, native: Native) -> Self:
+        other = object.__new__(type(self))
+        other.__dict__.update(self.__dict__, _native=native)
+        return other
+
+    def update(
+        self, edges: ArrayLike, targets: ArrayLike | None = None, *, signs: ArrayLike | None = None
+    ) -> None:
+        """Inserts an (n, 2) array of edges, or two columns. A sign of -1 deletes its row instead.
+
+        Arrays of integers are read where they lie. The batch is added whole or not at all.
+        """
+        self._add(edges, targets, signs, negated=False)
+
+    def delete(self, edges: ArrayLike, targets: ArrayLike | None = None) -> None:
+        """Deletes edges that were inserted, here or in a sketch that will be merged with this."""
+        self._add(edges, targets, None, negated=True)
+
+    def _add(self, edges: object, targets: object, signs: object, *, negated: bool) -> None:
+        is_plain = type(edges) in _PLAIN and type(targets) in _PLAIN and type(signs) in _PLAIN
+        if is_plain and self._native.update(edges, targets, signs, negated):
+            return
+        columns = Columns(edges, targets, signs)
+        if (unmasked := columns.unmasked()) and self._native.update(*unmasked, negated):
+            return
+        # A later chunk may still be refused, so several go into a draft first.
+        target = self._native if len(columns) <= CHUNK_ROWS else self._native.draft()
+        for chunk in columns.chunks():
+            if not target.update(*chunk, negated):
+                raise InputTypeError("these arrays cannot be read as integers")
+        if target is not self._native:
+            self._native.commit(target)
+
+    @property
+    def edges(self) -> int:
+        """Insertions minus deletions, without self-loops."""
+        return self._native.totals().edges
+
+    @property
+    def self_loops(self) -> int:
+        """The self-loops that were skipped: insertions minus deletions."""
+        return self._native.totals().self_loops
+
+    @property
+    def nbytes(self) -> int:
+        """The memory that the state takes now."""
+        return self._native.nbytes()
+
+    def __sizeof__(self) -> int:
+        # Dask decides by this where to run a merge, and when memory is short.
+        return super().__sizeof__() + self.nbytes
+
+    def copy(self) -> Self:
+        return self._with_native(self._native.copy())
+
+    def empty_like(self) -> Self:
+        """A sketch of no edges that can be merged with this one."""
+        return self._with_native(self._native.empty_like())
+
+    def merge(self, other: Self) -> Self:
+        """Adds the stream of `other` to this sketch, and returns this sketch."""
+        return self._combine(other, subtract=False)
+
+    def _combine(self, other: Self, *, subtract: bool) -> Self:
+        if not isinstance(other, BaseSketch):
+            raise InputTypeError(f"a sketch merges with a sketch, not with {type(other).__name__}")
+        if type(other._native) is not type(self._native):
+            kinds = f"{type(self).__name__} and {type(other).__name__}"
+            raise MismatchError(f"cannot combine sketches that differ in kind: {kinds}")
+        # Rust checks the patterns too, but does not know their names.
+        if set(self._patterns) != set(other._patterns):
+            names = f"{self._names()} and {other._names()}"
+            raise MismatchError(f"cannot combine sketches that differ in pattern: {names}")
+        self._native.combine(other._native, subtract)
+        return self
+
+    def __add__(self, other: Self) -> Self:
+        return self.copy().merge(other) if isinstance(other, BaseSketch) else NotImplemented
+
+    def __radd__(self, other: int) -> Self:
+        # sum() starts from 0.
+        return self.copy() if isinstance(other, int) and other == 0 else NotImplemented
+
+    def __sub__(self, other: Self) -> Self:
+        return self.copy().__isub__(other)
+
+    def __iadd__(self, other: Self) -> Self:
+        return self.merge(other) if isinstance(other, BaseSketch) else NotImplemented
+
+    def __isub__(self, other: Self) -> Self:
+        if not isinstance(other, BaseSketch):
+            return NotImplemented
+        return self._combine(other, subtract=True)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, BaseSketch) or type(other._native) is not type(self._native):
+            return NotImplemented
+        return self._native.equals(other._native)
+
+    def __copy__(self) -> Self:
+        return self.copy()
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self.copy()
+
+    def to_bytes(self) -> bytes:
+        """The stored form. It depends only on the parameters and the net content."""
+        return self._native.to_bytes()
+
+    @classmethod
+    def from_bytes(
+        cls,
+        data: bytes | bytearray | memoryview,
+        *,
+        max_bytes: int | str = DEFAULT_MAX_BYTES,
+        threads: int | None = None,
+    ) -> Self:
+        """Opens `to_bytes()` output, unless it needs more memory than `max_bytes`."""
+        if not isinstance(data, bytes | bytearray | memoryview):
+            raise InputTypeError(f"from_bytes takes bytes, not {type(data).__name__}")
+        limit = byte_count("max_bytes", max_bytes)
+        native: Any = _native.read_stored(bytes(data), limit, machine(threads))
+        if not issubclass(cls, holder := cls._holders[type(native)]):
+            raise FormatError(f"the stored sketch is a {holder.__name__}, not a {cls.__name__}")
+        sketch = object.__new__(cls)
+        sketch._adopt(native)
+        return sketch
+
+    def save(self, path: files.StrPath) -> None:
+        """Writes the sketch atomically and durably: `path` is never seen half written."""
+        files.write_atomically(path, self.to_bytes())
+
+    @classmethod
+    def load(
+        cls,
+        path: files.StrPath,
+        *,
+        max_bytes: int | str = DEFAULT_MAX_BYTES,
+        threads: int | None = None,
+    ) -> Self:
+        """Opens a saved sketch, unless it needs more memory than `max_bytes`."""
+        limit = byte_count("max_bytes", max_bytes)
+        try:
+            data = files.read_bounded(path, limit)
+            return cls.from_bytes(data, max_bytes=limit, threads=threads)
+        except FormatError as error:
+            raise FormatError(f"{os.fspath(path)}: {error}") from None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"bytes": self.to_bytes()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle can run any code, so a limit on its size would protect nobody.
+        self._adopt(self.from_bytes(state["bytes"], max_bytes=2**63)._native)

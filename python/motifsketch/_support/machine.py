@@ -1,0 +1,22 @@
+"""What a sketch takes of the machine, unless it is told otherwise."""
+
+import os
+
+from motifsketch import _native
+from motifsketch._support.checks import choice, integer
+
+DEFAULT_MEMORY = "8MiB"
+#: The multiply-adds past which a final step or an exact count is refused: about an hour of a core.
+MAX_WORK = 3e13
+
+_MAX_THREADS = 1024
+
+
+def machine(threads: object) -> _native.Machine:
+    """The threads and the instruction set to use. MOTIFSKETCH_SIMD forces the latter."""
+    if threads is None:
+        usable = getattr(os, "sched_getaffinity", None)
+        threads = min(len(usable(0)) if usable else os.cpu_count() or 1, _MAX_THREADS)
+    paths = _native.simd_paths()
+    path = choice("MOTIFSKETCH_SIMD", os.environ.get("MOTIFSKETCH_SIMD") or paths[0], *paths)
+    return _native.Machine(threads=integer("threads", threads, 1, _MAX_THREADS), simd=path)

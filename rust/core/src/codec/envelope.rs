@@ -1,0 +1,104 @@
+//! The header and the checksum around every stored sketch.
+
+use super::wire::{Reader, Writer, malformed};
+use crate::{Error, Result};
+
+const MAGIC: [u8; 8] = *b"MOTIFSK\n";
+const NEWEST_VERSION: u32 = 1;
+const CHECKSUM_BYTES: usize = 4;
+
+/// The magic, the version, the kind and the total length.
+pub const HEADER_BYTES: usize = 24;
+
+/// What the payload is the state of.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Kind {
+    Counters = 1,
+    Kmss = 2,
+}
+
+impl Kind {
+    const ALL: [Self; 2] = [Self::Counters, Self::Kmss];
+}
+
+/// A stored sketch whose length and checksum are right.
+pub(crate) struct Envelope<'a> {
+    pub version: u32,
+    pub kind: Kind,
+    pub payload: Reader<'a>,
+}
+
+/// Checks the first [`HEADER_BYTES`] of a stored sketch, and returns its total length.
+pub fn stated_length(start: &[u8]) -> Result<u64> {
+    if !start.iter().zip(MAGIC).all(|(&byte, expected)| byte == expected) {
+        return Err(Error::Format("this is not a stored motifsketch sketch".into()));
+    }
+    if start.len() < HEADER_BYTES {
+        return Err(Error::Format(format!(
+            "the stored sketch is truncated: {} bytes",
+            start.len()
+        )));
+    }
+    let mut header = Reader(&start[MAGIC.len()..]);
+    let (version, _kind, length) = (header.u32()?, header.u32()?, header.u64()?);
+    if !(1..=NEWEST_VERSION).contains(&version) {
+        return Err(unknown_version(version));
+    }
+    Ok(length)
+}
+
+fn unknown_version(version: u32) -> Error {
+    Error::Format(format!(
+        "the stored sketch is damaged or newer than this release: it has format version \
+         {version}, in which this release reads no sketch of its kind; upgrade motifsketch"
+    ))
+}
+
+impl<'a> Envelope<'a> {
+    pub fn open(bytes: &'a [u8]) -> Result<Self> {
+        let (stated, actual) = (stated_length(bytes)?, bytes.len() as u64);
+        if actual != stated {
+            let fault = if actual < stated { "truncated" } else { "followed by other data" };
+            return Err(Error::Format(format!(
+                "the stored sketch is {fault} or damaged: it has {actual} bytes but states {stated}"
+            )));
+        }
+        let (covered, checksum) = bytes.split_at(bytes.len() - CHECKSUM_BYTES);
+        if crc32fast::hash(covered).to_le_bytes() != checksum {
+            return Err(Error::Format(
+                "the stored sketch is damaged: its checksum is wrong".into(),
+            ));
+        }
+        let mut payload = Reader(&covered[MAGIC.len()..]);
+        let (version, number, _length) = (payload.u32()?, payload.u32()?, payload.u64()?);
+        let kind = Kind::ALL.into_iter().find(|&kind| kind as u32 == number);
+        Ok(Self {
+            version,
+            kind: kind.ok_or_else(|| malformed("it is of an unknown kind"))?,
+            payload,
+        })
+    }
+
+    /// The error for a version and a kind that have no reader.
+    pub fn unreadable(&self) -> Error {
+        unknown_version(self.version)
+    }
+
+    /// The stored form of the payload that `write` writes.
+    pub fn seal(
+        version: u32,
+        kind: Kind,
+        write: impl FnOnce(&mut Writer) -> Result<()>,
+    ) -> Result<Vec<u8>> {
+        let mut out = Writer(MAGIC.to_vec());
+        out.u32(version);
+        out.u32(kind as u32);
+        out.u64(0);
+        write(&mut out)?;
+        out.reserve(CHECKSUM_BYTES)?;
+        let length = (out.0.len() + CHECKSUM_BYTES) as u64;
+        out.0[HEADER_BYTES - 8..HEADER_BYTES].copy_from_slice(&length.to_le_bytes());
+        out.u32(crc32fast::hash(&out.0));
+        Ok(out.0)
+    }
+}

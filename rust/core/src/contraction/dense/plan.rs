@@ -1,0 +1,348 @@
+//! Planning terms as matrix products, by variable elimination.
+//!
+//! A vertex with one neighbour becomes a vector and one with two a matrix. Where every vertex has
+//! more, the plan loops over the color of one, so that memory stays O(C²). Equal expressions are
+//! made once, also when one is the other transposed, conjugated or bracketed differently.
+
+use std::collections::BTreeMap;
+
+use crate::contraction::terms::{Matrices, Operand, Term};
+use crate::contraction::view::View;
+use crate::pattern::{MAX_VERTICES, component, members};
+
+/// In multiply-adds of a matrix product: an element of a pass that is bound by memory.
+pub const ELEMENT_COST: f64 = 8.0;
+const NODE_COST: f64 = 2000.0;
+
+/// A matrix or a vector. Its operands name earlier nodes.
+#[derive(Clone)]
+pub enum Node {
+    Input(usize),
+    /// The elementwise product of matrices, or of vectors. Of none, it is a vector of ones.
+    Hadamard(Vec<Operand>),
+    /// left · diag(weight) · right
+    Product {
+        left: Operand,
+        weight: Option<Operand>,
+        right: Operand,
+    },
+    /// (the elementwise product of `factors`) · weight
+    Apply {
+        factors: Vec<Operand>,
+        weight: Option<Operand>,
+    },
+    Loop(Box<Loop>),
+}
+
+/// A sum over the color of one vertex.
+#[derive(Clone)]
+pub struct Loop {
+    pub body: Plan,
+    /// The body's first inputs.
+    pub matrices: Vec<usize>,
+    /// Its other inputs: each is the product of a weight and of the color's row in some matrices.
+    pub vectors: Vec<(Option<Operand>, Vec<Operand>)>,
+    /// The weight of the vertex itself.
+    pub weight: Option<Operand>,
+    /// The vertex is the root, so each color gives one element of the result.
+    pub at_root: bool,
+    /// It is adjacent to all others, so the body needs only the colors in those rows.
+    pub restricts: bool,
+}
+
+/// Nodes in an order of evaluation, and the vector that each term comes out as.
+#[derive(Clone, Default)]
+pub struct Plan {
+    pub nodes: Vec<Node>,
+    pub outputs: Vec<Operand>,
+    /// For each node, the views that leave it as it is.
+    symmetries: Vec<Vec<View>>,
+    is_vector: Vec<bool>,
+    /// For each node, the last one that reads it. `None` for candidates that lost.
+    pub last_use: Vec<Option<usize>>,
+}
+
+impl Node {
+    pub fn reads(&self) -> Vec<usize> {
+        let operands: Vec<&Operand> = match self {
+            Self::Input(_) => Vec::new(),
+            Self::Hadamard(factors) => factors.iter().collect(),
+            Self::Product { left, weight, right } => {
+                [left, right].into_iter().chain(weight).collect()
+            }
+            Self::Apply { factors, weight } => factors.iter().chain(weight).collect(),
+            Self::Loop(inner) => {
+                let vectors =
+                    inner.vectors.iter().flat_map(|(weight, rows)| weight.iter().chain(rows));
+                let operands = vectors.chain(&inner.weight).map(|operand| operand.matrix);
+                return operands.chain(inner.matrices.iter().copied()).collect();
+            }
+        };
+        operands.into_iter().map(|operand| operand.matrix).collect()
+    }
+}
+
+impl Plan {
+    pub fn new<'a>(terms: impl IntoIterator<Item = &'a Term>, matrices: &Matrices) -> Self {
+        let mut planner = Planner::default();
+        for matrix in 0..matrices.shapes.len() {
+            let plain = Operand { matrix, view: View::PLAIN };
+            let keeps = |view: &View| matrices.simplified(plain.viewed(*view)) == plain;
+            planner.push(Node::Input(matrix), View::ALL.into_iter().filter(keeps).collect(), false);
+        }
+        let outputs = terms.into_iter().map(|term| {
+            let mut network = Network { alive: (1 << term.vertices) - 1, ..Network::default() };
+            term.edges.iter().for_each(|&(a, b, operand)| network.link(a, b, operand));
+            planner.eliminate(network, 0)
+        });
+        let outputs = outputs.collect();
+        planner.finish(outputs)
+    }
+
+    pub fn has_loop(&self) -> bool {
+        self.nodes.iter().any(|node| matches!(node, Node::Loop(_)))
+    }
+
+    pub fn is_vector(&self, node: usize) -> bool {
+        self.is_vector[node]
+    }
+
+    /// A view with a transpose that leaves `node` as it is, so that half of it gives the rest.
+    pub fn mirror(&self, node: usize) -> Option<View> {
+        self.symmetries[node].iter().copied().find(|view| view.transposed)
+    }
+
+    /// The multiply-adds for `size` colors, of which a row typically holds the share `density`.
+    pub fn cost(&self, size: f64, density: f64) -> f64 {
+        (0..self.nodes.len()).map(|node| self.node_cost(node, size, density)).sum()
+    }
+
+    pub fn node_cost(&self, node: usize, size: f64, density: f64) -> f64 {
+        let pass = ELEMENT_COST * size * size;
+        let work = match &self.nodes[node] {
+            _ if self.last_use[node].is_none() => return 0.0,
+            Node::Input(_) => return 0.0,
+            Node::Hadamard(_) if self.is_vector[node] => size,
+            Node::Hadamard(factors) | Node::Apply { factors, .. } => pass * factors.len() as f64,
+            Node::Product { .. } if self.mirror(node).is_some() => pass + size.powi(3) / 2.0,
+            Node::Product { .. } => pass + size.powi(3),
+            Node::Loop(inner) => {
+                let kept = if inner.restricts { size * density } else { size };
+                let copying = ELEMENT_COST * (size + kept * kept) * inner.matrices.len() as f64;
+                size * (copying + inner.body.cost(kept, density))
+            }
+        };
+        work + NODE_COST
+    }
+}
+
+/// What is left of a term while its vertices are eliminated.
+#[derive(Default)]
+struct Network {
+    alive: u32,
+    links: [[Vec<Operand>; MAX_VERTICES]; MAX_VERTICES],
+    weights: [Vec<Operand>; MAX_VERTICES],
+}
+
+impl Network {
+    fn link(&mut self, a: usize, b: usize, operand: Operand) {
+        self.links[a][b].push(operand);
+        self.links[b][a].push(operand.viewed(View::TRANSPOSE));
+    }
+
+    fn neighbours(&self, vertex: usize) -> Vec<usize> {
+        members(self.alive).filter(|&other| !self.links[vertex][other].is_empty()).collect()
+    }
+}
+
+#[derive(Default)]
+struct Planner {
+    plan: Plan,
+    known: BTreeMap<(u8, Vec<Operand>), usize>,
+    /// The products that some term has settled on.
+    chosen: Vec<usize>,
+}
+
+impl Planner {
+    fn push(&mut self, node: Node, symmetries: Vec<View>, is_vector: bool) -> Operand {
+        self.plan.nodes.push(node);
+        self.plan.symmetries.push(symmetries);
+        self.plan.is_vector.push(is_vector);
+        Operand { matrix: self.plan.nodes.len() - 1, view: View::PLAIN }
+    }
+
+    fn push_opaque_vector(&mut self, node: Node) -> Operand {
+        self.push(node, vec![View::PLAIN, View::TRANSPOSE], true)
+    }
+
+    fn finish(mut self, outputs: Vec<Operand>) -> Plan {
+        let count = self.plan.nodes.len();
+        let mut last_use = vec![None; count];
+        outputs.iter().for_each(|output| last_use[output.matrix] = Some(count));
+        for node in (0..count).rev() {
+            if last_use[node].is_some() {
+                for read in self.plan.nodes[node].reads() {
+                    last_use[read].get_or_insert(node);
+                }
+            }
+        }
+        (self.plan.outputs, self.plan.last_use) = (outputs, last_use);
+        self.plan
+    }
+
+    fn viewed(&self, operand: Operand, view: View) -> Operand {
+        let equals = self.plan.symmetries[operand.matrix].iter();
+        equals.map(|&same| operand.viewed(view).viewed(same)).min().unwrap_or(operand)
+    }
+
+    /// The node whose value is `view` of the value of `node`.
+    fn variant(&self, node: &Node, view: View) -> Node {
+        let all = |factors: &[Operand], view| {
+            let mut factors: Vec<_> =
+                factors.iter().map(|&factor| self.viewed(factor, view)).collect();
+            factors.sort_unstable();
+            factors
+        };
+        let one = |operand: Operand| self.viewed(operand, view);
+        match *node {
+            Node::Hadamard(ref factors) => Node::Hadamard(all(factors, view)),
+            Node::Product { left, weight, right } => {
+                let (left, right) = if view.transposed { (right, left) } else { (left, right) };
+                Node::Product { left: one(left), weight: weight.map(one), right: one(right) }
+            }
+            Node::Apply { ref factors, weight } => Node::Apply {
+                factors: all(factors, View { transposed: false, ..view }),
+                weight: weight.map(one),
+            },
+            Node::Input(_) | Node::Loop(_) => node.clone(),
+        }
+    }
+
+    /// Equal for nodes of equal value. A product's is its chain of factors, without brackets.
+    fn key(&self, node: &Node) -> (u8, Vec<Operand>) {
+        let chain = |operand: Operand| match &self.plan.nodes[operand.matrix] {
+            product @ Node::Product { .. } => self.key(&self.variant(product, operand.view)).1,
+            _ => vec![operand],
+        };
+        match node {
+            Node::Hadamard(factors) => (0, factors.clone()),
+            Node::Apply { factors, weight } => (1, factors.iter().chain(weight).copied().collect()),
+            Node::Product { left, weight, right } => {
+                (2, chain(*left).into_iter().chain(*weight).chain(chain(*right)).collect())
+            }
+            Node::Input(_) | Node::Loop(_) => (3, Vec::new()),
+        }
+    }
+
+    fn intern(&mut self, node: &Node, is_vector: bool) -> Operand {
+        let keys = View::ALL.map(|view| (self.key(&self.variant(node, view)), view));
+        let (key, view) = keys.iter().fold(&keys[0], Ord::min).clone();
+        let matrix = self.known.get(&key).copied().unwrap_or_else(|| {
+            let same = keys.iter().filter(|(other, _)| *other == key);
+            let symmetries = same.map(|(_, other)| other.then(view)).collect();
+            self.push(self.variant(node, view), symmetries, is_vector).matrix
+        });
+        self.known.insert(key, matrix);
+        self.viewed(Operand { matrix, view }, View::PLAIN)
+    }
+
+    fn hadamard(&mut self, factors: &[Operand]) -> Operand {
+        if let [only] = factors {
+            return *only;
+        }
+        let is_vector = factors.iter().all(|factor| self.plan.is_vector[factor.matrix]);
+        self.intern(&Node::Hadamard(factors.to_vec()), is_vector)
+    }
+
+    fn weight(&mut self, network: &Network, vertex: usize) -> Option<Operand> {
+        let factors = &network.weights[vertex];
+        (!factors.is_empty()).then(|| self.hadamard(factors))
+    }
+
+    /// Sums out every vertex but `root`. The network is connected.
+    fn eliminate(&mut self, mut network: Network, root: usize) -> Operand {
+        while network.alive != 1 << root {
+            let others: Vec<_> =
+                members(network.alive ^ 1 << root).map(|v| (v, network.neighbours(v))).collect();
+            if let Some((leaf, around)) = others.iter().find(|(_, around)| around.len() == 1) {
+                let factors = network.links[around[0]][*leaf].clone();
+                let node = Node::Apply { factors, weight: self.weight(&network, *leaf) };
+                network.weights[around[0]].push(self.intern(&node, true));
+                network.alive ^= 1 << leaf;
+                continue;
+            }
+            // A product that is already made is free. Of the rest, short ones are the likeliest to
+            // be wanted again.
+            let products =
+                others.iter().filter(|(_, around)| around.len() == 2).map(|(middle, around)| {
+                    let node = Node::Product {
+                        left: self.hadamard(&network.links[around[0]][*middle]),
+                        weight: self.weight(&network, *middle),
+                        right: self.hadamard(&network.links[*middle][around[1]]),
+                    };
+                    let (length, product) = (self.key(&node).1.len(), self.intern(&node, false));
+                    let is_whole = self.plan.mirror(product.matrix).is_none();
+                    let rank = (!self.chosen.contains(&product.matrix), length, is_whole);
+                    (rank, *middle, around[0], around[1], product)
+                });
+            let Some((_, middle, a, b, product)) = products.min() else {
+                return self.loop_over_a_vertex(&network, root);
+            };
+            self.chosen.push(product.matrix);
+            network.link(a, b, product);
+            network.alive ^= 1 << middle;
+        }
+        self.hadamard(&network.weights[root])
+    }
+
+    fn loop_over_a_vertex(&mut self, network: &Network, root: usize) -> Operand {
+        let candidates =
+            members(network.alive).filter(|&v| is_connected(network, network.alive ^ 1 << v));
+        let vertex =
+            candidates.max_by_key(|&v| (network.neighbours(v).len(), v == root)).unwrap_or(root);
+        let mut rest = Network { alive: network.alive ^ 1 << vertex, ..Network::default() };
+        let mut body = Self::default();
+        let mut matrices = Vec::new();
+        let alive = rest.alive;
+        for (a, b) in members(alive).flat_map(|a| members(alive >> a << a).map(move |b| (a, b))) {
+            for &link in &network.links[a][b] {
+                let matrix =
+                    matrices.iter().position(|&known| known == link.matrix).unwrap_or_else(|| {
+                        matrices.push(link.matrix);
+                        let symmetries = self.plan.symmetries[link.matrix].clone();
+                        body.push(Node::Input(matrices.len() - 1), symmetries, false).matrix
+                    });
+                rest.link(a, b, Operand { matrix, ..link });
+            }
+        }
+        let mut vectors = Vec::new();
+        for other in members(rest.alive) {
+            let (weight, rows) =
+                (self.weight(network, other), network.links[vertex][other].clone());
+            if weight.is_some() || !rows.is_empty() {
+                rest.weights[other]
+                    .push(body.push_opaque_vector(Node::Input(matrices.len() + vectors.len())));
+                vectors.push((weight, rows));
+            }
+        }
+        let restricts = network.neighbours(vertex).len() == rest.alive.count_ones() as usize;
+        let at_root = vertex == root;
+        let body_root = if at_root { rest.alive.trailing_zeros() as usize } else { root };
+        let output = body.eliminate(rest, body_root);
+        let (body, weight) = (body.finish(vec![output]), self.weight(network, vertex));
+        self.push_opaque_vector(Node::Loop(Box::new(Loop {
+            body,
+            matrices,
+            vectors,
+            weight,
+            at_root,
+            restricts,
+        })))
+    }
+}
+
+fn is_connected(network: &Network, vertices: u32) -> bool {
+    let neighbours =
+        |vertex| network.neighbours(vertex).iter().fold(0, |set, other| set | 1 << other);
+    component(vertices.trailing_zeros() as usize, vertices, neighbours) == vertices
+}

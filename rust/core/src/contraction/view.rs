@@ -1,0 +1,40 @@
+//! Symmetries of a matrix, and ways to read one without copying it.
+
+/// How a matrix mirrors itself. Of a mirrored one, the cells below the diagonal give the rest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Shape {
+    Hermitian,
+    Symmetric,
+    Full,
+}
+
+/// A way to read a matrix.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct View {
+    pub transposed: bool,
+    pub conjugated: bool,
+}
+
+impl View {
+    pub const PLAIN: Self = Self { transposed: false, conjugated: false };
+    pub const CONJUGATE: Self = Self { transposed: false, conjugated: true };
+    pub const TRANSPOSE: Self = Self { transposed: true, conjugated: false };
+    pub const ADJOINT: Self = Self { transposed: true, conjugated: true };
+    pub const ALL: [Self; 4] = [Self::PLAIN, Self::CONJUGATE, Self::TRANSPOSE, Self::ADJOINT];
+
+    pub fn then(self, other: Self) -> Self {
+        Self {
+            transposed: self.transposed ^ other.transposed,
+            conjugated: self.conjugated ^ other.conjugated,
+        }
+    }
+
+    /// The simplest view that reads the same from a matrix of this `shape`.
+    pub fn simplified(self, shape: Shape) -> Self {
+        match shape {
+            Shape::Hermitian if self.transposed => self.then(Self::ADJOINT),
+            Shape::Symmetric if self.transposed => self.then(Self::TRANSPOSE),
+            _ => self,
+        }
+    }
+}

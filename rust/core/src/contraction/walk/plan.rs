@@ -1,0 +1,173 @@
+//! Planning terms as walks over the cells that are not zero.
+//!
+//! A term falls into blocks at its cut vertices, and a block away from the root becomes a weight
+//! on the vertex that it hangs from. In a block, the walk fixes the root's color and keeps for
+//! each vertex it has reached a sparse vector of candidates. It sums trees by passing these
+//! vectors along, and fixes a further vertex only to break a cycle.
+
+use crate::Result;
+use crate::contraction::sparse::Sparse;
+use crate::contraction::terms::{Matrices, Operand, Term};
+use crate::pattern::{MAX_VERTICES, component, members};
+
+/// The elementwise products of operands that walks read. Steps name them by position.
+#[derive(Default)]
+pub struct Links(pub Vec<Vec<Operand>>);
+
+/// One step of a block. A step that makes a vector is named by its position.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Step {
+    /// The row of the color that step `fixed` holds, times the vector of step `within`.
+    Narrow { fixed: usize, link: usize, within: usize },
+    /// That row, times the weight at this position.
+    Reach { fixed: usize, link: usize, weight: Option<usize> },
+    /// The sum of the rows that the vector of step `from` picks, times a weight.
+    Push { from: usize, link: usize, weight: Option<usize> },
+    /// The vector of step `onto`, each element times the product of its row with that of `from`.
+    Pull { from: usize, link: usize, onto: usize },
+    /// Multiplies the result by the sum of a vector.
+    Sum(usize),
+    /// Does all later steps once for each element of a vector.
+    Fix(usize),
+    /// Comes first, and holds the root's color.
+    Root,
+}
+
+/// The product of some blocks that meet at one vertex.
+#[derive(PartialEq)]
+pub struct Walk(pub Vec<Block>);
+
+#[derive(PartialEq)]
+pub struct Block {
+    pub weights: Vec<Walk>,
+    pub steps: Vec<Step>,
+}
+
+impl Walk {
+    /// Plans `term`, rooted at its vertex 0.
+    pub fn new(term: &Term, matrices: &Matrices, links: &mut Links) -> Self {
+        Planner { term, matrices, links }.walk(0, (1 << term.vertices) - 2)
+    }
+}
+
+struct Planner<'a> {
+    term: &'a Term,
+    matrices: &'a Matrices,
+    links: &'a mut Links,
+}
+
+impl Planner<'_> {
+    fn component(&self, start: usize, within: u32) -> u32 {
+        component(start, within, |vertex| self.term.neighbours(vertex))
+    }
+
+    fn link(&mut self, from: usize, to: usize) -> usize {
+        let mut factors: Vec<_> =
+            self.term.between(from, to).map(|x| self.matrices.simplified(x)).collect();
+        factors.sort_unstable();
+        self.links.0.iter().position(|known| *known == factors).unwrap_or_else(|| {
+            self.links.0.push(factors);
+            self.links.0.len() - 1
+        })
+    }
+
+    fn walk(&mut self, root: usize, mut others: u32) -> Walk {
+        let mut blocks = Vec::new();
+        while others != 0 {
+            let part = self.component(others.trailing_zeros() as usize, others);
+            blocks.push(self.block(root, part));
+            others ^= part;
+        }
+        Walk(blocks)
+    }
+
+    fn block(&mut self, root: usize, others: u32) -> Block {
+        let all = others | 1 << root;
+        let behind: Vec<_> = (0..MAX_VERTICES)
+            .map(|vertex| all & !(1 << vertex) & !self.component(root, all & !(1 << vertex)))
+            .collect();
+        let mut open = members(others).fold(others, |open, vertex| open & !behind[vertex]);
+        let mut block = Block { weights: Vec::new(), steps: vec![Step::Root] };
+        let mut weight = [None; MAX_VERTICES];
+        for vertex in members(open).filter(|&vertex| behind[vertex] != 0) {
+            weight[vertex] = Some(block.weights.len());
+            block.weights.push(self.walk(vertex, behind[vertex]));
+        }
+        // For each vertex reached: its vector, and how many hops from a fixed vertex that spreads.
+        let mut reached: [Option<(usize, u32)>; MAX_VERTICES] = [None; MAX_VERTICES];
+        let mut newly_fixed = Some((root, 0));
+        loop {
+            let term = self.term;
+            let around = move |vertex: usize| term.neighbours(vertex) & open;
+            if let Some((vertex, fixed)) = newly_fixed.take() {
+                for next in members(around(vertex)) {
+                    let link = self.link(vertex, next);
+                    let step = match reached[next] {
+                        Some((within, _)) => Step::Narrow { fixed, link, within },
+                        None => Step::Reach { fixed, link, weight: weight[next] },
+                    };
+                    reached[next] = Some((block.vector(step), 1));
+                }
+            }
+            // A vertex that has lost a neighbour has been reached, so every leaf here has a vector.
+            let known = members(open).filter_map(|vertex| Some((vertex, reached[vertex]?)));
+            let leaves = known.clone().filter(|&(vertex, _)| around(vertex).count_ones() <= 1);
+            let scanned_hops = |&(leaf, (_, hops)): &(usize, (usize, u32))| {
+                members(around(leaf))
+                    .next()
+                    .map(|next| reached[next].map_or(hops, |(_, hops)| hops))
+            };
+            if let Some((leaf, (from, hops))) = leaves.rev().min_by_key(scanned_hops) {
+                match members(around(leaf)).next().map(|next| (next, reached[next])) {
+                    None => block.steps.push(Step::Sum(from)),
+                    Some((next, Some((onto, hops)))) => {
+                        let link = self.link(next, leaf);
+                        reached[next] = Some((block.vector(Step::Pull { from, link, onto }), hops));
+                    }
+                    Some((next, None)) => {
+                        let (link, weight) = (self.link(leaf, next), weight[next]);
+                        reached[next] =
+                            Some((block.vector(Step::Push { from, link, weight }), hops + 1));
+                    }
+                }
+                open ^= 1 << leaf;
+                continue;
+            }
+            let promise = |&(vertex, (_, hops)): &(usize, (usize, u32))| {
+                (std::cmp::Reverse(around(vertex).count_ones()), hops)
+            };
+            let Some((vertex, (vector, _))) = known.min_by_key(promise) else {
+                return block;
+            };
+            newly_fixed = Some((vertex, block.steps.len()));
+            block.steps.push(Step::Fix(vector));
+            open ^= 1 << vertex;
+        }
+    }
+}
+
+impl Block {
+    /// Loops only nest, so the vector of an earlier, equal step still holds.
+    fn vector(&mut self, step: Step) -> usize {
+        self.steps.iter().position(|&known| known == step).unwrap_or_else(|| {
+            self.steps.push(step);
+            self.steps.len() - 1
+        })
+    }
+}
+
+impl Links {
+    /// Builds each link from the matrices that `read` gives for its operands.
+    pub fn build<Entry: Copy + Default>(
+        &self,
+        read: impl Fn(Operand) -> Result<Sparse<Entry>>,
+        times: fn(Entry, Entry) -> Entry,
+    ) -> Result<Vec<Sparse<Entry>>> {
+        let build = |factors: &Vec<Operand>| {
+            factors[1..]
+                .iter()
+                .try_fold(read(factors[0])?, |link, &next| link.hadamard(&read(next)?, times))
+        };
+        self.0.iter().map(build).collect()
+    }
+}

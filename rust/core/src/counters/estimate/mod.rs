@@ -1,0 +1,245 @@
+//! The final step: the sums from which an estimate and its interval are made.
+//!
+//! `transform` turns the counts into tables, and `terms` the patterns into sums over those.
+//! `schedule` sends each sum by matrix products, by `triangles` or by a walk, whichever costs less.
+
+mod schedule;
+mod terms;
+mod transform;
+mod triangles;
+
+use motifsketch_numeric::c64;
+pub use schedule::Route;
+use schedule::Schedule;
+use terms::{expansion_of, matrices_of, term_of};
+pub(super) use transform::Occupied;
+
+use crate::contraction::View;
+use crate::counters::group::Group;
+use crate::counters::layout::{Bank, Labelled};
+use crate::counters::sketch::CounterSketch;
+use crate::pattern::Pattern;
+use crate::runtime::control::{Control, Job};
+use crate::runtime::{buffer, parallel};
+use crate::{Error, Result};
+
+/// How to do the final step.
+#[derive(Clone, Copy, Debug)]
+pub struct Request {
+    /// The most threads to use.
+    pub threads: usize,
+    /// The most multiply-adds to spend.
+    pub max_work: f64,
+    /// Matrix products, a walk, or the cheaper.
+    pub route: Route,
+}
+
+/// The sums for one pattern, before the scaling of Theorem 1.
+#[derive(Debug)]
+pub struct Sums {
+    /// The numbers of replicas, diagonal entries, orbits and colors.
+    pub shape: [usize; 4],
+    /// The real part of Σ 𝒮 over the tuples of distinct colors that have a color at a vertex of an
+    /// orbit, in the order of `shape`.
+    pub by_color: Vec<f64>,
+    /// For each replica and entry, the product over the pattern's edges of the mean of |𝒵|².
+    pub noise_power: Vec<f64>,
+    /// The automorphisms that keep the real part of 𝒮, because they keep the tables.
+    pub table_symmetries: usize,
+}
+
+/// Does the final step for each of `patterns`, sharing the work that they have in common.
+pub fn sums(
+    sketch: &CounterSketch,
+    patterns: &[Pattern],
+    request: Request,
+    control: &Control,
+) -> Result<Vec<Sums>> {
+    let layout = sketch.layout();
+    let job = Job::new(control, request.threads);
+    let located = (patterns.iter())
+        .map(|pattern| {
+            layout
+                .locate(pattern)
+                .ok_or_else(|| Error::Pattern(format!("the sketch has no tables for {pattern}")))
+        })
+        .collect::<Result<Vec<_>>>()?;
+    let mut steps = Vec::new();
+    for bank in 0..layout.banks.len() {
+        let (positions, members): (Vec<_>, Vec<_>) = (located.iter().enumerate())
+            .filter(|(_, (its_bank, _))| *its_bank == bank)
+            .map(|(position, (_, labelled))| (position, labelled.clone()))
+            .unzip();
+        if !members.is_empty() {
+            steps.push((positions, FinalStep::new(sketch, bank, members, request.route, job)?));
+        }
+    }
+    let work = steps.iter().map(|(_, step)| step.work()).sum();
+    if work > request.max_work {
+        return Err(Error::Cost { work, limit: request.max_work });
+    }
+    let mut results = Vec::new();
+    for (positions, step) in steps {
+        results.extend(positions.into_iter().zip(step.run(job.part(step.work(), work))?));
+    }
+    results.sort_by_key(|&(position, _)| position);
+    Ok(results.into_iter().map(|(_, sums)| sums).collect())
+}
+
+/// The multiply-adds of the final step for one replica of `bank`'s patterns if its tables were
+/// full, as a function of the colors and the group.
+pub fn full_work(bank: &Bank) -> impl Fn(usize, Group) -> f64 + Send + Sync + use<> {
+    let [complex, real] =
+        [false, true].map(|real| expansion_of(&bank.members, bank, real).full_cost());
+    move |colors, group| {
+        let reals = group.real_entries();
+        reals as f64 * real(colors) + (group.entries().len() - reals) as f64 * complex(colors)
+    }
+}
+
+/// The final step for some patterns of one bank.
+struct FinalStep<'a> {
+    sketch: &'a CounterSketch,
+    bank: usize,
+    members: Vec<Labelled>,
+    /// The orbits of each member.
+    orbits: Vec<usize>,
+    /// Replicas are alike, so all follow the schedules that suit the first.
+    first_replica: Occupied<'a>,
+    /// For complex and for real entries, where the group has them.
+    schedules: [Option<Schedule>; 2],
+}
+
+impl<'a> FinalStep<'a> {
+    fn new(
+        sketch: &'a CounterSketch,
+        bank: usize,
+        members: Vec<Labelled>,
+        route: Route,
+        job: Job,
+    ) -> Result<Self> {
+        let first_replica = Occupied::new(sketch, 0, bank, job)?;
+        let tables = &sketch.layout().banks[bank];
+        let schedule = |real: bool| {
+            let is_needed = tables.group.entries().any(|entry| tables.group.is_real(entry) == real);
+            is_needed
+                .then(|| {
+                    let expansion = expansion_of(&members, tables, real);
+                    Schedule::new(expansion, &first_replica, route, job.control)
+                })
+                .transpose()
+        };
+        let schedules = [schedule(false)?, schedule(true)?];
+        let orbits = members
+            .iter()
+            .map(|member| member.pattern.orbits().into_iter().max().unwrap_or(0) + 1)
+            .collect();
+        Ok(Self { sketch, bank, members, orbits, first_replica, schedules })
+    }
+
+    fn bank(&self) -> &Bank {
+        &self.sketch.layout().banks[self.bank]
+    }
+
+    fn schedule(&self, entry: usize) -> Option<&Schedule> {
+        self.schedules[usize::from(self.bank().group.is_real(entry))].as_ref()
+    }
+
+    fn replica_work(&self, occupied: &Occupied) -> f64 {
+        let entries = self.bank().group.entries().filter_map(|entry| self.schedule(entry));
+        occupied.pass_cost() * occupied.passes().count() as f64
+            + entries.map(Schedule::cost).sum::<f64>()
+    }
+
+    fn work(&self) -> f64 {
+        self.sketch.layout().settings.replicas as f64 * self.replica_work(&self.first_replica)
+    }
+
+    fn run(&self, job: Job) -> Result<Vec<Sums>> {
+        let (bank, replicas) = (self.bank(), self.sketch.layout().settings.replicas);
+        let parts = if replicas == 1 {
+            vec![self.run_replica(&self.first_replica, job)?]
+        } else {
+            let threads = (job.threads / replicas).max(1);
+            parallel::map(
+                job.sized_for(self.work()),
+                0..replicas,
+                || (),
+                |(), replica| {
+                    let job = job.nested().with_threads(threads);
+                    self.run_replica(&Occupied::new(self.sketch, replica, self.bank, job)?, job)
+                },
+            )?
+        };
+        let entries = bank.group.entries().len();
+        let mut results = Vec::new();
+        let (mut first_output, outputs) = (0, self.orbits.iter().sum::<usize>());
+        for (member, &orbits) in self.members.iter().zip(&self.orbits) {
+            let term = term_of(member, bank);
+            let mut by_color = buffer::reserved(replicas * entries * orbits * bank.colors)?;
+            for entry in parts.iter().flat_map(|part| part.by_color.chunks(outputs * bank.colors)) {
+                by_color.extend(&entry[first_output * bank.colors..][..orbits * bank.colors]);
+            }
+            let noise_power = (parts
+                .iter()
+                .flat_map(|part| part.mean_squares.chunks(bank.tables.len())))
+            .map(|squares| term.edges.iter().map(|(.., operand)| squares[operand.matrix]).product())
+            .collect();
+            let shape = [replicas, entries, orbits, bank.colors];
+            let table_symmetries = table_symmetries(member, bank, bank.group.order() <= 2);
+            results.push(Sums { shape, by_color, noise_power, table_symmetries });
+            first_output += orbits;
+        }
+        Ok(results)
+    }
+
+    fn run_replica(&self, occupied: &Occupied, job: Job) -> Result<ReplicaSums> {
+        let Bank { colors, group, .. } = *self.bank();
+        let (per_entry, size) = (self.orbits.iter().sum::<usize>() * colors, occupied.colors.len());
+        let mut by_color = buffer::Buffer::zeroed(group.entries().len() * per_entry)?;
+        let mut mean_squares = Vec::new();
+        let work = self.replica_work(occupied);
+        for entries in occupied.passes() {
+            let spectra = occupied.spectra(&entries, job.part(occupied.pass_cost(), work))?;
+            for entry in entries {
+                mean_squares.extend(spectra.iter().map(|spectrum| spectrum.mean_square(entry)));
+                let Some(schedule) = self.schedule(entry).filter(|_| size > 0) else { continue };
+                let out = &mut by_color[(entry - group.entries().start) * per_entry..];
+                let add = |output: usize, number: usize, amount| {
+                    out[output * colors + occupied.colors[number]] += amount
+                };
+                let job = job.part(schedule.cost(), work);
+                if group.is_real(entry) {
+                    schedule.run::<f64>(&spectra, entry, size, job, add)?;
+                } else {
+                    schedule.run::<c64>(&spectra, entry, size, job, add)?;
+                }
+            }
+        }
+        Ok(ReplicaSums { by_color, mean_squares })
+    }
+}
+
+struct ReplicaSums {
+    /// By entry, output and color.
+    by_color: buffer::Buffer<f64>,
+    /// By entry and table.
+    mean_squares: Vec<f64>,
+}
+
+/// The automorphisms of a pattern that keep its tables in `bank`, or conjugate them all.
+pub fn table_symmetries(member: &Labelled, bank: &Bank, real: bool) -> usize {
+    let (pattern, term, matrices) =
+        (&member.pattern, term_of(member, bank), matrices_of(bank, real));
+    let keeps = |map: &[usize], view: View| {
+        term.edges.iter().all(|&(a, b, operand)| {
+            let wanted = matrices.simplified(operand.viewed(view));
+            term.between(map[a], map[b]).any(|image| matrices.simplified(image) == wanted)
+        })
+    };
+    pattern
+        .automorphisms()
+        .iter()
+        .filter(|map| keeps(*map, View::PLAIN) || keeps(*map, View::CONJUGATE))
+        .count()
+}

@@ -1,0 +1,103 @@
+//! The parameters of the counters, as format 1 stores them.
+
+use super::group::Group;
+use super::layout::{Bank, Hashing, Labelled, Layout, Settings, Sharing};
+use crate::Result;
+use crate::codec::{Reader, Writer, malformed};
+use crate::pattern::Pattern;
+
+const DIRECTED: u32 = 1;
+const SYMMETRIC: u32 = 2;
+const BIPARTITE: u32 = 4;
+const PAPER_LAYOUT: u32 = 8;
+const KWISE: u32 = 16;
+const KNOWN_FLAGS: u32 = 31;
+
+pub fn write_layout(out: &mut Writer, layout: &Layout) {
+    let settings = layout.settings();
+    let flags = [
+        (DIRECTED, layout.directed()),
+        (SYMMETRIC, settings.symmetric),
+        (BIPARTITE, settings.bipartite),
+        (PAPER_LAYOUT, settings.sharing == Sharing::Paper),
+        (KWISE, settings.hashing == Hashing::Kwise),
+    ];
+    out.u64(settings.seed);
+    out.u32(flags.iter().map(|&(flag, set)| if set { flag } else { 0 }).sum());
+    out.u32(settings.replicas as u32);
+    out.u8(layout.banks().len() as u8);
+    for bank in layout.banks() {
+        out.u32(bank.colors as u32);
+        out.u8(u8::from(matches!(bank.group, Group::Roots(_))));
+        out.u32(bank.group.order());
+        out.u8(bank.members.len() as u8);
+        for member in &bank.members {
+            write_pattern(out, &member.pattern);
+            for (tail, head) in &member.labels {
+                out.u8(tail.slot);
+                out.u8(head.slot);
+            }
+        }
+    }
+}
+
+pub fn read_layout(input: &mut Reader) -> Result<Layout> {
+    let (seed, flags, replicas) = (input.u64()?, input.u32()?, input.u32()? as usize);
+    if flags & !KNOWN_FLAGS != 0 {
+        return Err(malformed("it has unknown flags"));
+    }
+    let has = |flag| flags & flag != 0;
+    let settings = Settings {
+        seed,
+        replicas,
+        sharing: if has(PAPER_LAYOUT) { Sharing::Paper } else { Sharing::Shared },
+        hashing: if has(KWISE) { Hashing::Kwise } else { Hashing::Fast },
+        symmetric: has(SYMMETRIC),
+        bipartite: has(BIPARTITE),
+    };
+    let mut banks = Vec::new();
+    let mut patterns = 0u8;
+    for _ in 0..input.u8()? {
+        let colors = input.u32()? as usize;
+        let group = match (input.u8()?, input.u32()?) {
+            (0, dim) => Group::Matrices(dim),
+            (1, order) => Group::Roots(order),
+            _ => return Err(malformed("it has an unknown group")),
+        };
+        let mut members = Vec::new();
+        for _ in 0..input.u8()? {
+            // Checking a pattern takes a moment, so their number is bounded as they come.
+            patterns =
+                patterns.checked_add(1).ok_or_else(|| malformed("it has too many patterns"))?;
+            let pattern = read_pattern(input, has(DIRECTED))?;
+            let slots = read_pairs(input, pattern.edges().len())?;
+            members
+                .push(Labelled::from_slots(pattern, settings.sharing, &slots).map_err(malformed)?);
+        }
+        banks.push(Bank::from_members(members, colors, group).map_err(malformed)?);
+    }
+    Layout::new(settings, banks).map_err(malformed)
+}
+
+pub fn write_pattern(out: &mut Writer, pattern: &Pattern) {
+    out.u8(pattern.edges().len() as u8);
+    for &(tail, head) in pattern.edges() {
+        out.u8(tail as u8);
+        out.u8(head as u8);
+    }
+}
+
+pub fn read_pattern(input: &mut Reader, directed: bool) -> Result<Pattern> {
+    let count = input.u8()?.into();
+    let edges: Vec<_> =
+        read_pairs(input, count)?.iter().map(|&(a, b)| (a.into(), b.into())).collect();
+    let pattern = Pattern::new(&edges, directed).map_err(malformed)?;
+    if pattern.edges() != edges {
+        return Err(malformed("a pattern is not in canonical form"));
+    }
+    Ok(pattern)
+}
+
+fn read_pairs(input: &mut Reader, count: usize) -> Result<Vec<(u8, u8)>> {
+    (0..count).map(|_| Ok((input.u8()?, input.u8()?))).collect()
+}

@@ -1,0 +1,243 @@
+//! Adding edges to every KMSS instance.
+//!
+//! Lane 0 of a vertex gives its color or its Y. Then comes one lane for each pattern vertex, or
+//! one for each half-edge but the last of each vertex.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+use std::sync::Mutex;
+
+use super::{ONE, Parameters};
+use crate::counters::linear::Tallies;
+use crate::counters::store::{Cells, Counters};
+use crate::counters::update::block::{Block, BlockReader};
+use crate::hash::{BLOCK, Hasher, Hashing, Keys, Lane, below};
+use crate::input::Batch;
+use crate::runtime::Machine;
+use crate::runtime::parallel::{self, lock};
+
+/// Keys with this side give Q, and belong to no vertex.
+const SIDE_OF_Q: usize = 2;
+const STEPS_PER_THREAD: usize = 1 << 16;
+
+pub struct Recipe {
+    pub parameters: Parameters,
+    /// All the roots of unity that occur are powers of one of order `roots.len() / 4`. They stand
+    /// here four times over, so that sums of exponents need no reduction.
+    roots: Vec<[i64; 2]>,
+    half_edges: Vec<HalfEdge>,
+    lanes: usize,
+}
+
+struct HalfEdge {
+    degree: u32,
+    /// The random values whose product is this half-edge's 𝒳, or its inverse.
+    lanes: Range<usize>,
+    inverted: bool,
+}
+
+/// The values of one end of each edge in a block.
+struct Side {
+    lanes: Vec<Lane>,
+    colors: Lane,
+    exponents: Vec<Lane>,
+    slots: Vec<Lane>,
+}
+
+impl Recipe {
+    pub fn new(parameters: Parameters) -> Self {
+        let pattern = &parameters.pattern;
+        let ends: Vec<_> = pattern.edges().iter().flat_map(|&(a, b)| [a, b]).collect();
+        let lanes_of =
+            |vertex| if parameters.half_edge_hashes { pattern.degree(vertex) - 1 } else { 1 };
+        let first_lane = |vertex| 1 + (0..vertex).map(lanes_of).sum::<usize>();
+        let half_edges: Vec<_> = (ends.iter().enumerate())
+            .map(|(position, &vertex)| {
+                let (degree, first) = (pattern.degree(vertex), first_lane(vertex));
+                let slot = ends[..position].iter().filter(|&&other| other == vertex).count();
+                let inverted = parameters.half_edge_hashes && slot + 1 == degree;
+                let lanes = if inverted || !parameters.half_edge_hashes {
+                    first..first + lanes_of(vertex)
+                } else {
+                    first + slot..first + slot + 1
+                };
+                HalfEdge { degree: degree as u32, lanes, inverted }
+            })
+            .collect();
+        let order = parameters.order();
+        // libm gives the same bits on every platform.
+        let root = |power: u32| {
+            let (sine, cosine) = libm::sincos(TAU * f64::from(power) / f64::from(order));
+            [cosine, sine].map(|part| (part * ONE).round() as i64)
+        };
+        let roots = (0..order).map(root).collect::<Vec<_>>().repeat(4);
+        Self { lanes: first_lane(pattern.vertices()), parameters, roots, half_edges }
+    }
+
+    fn order(&self) -> u32 {
+        self.roots.len() as u32 / 4
+    }
+
+    pub fn apply(
+        &self,
+        batch: &Batch,
+        rows: Range<usize>,
+        counters: &mut Counters,
+        machine: Machine,
+    ) -> Tallies {
+        let (mut tallies, len) = (Tallies::default(), counters.len());
+        let Cells::Bits64(cells) = &mut counters.cells else { return tallies };
+        let Parameters { instances, seed, .. } = self.parameters;
+        let hasher = Hasher { hashing: Hashing::Fast, independence: 0, simd: machine.simd };
+        let threads =
+            machine.threads.min(instances).min(rows.len() * instances / STEPS_PER_THREAD).max(1);
+        let (per_task, per_instance) =
+            (instances.div_ceil(threads), self.parameters.instance_counters());
+        let queue = Mutex::new(cells[..len].chunks_mut(per_task * per_instance).enumerate());
+        let next = || lock(&queue).next();
+        let parts = parallel::run(threads, || {
+            let mut tallies = Tallies::default();
+            let mut reader = BlockReader::new();
+            let mut sides = [(); 2].map(|()| Side::new(self));
+            while let Some((task, cells)) = next() {
+                for first in rows.clone().step_by(BLOCK) {
+                    let block =
+                        reader.read(batch, first..rows.end.min(first + BLOCK), None, &mut tallies);
+                    let is_loop: Vec<_> =
+                        (0..block.deleted.len()).map(|row| block.is_self_loop(row)).collect();
+                    if task == 0 {
+                        block.tally(block.count(is_loop.iter().copied()), false, &mut tallies);
+                    }
+                    for (instance, sums) in (task * per_task..).zip(cells.chunks_mut(per_instance))
+                    {
+                        let [source, target] = &mut sides;
+                        for (word, lanes) in
+                            source.lanes.chunks_mut(4).zip(target.lanes.chunks_mut(4)).enumerate()
+                        {
+                            block.hash(
+                                &hasher,
+                                [(); 2].map(|()| Keys::new(seed, instance, 0, word)),
+                                lanes.into(),
+                            );
+                        }
+                        let q = Keys::new(seed, instance, SIDE_OF_Q, 0).draw()
+                            % u64::from(self.parameters.tau());
+                        machine.simd.vectorise(
+                            #[inline(always)]
+                            || {
+                                source.derive(self, q as u32, is_loop.len());
+                                target.derive(self, q as u32, is_loop.len());
+                            },
+                        );
+                        self.accumulate(&block, &is_loop, &sides, sums.as_chunks_mut().0);
+                    }
+                }
+            }
+            tallies
+        });
+        parts.iter().for_each(|part| tallies.add_within_headroom(part));
+        tallies
+    }
+
+    fn accumulate(
+        &self,
+        block: &Block,
+        is_loop: &[bool],
+        [source, target]: &[Side; 2],
+        sums: &mut [[i64; 2]],
+    ) {
+        let parameters = &self.parameters;
+        let (colors, slots) = (parameters.colors.unwrap_or(1), parameters.slots());
+        let directions = if parameters.pattern.directed() { 1 } else { 2 };
+        for (edge, table) in sums.chunks_mut(parameters.cells_per_table() * slots).enumerate() {
+            for (tail, head) in [(source, target), (target, source)].into_iter().take(directions) {
+                let rows = (0..block.deleted.len().min(BLOCK)).filter(|&row| !is_loop[row]);
+                let root = |row: usize| {
+                    let exponent =
+                        tail.exponents[2 * edge][row] + head.exponents[2 * edge + 1][row];
+                    let sign = 1 - 2 * i64::from(block.deleted[row]);
+                    self.roots[exponent as usize].map(|part| sign * part)
+                };
+                let add = |[a, b]: [i64; 2], [c, d]: [i64; 2]| [a + c, b + d];
+                // The original has one sum per edge, which can stay in registers.
+                if let [only] = table {
+                    *only = rows.map(root).fold(*only, add);
+                    continue;
+                }
+                for row in rows {
+                    let cell = tail.colors[row] as usize * colors + head.colors[row] as usize;
+                    let slot = (tail.slots[2 * edge][row] + head.slots[2 * edge + 1][row]) as usize;
+                    let sum = &mut table[cell * slots + slot.min(slot.wrapping_sub(slots))];
+                    *sum = add(*sum, root(row));
+                }
+            }
+        }
+    }
+}
+
+impl Side {
+    fn new(recipe: &Recipe) -> Self {
+        let lanes = |count| vec![[0; BLOCK]; count];
+        let half_edges = recipe.half_edges.len();
+        Self {
+            lanes: lanes(recipe.lanes),
+            colors: [0; BLOCK],
+            exponents: lanes(half_edges),
+            slots: lanes(half_edges),
+        }
+    }
+
+    /// Leaves each exponent below twice the order, and each slot below the dimension.
+    #[inline(always)]
+    fn derive(&mut self, recipe: &Recipe, q: u32, len: usize) {
+        let (parameters, order) = (&recipe.parameters, recipe.order());
+        let (vertices, tau) = (parameters.pattern.vertices() as u32, parameters.tau());
+        let (colors, dim) = (parameters.colors.unwrap_or(1) as u32, parameters.slots() as u32);
+        for (color, &bits) in self.colors[..len].iter_mut().zip(&self.lanes[0]) {
+            *color = below(colors, bits);
+        }
+        for ((half, exponents), slots) in
+            recipe.half_edges.iter().zip(&mut self.exponents).zip(&mut self.slots)
+        {
+            let values = match parameters.dim {
+                Some(_) => 2,
+                None if parameters.half_edge_hashes => 4,
+                None => half.degree,
+            };
+            let add = |sum: u32, term: u32, modulus: u32| {
+                let sum = sum + if half.inverted { modulus - term } else { term };
+                sum.min(sum.wrapping_sub(modulus))
+            };
+            let (exponents, slots) = (&mut exponents[..len], &mut slots[..len]);
+            exponents.fill(0);
+            slots.fill(0);
+            for lane in &self.lanes[half.lanes.clone()] {
+                // A sign takes the lowest bit, and leaves the high ones to the power of M.
+                let turn = u32::from(parameters.dim.is_some());
+                for (exponent, &bits) in exponents.iter_mut().zip(lane) {
+                    *exponent = add(
+                        *exponent,
+                        below(values, bits.rotate_right(turn)) * (order / values),
+                        order,
+                    );
+                }
+                if dim > 1 {
+                    for (slot, &bits) in slots.iter_mut().zip(lane) {
+                        *slot = add(*slot, below(dim, bits), dim);
+                    }
+                }
+            }
+            if tau > 1 {
+                // Q^(Y/degree), for each Y in 1, 2, 4, …
+                let (step, mut powers) = (order / tau / half.degree, [0; 8]);
+                powers[0] = q * step;
+                for y in 1..vertices as usize {
+                    powers[y] = (2 * powers[y - 1]).min((2 * powers[y - 1]).wrapping_sub(order));
+                }
+                for (exponent, &bits) in exponents.iter_mut().zip(&self.lanes[0]) {
+                    *exponent += powers[below(vertices, bits) as usize % 8];
+                }
+            }
+        }
+    }
+}

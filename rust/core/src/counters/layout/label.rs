@@ -1,0 +1,106 @@
+//! Labels name the hash functions 𝒳, and pairs of labels name the tables 𝒵.
+
+use crate::contraction::{Shape, View};
+
+/// The lane of an id's hash that gives its color.
+pub(crate) const COLOR_LANE: usize = 0;
+
+/// The hash function of a half-edge.
+///
+/// Only tuples of distinct colors are summed, so different pattern vertices always land on
+/// different graph vertices, and may use the same functions without bias.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Label {
+    /// 0 where functions are shared; in the paper's layout, 1 + the pattern vertex.
+    pub family: u8,
+    /// The degree of the pattern vertex.
+    pub degree: u8,
+    /// Slots below `degree − 1` are random. The last is the inverse of their product.
+    pub slot: u8,
+}
+
+impl Label {
+    pub(crate) fn is_last(self) -> bool {
+        self.slot + 1 == self.degree
+    }
+
+    /// The lane of an id's hash that gives its value. Cycles, K4 and diamonds need only the first
+    /// four lanes, which the `fast` family computes at once.
+    pub(crate) fn lane(self) -> usize {
+        let [family, degree, slot] = [self.family, self.degree, self.slot].map(usize::from);
+        match (family, degree) {
+            (0, 2) => 1,
+            (0, 3) => 2 + slot,
+            _ => 256 * family + 16 * degree + slot,
+        }
+    }
+
+    /// The label whose function is always the inverse of this one's.
+    fn inverse(self) -> Option<Self> {
+        (self.degree <= 2).then(|| Self { slot: self.degree - 1 - self.slot, ..self })
+    }
+}
+
+/// The table that sums 𝒳_row(u)·𝒳_column(v) over the edges uv, by the colors of u and v.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Table {
+    pub shape: Shape,
+    pub row: Label,
+    pub column: Label,
+}
+
+impl Table {
+    /// The stored table that holds the sums for a pattern edge, and how to read them from it.
+    pub fn holding(tail: Label, head: Label, directed: bool) -> (Self, View) {
+        let inverses = tail.inverse().zip(head.inverse());
+        let mut best = ((tail, head), View::PLAIN);
+        if let Some(pair) = inverses {
+            best = best.min((pair, View::CONJUGATE));
+        }
+        let mut shape = Shape::Full;
+        if !directed {
+            best = best.min(((head, tail), View::TRANSPOSE));
+            if let Some((tail, head)) = inverses {
+                best = best.min(((head, tail), View::ADJOINT));
+            }
+            if tail == head {
+                shape = Shape::Symmetric;
+            } else if tail.inverse() == Some(head) {
+                shape = Shape::Hermitian;
+            }
+        }
+        let ((row, column), view) = best;
+        (Self { shape, row, column }, view.simplified(shape))
+    }
+
+    /// The one table of all cycles.
+    pub fn of_cycles(directed: bool) -> Self {
+        let label = |slot| Label { family: 0, degree: 2, slot };
+        Self::holding(label(0), label(1), directed).0
+    }
+
+    /// Whether both ends are hashed, so that different edges get unrelated signs.
+    pub fn is_leafless(self) -> bool {
+        self.row.degree > 1 && self.column.degree > 1
+    }
+
+    /// The storage, in half tables.
+    pub fn halves(self) -> usize {
+        if self.shape == Shape::Full { 2 } else { 1 }
+    }
+
+    /// The counters that one stream edge changes.
+    pub fn updates(self, directed: bool) -> usize {
+        if directed { 1 } else { self.halves() }
+    }
+
+    /// The stored cells in `row`: columns 0 up to this.
+    pub fn row_len(self, row: usize, colors: usize) -> usize {
+        if self.shape == Shape::Full { colors } else { row }
+    }
+
+    /// The stored cells before `row`.
+    pub fn row_start(self, row: usize, colors: usize) -> usize {
+        if self.shape == Shape::Full { row * colors } else { row * row.saturating_sub(1) / 2 }
+    }
+}

@@ -1,0 +1,198 @@
+//! What the paper's algorithm and KMSS have in common: counters that are linear in the stream.
+
+use std::ops::Range;
+
+use super::tokens::{read_counters, write_counters};
+use crate::codec::{Reader, Writer};
+use crate::counters::store::{Cell, Counters};
+use crate::input::Batch;
+use crate::runtime::Machine;
+use crate::runtime::control::Control;
+use crate::sketch::{Sketch, Totals};
+use crate::{Error, Result};
+
+/// Between rounds, spills are absorbed and cancellation is checked.
+const STEPS_PER_ROUND: usize = 1 << 24;
+/// Steps that take a few hundredths of a second.
+const STEPS_IN_A_MOMENT: usize = 1 << 22;
+
+/// Net counts: insertions minus deletions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tallies {
+    /// Edges, without self-loops.
+    pub edges: i64,
+    /// Self-loops, which reach no counter.
+    pub self_loops: i64,
+    /// Edges whose ends share a color in the first bank of the first replica.
+    pub monochrome: i64,
+    /// With symmetric input, a checksum of the edges that were listed one way only.
+    pub asymmetry: i64,
+}
+
+impl Tallies {
+    fn to_array(self) -> [i64; 4] {
+        [self.edges, self.self_loops, self.monochrome, self.asymmetry]
+    }
+
+    fn from_array([edges, self_loops, monochrome, asymmetry]: [i64; 4]) -> Self {
+        Self { edges, self_loops, monochrome, asymmetry }
+    }
+
+    /// The sum or difference, and whether a count passed 64 bits. The checksum may wrap.
+    fn combine(self, other: Self, subtract: bool) -> (Self, bool) {
+        let (ours, theirs) = (self.to_array(), other.to_array());
+        let results: [_; 4] = std::array::from_fn(|i| ours[i].combine(theirs[i], subtract));
+        let wrapped = results[..3].iter().any(|&(_, wrapped)| wrapped);
+        (Self::from_array(results.map(|(result, _)| result)), wrapped)
+    }
+
+    pub(crate) fn add_within_headroom(&mut self, other: &Self) {
+        *self = self.combine(*other, false).0;
+    }
+}
+
+/// The content of a sketch.
+#[derive(PartialEq)]
+pub struct State {
+    pub(crate) counters: Counters,
+    pub(crate) tallies: Tallies,
+}
+
+impl State {
+    pub(crate) fn new(counters: Counters) -> Self {
+        Self { counters, tallies: Tallies::default() }
+    }
+
+    pub(crate) fn write(&self, out: &mut Writer) -> Result<()> {
+        self.tallies.to_array().into_iter().for_each(|tally| out.u64(tally as u64));
+        write_counters(out, &self.counters)
+    }
+
+    pub(crate) fn read(mut input: Reader, counters: usize, max_bytes: usize) -> Result<Self> {
+        let tallies = [input.u64()?, input.u64()?, input.u64()?, input.u64()?];
+        let tallies = Tallies::from_array(tallies.map(|tally| tally as i64));
+        Ok(Self { counters: read_counters(input, counters, max_bytes)?, tallies })
+    }
+}
+
+/// The parts in which the two algorithms differ. The rest of [`Sketch`] follows from them.
+pub trait Linear: Sized + Send + Sync {
+    /// The most by which one edge changes one counter.
+    const LARGEST_STEP: u64;
+
+    /// The content.
+    fn state(&self) -> &State;
+    /// The content, for the methods below.
+    fn state_mut(&mut self) -> &mut State;
+    /// The same parameters with other content.
+    fn with_state(&self, state: State) -> Self;
+    /// Counters of the same number and width as at the start, all zero.
+    fn zeros(&self) -> Result<Counters>;
+    /// Fails with the first parameter in which `other` differs.
+    fn check_parameters(&self, other: &Self) -> Result<()>;
+    /// How many rows take about as long as `steps` rows of the default triangle sketch.
+    fn rows_per(&self, steps: usize) -> usize;
+    /// Adds `rows` to the counters, once their signs and the headroom have been checked.
+    fn apply(&mut self, batch: &Batch, rows: Range<usize>, machine: Machine) -> Tallies;
+    /// The stored form. It depends only on the parameters and the net content.
+    fn encode(&self) -> Result<Vec<u8>>;
+}
+
+impl<L: Linear> Sketch for L {
+    fn totals(&self) -> Totals {
+        let Tallies { edges, self_loops, asymmetry, .. } = self.state().tallies;
+        Totals { edges, self_loops, asymmetry }
+    }
+
+    fn nbytes(&self) -> usize {
+        self.state().counters.nbytes()
+    }
+
+    fn try_clone(&self) -> Result<Self> {
+        let State { counters, tallies } = self.state();
+        Ok(self.with_state(State { counters: counters.try_clone()?, tallies: *tallies }))
+    }
+
+    fn empty_like(&self) -> Result<Self> {
+        Ok(self.with_state(State::new(self.zeros()?)))
+    }
+
+    fn check_same(&self, other: &Self) -> Result<()> {
+        self.check_parameters(other)
+    }
+
+    fn equals(&self, other: &Self) -> Result<bool> {
+        Ok(self.check_same(other).is_ok() && self.state() == other.state())
+    }
+
+    fn to_bytes(&self) -> Result<Vec<u8>> {
+        self.encode()
+    }
+
+    fn draft(&self) -> Result<Self> {
+        self.empty_like()
+    }
+
+    fn commit(&mut self, draft: &Self) -> Result<()> {
+        self.combine(draft, false)
+    }
+
+    fn update(&mut self, batch: &Batch, machine: Machine) -> Result<()> {
+        if !has_headroom::<Self>(self.state(), batch.len()) {
+            let change = self.empty_like()?.filled(batch, machine, &Control::default())?;
+            return self.combine(&change, false);
+        }
+        batch.check_signs(0..batch.len())?;
+        rounds(self, batch).for_each(|rows| apply_round(self, batch, rows, machine));
+        Ok(())
+    }
+
+    fn filled(mut self, batch: &Batch, machine: Machine, control: &Control) -> Result<Self> {
+        for rows in rounds(&self, batch) {
+            control.check()?;
+            if !has_headroom::<Self>(self.state(), rows.len()) {
+                return Err(Error::Overflow);
+            }
+            batch.check_signs(rows.clone())?;
+            apply_round(&mut self, batch, rows, machine);
+        }
+        Ok(self)
+    }
+
+    /// Other batches take a moment, or little longer than committing a draft would.
+    fn is_long(&self, batch: &Batch) -> bool {
+        let steps = (self.state().counters.len() / 4).clamp(STEPS_IN_A_MOMENT, 2 * STEPS_PER_ROUND);
+        batch.len() > self.rows_per(steps)
+    }
+
+    fn combine(&mut self, other: &Self, subtract: bool) -> Result<()> {
+        self.check_same(other)?;
+        let (ours, theirs) = (self.state_mut(), other.state());
+        let (tallies, false) = ours.tallies.combine(theirs.tallies, subtract) else {
+            return Err(Error::Overflow);
+        };
+        ours.counters.combine(&theirs.counters, subtract)?;
+        ours.tallies = tallies;
+        Ok(())
+    }
+}
+
+fn has_headroom<S: Linear>(state: &State, rows: usize) -> bool {
+    let fits = |largest: u64, step: u64| {
+        i64::try_from(largest.saturating_add(step.saturating_mul(rows as u64))).is_ok()
+    };
+    fits(state.counters.bound, S::LARGEST_STEP)
+        && state.tallies.to_array()[..3].iter().all(|tally| fits(tally.unsigned_abs(), 1))
+}
+
+fn rounds<S: Linear>(sketch: &S, batch: &Batch) -> impl Iterator<Item = Range<usize>> + use<S> {
+    let (len, round) = (batch.len(), sketch.rows_per(STEPS_PER_ROUND));
+    (0..len).step_by(round).map(move |first| first..len.min(first + round))
+}
+
+fn apply_round<S: Linear>(sketch: &mut S, batch: &Batch, rows: Range<usize>, machine: Machine) {
+    let added = sketch.apply(batch, rows.clone(), machine);
+    let state = sketch.state_mut();
+    state.tallies.add_within_headroom(&added);
+    state.counters.bound += S::LARGEST_STEP * rows.len() as u64;
+}

@@ -1,0 +1,26 @@
+//! The method of Handjani, Jungreis and Tiefenbruck, *Using Colors and Sketches to Count Subgraphs
+//! in a Streaming Graph*. As there, a pattern has t vertices and k edges, C is the number of colors
+//! and d the matrix dimension.
+//!
+//! | In the paper | Here |
+//! |---|---|
+//! | the group 𝒢 | [`group`] |
+//! | the hash functions 𝒳 and the tables 𝒵 that a pattern needs | [`layout`] |
+//! | the array Count | `store` |
+//! | Algorithm 2's loop over the stream | `update` |
+//! | the sums 𝒮 over tuples of distinct colors | [`estimate`] |
+//! | the algorithm that it improves on | [`kmss`] |
+
+pub mod estimate;
+mod format_1;
+pub mod group;
+pub mod kmss;
+pub mod layout;
+mod linear;
+pub mod repeats;
+mod sketch;
+mod store;
+mod tokens;
+mod update;
+
+pub use sketch::CounterSketch;

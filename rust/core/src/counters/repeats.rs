@@ -1,0 +1,168 @@
+//! Evidence of repeated edges.
+//!
+//! In a leafless table, Σ counter² estimates Σ multiplicity², which equals the net number of edges
+//! only for a simple graph. Its noise comes from vertices that share a color. Two rows of the table
+//! show what the noise would have been had *their* vertices shared one, so the overlaps of rows
+//! are a sample of the noise on this very graph.
+
+use std::collections::VecDeque;
+
+use ndarray::Array1;
+
+use crate::Result;
+use crate::contraction::Shape;
+use crate::counters::estimate::Occupied;
+use crate::counters::group::Group;
+use crate::counters::layout::PlacedTable;
+use crate::counters::sketch::CounterSketch;
+use crate::counters::store::Counters;
+use crate::runtime::control::{Control, Job};
+use crate::runtime::parallel;
+
+/// The most rows to look at, and the most multiply-adds to spend on their overlaps.
+const MAX_LINES: usize = 1024;
+const OVERLAP_WORK: usize = 1 << 26;
+const LEAST_WINDOW: usize = 4;
+/// In multiply-adds: looking at one counter.
+const COUNTER_COST: f64 = 4.0;
+
+/// Statistics of one leafless table.
+#[derive(Debug, Default)]
+pub struct Evidence {
+    /// The net number of updates that the table has had.
+    pub updates: f64,
+    /// Σ counter², which is `updates` plus noise for a simple graph.
+    pub energy: f64,
+    /// Σ |counter|, which is at most `updates` unless absent edges were deleted.
+    pub magnitude: f64,
+    /// The counters that are not zero.
+    pub nonzero: usize,
+    /// Those that are odd. There are none if every edge came twice.
+    pub odd: usize,
+    /// The overlaps that are not zero. Empty unless `energy` is over `updates`.
+    pub overlaps: Vec<f64>,
+    /// The expected number of times that each overlap is part of the noise, doubled and with a
+    /// random sign.
+    pub rate: f64,
+}
+
+/// Measures the first leafless table of `sketch`.
+pub fn evidence(sketch: &CounterSketch, threads: usize, control: &Control) -> Result<Evidence> {
+    let (layout, tallies) = (sketch.layout(), sketch.state.tallies);
+    let mut found = Evidence::default();
+    let Some(placed) = layout.placed(0, 0).find(|placed| placed.table.is_leafless()) else {
+        return Ok(found);
+    };
+    let table = Probed { counters: &sketch.state.counters, placed, group: layout.banks[0].group };
+    let job = Job::new(control, threads).sized_for(COUNTER_COST * placed.len() as f64);
+    for row in parallel::map(job, 0..placed.colors, || (), |(), row| Ok(table.row_totals(row)))? {
+        found.energy += row.energy;
+        found.magnitude += row.magnitude;
+        found.nonzero += row.nonzero;
+        found.odd += row.odd;
+    }
+    let copies = placed.table.updates(layout.directed());
+    found.updates = (tallies.edges as f64 - tallies.monochrome as f64) * copies as f64;
+    if found.energy > found.updates {
+        (found.overlaps, found.rate) =
+            table.overlaps(&Occupied::new(sketch, 0, 0, job)?.colors, job)?;
+    }
+    Ok(found)
+}
+
+/// A cell as a vector in which each edge has length 1 and mean 0.
+fn centred(counts: &[i64], is_signed: bool) -> impl Iterator<Item = f64> {
+    let slots = counts.len() as f64;
+    let (mean, scale) = if is_signed {
+        (0.0, 1.0)
+    } else {
+        (
+            counts.iter().map(|&count| count as f64).sum::<f64>() / slots,
+            (slots / (slots - 1.0)).sqrt(),
+        )
+    };
+    counts.iter().map(move |&count| (count as f64 - mean) * scale)
+}
+
+struct Probed<'a> {
+    counters: &'a Counters,
+    placed: PlacedTable,
+    group: Group,
+}
+
+impl Probed<'_> {
+    fn row_totals(&self, row: usize) -> Evidence {
+        let (row, slots) = (self.placed.row(row), self.placed.slots);
+        let (mut energy, mut magnitude, mut nonzero, mut odd) = (0.0, 0.0, 0, 0);
+        self.counters.for_each_nonzero(row.clone(), |_, value| {
+            energy += (value as f64).powi(2);
+            magnitude += (value as f64).abs();
+            nonzero += 1;
+            odd += (value & 1) as usize;
+        });
+        if !self.group.is_signed() {
+            energy = 0.0;
+            let mut counts = vec![0; slots];
+            self.counters.for_each_nonzero_group(row.clone(), slots, |cell| {
+                self.counters.read(row.start + cell * slots, &mut counts);
+                energy += centred(&counts, false).map(|value| value * value).sum::<f64>();
+            });
+        }
+        Evidence { energy, magnitude, nonzero, odd, ..Evidence::default() }
+    }
+
+    /// The row or the column of `color`, at the other `colors`.
+    fn line(&self, color: usize, colors: &[usize], by_column: bool) -> Vec<f32> {
+        let PlacedTable { table, slots, .. } = self.placed;
+        let (mut line, mut counts) = (vec![0.0; colors.len() * slots], vec![0; slots]);
+        for (&other, cell) in colors.iter().zip(line.chunks_mut(slots)) {
+            if other == color {
+                continue;
+            }
+            let is_image = if table.shape == Shape::Full { by_column } else { other > color };
+            let (row, column) = if is_image { (other, color) } else { (color, other) };
+            self.counters.read(self.placed.cell(row, column), &mut counts);
+            if is_image && table.shape == Shape::Hermitian {
+                self.group.invert(&mut counts);
+            }
+            let values = centred(&counts, self.group.is_signed());
+            cell.iter_mut().zip(values).for_each(|(out, value)| *out = value as f32);
+        }
+        line
+    }
+
+    /// The overlaps of each line with a few before it, and their rate.
+    fn overlaps(&self, colors: &[usize], job: Job) -> Result<(Vec<f64>, f64)> {
+        let (lines, line_len) = (colors.len().min(MAX_LINES), colors.len() * self.placed.slots);
+        let window = (OVERLAP_WORK / (lines * line_len).max(1)).max(LEAST_WINDOW);
+        // A task reads the window before its own lines again, so it should be far longer.
+        let per_task = 32 * window;
+        // The rows of a mirrored table are its columns too.
+        let halves = self.placed.table.halves();
+        let tasks = (0..halves)
+            .flat_map(|half| (0..lines).step_by(per_task).map(move |first| (half == 1, first)));
+        let parts = parallel::map(
+            job,
+            Vec::from_iter(tasks).into_iter(),
+            || (),
+            |(), (by_column, first)| {
+                let (mut recent, mut overlaps) = (VecDeque::<Array1<f32>>::new(), Vec::new());
+                for number in first.saturating_sub(window)..lines.min(first + per_task) {
+                    job.control.check()?;
+                    let line = Array1::from(self.line(colors[number], colors, by_column));
+                    if number >= first {
+                        overlaps.extend(recent.iter().map(|earlier| f64::from(line.dot(earlier))));
+                    }
+                    recent.push_front(line);
+                    recent.truncate(window);
+                }
+                Ok(overlaps)
+            },
+        )?;
+        let mut overlaps = parts.concat();
+        let all_pairs = colors.len() * colors.len().saturating_sub(1) / 2 * halves;
+        let rate = all_pairs as f64 / overlaps.len().max(1) as f64 / self.placed.colors as f64;
+        overlaps.retain(|&overlap| overlap != 0.0);
+        Ok((overlaps, rate))
+    }
+}

@@ -1,0 +1,348 @@
+//! Exact signed counters that take one byte each while they are small.
+//!
+//! A counter's value is its cell plus its spill, if it has one. A cell that would overflow moves
+//! to the spills, and when there are many spills all cells widen. Nothing saturates, and the sum
+//! of the two parts never wraps, because [`Counters::bound`] is checked before every change.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use bytemuck::Pod;
+
+use crate::runtime::buffer::Buffer;
+use crate::{Error, Result};
+
+/// What one entry of a B-tree takes, with nodes half full.
+const BYTES_PER_SPILL: usize = 24;
+const CHUNK: usize = 256;
+
+/// An amount that did not fit in the cell at this index.
+pub type Spill = (u32, i64);
+
+/// An integer type that cells can have.
+pub trait Cell: Pod + Eq + Send + Sync + From<i8> + Into<i64> + TryFrom<i64> {
+    fn plus(self, other: Self) -> Option<Self>;
+    /// The wrapped sum or difference, and whether it wrapped. Unlike `plus`, this vectorises.
+    fn combine(self, other: Self, subtract: bool) -> (Self, bool);
+}
+
+macro_rules! impl_cell {
+    ($($cell:ty),*) => {$(
+        impl Cell for $cell {
+            #[inline(always)]
+            fn plus(self, other: Self) -> Option<Self> {
+                self.checked_add(other)
+            }
+
+            #[inline(always)]
+            fn combine(self, other: Self, subtract: bool) -> (Self, bool) {
+                if subtract {
+                    let result = self.wrapping_sub(other);
+                    (result, (self ^ other) & (self ^ result) < 0)
+                } else {
+                    let result = self.wrapping_add(other);
+                    (result, (self ^ result) & (other ^ result) < 0)
+                }
+            }
+        }
+    )*};
+}
+impl_cell!(i8, i16, i32, i64);
+
+pub enum Cells {
+    Bits8(Buffer<i8>),
+    Bits16(Buffer<i16>),
+    Bits32(Buffer<i32>),
+    Bits64(Buffer<i64>),
+}
+
+/// Evaluates `$body` with `$cells` bound to the buffer, whatever its width.
+macro_rules! with_cells {
+    ($source:expr, $cells:ident => $body:expr) => {
+        match $source {
+            $crate::counters::store::Cells::Bits8($cells) => $body,
+            $crate::counters::store::Cells::Bits16($cells) => $body,
+            $crate::counters::store::Cells::Bits32($cells) => $body,
+            $crate::counters::store::Cells::Bits64($cells) => $body,
+        }
+    };
+}
+pub(crate) use with_cells;
+
+pub struct Counters {
+    /// One more than `len`: updates that nobody will read go to the last, to avoid a branch.
+    pub cells: Cells,
+    spills: BTreeMap<u32, i64>,
+    len: usize,
+    /// No counter is larger than this in magnitude. Whoever changes `cells` raises it.
+    pub bound: u64,
+}
+
+impl Counters {
+    pub fn new(len: usize) -> Result<Self> {
+        let cells = Cells::Bits8(Buffer::zeroed(len + 1)?);
+        Ok(Self { cells, spills: BTreeMap::new(), len, bound: 0 })
+    }
+
+    /// Counters that are 64 bits wide from the start, and so never spill.
+    pub fn wide(len: usize) -> Result<Self> {
+        let cells = Cells::Bits64(Buffer::zeroed(len + 1)?);
+        Ok(Self { cells, spills: BTreeMap::new(), len, bound: 0 })
+    }
+
+    pub fn try_clone(&self) -> Result<Self> {
+        let cells = match &self.cells {
+            Cells::Bits8(cells) => Cells::Bits8(cells.try_clone()?),
+            Cells::Bits16(cells) => Cells::Bits16(cells.try_clone()?),
+            Cells::Bits32(cells) => Cells::Bits32(cells.try_clone()?),
+            Cells::Bits64(cells) => Cells::Bits64(cells.try_clone()?),
+        };
+        Ok(Self { cells, spills: self.spills.clone(), ..*self })
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn cell_bytes(&self) -> usize {
+        with_cells!(&self.cells, cells => size_of_val(&cells[..self.len]))
+    }
+
+    pub fn nbytes(&self) -> usize {
+        self.cell_bytes() + self.spills.len() * BYTES_PER_SPILL
+    }
+
+    /// The memory that `len` counters take if so many are wider than 8, 16 and 32 bits.
+    pub fn bytes_for(len: usize, wider_than: [usize; 3]) -> usize {
+        let mut cell_bytes = len;
+        for spills in wider_than {
+            if spills == 0 || !too_many_spills(1 << spills.ilog2(), cell_bytes) {
+                return cell_bytes + spills * BYTES_PER_SPILL;
+            }
+            cell_bytes *= 2;
+        }
+        cell_bytes
+    }
+
+    /// Writes the counters from `first` on into `values`.
+    pub fn read(&self, first: usize, values: &mut [i64]) {
+        fn widen<T: Cell>(cells: &[T], values: &mut [i64]) {
+            values.iter_mut().zip(cells).for_each(|(value, &cell)| *value = cell.into());
+        }
+        let range = first..first + values.len();
+        with_cells!(&self.cells, cells => widen(&cells[range.clone()], values));
+        for (index, spill) in self.spills_in(range) {
+            values[index - first] = values[index - first].wrapping_add(spill);
+        }
+    }
+
+    /// Writes the runs of `len` counters that start at each of `firsts`, end to end.
+    pub fn gather(&self, firsts: impl Iterator<Item = usize>, len: usize, out: &mut [f64]) {
+        fn convert<T: Cell>(cells: &[T], out: &mut [f64]) {
+            out.iter_mut().zip(cells).for_each(|(out, &cell)| *out = cell.into() as f64);
+        }
+        with_cells!(&self.cells, cells => {
+            let cells = &cells[..];
+            for (first, out) in firsts.zip(out.chunks_exact_mut(len)) {
+                convert(&cells[first..], out);
+                if !self.spills.is_empty() {
+                    for (index, spill) in self.spills_in(first..first + len) {
+                        out[index - first] = spill.wrapping_add(value_of(cells[index])) as f64;
+                    }
+                }
+            }
+        });
+    }
+
+    pub fn is_zero(&self, range: Range<usize>) -> bool {
+        if self.spills_in(range.clone()).next().is_some() {
+            return self.chunks(range).all(|values| values == [0; CHUNK]);
+        }
+        let bytes: &[u8] = with_cells!(&self.cells, cells => bytemuck::cast_slice(&cells[range]));
+        bytes.chunks(CHUNK).all(|chunk| chunk.iter().fold(0, |bits, byte| bits | byte) == 0)
+    }
+
+    /// Calls `visit` with the number of each run of `len` counters in `range` that is not all zero.
+    pub fn for_each_nonzero_group(
+        &self,
+        range: Range<usize>,
+        len: usize,
+        mut visit: impl FnMut(usize),
+    ) {
+        let stretch = CHUNK.next_multiple_of(len);
+        for start in (0..range.len()).step_by(stretch) {
+            let counters = range.start + start..range.end.min(range.start + start + stretch);
+            if !self.is_zero(counters.clone()) {
+                for (group, first) in (start / len..).zip(counters.step_by(len)) {
+                    if !self.is_zero(first..first + len) {
+                        visit(group);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Calls `visit` with the index and value of each counter in `range` that is not zero.
+    pub fn for_each_nonzero(&self, range: Range<usize>, mut visit: impl FnMut(usize, i64)) {
+        let mut values = [0; CHUNK];
+        let mut offsets = [0u8; CHUNK];
+        for first in range.clone().step_by(CHUNK) {
+            let len = CHUNK.min(range.end - first);
+            if self.is_zero(first..first + len) {
+                continue;
+            }
+            self.read(first, &mut values[..len]);
+            // Zeros fall at random, so a branch on each would often be mispredicted.
+            let mut found = 0;
+            for (offset, &value) in values[..len].iter().enumerate() {
+                offsets[found % CHUNK] = offset as u8;
+                found += usize::from(value != 0);
+            }
+            for &offset in &offsets[..found] {
+                visit(first + usize::from(offset), values[usize::from(offset)]);
+            }
+        }
+    }
+
+    /// Adds `amount` to one counter. The caller keeps `bound` true.
+    #[inline]
+    pub fn add_at(&mut self, index: usize, amount: i64) {
+        if !with_cells!(&mut self.cells, cells => try_add(&mut cells[index], amount)) {
+            self.absorb([(index as u32, amount)]);
+        }
+    }
+
+    /// Takes the amounts that did not fit in their cells.
+    pub fn absorb(&mut self, spills: impl IntoIterator<Item = Spill>) {
+        for (index, amount) in spills {
+            if index as usize == self.len {
+                continue;
+            }
+            // Taking the spill back where it fits keeps deleted edges from holding memory.
+            let total = self.spills.remove(&index).unwrap_or(0).wrapping_add(amount);
+            if !with_cells!(&mut self.cells, cells => try_add(&mut cells[index as usize], total)) {
+                self.spills.insert(index, total);
+                // Checked at powers of two, so that a refused widening is not retried each time.
+                let count = self.spills.len();
+                if count.is_power_of_two() && too_many_spills(count, self.cell_bytes()) {
+                    self.widen();
+                }
+            }
+        }
+    }
+
+    /// Adds or subtracts `other`, or fails and changes nothing.
+    pub fn combine(&mut self, other: &Self, subtract: bool) -> Result<()> {
+        self.bound = match self.bound.checked_add(other.bound) {
+            Some(bound) if i64::try_from(bound).is_ok() => bound,
+            _ => self.exact_bound_after(other, subtract)?,
+        };
+        self.combine_within_headroom(other, subtract);
+        Ok(())
+    }
+
+    /// Adds or subtracts `other`. The caller knows that all results fit, and keeps `bound` true.
+    pub fn combine_within_headroom(&mut self, other: &Self, subtract: bool) {
+        let signed = |amount: i64| if subtract { amount.wrapping_neg() } else { amount };
+        for first in (0..self.len).step_by(CHUNK) {
+            let range = first..self.len.min(first + CHUNK);
+            let at = range.clone();
+            let fitted = match (&mut self.cells, &other.cells) {
+                (Cells::Bits8(a), Cells::Bits8(b)) => {
+                    try_combine(&mut a[at.clone()], &b[at], subtract)
+                }
+                (Cells::Bits16(a), Cells::Bits16(b)) => {
+                    try_combine(&mut a[at.clone()], &b[at], subtract)
+                }
+                _ => false,
+            };
+            if fitted {
+                self.absorb(
+                    other.spills_in(range).map(|(index, spill)| (index as u32, signed(spill))),
+                );
+            } else {
+                other.for_each_nonzero(range, |index, value| self.add_at(index, signed(value)));
+            }
+        }
+    }
+
+    fn exact_bound_after(&self, other: &Self, subtract: bool) -> Result<u64> {
+        let mut bound = 0;
+        for (ours, theirs) in self.chunks(0..self.len).zip(other.chunks(0..self.len)) {
+            for (ours, theirs) in ours.into_iter().zip(theirs) {
+                let (result, wrapped) = ours.combine(theirs, subtract);
+                if wrapped {
+                    return Err(Error::Overflow);
+                }
+                bound = result.unsigned_abs().max(bound);
+            }
+        }
+        Ok(bound)
+    }
+
+    /// The values in `range`, the last chunk padded with zeros.
+    fn chunks(&self, range: Range<usize>) -> impl Iterator<Item = [i64; CHUNK]> {
+        range.clone().step_by(CHUNK).map(move |first| {
+            let mut values = [0; CHUNK];
+            self.read(first, &mut values[..CHUNK.min(range.end - first)]);
+            values
+        })
+    }
+
+    fn spills_in(&self, range: Range<usize>) -> impl Iterator<Item = (usize, i64)> {
+        let spills = self.spills.range(range.start as u32..range.end as u32);
+        spills.map(|(&index, &spill)| (index as usize, spill))
+    }
+
+    /// Doubles the cells' width. Without the memory for that, the spills go on serving.
+    fn widen(&mut self) {
+        fn widened<Narrow: Cell, Wide: Cell + From<Narrow>>(
+            cells: &[Narrow],
+        ) -> Result<Buffer<Wide>> {
+            let mut wide = Buffer::zeroed(cells.len())?;
+            wide.iter_mut().zip(cells).for_each(|(wide, &cell)| *wide = Wide::from(cell));
+            Ok(wide)
+        }
+        let wider = match &self.cells {
+            Cells::Bits8(cells) => widened(cells).map(Cells::Bits16),
+            Cells::Bits16(cells) => widened(cells).map(Cells::Bits32),
+            Cells::Bits32(cells) => widened(cells).map(Cells::Bits64),
+            Cells::Bits64(_) => return,
+        };
+        if let Ok(wider) = wider {
+            self.cells = wider;
+            let spills = std::mem::take(&mut self.spills);
+            self.absorb(spills);
+        }
+    }
+}
+
+impl PartialEq for Counters {
+    fn eq(&self, other: &Self) -> bool {
+        self.len == other.len && self.chunks(0..self.len).eq(other.chunks(0..self.len))
+    }
+}
+
+fn value_of(cell: impl Cell) -> i64 {
+    cell.into()
+}
+
+fn too_many_spills(count: usize, cell_bytes: usize) -> bool {
+    count * BYTES_PER_SPILL > cell_bytes / 8
+}
+
+/// Parts add modulo 2⁶⁴, which is exact because the whole is known to fit.
+#[inline(always)]
+fn try_add<T: Cell>(cell: &mut T, amount: i64) -> bool {
+    T::try_from(amount.wrapping_add((*cell).into())).map(|sum| *cell = sum).is_ok()
+}
+
+/// Combines all cells, or none if any would overflow.
+fn try_combine<T: Cell>(ours: &mut [T], theirs: &[T], subtract: bool) -> bool {
+    let pairs = ours.iter().zip(theirs);
+    if pairs.fold(false, |wrapped, (a, &b)| wrapped | a.combine(b, subtract).1) {
+        return false;
+    }
+    ours.iter_mut().zip(theirs).for_each(|(a, &b)| *a = a.combine(b, subtract).0);
+    true
+}

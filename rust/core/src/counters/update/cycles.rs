@@ -1,0 +1,78 @@
+//! The steps of the default sketch, whose one table is that of the cycles, straight from the lanes.
+//!
+//! It gives what `kernel` would give, in one pass over the block instead of six.
+
+use super::block::Counted;
+use crate::counters::group::Group;
+use crate::counters::layout::{Layout, Table};
+use crate::hash::{BLOCK, Lane, below};
+
+#[derive(Clone, Copy)]
+pub struct CycleTable {
+    colors: u32,
+    /// d is 2 to this power.
+    dim_bits: u32,
+    spare: u32,
+}
+
+impl CycleTable {
+    /// Some, if that table is all there is and d is a power of two.
+    pub fn of(layout: &Layout) -> Option<Self> {
+        let [bank] = &layout.banks[..] else { return None };
+        let Group::Matrices(dim @ 2..) = bank.group else { return None };
+        let applies = layout.settings.replicas == 1
+            && bank.tables == [Table::of_cycles(false)]
+            && dim.is_power_of_two();
+        let (colors, spare) = (bank.colors as u32, layout.counters() as u32);
+        applies.then_some(Self { colors, dim_bits: dim.ilog2(), spare })
+    }
+
+    /// Writes the steps, and counts the rows whose ends share a color.
+    #[inline(always)]
+    pub fn steps(
+        self,
+        source: &[Lane],
+        target: &[Lane],
+        deleted: &[u32],
+        out: &mut Lane,
+    ) -> Counted {
+        let lanes = [&source[0], &source[1], &target[0], &target[1]];
+        if (self.colors, self.dim_bits) == (1024, 4) {
+            // The default size is compiled by itself, because shifts by a constant are faster.
+            Self { dim_bits: 4, ..self }.fill(lanes, deleted, out, |bits| bits >> 22)
+        } else if self.colors.is_power_of_two() {
+            let shift = 32 - self.colors.ilog2();
+            self.fill(lanes, deleted, out, |bits| bits >> shift)
+        } else {
+            self.fill(lanes, deleted, out, |bits| below(self.colors, bits))
+        }
+    }
+
+    #[inline(always)]
+    fn fill(
+        self,
+        lanes: [&Lane; 4],
+        deleted: &[u32],
+        out: &mut Lane,
+        color: impl Fn(u32) -> u32,
+    ) -> Counted {
+        let Self { dim_bits, spare, .. } = self;
+        let mut same_color = Counted::default();
+        for row in 0..deleted.len().min(BLOCK) {
+            let (a, x) = (color(lanes[0][row]), lanes[1][row]);
+            let (b, y) = (color(lanes[2][row]), lanes[3][row]);
+            let difference = (x >> (32 - dim_bits)).wrapping_sub(y >> (32 - dim_bits));
+            // Colors have 16 bits, and a signed comparison is one instruction.
+            let exponent =
+                if (a as i32) < b as i32 { difference.wrapping_neg() } else { difference };
+            let (high, low) = (a.max(b), a.min(b));
+            let twice_cell = (high * high.wrapping_sub(1)).wrapping_add(2 * low);
+            let step = twice_cell << dim_bits
+                | (exponent & ((1 << dim_bits) - 1)) << 1
+                | (x ^ y ^ deleted[row]) & 1;
+            out[row] = if a == b { 2 * spare } else { step };
+            same_color.add(a == b, deleted[row]);
+        }
+        same_color
+    }
+}

@@ -1,0 +1,323 @@
+//! Turning edges into *steps*: a counter's index shifted left once, plus 1 if it goes down.
+//!
+//! A group element ±M^j or ω^j is held the same way, as 2j plus 1 for a minus sign. Every loop
+//! here runs over a block without branches, for the compiler to vectorise.
+
+use std::ops::Range;
+
+use super::block::BlockReader;
+use super::cycles::CycleTable;
+use crate::contraction::Shape;
+use crate::counters::group::Group;
+use crate::counters::layout::{Bank, COLOR_LANE, Label, Layout, PlacedTable, Table};
+use crate::counters::linear::Tallies;
+use crate::hash::{BLOCK, Hasher, Hashing, Keys, Lane, below};
+use crate::input::Batch;
+use crate::runtime::simd::Simd;
+
+/// A layout, and what it takes to compute the labels that its tables use.
+pub struct Recipe {
+    pub layout: Layout,
+    independence: usize,
+    /// Each word that is needed, and where its lanes go.
+    words: Vec<(usize, Range<usize>)>,
+    banks: Vec<BankRecipe>,
+    cycle_table: Option<CycleTable>,
+}
+
+struct BankRecipe {
+    elements: Vec<Element>,
+    /// For each table, the elements of its row and column labels.
+    tables: Vec<(usize, usize)>,
+}
+
+#[derive(PartialEq)]
+enum Element {
+    /// Drawn from the lane at this position.
+    Random(usize),
+    /// The inverse of the product of these earlier elements.
+    Inverse(Vec<usize>),
+}
+
+/// A Hermitian table subtracts exponents, which saves computing the inverse label.
+fn labels_read(table: &Table) -> [Label; 2] {
+    [table.row, if table.shape == Shape::Hermitian { table.row } else { table.column }]
+}
+
+fn random_factors(label: Label) -> impl Iterator<Item = Label> {
+    let slots = if label.is_last() { 0..label.slot } else { label.slot..label.slot + 1 };
+    slots.map(move |slot| Label { slot, ..label })
+}
+
+impl Recipe {
+    pub fn new(layout: Layout) -> Self {
+        let per_word = layout.settings.hashing.lanes_per_word();
+        let tables = layout.banks.iter().flat_map(|bank| &bank.tables);
+        let mut lanes: Vec<_> =
+            tables.flat_map(labels_read).flat_map(random_factors).map(Label::lane).collect();
+        lanes.push(COLOR_LANE);
+        lanes.sort_unstable();
+        let mut words: Vec<(usize, Range<usize>)> = Vec::new();
+        for run in lanes.chunk_by(|a, b| a / per_word == b / per_word) {
+            let (last, first) = (run[run.len() - 1], words.last().map_or(0, |(_, at)| at.end));
+            words.push((last / per_word, first..first + last % per_word + 1));
+        }
+        let position = |lane: usize| {
+            words[words.partition_point(|&(word, _)| word < lane / per_word)].1.start
+                + lane % per_word
+        };
+        let banks = layout.banks.iter().map(|bank| BankRecipe::new(bank, position)).collect();
+        Self {
+            independence: layout.independence(),
+            cycle_table: CycleTable::of(&layout),
+            layout,
+            words,
+            banks,
+        }
+    }
+
+    /// How many rows take about as long as `steps` steps of the default sketch.
+    pub fn rows_per(&self, steps: usize) -> usize {
+        let settings = &self.layout.settings;
+        let word_cost = match settings.hashing {
+            Hashing::Fast => 0,
+            Hashing::Kwise => self.independence / 4,
+        };
+        let hashing = settings.replicas * self.words.len() * word_cost;
+        (steps / (self.layout.updates_per_edge() + hashing)).max(1)
+    }
+}
+
+impl BankRecipe {
+    fn new(bank: &Bank, position: impl Fn(usize) -> usize) -> Self {
+        let mut elements = Vec::new();
+        let mut intern = |element: Element| {
+            elements.iter().position(|known| *known == element).unwrap_or_else(|| {
+                elements.push(element);
+                elements.len() - 1
+            })
+        };
+        let mut element_of = |label: Label| {
+            let factors: Vec<_> = random_factors(label)
+                .map(|f| intern(Element::Random(position(f.lane()))))
+                .collect();
+            if label.is_last() { intern(Element::Inverse(factors)) } else { factors[0] }
+        };
+        let tables = bank
+            .tables
+            .iter()
+            .map(|table| labels_read(table).map(&mut element_of).into())
+            .collect();
+        Self { elements, tables }
+    }
+}
+
+/// What is known of one end of each edge in a block.
+struct Side {
+    lanes: Vec<Lane>,
+    colors: Lane,
+    elements: Vec<Lane>,
+}
+
+pub struct Kernel<'a> {
+    recipe: &'a Recipe,
+    hasher: Hasher,
+    reader: BlockReader,
+    sides: [Side; 2],
+    steps: Lane,
+    pub tallies: Tallies,
+}
+
+impl<'a> Kernel<'a> {
+    pub fn new(recipe: &'a Recipe, simd: Simd) -> Self {
+        let lanes = recipe.words.last().map_or(0, |(_, at)| at.end);
+        let elements = recipe.banks.iter().map(|bank| bank.elements.len()).max().unwrap_or(0);
+        let side = || Side {
+            lanes: vec![[0; BLOCK]; lanes],
+            colors: [0; BLOCK],
+            elements: vec![[0; BLOCK]; elements],
+        };
+        let hashing = recipe.layout.settings.hashing;
+        Self {
+            recipe,
+            hasher: Hasher { hashing, independence: recipe.independence, simd },
+            reader: BlockReader::new(),
+            sides: [side(), side()],
+            steps: [0; BLOCK],
+            tallies: Tallies::default(),
+        }
+    }
+
+    /// Hands `sink` the steps of `rows`, at most a block of them at a time.
+    pub fn run(&mut self, batch: &Batch, rows: Range<usize>, sink: &mut dyn FnMut(&[u32])) {
+        self.hasher.simd.vectorise(
+            #[inline(always)]
+            || {
+                for first in rows.clone().step_by(BLOCK) {
+                    self.run_block(batch, first..rows.end.min(first + BLOCK), sink);
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn run_block(&mut self, batch: &Batch, rows: Range<usize>, sink: &mut dyn FnMut(&[u32])) {
+        let Self { recipe, hasher, reader, sides: [source, target], steps, tallies } = self;
+        let (layout, settings) = (&recipe.layout, &recipe.layout.settings);
+        let block = reader.read(batch, rows, settings.symmetric.then_some(settings.seed), tallies);
+        let len = block.deleted.len();
+        let spare = layout.counters() as u32;
+        for replica in 0..settings.replicas {
+            for (word, at) in &recipe.words {
+                let keys = |side| Keys::new(settings.seed, replica, side, *word);
+                let lanes = [&mut source.lanes[at.clone()], &mut target.lanes[at.clone()]];
+                block.hash(hasher, [keys(0), keys(usize::from(settings.bipartite))], lanes);
+            }
+            if let Some(table) = recipe.cycle_table {
+                let same_color = table.steps(&source.lanes, &target.lanes, block.deleted, steps);
+                block.tally(same_color, settings.bipartite, tallies);
+                return sink(&steps[..len]);
+            }
+            for (index, (bank, bank_recipe)) in layout.banks.iter().zip(&recipe.banks).enumerate() {
+                source.derive(bank, bank_recipe, len);
+                target.derive(bank, bank_recipe, len);
+                if replica == 0 && index == 0 {
+                    let same_color = source.colors.iter().zip(&target.colors).map(|(a, b)| a == b);
+                    block.tally(block.count(same_color), settings.bipartite, tallies);
+                }
+                for (placed, &(row, column)) in
+                    layout.placed(replica, index).zip(&bank_recipe.tables)
+                {
+                    let directions = [(&*source, &*target), (&*target, &*source)];
+                    for (tail, head) in &directions[..placed.table.updates(bank.directed())] {
+                        let edges = Edges {
+                            colors: [&tail.colors, &head.colors],
+                            elements: [&tail.elements[row], &head.elements[column]],
+                            deleted: block.deleted,
+                        };
+                        edges.steps(&placed, bank.group, spare, steps);
+                        sink(&steps[..len]);
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Writes `finish(bits, below(range, bits))` for each value of the lane.
+#[inline(always)]
+fn draw(lane: &[u32], range: u32, out: &mut [u32], finish: impl Fn(u32, u32) -> u32) {
+    if range.is_power_of_two() && range > 1 {
+        let shift = 32 - range.ilog2();
+        for (out, &bits) in out.iter_mut().zip(lane) {
+            *out = finish(bits, bits >> shift);
+        }
+    } else {
+        for (out, &bits) in out.iter_mut().zip(lane) {
+            *out = finish(bits, below(range, bits));
+        }
+    }
+}
+
+/// Reduces a value below `2 · modulus`.
+#[inline(always)]
+fn wrap(value: u32, modulus: u32) -> u32 {
+    value.min(value.wrapping_sub(modulus))
+}
+
+impl Side {
+    #[inline(always)]
+    fn derive(&mut self, bank: &Bank, recipe: &BankRecipe, len: usize) {
+        draw(&self.lanes[COLOR_LANE], bank.colors as u32, &mut self.colors[..len], |_, color| {
+            color
+        });
+        let order = bank.group.order();
+        let sign_bit = u32::from(matches!(bank.group, Group::Matrices(_)));
+        for (index, element) in recipe.elements.iter().enumerate() {
+            let (earlier, rest) = self.elements.split_at_mut(index);
+            let out = &mut rest[0][..len];
+            match element {
+                Element::Random(lane) => {
+                    draw(&self.lanes[*lane], order, out, |bits, exponent| {
+                        exponent << 1 | bits & sign_bit
+                    });
+                }
+                Element::Inverse(factors) => {
+                    out.fill(0);
+                    for &factor in factors {
+                        for (out, &factor) in out.iter_mut().zip(&earlier[factor]) {
+                            *out = wrap(*out + 2 * order - (factor & !1), 2 * order) ^ factor & 1;
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// A block of edges in one direction, with the elements of one table's labels.
+struct Edges<'a> {
+    colors: [&'a Lane; 2],
+    elements: [&'a Lane; 2],
+    deleted: &'a [u32],
+}
+
+impl Edges<'_> {
+    #[inline(always)]
+    fn steps(&self, placed: &PlacedTable, group: Group, spare: u32, out: &mut Lane) {
+        let colors = placed.colors as u32;
+        let modulus = 2 * group.order();
+        let below_diagonal = |a: u32, b: u32| a.max(b) * a.max(b).wrapping_sub(1) / 2 + a.min(b);
+        let product = |_, x: u32, y: u32| x + y;
+        match placed.table.shape {
+            Shape::Full => self.fill(placed, group, spare, out, |a, b| a * colors + b, product),
+            Shape::Symmetric => self.fill(placed, group, spare, out, below_diagonal, product),
+            Shape::Hermitian => {
+                let quotient = |source_is_row, x: u32, y: u32| {
+                    let (row, column) = if source_is_row { (x, y) } else { (y, x) };
+                    row + modulus - column
+                };
+                self.fill(placed, group, spare, out, below_diagonal, quotient);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn fill(
+        &self,
+        placed: &PlacedTable,
+        group: Group,
+        spare: u32,
+        out: &mut Lane,
+        cell: impl Fn(u32, u32) -> u32,
+        twice_exponent: impl Fn(bool, u32, u32) -> u32,
+    ) {
+        let (modulus, cell_len) = (2 * group.order(), 2 * placed.slots as u32);
+        let first = 2 * placed.first as u32;
+        let len = self.deleted.len().min(BLOCK);
+        // The common case gets a loop of its own, without a product or a fold.
+        let is_plain = cell_len == modulus && modulus.is_power_of_two();
+        let shift = cell_len.trailing_zeros();
+        macro_rules! for_each_edge {
+            (|$cell:ident, $exponent:ident| $step:expr) => {
+                for row in 0..len {
+                    let (a, b) = (self.colors[0][row], self.colors[1][row]);
+                    let (x, y) = (self.elements[0][row], self.elements[1][row]);
+                    let ($cell, $exponent) = (cell(a, b), twice_exponent(a > b, x & !1, y & !1));
+                    let step = first.wrapping_add($step) ^ (x ^ y ^ self.deleted[row]) & 1;
+                    out[row] = if a == b { 2 * spare } else { step };
+                }
+            };
+        }
+        if is_plain {
+            for_each_edge!(|cell, exponent| cell << shift | exponent & (modulus - 1));
+        } else {
+            for_each_edge!(|cell, exponent| {
+                let exponent = wrap(exponent, modulus);
+                // For even r, ω^(r/2 + j) = −ω^j.
+                let folded = if exponent >= cell_len { exponent - cell_len + 1 } else { exponent };
+                cell.wrapping_mul(cell_len).wrapping_add(folded)
+            });
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! Applying steps to cells. The time goes in cache and TLB misses, so steps are queued until
+//! there are enough to prefetch along.
+
+use std::sync::Mutex;
+
+use crate::Result;
+use crate::counters::store::{Cell, Spill};
+use crate::hash::BLOCK;
+use crate::runtime::buffer::Buffer;
+use crate::runtime::parallel::lock;
+use crate::runtime::simd::prefetch;
+
+const GROUP: usize = 8;
+const PREFETCH_GROUPS: usize = 8;
+const DIRECT_QUEUE: usize = 4096;
+const MAX_REGIONS: usize = 64;
+/// Buckets are checked once in this many steps, so each needs that much slack.
+const CHECK_INTERVAL: usize = 4 * BLOCK;
+const MAX_BUCKET: usize = 1 << 15;
+/// The most steps that all threads together may hold in buckets.
+const BUCKET_BUDGET: usize = 1 << 22;
+
+/// Applies `steps` to `cells`, whose first has the index `first`.
+fn scatter<T: Cell>(cells: &mut [T], first: usize, steps: &[u32], spills: &mut Vec<Spill>) {
+    let offset = |step: u32| (step >> 1) as usize - first;
+    let (groups, rest) = steps.as_chunks::<GROUP>();
+    for &step in steps.iter().take(PREFETCH_GROUPS * GROUP) {
+        prefetch(cells, offset(step));
+    }
+    let mut apply = |cells: &mut [T], step: u32| {
+        let (cell, change) = (&mut cells[offset(step)], 1 - 2 * (step & 1) as i8);
+        match cell.plus(change.into()) {
+            Some(sum) => *cell = sum,
+            None => spill(cell, step >> 1, change, spills),
+        }
+    };
+    // A whole group is loaded before any cell is stored, because some processors will not move a
+    // load ahead of a store whose address is still unknown.
+    for (position, &group) in groups.iter().enumerate() {
+        if let Some(ahead) = groups.get(position + PREFETCH_GROUPS) {
+            ahead.iter().for_each(|&step| prefetch(cells, offset(step)));
+        }
+        group.into_iter().for_each(|step| apply(cells, step));
+    }
+    rest.iter().for_each(|&step| apply(cells, step));
+}
+
+#[cold]
+fn spill<T: Cell>(cell: &mut T, index: u32, change: i8, spills: &mut Vec<Spill>) {
+    let value: i64 = std::mem::replace(cell, T::zeroed()).into();
+    spills.push((index, value.wrapping_add(change.into())));
+}
+
+/// For a thread that has all cells to itself.
+pub struct Direct<'a, T> {
+    cells: &'a mut [T],
+    queue: Vec<u32>,
+    spills: Vec<Spill>,
+}
+
+impl<'a, T: Cell> Direct<'a, T> {
+    pub fn new(cells: &'a mut [T]) -> Self {
+        Self { cells, queue: Vec::with_capacity(DIRECT_QUEUE + BLOCK), spills: Vec::new() }
+    }
+
+    pub fn push(&mut self, steps: &[u32]) {
+        self.queue.extend_from_slice(steps);
+        if self.queue.len() >= DIRECT_QUEUE {
+            scatter(self.cells, 0, &self.queue, &mut self.spills);
+            self.queue.clear();
+        }
+    }
+
+    pub fn finish(mut self) -> Vec<Spill> {
+        scatter(self.cells, 0, &self.queue, &mut self.spills);
+        self.spills
+    }
+}
+
+/// The cells, cut into stretches that threads lock one at a time.
+pub struct Regions<'a, T> {
+    parts: Vec<Mutex<&'a mut [T]>>,
+    /// A region has 2 to this power cells.
+    bits: u32,
+}
+
+impl<'a, T> Regions<'a, T> {
+    pub fn new(cells: &'a mut [T]) -> Self {
+        let bits = cells.len().div_ceil(MAX_REGIONS).next_power_of_two().ilog2();
+        Self { parts: cells.chunks_mut(1 << bits).map(Mutex::new).collect(), bits }
+    }
+}
+
+/// One thread's steps, sorted by region. A full bucket is applied in one go, so that its region
+/// comes into cache once for many steps.
+pub struct Buckets<'a, 'cells, T> {
+    regions: &'a Regions<'cells, T>,
+    steps: Buffer<u32>,
+    /// Bucket r is `steps[r · stride..ends[r]]`.
+    ends: [u32; MAX_REGIONS],
+    stride: usize,
+    unchecked: usize,
+    spills: Vec<Spill>,
+}
+
+impl<'a, 'cells, T: Cell> Buckets<'a, 'cells, T> {
+    pub fn new(
+        regions: &'a Regions<'cells, T>,
+        expected_steps: usize,
+        threads: usize,
+    ) -> Result<Self> {
+        let count = regions.parts.len();
+        let capacity =
+            ((expected_steps / 4).min(BUCKET_BUDGET / threads) / count).clamp(BLOCK, MAX_BUCKET);
+        // An odd number of cache lines keeps the buckets' ends in different cache sets.
+        let stride = (capacity + CHECK_INTERVAL + BLOCK).next_multiple_of(32) + 16;
+        Ok(Self {
+            regions,
+            steps: Buffer::zeroed(count * stride)?,
+            ends: std::array::from_fn(|region| (region * stride) as u32),
+            stride,
+            unchecked: 0,
+            spills: Vec::new(),
+        })
+    }
+
+    pub fn push(&mut self, steps: &[u32]) {
+        sort_into(&mut self.steps, &mut self.ends, self.regions.bits + 1, steps);
+        self.unchecked += steps.len();
+        if self.unchecked >= CHECK_INTERVAL {
+            self.unchecked = 0;
+            self.flush(self.stride - CHECK_INTERVAL - BLOCK);
+        }
+    }
+
+    pub fn finish(mut self) -> Vec<Spill> {
+        self.flush(1);
+        self.spills
+    }
+
+    fn flush(&mut self, least: usize) {
+        for (region, cells) in self.regions.parts.iter().enumerate() {
+            let bucket = region * self.stride..self.ends[region] as usize;
+            if bucket.len() >= least {
+                self.ends[region] = bucket.start as u32;
+                let first = region << self.regions.bits;
+                scatter(&mut lock(cells), first, &self.steps[bucket], &mut self.spills);
+            }
+        }
+    }
+}
+
+#[inline(never)]
+fn sort_into(buckets: &mut [u32], ends: &mut [u32; MAX_REGIONS], shift: u32, steps: &[u32]) {
+    let mut claim = |step: u32| {
+        let end = &mut ends[(step >> shift) as usize % MAX_REGIONS];
+        std::mem::replace(end, *end + 1) as usize
+    };
+    // Places are claimed before any step is stored, for the reason given in `scatter`.
+    let (groups, rest) = steps.as_chunks::<4>();
+    for &group in groups {
+        for (place, step) in group.map(&mut claim).into_iter().zip(group) {
+            buckets[place] = step;
+        }
+    }
+    rest.iter().for_each(|&step| buckets[claim(step)] = step);
+}

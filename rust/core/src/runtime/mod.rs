@@ -1,0 +1,18 @@
+//! The machine: its memory, threads and instruction sets, and control over long work.
+
+pub(crate) mod buffer;
+pub mod control;
+pub(crate) mod parallel;
+pub mod simd;
+
+pub use buffer::check_available;
+use simd::Simd;
+
+/// How work is carried out. No result depends on it.
+#[derive(Clone, Copy, Debug)]
+pub struct Machine {
+    /// The most threads to use.
+    pub threads: usize,
+    /// The instruction set to use.
+    pub simd: Simd,
+}

@@ -1,0 +1,60 @@
+//! Work on scoped threads. There is no pool, because a pool would hang in a forked child.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread;
+
+use crate::Result;
+use crate::runtime::control::Job;
+
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Runs `worker` on up to `threads` threads, the caller's among them.
+///
+/// Workers must draw their tasks from a shared queue: if the system refuses a thread, the others
+/// then do its share.
+pub fn run<R: Send>(threads: usize, worker: impl Fn() -> R + Sync) -> Vec<R> {
+    if threads <= 1 {
+        return vec![worker()];
+    }
+    thread::scope(|scope| {
+        let others: Vec<_> = (1..threads)
+            .filter_map(|_| thread::Builder::new().spawn_scoped(scope, &worker).ok())
+            .collect();
+        let mut results = vec![worker()];
+        for other in others {
+            results.push(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        results
+    })
+}
+
+/// Does each task once, with one `scratch` per thread. The results come in the tasks' order, so
+/// that floating-point sums over them do not depend on the number of threads.
+pub fn map<Task, Scratch, R: Send>(
+    job: Job,
+    tasks: impl ExactSizeIterator<Item = Task> + Send,
+    scratch: impl Fn() -> Scratch + Sync,
+    work: impl Fn(&mut Scratch, Task) -> Result<R> + Sync,
+) -> Result<Vec<R>> {
+    let count = tasks.len();
+    let queue = Mutex::new(tasks.enumerate());
+    let next = || lock(&queue).next();
+    let parts = run(job.threads.min(count), || -> Result<_> {
+        let mut scratch = scratch();
+        let mut results = Vec::new();
+        while let Some((position, task)) = next() {
+            job.control.check()?;
+            results.push((position, work(&mut scratch, task)?));
+            job.part(1.0, count as f64).finish();
+        }
+        Ok(results)
+    });
+    let mut results = Vec::with_capacity(count);
+    for part in parts {
+        results.extend(part?);
+    }
+    results.sort_unstable_by_key(|&(position, _)| position);
+    Ok(results.into_iter().map(|(_, result)| result).collect())
+}

@@ -1,0 +1,28 @@
+//! Opening a stored sketch. A reader, once released, stays for good.
+
+use crate::Result;
+use crate::codec::{Envelope, Kind};
+use crate::counters::CounterSketch;
+use crate::counters::kmss::Kmss;
+
+/// A sketch of any kind.
+pub enum Stored {
+    /// The paper's counters.
+    Counters(CounterSketch),
+    /// The algorithm that they improve on.
+    Kmss(Kmss),
+}
+
+/// Reads what [`Sketch::to_bytes`](crate::sketch::Sketch::to_bytes) wrote in this release or an
+/// earlier one, unless it would take more memory than `max_bytes`.
+pub fn read(bytes: &[u8], max_bytes: usize) -> Result<Stored> {
+    let envelope = Envelope::open(bytes)?;
+    let payload = envelope.payload;
+    match (envelope.version, envelope.kind) {
+        (1, Kind::Counters) => {
+            CounterSketch::read_format_1(payload, max_bytes).map(Stored::Counters)
+        }
+        (1, Kind::Kmss) => Kmss::read_format_1(payload, max_bytes).map(Stored::Kmss),
+        _ => Err(envelope.unreadable()),
+    }
+}

@@ -1,0 +1,139 @@
+//! The paper's counters.
+
+use motifsketch_core::counters::estimate::{self, Request, Route};
+use motifsketch_core::counters::layout::{self, Layout, Settings};
+use motifsketch_core::counters::{CounterSketch, repeats};
+use motifsketch_core::sketch::Sketch;
+use numpy::{IntoPyArray, PyArray1, PyArray4, PyArrayMethods};
+use pyo3::prelude::*;
+
+use crate::counter_sizes::{BankSize, CounterSettings};
+use crate::errors::OrRaise;
+use crate::machine::Machine;
+use crate::patterns::{Pattern, unwrapped};
+use crate::sketch::sketch_class;
+use crate::supervise::supervise;
+
+/// See [`layout::Label`].
+#[pyclass(frozen, get_all, module = "motifsketch._native")]
+#[derive(Clone)]
+struct Label {
+    family: u8,
+    degree: u8,
+    slot: u8,
+}
+
+/// Where a sketch counts a pattern.
+#[pyclass(frozen, get_all, module = "motifsketch._native")]
+struct Location {
+    bank: usize,
+    /// For each edge of the pattern, those of its tail and its head.
+    labels: Vec<[Label; 2]>,
+}
+
+/// See [`estimate::Sums`].
+#[pyclass(frozen, get_all, module = "motifsketch._native")]
+struct Sums {
+    by_color: Py<PyArray4<f64>>,
+    noise_power: Py<PyArray1<f64>>,
+    table_symmetries: usize,
+}
+
+/// See [`repeats::Evidence`].
+#[pyclass(frozen, get_all, module = "motifsketch._native")]
+struct RepeatEvidence {
+    updates: f64,
+    energy: f64,
+    magnitude: f64,
+    nonzero: usize,
+    odd: usize,
+    overlaps: Py<PyArray1<f64>>,
+    rate: f64,
+}
+
+sketch_class!(Counters(CounterSketch) {
+    #[new]
+    fn new(py: Python, banks: Vec<BankSize>, settings: CounterSettings, machine: Machine) -> PyResult<Self> {
+        let sketch = py.detach(|| empty_sketch(banks, settings.into())).or_raise()?;
+        Ok(Self::holding(sketch, machine.0))
+    }
+
+    fn banks(&self, py: Python) -> Vec<BankSize> {
+        self.shared.peek(py, |sketch| sketch.layout().banks().iter().map(BankSize::of).collect())
+    }
+
+    fn settings(&self, py: Python) -> CounterSettings {
+        self.shared.peek(py, |sketch| (*sketch.layout().settings()).into())
+    }
+
+    fn locate(&self, py: Python, pattern: Pattern) -> Option<Location> {
+        locate(&self.shared.peek(py, |sketch| sketch.layout().clone()), &pattern)
+    }
+
+    fn sums(
+        &self,
+        py: Python,
+        patterns: Vec<Pattern>,
+        sparse: Option<bool>,
+        max_work: f64,
+        progress: Option<Py<PyAny>>,
+    ) -> PyResult<Vec<Sums>> {
+        let route = sparse.map_or(Route::Auto, |sparse| if sparse { Route::Sparse } else { Route::Dense });
+        let request = Request { threads: self.machine.threads, max_work, route };
+        final_step(py, &self.shared.snapshot(py), patterns, request, progress)
+    }
+
+    fn repeat_evidence(&self, py: Python) -> PyResult<RepeatEvidence> {
+        repeat_evidence(py, &self.shared.snapshot(py), self.machine.threads)
+    }
+});
+
+fn empty_sketch(
+    banks: Vec<BankSize>,
+    settings: Settings,
+) -> motifsketch_core::Result<CounterSketch> {
+    let banks = banks.into_iter().map(|size| size.into_bank(settings.sharing));
+    CounterSketch::new(Layout::new(settings, banks.collect::<Result<_, _>>()?)?)
+}
+
+fn locate(layout: &Layout, pattern: &Pattern) -> Option<Location> {
+    let (bank, labelled) = layout.locate(&pattern.0)?;
+    let label = |layout::Label { family, degree, slot }| Label { family, degree, slot };
+    let labels = labelled.labels.into_iter().map(|(tail, head)| [label(tail), label(head)]);
+    Some(Location { bank, labels: labels.collect() })
+}
+
+fn final_step(
+    py: Python,
+    sketch: &CounterSketch,
+    patterns: Vec<Pattern>,
+    request: Request,
+    progress: Option<Py<PyAny>>,
+) -> PyResult<Vec<Sums>> {
+    let results = supervise(py, progress, |control| {
+        estimate::sums(sketch, &unwrapped(patterns), request, control)
+    })?;
+    let converted = results.into_iter().map(|sums| {
+        Ok(Sums {
+            by_color: sums.by_color.into_pyarray(py).reshape(sums.shape)?.unbind(),
+            noise_power: sums.noise_power.into_pyarray(py).unbind(),
+            table_symmetries: sums.table_symmetries,
+        })
+    });
+    converted.collect()
+}
+
+fn repeat_evidence(py: Python, sketch: &CounterSketch, threads: usize) -> PyResult<RepeatEvidence> {
+    let repeats::Evidence { updates, energy, magnitude, nonzero, odd, overlaps, rate } =
+        supervise(py, None, |control| repeats::evidence(sketch, threads, control))?;
+    let overlaps = overlaps.into_pyarray(py).unbind();
+    Ok(RepeatEvidence { updates, energy, magnitude, nonzero, odd, overlaps, rate })
+}
+
+pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add_class::<Counters>()?;
+    module.add_class::<Label>()?;
+    module.add_class::<Location>()?;
+    module.add_class::<RepeatEvidence>()?;
+    module.add_class::<Sums>()
+}

@@ -1,0 +1,123 @@
+//! The methods that every kind of sketch has in Python.
+
+use motifsketch_core::input::Batch;
+use motifsketch_core::runtime::Machine;
+use motifsketch_core::sketch::Sketch;
+use pyo3::prelude::*;
+
+use crate::shared::Shared;
+use crate::supervise::supervise;
+
+/// Insertions minus deletions.
+#[pyclass(frozen, get_all, module = "motifsketch._native")]
+pub struct Totals {
+    pub edges: i64,
+    pub self_loops: i64,
+    /// With symmetric input, a checksum of the edges that were listed one way only.
+    pub asymmetry: i64,
+}
+
+/// A long batch goes into a draft, so that Ctrl-C can drop it whole.
+pub fn update<S: Sketch>(
+    py: Python,
+    shared: &Shared<S>,
+    batch: &Batch,
+    machine: Machine,
+) -> PyResult<()> {
+    let draft = |sketch: &S| sketch.is_long(batch).then(|| sketch.draft()).transpose();
+    if let Some(draft) = shared.change_unless(py, draft, |sketch| sketch.update(batch, machine))? {
+        let draft = supervise(py, None, |control| draft.filled(batch, machine, control))?;
+        shared.commit(py, &draft)?;
+    }
+    Ok(())
+}
+
+/// Declares a Python class around a `Shared<$sketch>`, with these methods and `$own`.
+macro_rules! sketch_class {
+    ($class:ident($sketch:ty) { $($own:tt)* }) => {
+        #[pyclass(frozen, module = "motifsketch._native")]
+        pub struct $class {
+            pub shared: $crate::shared::Shared<$sketch>,
+            pub machine: motifsketch_core::runtime::Machine,
+        }
+
+        impl $class {
+            pub fn holding(
+                sketch: impl Into<std::sync::Arc<$sketch>>,
+                machine: motifsketch_core::runtime::Machine,
+            ) -> Self {
+                Self { shared: $crate::shared::Shared::new(sketch), machine }
+            }
+        }
+
+        #[pymethods]
+        impl $class {
+            /// Returns false, with nothing done, if some array needs converting.
+            fn update(
+                &self,
+                py: Python,
+                first: &Bound<PyAny>,
+                second: Option<&Bound<PyAny>>,
+                signs: Option<&Bound<PyAny>>,
+                negated: bool,
+            ) -> PyResult<bool> {
+                let done = $crate::arrays::with_batch(first, second, signs, negated, |batch| {
+                    $crate::sketch::update(py, &self.shared, batch, self.machine)
+                });
+                Ok(done.transpose()?.is_some())
+            }
+
+            fn combine(&self, py: Python, other: &Self, subtract: bool) -> PyResult<()> {
+                self.shared.combine(py, &other.shared.snapshot(py), subtract)
+            }
+
+            fn draft(&self, py: Python) -> PyResult<Self> {
+                Ok(Self::holding(self.shared.peek(py, Sketch::draft).or_raise()?, self.machine))
+            }
+
+            fn commit(&self, py: Python, draft: &Self) -> PyResult<()> {
+                self.shared.commit(py, &draft.shared.snapshot(py))
+            }
+
+            fn equals(&self, py: Python, other: &Self) -> PyResult<bool> {
+                let (ours, theirs) = (self.shared.snapshot(py), other.shared.snapshot(py));
+                py.detach(|| ours.equals(&theirs)).or_raise()
+            }
+
+            /// The state is shared until either sketch changes.
+            fn copy(&self, py: Python) -> Self {
+                Self::holding(self.shared.snapshot(py), self.machine)
+            }
+
+            fn empty_like(&self, py: Python) -> PyResult<Self> {
+                Ok(Self::holding(self.shared.peek(py, Sketch::empty_like).or_raise()?, self.machine))
+            }
+
+            fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, pyo3::types::PyBytes>> {
+                let sketch = self.shared.snapshot(py);
+                let bytes = py.detach(move || sketch.to_bytes()).or_raise()?;
+                pyo3::types::PyBytes::new_with(py, bytes.len(), |out| {
+                    out.copy_from_slice(&bytes);
+                    Ok(())
+                })
+            }
+
+            fn totals(&self, py: Python) -> $crate::sketch::Totals {
+                let motifsketch_core::sketch::Totals { edges, self_loops, asymmetry } =
+                    self.shared.peek(py, Sketch::totals);
+                $crate::sketch::Totals { edges, self_loops, asymmetry }
+            }
+
+            fn nbytes(&self, py: Python) -> usize {
+                self.shared.peek(py, Sketch::nbytes)
+            }
+
+            $($own)*
+        }
+    };
+}
+pub(crate) use sketch_class;
+
+pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add_class::<Totals>()
+}
