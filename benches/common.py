@@ -1,7 +1,9 @@
-"""What the benchmarks share: real graphs, timing, tables and plots."""
+"""What the benchmarks share: real graphs, timing, and the running and recording of parts."""
 
+import argparse
 import json
 import os
+import platform
 import sys
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -10,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
+import results
 from numpy.typing import ArrayLike, NDArray
 
 import motifsketch as ms
@@ -18,14 +21,28 @@ Edges: TypeAlias = NDArray[np.int64]
 T = TypeVar("T")
 
 ROOT = Path(__file__).resolve().parents[1]
-GRAPHS = Path(os.environ.get("MOTIFSKETCH_DATA", ROOT.parent / "shared")) / "graphs"
+DATA = Path(os.environ.get("MOTIFSKETCH_DATA", ROOT.parent / "shared"))
+LARGE_GRAPHS = "threads-math-sx", "road-NE", "cnr-2000", "actors"
+# Processes that a script starts get its command line too.
+SMOKE = "--smoke" in sys.argv
+
+
+def sized(full: T, tiny: T) -> T:
+    """`tiny` under --smoke, which only shows that a part runs."""
+    return tiny if SMOKE else full
 
 
 def real_graph(name: str) -> tuple[Edges, dict[str, int]]:
-    if not GRAPHS.is_dir():
+    """The edges, shuffled if the graph is a large one, and the exact counts."""
+    if name in LARGE_GRAPHS and SMOKE:
+        name = "astro-ph"
+    folder = DATA / ("large" if name in LARGE_GRAPHS else "graphs")
+    if not folder.is_dir():
         sys.exit("this benchmark needs the real graphs: set MOTIFSKETCH_DATA")
-    edges = np.ascontiguousarray(np.load(GRAPHS / f"{name}.npz")["edges"], np.int64)
-    return edges, json.loads((GRAPHS / "counts.json").read_text())[name]
+    edges = np.ascontiguousarray(np.load(folder / f"{name}.npz")["edges"], np.int64)
+    if name in LARGE_GRAPHS:
+        edges = edges.take(np.random.default_rng(0).permutation(len(edges)), axis=0)
+    return edges, json.loads((folder / "counts.json").read_text())[name]
 
 
 def seconds(action: Callable[[], object]) -> float:
@@ -36,7 +53,9 @@ def seconds(action: Callable[[], object]) -> float:
 
 def best_seconds(actions: Mapping[T, Callable[[], object]], rounds: int = 5) -> dict[T, float]:
     """The actions take turns, so that a slow spell of the machine hits all alike."""
-    times = [{name: seconds(action) for name, action in actions.items()} for _ in range(rounds)]
+    times = [
+        {name: seconds(action) for name, action in actions.items()} for _ in range(sized(rounds, 1))
+    ]
     return {name: min(each[name] for each in times) for name in actions}
 
 
@@ -67,33 +86,62 @@ def reset_peak_memory() -> float:
     return memory_mib()
 
 
-def percent(share: float) -> str:
-    return f"{share:,.0%}" if share >= 0.1 else f"{100 * share:.2g}%"
+def machine() -> str:
+    lines = Path("/proc/cpuinfo").read_text().splitlines()
+    models = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return (
+        f"{os.cpu_count()} cores of {next(models, platform.machine())} on the "
+        f"`{ms._native.simd_paths()[0]}` path, with CPython {platform.python_version()} and "
+        f"numpy {np.__version__}"
+    )
 
 
-def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Prints Markdown, a row as soon as it is measured."""
-    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+class _Running:
+    """The part that is running, and when it started or last finished a table."""
+
+    command = Path(sys.argv[0]).name
+    since = time.perf_counter()
+
+
+def _plain(cell: Any) -> Any:
+    if isinstance(cell, list | tuple):
+        return [_plain(each) for each in cell]
+    cell = cell.item() if isinstance(cell, np.generic) else cell
+    return float(f"{cell:.6g}") if isinstance(cell, float) else cell
+
+
+def table(
+    name: str, columns: Sequence[str | tuple[str, str]], rows: Iterable[Sequence[object]]
+) -> None:
+    """Prints each row as soon as it is measured, and then stores the table in results.json.
+
+    A column is a heading, or a heading and a template for its numbers, such as "{:.1f} s". Texts
+    are shown as they are. `results.py` has the details, and `report.py` puts tables into the docs.
+    """
+    templates = dict((each, "{}") if isinstance(each, str) else each for each in columns)
+    measured = results.Table(_Running.command, 0, machine(), templates, [])
+    print(f"\n### {name}\n\n{measured.markdown()}")
     for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
-
-
-def figure(columns: int, rows: int = 1) -> tuple[Any, Any]:
-    import matplotlib.pyplot as plt
-
-    plt.switch_backend("agg")
-    size = 4.2 * columns, 3.4 * rows
-    return plt.subplots(rows, columns, figsize=size, layout="constrained", squeeze=False)
-
-
-def save_figure(drawn: Any, name: str) -> None:
-    drawn.savefig(ROOT / "docs" / "plots" / f"{name}.png", dpi=90)
+        measured.rows.append(_plain(list(row)))
+        print(measured.line(measured.rows[-1]), flush=True)
+    measured.seconds = round(time.perf_counter() - _Running.since, 1)
+    _Running.since = time.perf_counter()
+    print(f"\n({measured.seconds} s)", flush=True)
+    if not SMOKE:
+        results.save(name, measured)
 
 
 def run_parts(*parts: Callable[[], None]) -> None:
     """Runs the parts that are named on the command line, or all."""
     by_name = {part.__name__: part for part in parts}
-    if unknown := set(sys.argv[1:]) - set(by_name):
-        sys.exit(f"unknown part {unknown.pop()}: choose from {', '.join(by_name)}")
-    for name in sys.argv[1:] or by_name:
+    parser = argparse.ArgumentParser(
+        description=sys.modules["__main__"].__doc__, allow_abbrev=False
+    )
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(by_name)}")
+    parser.add_argument("--smoke", action="store_true", help="use tiny sizes, and store nothing")
+    chosen = parser.parse_args().parts
+    if unknown := set(chosen) - set(by_name):
+        parser.error(f"unknown part {unknown.pop()}: choose from {', '.join(by_name)}")
+    for name in chosen or by_name:
+        _Running.command, _Running.since = f"{parser.prog} {name}", time.perf_counter()
         by_name[name]()
