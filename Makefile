@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-MATURIN := maturin>=1.9,<2
+MATURIN := maturin>=1.9.4,<2
 ZIG := $(abspath $(VENV))/zig
 WHEEL := dist/*.whl
 

@@ -36,7 +36,10 @@ class Job:
     def __init__(self, empty: Sketcher, threads: int | None, names: list[Any], reading: Reading):
         repeats = checks.choice("repeats", reading.options.repeats, "keep", "drop")
         self.drops_repeats = repeats == "drop"
-        if self.drops_repeats and reading.options.choices()[2] is not None:
+        sign_column = reading.options.sign_column
+        # In a frame whose labels are integers, 0 names a column.
+        self.has_signs = sign_column is not None and sign_column is not False
+        if self.drops_repeats and self.has_signs:
             raise ParameterError(
                 "repeats cannot be dropped from edges that have signs: partitions have no order, "
                 "so a repeated insertion cannot be told from one that follows a deletion"

@@ -49,9 +49,7 @@ def sketch(
     result, reading = Sketcher(patterns, **options), Reading(chosen)
     job = Job(result, options.get("threads"), edges.columns, reading)
     reading.announce()
-    # Spark would parse a name with a dot or a backtick in it, so the columns travel as numbers.
-    numbered = edges.toDF(*map(str, range(len(edges.columns))))
-    rows = numbered.select(*(str(edges.columns.index(name)) for name in job.columns))
+    rows = _needed_columns(edges, job)
     if job.drops_repeats:
         keys = rows.mapInArrow(partial(_keys, job), _KEY_SCHEMA).distinct()
         level = keys.mapInArrow(lambda part: _to_parent(job.sketch_keys(part)), _SKETCH_SCHEMA)
@@ -62,6 +60,28 @@ def sketch(
     for root in _with_our_errors(level.collect):
         result.merge(job.load(root.sketch))
     return result
+
+
+def _needed_columns(edges: Any, job: Job) -> Any:
+    """The job's columns. Only simple types are sent, as Arrow lacks some of Spark's others."""
+    types = require("pyspark.sql.types", "spark")
+    simple = types.NumericType, types.StringType, types.BinaryType, types.NullType
+    selected = []
+    for role, name in enumerate(job.columns):
+        number = edges.columns.index(name)
+        kind = edges.schema[number].dataType
+        if isinstance(kind, simple):
+            selected.append(f"`{number}`")
+        elif role < 2 + job.has_signs:
+            raise errors.InputTypeError(
+                f"the column {name!r} has the type {kind.simpleString()}, and "
+                f"{'ids' if role < 2 else 'signs'} must be integers or text"
+            )
+        else:
+            # It is only watched in case it holds signs, and this type cannot.
+            selected.append(f"0 AS `{number}`")
+    # Spark would parse a name with a dot or a backtick in it, so the columns travel as numbers.
+    return edges.toDF(*map(str, range(len(edges.columns)))).selectExpr(*selected)
 
 
 def _partition_number() -> int:

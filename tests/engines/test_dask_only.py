@@ -102,3 +102,10 @@ def test_tasks_use_one_thread_unless_told_otherwise(monkeypatch, given, in_tasks
     with dask.config.set(scheduler="synchronous"):
         ms.dask.sketch(da.from_array(EDGES, chunks=(450, 2)), "triangle", threads=given, **SMALL)
     assert asked == [given] + [in_tasks] * 3
+
+
+@pytest.mark.parametrize("repeats", ["keep", "drop"])
+def test_a_number_is_a_label_where_the_labels_are_integers(repeats):
+    frame = dd.from_pandas(pd.DataFrame(EDGES), npartitions=2)
+    sketch = ms.dask.sketch(frame, "feed_forward", source=0, target=1, repeats=repeats, **SMALL)
+    assert sketch.to_bytes() == single_pass(EDGES, "feed_forward")

@@ -46,3 +46,11 @@ def test_columns_of_one_name_are_refused(frame):
 def test_a_streaming_frame_is_refused(spark):
     with pytest.raises(ms.InputError, match="foreachBatch"):
         ms.spark.sketch(spark.readStream.format("rate").load(), "triangle")
+
+
+def test_a_column_of_a_type_that_arrow_lacks_matters_only_if_it_is_chosen(frame):
+    wider = frame.selectExpr("*", "make_ym_interval(1, 2) AS age")
+    assert ms.spark.sketch(wider, "triangle", **SMALL).to_bytes() == single_pass(EDGES)
+    for role in "target", "sign_column":
+        with pytest.raises(ms.InputTypeError, match="'age' has the type interval year to month"):
+            ms.spark.sketch(wider, "triangle", **{"source": "src", "target": "dst", role: "age"})

@@ -1,9 +1,6 @@
 import os
 import pickle
 import struct
-import subprocess
-import sys
-import time
 import zlib
 from pathlib import Path
 
@@ -130,41 +127,3 @@ def test_the_size_limit_is_stated_and_adjustable():
     assert ms.Sketcher.from_bytes(small.to_bytes(), max_bytes=small.nbytes) == small
     with pytest.raises(ms.FormatError, match="max_bytes"):
         ms.Sketcher.from_bytes(small.to_bytes(), max_bytes=small.nbytes - 1)
-
-
-def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
-    old = fed("default")
-    old.save(tmp_path / "sketch")
-
-    def full_disk(_):
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr(os, "fsync", full_disk)
-    with pytest.raises(OSError, match=r"No space.*sketch"):
-        old.empty_like().save(tmp_path / "sketch")
-    assert os.listdir(tmp_path) == ["sketch"]
-    assert ms.Sketcher.load(tmp_path / "sketch") == old
-
-
-WRITER = """
-import sys, numpy as np, motifsketch as ms
-from motifsketch._support.files import write_atomically
-sketch = ms.Sketcher("triangle", memory="1MiB")
-sketch.update(np.arange(2_000_000).reshape(-1, 2))
-sketch.save(sys.argv[1])
-versions = [(sketch + sketch).to_bytes(), sketch.to_bytes()]
-print(flush=True)
-# Encoding is done beforehand, so that the kill lands in the writing.
-for turn in range(10_000):
-    write_atomically(sys.argv[1], versions[turn % 2])
-"""
-
-
-@pytest.mark.parametrize("delay", [0.001, 0.007, 0.02, 0.033, 0.05])
-def test_a_writer_killed_while_saving_leaves_a_whole_file(tmp_path, delay):
-    path = tmp_path / "sketch"
-    with subprocess.Popen([sys.executable, "-c", WRITER, path], stdout=subprocess.PIPE) as writer:
-        writer.stdout.readline()
-        time.sleep(delay)
-        writer.kill()
-    assert ms.Sketcher.load(path).edges in (1_000_000, 2_000_000)

@@ -1,8 +1,11 @@
 """Writing and reading the bytes of a stored sketch."""
 
 import contextlib
+import errno
 import os
-import shutil
+import stat
+import sys
+from functools import partial
 from typing import TypeAlias
 
 from motifsketch import _native
@@ -14,36 +17,84 @@ StrPath: TypeAlias = "str | os.PathLike[str]"
 _STORED_PER_BYTE = 3
 _LARGEST_PARAMETERS = 1 << 17
 _READ_BYTES = 1 << 24
+# How a file system says that it lacks a kind of flush.
+_UNSUPPORTED = errno.EINVAL, errno.ENOTSUP, errno.ENOTTY
 
 
 def write_atomically(path: StrPath, data: bytes) -> None:
     """Whenever the process dies or the power fails, `path` holds its old bytes or all of `data`."""
     target = os.path.realpath(path)
-    if os.path.exists(target) and not os.path.isfile(target):
+    old = os.stat(target) if os.path.exists(target) else None
+    if old and not stat.S_ISREG(old.st_mode):
         raise OSError(f"cannot save to {os.fspath(path)}: it is not a regular file")
     folder = os.path.dirname(target)
     temporary = os.path.join(folder, f".motifsketch-{os.urandom(8).hex()}.tmp")
+    # The file holds the seed, so nobody else may open it before it has the old one's protection.
+    opener = partial(os.open, mode=0o600 if old else 0o666)
     try:
-        with open(temporary, "xb") as file:
-            # The file holds the seed, so keep any protection that its owner gave it.
-            with contextlib.suppress(FileNotFoundError):
-                shutil.copymode(target, temporary)
+        with open(temporary, "xb", opener=opener) as file:
+            if old:
+                _protect_like(old, temporary)
             file.write(data)
             file.flush()
-            os.fsync(file.fileno())
+            _sync(file.fileno())
         os.replace(temporary, target)
+        _sync_folder(folder)
     except OSError as error:
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
     finally:
         with contextlib.suppress(OSError):
             os.unlink(temporary)
-    # The rename lasts only once the folder is on disk. Windows cannot open a folder.
-    if os.name == "posix":
-        descriptor = os.open(folder, os.O_RDONLY)
+
+
+def _protect_like(old: os.stat_result, path: str) -> None:
+    """Gives `path` the old mode, and the old owner and group as far as this process may."""
+    mode = stat.S_IMODE(old.st_mode)
+    _try_chown(path, -1, old.st_gid)
+    if os.stat(path).st_gid != old.st_gid:
+        # Another group gets no more than everybody had.
+        mode &= ~stat.S_IRWXG | (mode & stat.S_IRWXO) << 3
+    os.chmod(path, mode)
+    _try_chown(path, old.st_uid, -1)
+
+
+def _try_chown(path: str, owner: int, group: int) -> None:
+    if sys.platform != "win32":
+        with contextlib.suppress(OSError):
+            os.chown(path, owner, group)
+
+
+def _sync(descriptor: int) -> None:
+    if sys.platform == "darwin":
+        import fcntl
+
+        # Here fsync leaves the data in the drive's cache. Some file systems offer nothing better.
         try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+        except OSError as error:
+            if error.errno not in _UNSUPPORTED:
+                raise
+    os.fsync(descriptor)
+
+
+def _sync_folder(folder: str) -> None:
+    """A rename lasts only once its folder is on disk. Windows cannot open a folder."""
+    if sys.platform == "win32":
+        return
+    try:
+        descriptor = os.open(folder, os.O_RDONLY)
+    except PermissionError:
+        # A folder that may be written but not read can only be flushed with everything else.
+        os.sync()
+        return
+    try:
+        _sync(descriptor)
+    except OSError as error:
+        if error.errno not in _UNSUPPORTED:
+            raise
+    finally:
+        os.close(descriptor)
 
 
 def read_bounded(path: StrPath, max_bytes: int) -> bytes:

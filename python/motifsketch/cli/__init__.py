@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-import os
+import io
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import redirect_stderr
 
 from motifsketch.cli.arguments import UsageError, parse
 from motifsketch.cli.console import Console
@@ -18,7 +19,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Runs a command, and returns its exit status."""
     console = Console()
     try:
-        with warnings.catch_warnings():
+        # Python has None for a standard error that is closed, and progress bars would trip on it.
+        with warnings.catch_warnings(), redirect_stderr(sys.stderr or io.StringIO()):
             warnings.simplefilter("always", UserWarning)
             warnings.showwarning = lambda message, *_, **__: console.warn(message)
             arguments = parse(argv)
@@ -27,8 +29,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         console.say("interrupted")
         return _INTERRUPTED
     except BrokenPipeError:
-        # Or the interpreter would fail again as it flushes standard output at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _PIPE_CLOSED
     except (UsageError, MotifSketchError, OSError, MemoryError) as error:
         console.say(f"error: {_describe(error)}")

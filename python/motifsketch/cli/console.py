@@ -2,17 +2,28 @@
 
 from __future__ import annotations
 
+import contextlib
+import errno
 import json
+import os
 import sys
 from typing import Any, TextIO
 
 from motifsketch.sources.batch import Reading
 
 
-def _write(line: str, stream: TextIO) -> None:
+def _write(line: str, stream: TextIO | None, name: str) -> None:
+    if stream is None:
+        raise OSError(errno.EBADF, "it is closed", name)
     safe = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)
     encoding = stream.encoding or "utf-8"
-    print(safe.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    try:
+        print(safe.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    except OSError as error:
+        # Or the interpreter would fail again as it flushes the stream at exit.
+        with contextlib.suppress(OSError), open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+        raise OSError(error.errno, error.strerror, name) from None
 
 
 class Console:
@@ -24,7 +35,9 @@ class Console:
         self._kinds_warned: set[type] = set()
 
     def say(self, message: str) -> None:
-        _write(f"motifsketch: {message}", sys.stderr)
+        """A remark that nobody can hear is no reason to lose the result."""
+        with contextlib.suppress(OSError):
+            _write(f"motifsketch: {message}", sys.stderr, "standard error")
 
     def note(self, message: str) -> None:
         if message not in self.notes:
@@ -44,7 +57,10 @@ class Console:
 
     def result(self, text: str, data: dict[str, Any], *, as_json: bool) -> None:
         for line in [json.dumps(data)] if as_json else text.splitlines():
-            _write(line, sys.stdout)
+            self.line(line)
+
+    def line(self, line: str) -> None:
+        _write(line, sys.stdout, "standard output")
 
     def _show(self, warning: Warning | str) -> None:
         self._kinds_warned.add(type(warning))

@@ -1,17 +1,35 @@
 """Checking the file that a command will write."""
 
 import os
+import sys
 from collections.abc import Iterable
+from pathlib import Path
 
 from motifsketch.errors import ParameterError
 
 
 def check_output(path: str, inputs: Iterable[str] = ()) -> None:
     """Fails now, not after a stream that cannot be read again."""
-    folder = os.path.dirname(path) or os.curdir
-    if os.path.isdir(path) or not (os.path.isdir(folder) and os.access(folder, os.W_OK)):
+    # Saving follows links, and then replaces the file within its folder.
+    target = Path(os.path.realpath(path))
+    if not (os.path.isdir(target.parent) and os.access(target.parent, os.W_OK | os.X_OK)):
         raise ParameterError(f"cannot write to {path}")
-    if os.path.exists(path) and any(
-        os.path.exists(given) and os.path.samefile(given, path) for given in inputs
-    ):
-        raise ParameterError(f"{path} is an input, and would be overwritten")
+    if not os.path.exists(path):
+        return
+    if not os.path.isfile(target):
+        raise ParameterError(f"cannot write to {path}: it is not a regular file")
+    # An input may be a folder of parts.
+    holders = [os.stat(place) for place in (target, *target.parents)]
+    for given in filter(None, map(_status, inputs)):
+        if any(os.path.samestat(given, holder) for holder in holders):
+            raise ParameterError(f"{path} is an input, and would be overwritten")
+
+
+def _status(given: str) -> os.stat_result | None:
+    """None for an input that cannot be found. Reading it will say why."""
+    try:
+        if given == "-":
+            return None if sys.stdin is None else os.fstat(sys.stdin.fileno())
+        return os.stat(given)
+    except (OSError, ValueError):
+        return None
