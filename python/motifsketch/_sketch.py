@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from typing_extensions import Self
 
+    from motifsketch._native._sketch import _Sketch
+
 DEFAULT_MAX_BYTES = "1GiB"
 
 # Other subclasses may carry a mask or a meaning that Rust would not see.
@@ -27,7 +29,7 @@ _PLAIN = frozenset({np.ndarray, np.memmap, type(None)})
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(before=_native.wait_until_unlocked)
 
-Native = TypeVar("Native", _native.Counters, _native.Kmss)
+Native = TypeVar("Native", bound="_Sketch")
 
 
 class BaseSketch(Generic[Native]):
@@ -47,6 +49,12 @@ class BaseSketch(Generic[Native]):
 
     def _names(self) -> str:
         return ", ".join(repr(pattern.name) for pattern in self._patterns)
+
+    def _kind(self, beside: BaseSketch[Any]) -> str:
+        return type(self).__name__
+
+    def _is_bound_to_patterns(self) -> bool:
+        return True
 
     def _with_native(self, native: Native) -> Self:
         other = object.__new__(type(self))
@@ -115,10 +123,10 @@ class BaseSketch(Generic[Native]):
         if not isinstance(other, BaseSketch):
             raise InputTypeError(f"a sketch merges with a sketch, not with {type(other).__name__}")
         if type(other._native) is not type(self._native):
-            kinds = f"{type(self).__name__} and {type(other).__name__}"
+            kinds = f"{self._kind(other)} and {other._kind(self)}"
             raise MismatchError(f"cannot combine sketches that differ in kind: {kinds}")
         # Rust checks the patterns too, but does not know their names.
-        if set(self._patterns) != set(other._patterns):
+        if self._is_bound_to_patterns() and set(self._patterns) != set(other._patterns):
             names = f"{self._names()} and {other._names()}"
             raise MismatchError(f"cannot combine sketches that differ in pattern: {names}")
         self._native.combine(other._native, subtract)
@@ -154,7 +162,7 @@ class BaseSketch(Generic[Native]):
         return self.copy()
 
     def to_bytes(self) -> bytes:
-        """The stored form. It depends only on the parameters and the net content."""
+        """The stored form. It does not depend on the order or the split of the insertions."""
         return self._native.to_bytes()
 
     @classmethod

@@ -5,11 +5,13 @@ from __future__ import annotations
 import html
 import math
 from dataclasses import KW_ONLY, InitVar, asdict, dataclass
-from typing import Any, ClassVar, Protocol, SupportsIndex, overload
+from typing import Any, ClassVar, Literal, Protocol, SupportsIndex, overload
 
 from motifsketch._support import checks
 from motifsketch.errors import CounterOverflowError, ParameterError
 from motifsketch.pattern import Pattern, PatternLike
+
+Method = Literal["counters", "sample"]
 
 # An interval is too wide to be of use once it reaches this share of the count to either side.
 _TOO_WIDE = 0.5
@@ -34,6 +36,7 @@ class Estimate:
     """An estimate with its confidence interval.
 
     `count`, `low` and `high` are clipped at 0. `unbiased` is not, so use it for averages.
+    `exact` says that a sample held the whole graph, so that `low`, `count` and `high` are equal.
     """
 
     pattern: str
@@ -45,6 +48,8 @@ class Estimate:
     unbiased: float
     pilot: InitVar[Forecast | None] = None
     _: KW_ONLY
+    exact: bool = False
+    method: Method = "counters"
     is_ratio: InitVar[bool] = False
     # Set on each instance, but kept out of the fields so that a data frame has plain columns.
     _pilot: ClassVar[Forecast | None]
@@ -74,12 +79,42 @@ class Estimate:
         return cls(name, count, math.sqrt(variance), low, high, confidence, unbiased, pilot)
 
     @classmethod
+    def _exactly(
+        cls, name: str, copies: int, confidence: float, pilot: Forecast | None
+    ) -> Estimate:
+        # A count that no float holds stays an integer.
+        count = float(copies) if copies < 2**53 else copies
+        return cls(
+            name, count, 0.0, count, count, confidence, count, pilot, exact=True, method="sample"
+        )
+
+    @classmethod
     def _of_ratio(
-        cls, name: str, unbiased: float, stderr: float, low: float, high: float, confidence: float
+        cls,
+        name: str,
+        unbiased: float,
+        stderr: float,
+        low: float,
+        high: float,
+        confidence: float,
+        method: Method = "counters",
+        *,
+        exact: bool = False,
     ) -> Estimate:
         """An estimate of a share, whose value and bounds are clipped to lie from 0 to 1."""
         count, low, high = (min(max(value, 0.0), 1.0) for value in (unbiased, low, high))
-        return cls(name, count, stderr, low, high, confidence, unbiased, is_ratio=True)
+        return cls(
+            name,
+            count,
+            stderr,
+            low,
+            high,
+            confidence,
+            unbiased,
+            exact=exact,
+            method=method,
+            is_ratio=True,
+        )
 
     def _require_pilot(self) -> Forecast:
         if self._pilot is None:
@@ -103,8 +138,9 @@ class Estimate:
     def memory_for(self, error: float) -> int:
         """Roughly the bytes at which this stream would give the relative standard error `error`.
 
-        They are spent on colors, at the same d. If the count is lost in the noise, the true need
-        may be far greater. `plan(..., pilot=self)` gives the parameters themselves.
+        They are for the same method: counters spend them on colors, at the same d, and after an
+        exact count they hold the whole graph. If the count is lost in the noise, the true need may
+        be far greater. `plan(..., pilot=self)` gives the parameters themselves.
         """
         return self._require_pilot().memory_for(self._variance_for(checks.positive("error", error)))
 
@@ -116,6 +152,8 @@ class Estimate:
 
     def _rounded(self, value: float) -> str:
         """`value` to the second digit of the margin."""
+        if isinstance(value, int) and self.exact:
+            return f"{value:,}"
         if not math.isfinite(value):
             return str(value)
         margin = self._margin if math.isfinite(self._margin) else 0.0
@@ -130,6 +168,8 @@ class Estimate:
         return pilot.advice(self._variance_for(_USEFUL_ERROR), f"±{2 * _USEFUL_ERROR:.0%}", amount)
 
     def __str__(self) -> str:
+        if self.exact:
+            return f"{self.pattern}: {self._rounded(self.count)} (exact)"
         text = (
             f"{self.pattern}: {self._rounded(self.count)} ± {self._rounded(self._margin)} "
             f"({100 * self.confidence:g}%)"
@@ -140,7 +180,7 @@ class Estimate:
         return f"<Estimate {self}>"
 
     def __float__(self) -> float:
-        return self.count
+        return float(self.count)
 
     def _repr_html_(self) -> str:
         return Estimates([self])._repr_html_()
@@ -175,6 +215,6 @@ class Estimates(list[Estimate]):
         rows = [row("th", ["pattern", "count", "low", "high", "confidence", "note"])]
         for each in self:
             numbers = [each._rounded(value) for value in (each.count, each.low, each.high)]
-            note = f"too wide: {each._advice()}" if each.too_wide else ""
+            note = f"too wide: {each._advice()}" if each.too_wide else "exact" * each.exact
             rows.append(row("td", [each.pattern, *numbers, f"{100 * each.confidence:g}%", note]))
         return f"<table>{''.join(rows)}</table>"

@@ -9,19 +9,22 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
 
 from motifsketch import _native
+from motifsketch._counters.method import COUNTER_OPTIONS
 from motifsketch._counters.pilot import Pilot
 from motifsketch._counters.sizing import Bank, choose_banks
 from motifsketch._counters.variance import theorem_scale
+from motifsketch._sample.sizing import TYPICAL_EDGE_BYTES, SampleModel
 from motifsketch._support import checks
 from motifsketch._support.machine import DEFAULT_MEMORY, MAX_WORK
 from motifsketch._support.units import byte_count, format_bytes
 from motifsketch.errors import ParameterError
-from motifsketch.estimate import Estimate
+from motifsketch.estimate import Estimate, Method
 from motifsketch.pattern import Pattern, PatternLike
 from motifsketch.sketcher import Sketcher
 
 # Below this, a sketch is no cheaper in practice, and its interval rests on too few colors.
 _LEAST_COLORS = 32
+_MOST_SAMPLE_BYTES = 2**33
 
 
 @dataclass(frozen=True)
@@ -44,9 +47,16 @@ class Plan:
     paper_colors: int
     paper_dim: int
     notes: tuple[str, ...] = field(repr=False)
+    #: For "sample", `nbytes`, `error`, `feasible` and `build` are of the sample. The other fields
+    #: still describe the counters for the same request.
+    method: Method = "counters"
+    #: The share of the edges that a sample is expected to keep.
+    sampling_rate: float | None = None
 
     def build(self, **options: Any) -> Sketcher:
         """The empty sketch. `options` are those of `Sketcher`, such as `seed`."""
+        if self.method == "sample" and not options.keys() & COUNTER_OPTIONS:
+            return Sketcher(self.pattern, method="sample", memory=self.nbytes, **options)
         return Sketcher(
             self.pattern, colors=self.colors, dim=self.dim, layout=self.layout, **options
         )
@@ -55,14 +65,24 @@ class Plan:
         return asdict(self)
 
     def __str__(self) -> str:
-        lines = [
-            f"{self.pattern}: colors={self.colors}, dim={self.dim}, layout={self.layout}",
-            f"memory: {format_bytes(self.nbytes)}",
-            f"updates per edge: {self.updates_per_edge}",
-            f"final step: {self.work:.1e} multiply-adds",
-            f"predicted standard error: {100 * self.error:.3g}%",
-            f"the paper's choice: colors={self.paper_colors}, dim={self.paper_dim}",
-        ]
+        memory = f"memory: {format_bytes(self.nbytes)}"
+        error = f"predicted standard error: {100 * self.error:.3g}%"
+        lines = (
+            [
+                f"{self.pattern}: method=sample, sampling_rate={self.sampling_rate:.3g}",
+                memory,
+                error,
+            ]
+            if self.sampling_rate
+            else [
+                f"{self.pattern}: colors={self.colors}, dim={self.dim}, layout={self.layout}",
+                memory,
+                f"updates per edge: {self.updates_per_edge}",
+                f"final step: {self.work:.1e} multiply-adds",
+                error,
+                f"the paper's choice: colors={self.paper_colors}, dim={self.paper_dim}",
+            ]
+        )
         return "\n".join(lines + [f"note: {note}" for note in self.notes])
 
 
@@ -76,6 +96,7 @@ def plan(
     memory: int | str | None = None,
     rule: Literal["default", "paper"] = "default",
     pilot: Estimate | None = None,
+    method: Method | None = None,
 ) -> Plan:
     """Sizes a sketch for a target `error` (a relative standard error) or a `memory` budget.
 
@@ -89,6 +110,7 @@ def plan(
         rule: "paper" takes the layout, C and d from the paper.
         pilot: An estimate from a smaller sketch of the same stream. Its measured variance then
             replaces the paper's term, which is far too hopeful on real graphs.
+        method: The method to size. By default it is the pilot's, or else the counters.
     """
     pattern = Pattern(pattern)
     if error is not None and memory is not None:
@@ -98,10 +120,14 @@ def plan(
     degree = None if max_degree is None else _finite("max_degree", max_degree)
     # The paper's m counts an undirected edge once in each direction.
     arcs, count = _finite("edges", edges) * (2 - pattern.directed), _finite("count", count)
-    measured = pilot._require_pilot() if pilot else None
-    assert measured is None or isinstance(measured, Pilot)
-    if measured and measured.pattern != pattern:
-        raise ParameterError(f"the pilot counted {measured.pattern}, not {pattern}")
+    forecast = pilot._require_pilot() if pilot else None
+    if forecast and forecast.pattern != pattern:
+        raise ParameterError(f"the pilot counted {forecast.pattern}, not {pattern}")
+    if method is None:
+        method = pilot.method if pilot and rule != "paper" else "counters"
+    if checks.choice("method", method, "counters", "sample") == "sample" and rule == "paper":
+        raise ParameterError('rule="paper" sizes the counters, not method="sample"')
+    measured = forecast if isinstance(forecast, Pilot) else None
 
     def error_of(bank: Bank) -> float:
         variance = measured.variance_at(bank) if measured else _least_variance(bank, arcs, count)
@@ -123,14 +149,16 @@ def plan(
     fits = bank.counters <= _native.MAX_COUNTERS and bank.work <= MAX_WORK
     feasible = fits and (target is None or error_of(bank) <= target)
     if not feasible:
-        notes.insert(0, "no sensible size reaches the target; use an exact tool or a sampler.")
+        notes.insert(
+            0, 'no sensible size reaches the target; use an exact tool or method="sample".'
+        )
     if not measured:
         notes.append(
             "the prediction is a lower bound. It leaves out the noise from hubs and from copies "
             "that overlap, which on real graphs is often many times larger. Sketch the stream "
-            "once, and pass that estimate as pilot= or call its memory_for()."
+            "once with the same method, and pass that estimate as pilot= or call its memory_for()."
         )
-    return Plan(
+    counters = Plan(
         pattern=pattern.name,
         colors=bank.colors,
         dim=bank.dim,
@@ -142,6 +170,46 @@ def plan(
         feasible=feasible,
         paper_colors=paper.colors,
         paper_dim=paper.dim,
+        notes=tuple(notes),
+    )
+    if method == "counters":
+        return counters
+    if isinstance(forecast, SampleModel):
+        return _for_sample(
+            counters, replace(forecast, count=count), target, budget, is_measured=True
+        )
+    guessed = SampleModel(pattern, count, TYPICAL_EDGE_BYTES * float(edges))
+    return _for_sample(counters, guessed, target, budget, is_measured=False)
+
+
+def _for_sample(
+    counters: Plan, model: SampleModel, target: float | None, budget: int, *, is_measured: bool
+) -> Plan:
+    if target:
+        variance = (target * model.count) ** 2
+        budget = (
+            model.memory_for(variance) if is_measured else model.memory_at(model.rate_for(variance))
+        )
+    rate, notes = model.rate_in(budget), []
+    if not is_measured:
+        notes.append(
+            f"it assumes {TYPICAL_EDGE_BYTES} bytes an edge. Text ids and hashed ones take three "
+            "or four times that."
+        )
+    if rate < 1 and model.rate == 1:
+        notes.append(
+            "the prediction is a lower bound. It leaves out the noise from copies that overlap, "
+            "which on real graphs is often many times larger. Count the stream once in a sample "
+            "that it does not fit, and pass that estimate as pilot= or call its memory_for()."
+        )
+    error = math.sqrt(model.variance_at(rate)) / model.count
+    return replace(
+        counters,
+        method="sample",
+        sampling_rate=rate,
+        nbytes=budget,
+        error=error,
+        feasible=target is None or budget <= _MOST_SAMPLE_BYTES,
         notes=tuple(notes),
     )
 

@@ -6,44 +6,53 @@ from collections.abc import Iterable
 from typing import Any, Literal
 
 from motifsketch import _native
-from motifsketch._counters.method import CountersMethod, new_counters
+from motifsketch._counters.method import COUNTER_OPTIONS, CountersMethod, new_counters
 from motifsketch._question import Question
 from motifsketch._question import Route as Route
+from motifsketch._sample.edges import distinct_edges
+from motifsketch._sample.method import SampleMethod
 from motifsketch._sketch import BaseSketch
 from motifsketch._support import checks
 from motifsketch._support.machine import DEFAULT_MEMORY, MAX_WORK, machine
 from motifsketch._support.progress import Progress
 from motifsketch._support.units import byte_count, format_bytes
-from motifsketch.errors import PatternError
-from motifsketch.estimate import Estimate, Estimates
+from motifsketch.errors import ParameterError, PatternError
+from motifsketch.estimate import Estimate, Estimates, Method
 from motifsketch.pattern import Pattern, PatternLike, as_patterns
 from motifsketch.sources.batch import Reading
 from motifsketch.sources.feed import sketch_source
 from motifsketch.sources.options import ReadOptions
 
 
-class Sketcher(BaseSketch[_native.Counters], holds=(_native.Counters,)):
+class Sketcher(BaseSketch[Any], holds=(_native.Counters, _native.Sample)):
     """Estimates the copies of one or several patterns in a stream of edges, in fixed memory.
 
     Args:
-        patterns: A pattern, or a list of patterns that share the memory.
-        memory: The budget for the counters. Dense patterns use less, to keep `estimate` quick.
+        patterns: A pattern, or a list of them. Counters are built for these, which share the
+            memory. A sample answers for any pattern, and takes these only as its default.
+        method: "counters" is the paper's linear sketch, and needs each edge once. "sample" keeps
+            edges: it is exact while the graph fits, and ignores repeats.
+        memory: The budget. Counters for dense patterns use less, to keep `estimate` quick.
         seed: Sketches merge only if their seeds are equal.
         threads: The most threads to use. No result depends on it.
+        directed: Edges have a direction. It follows from the patterns, if there are any.
+        symmetric: The input lists every edge in both directions.
+        bipartite: The two columns are separate id spaces.
+
+    Only the counters take these:
         colors: The paper's C. It overrides `memory`.
         dim: The paper's d, the dimension of the matrices.
         roots: Use the r-th roots of unity in place of matrices.
         replicas: Independent instances to average. They share the memory.
         layout: "paper" has one hash function per half-edge and one table per pattern edge.
         hashing: "kwise" is the 4k-wise independent family that the paper's proofs assume.
-        symmetric: The input lists every edge in both directions.
-        bipartite: The two columns are separate id spaces.
     """
 
     def __init__(
         self,
-        patterns: PatternLike | Iterable[PatternLike],
+        patterns: PatternLike | Iterable[PatternLike] | None = None,
         *,
+        method: Method = "counters",
         memory: int | str = DEFAULT_MEMORY,
         seed: int = 0,
         threads: int | None = None,
@@ -55,29 +64,70 @@ class Sketcher(BaseSketch[_native.Counters], holds=(_native.Counters,)):
         hashing: Literal["fast", "kwise"] = "fast",
         symmetric: bool = False,
         bipartite: bool = False,
+        directed: bool | None = None,
     ) -> None:
-        given = as_patterns(patterns)
-        native = new_counters(
-            given,
-            budget=byte_count("memory", memory),
-            seed=checks.seed(seed),
-            symmetric=checks.flag("symmetric", symmetric),
-            bipartite=checks.flag("bipartite", bipartite),
-            machine=machine(threads),
-            colors=colors,
-            dim=dim,
-            roots=roots,
-            replicas=replicas,
-            layout=layout,
-            hashing=hashing,
-        )
-        self._adopt(native)
+        is_sample = checks.choice("method", method, "counters", "sample") == "sample"
+        if patterns is None and not is_sample:
+            raise PatternError(
+                'counters need a pattern before the stream; method="sample" does not'
+            )
+        given = () if patterns is None else as_patterns(patterns)
+        if directed is not None:
+            directed = checks.flag("directed", directed)
+            given = tuple(Pattern(pattern, directed=directed) for pattern in given)
+        common: dict[str, Any] = {
+            "memory": byte_count("memory", memory),
+            "seed": checks.seed(seed),
+            "symmetric": checks.flag("symmetric", symmetric),
+            "bipartite": checks.flag("bipartite", bipartite),
+        }
+        options: dict[str, Any] = {
+            "colors": colors,
+            "dim": dim,
+            "roots": roots,
+            "replicas": replicas,
+            "layout": layout,
+            "hashing": hashing,
+        }
+        if is_sample:
+            if chosen := [
+                name for name, value in options.items() if value != COUNTER_OPTIONS[name]
+            ]:
+                raise ParameterError(
+                    f'{chosen[0]} is an option of the counters, not of method="sample"'
+                )
+            settings = _native.SampleSettings(
+                **common, directed=given[0].directed if given else bool(directed)
+            )
+            self._adopt(
+                _native.Sample([each._native for each in given], settings, machine(threads))
+            )
+        else:
+            self._adopt(new_counters(given, machine=machine(threads), **common, **options))
         self._patterns = given
 
-    def _adopt(self, native: _native.Counters) -> None:
+    def _adopt(self, native: _native.Counters | _native.Sample) -> None:
         super()._adopt(native)
-        self._method = CountersMethod(native)
+        self._method = (
+            SampleMethod(native) if isinstance(native, _native.Sample) else CountersMethod(native)
+        )
         self._patterns = self._method.patterns
+
+    def _kind(self, beside: BaseSketch[Any]) -> str:
+        return f'method="{self.method}"' if isinstance(beside, Sketcher) else super()._kind(beside)
+
+    def _is_bound_to_patterns(self) -> bool:
+        return self.method == "counters"
+
+    def _counters(self, wanted: str) -> CountersMethod:
+        if isinstance(self._method, SampleMethod):
+            raise AttributeError(f"only counters have {wanted}, and this sketch is a sample")
+        return self._method
+
+    def _sample(self, wanted: str) -> _native.Sample:
+        if not isinstance(self._native, _native.Sample):
+            raise AttributeError(f'only a sketch with method="sample" has {wanted}')
+        return self._native
 
     @property
     def patterns(self) -> tuple[Pattern, ...]:
@@ -85,34 +135,12 @@ class Sketcher(BaseSketch[_native.Counters], holds=(_native.Counters,)):
         return self._patterns
 
     @property
-    def colors(self) -> int:
-        """The paper's C. Where patterns differ in it, see `size_of`."""
-        return self._method.banks[0].colors
-
-    @property
-    def dim(self) -> int:
-        """The paper's d, which is 1 with `roots`."""
-        return self._method.banks[0].dim
-
-    @property
-    def roots(self) -> int | None:
-        return self._method.banks[0].order if self._method.banks[0].roots else None
+    def method(self) -> Method:
+        return "sample" if isinstance(self._method, SampleMethod) else "counters"
 
     @property
     def seed(self) -> int:
         return self._method.settings.seed
-
-    @property
-    def replicas(self) -> int:
-        return self._method.settings.replicas
-
-    @property
-    def layout(self) -> Literal["shared", "paper"]:
-        return "paper" if self._method.banks[0].paper_layout else "shared"
-
-    @property
-    def hashing(self) -> Literal["fast", "kwise"]:
-        return "kwise" if self._method.settings.kwise else "fast"
 
     @property
     def directed(self) -> bool:
@@ -126,20 +154,63 @@ class Sketcher(BaseSketch[_native.Counters], holds=(_native.Counters,)):
     def bipartite(self) -> bool:
         return self._method.settings.bipartite
 
+    @property
+    def memory(self) -> int:
+        """A sample's budget, in bytes. Samples merge only if theirs are equal."""
+        return self._sample("memory").settings().memory
+
+    @property
+    def sampling_rate(self) -> float:
+        """The share of the edges that a sample keeps: 1.0 while it holds the whole graph."""
+        return self._sample("sampling_rate").filling().rate
+
+    @property
+    def distinct_edges(self) -> int:
+        """A sample's edges without repeats: an estimate, once `sampling_rate` is below 1."""
+        return distinct_edges(self._sample("distinct_edges").snapshot())
+
+    @property
+    def colors(self) -> int:
+        """The paper's C. Where patterns differ in it, see `size_of`."""
+        return self._counters("colors").banks[0].colors
+
+    @property
+    def dim(self) -> int:
+        """The paper's d, which is 1 with `roots`."""
+        return self._counters("dim").banks[0].dim
+
+    @property
+    def roots(self) -> int | None:
+        bank = self._counters("roots").banks[0]
+        return bank.order if bank.roots else None
+
+    @property
+    def replicas(self) -> int:
+        return self._counters("replicas").settings.replicas
+
+    @property
+    def layout(self) -> Literal["shared", "paper"]:
+        return "paper" if self._counters("layout").settings.paper_layout else "shared"
+
+    @property
+    def hashing(self) -> Literal["fast", "kwise"]:
+        return "kwise" if self._counters("hashing").settings.kwise else "fast"
+
     def size_of(self, pattern: PatternLike) -> tuple[int, int]:
-        """The C and d with which `pattern` is counted."""
-        bank = self._method.bank_of(self._native, Pattern(pattern))
+        """The C and d with which the counters count `pattern`."""
+        bank = self._counters("size_of").bank_of(self._native, Pattern(pattern))
         return bank.colors, bank.dim
 
     def read(self, graph: Any, /, **options: Any) -> None:
         """Adds a file, data frame, graph or iterator, whole or not at all, as `count` reads it.
 
-        Repeats are dropped within one call, not between calls. See `ReadOptions` for the options.
+        Counters drop repeats within one call, not between calls. A sample notes how often each edge
+        came, as in `update`. See `ReadOptions` for the options.
         """
         reading = Reading(ReadOptions(**options))
-        addition = sketch_source(graph, lambda _: self.empty_like(), reading)
+        draft = sketch_source(graph, lambda _: self._with_native(self._native.draft()), reading)
         reading.announce()
-        self.merge(addition)
+        self._native.commit(draft._native)
 
     def estimate(
         self,
@@ -153,17 +224,18 @@ class Sketcher(BaseSketch[_native.Counters], holds=(_native.Counters,)):
         """Estimates the copies of a pattern in the net graph so far. The sketch stays usable.
 
         Args:
-            pattern: Needed if the sketch has several. Any whose tables are present will do.
+            pattern: Needed unless the sketch has just one. A sample takes any, and counters any
+                whose tables they have.
             confidence: The level of the interval.
             max_work: Refuse, with `CostError`, to spend more multiply-adds than this.
             progress: Whether to show a bar, or a function to call with the share that is done.
-            route: Force matrix products or the walk over cells that are not zero.
+            route: Make counters use matrix products, or the walk over cells that are not zero.
         """
         if pattern is None and len(self._patterns) > 1:
             raise PatternError(
                 f"this sketch holds {self._names()}: name one of them, or call estimate_all()"
             )
-        wanted = self._patterns if pattern is None else [Pattern(pattern)]
+        wanted = self._own_patterns() if pattern is None else [Pattern(pattern)]
         question = Question.checked(confidence, max_work, progress, route)
         return self._method.estimates(self._native, wanted, question)[0]
 
@@ -177,7 +249,7 @@ class Sketcher(BaseSketch[_native.Counters], holds=(_native.Counters,)):
         route: Route = "auto",
     ) -> Estimates:
         """Like `estimate`, for the sketch's patterns or for `patterns`, sharing the work."""
-        wanted = self._patterns if patterns is None else as_patterns(patterns)
+        wanted = self._own_patterns() if patterns is None else as_patterns(patterns)
         question = Question.checked(confidence, max_work, progress, route)
         return Estimates(self._method.estimates(self._native, wanted, question))
 
@@ -188,9 +260,14 @@ class Sketcher(BaseSketch[_native.Counters], holds=(_native.Counters,)):
         max_work: float = MAX_WORK,
         progress: Progress = None,
     ) -> Estimate:
-        """Estimates 3 × triangles / wedges. The sketch must be able to count both."""
+        """Estimates 3 × triangles / wedges. Counters must have the tables for both."""
         question = Question.checked(confidence, max_work, progress)
         return self._method.transitivity(self._native, question)
+
+    def _own_patterns(self) -> tuple[Pattern, ...]:
+        if not self._patterns:
+            raise PatternError("this sample was made without a pattern: name the one to count")
+        return self._patterns
 
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"patterns": self._patterns}
@@ -201,6 +278,6 @@ class Sketcher(BaseSketch[_native.Counters], holds=(_native.Counters,)):
 
     def __repr__(self) -> str:
         return (
-            f"<Sketcher of {self._names()}: {self.edges:,} edges in "
+            f"<Sketcher of {self._names() or 'any pattern'}: {self.edges:,} edges in "
             f"{format_bytes(self.nbytes)}, {self._method.summary(self._native)}>"
         )

@@ -55,7 +55,8 @@ def test_directed_edges_are_not_repeats_of_their_reverses(run):
 def test_sketches_merge_and_answer_late_questions(run):
     for line in "sketch k4.txt -o a", "sketch more.txt -o b", "merge a b -o c":
         assert run(line)[:2] == (0, "")
-    assert run("estimate c")[1] == run("estimate a b")[1] == run("count k4.txt more.txt")[1]
+    counted = run("count k4.txt more.txt --method counters")[1]
+    assert run("estimate c")[1] == run("estimate a b")[1] == counted
     assert counts(run("estimate a -p cycle4 --json")[1]) == {"cycle4": 3}
     assert json.loads(run("info c --json")[1])["edges"] == 8
     run("sketch more.txt --seed 1 -o d")
@@ -101,9 +102,13 @@ def test_help_has_examples(capsys):
     assert "motifsketch count wiki-Vote.txt" in capsys.readouterr().out
 
 
-def test_a_pipe_gets_the_warning():
+def test_counters_warn_of_repeats_on_a_pipe():
     done = subprocess.run(
-        [*COMMAND, "count", "--json"], input=K4 * 2, text=True, capture_output=True, check=True
+        [*COMMAND, "count", "--json", "--method", "counters"],
+        input=K4 * 2,
+        text=True,
+        capture_output=True,
+        check=True,
     )
     data = json.loads(done.stdout)
     assert data["edges"] == 12

@@ -19,11 +19,21 @@ from motifsketch.errors import CostWarning, ParameterError, PatternError, Repeat
 from motifsketch.estimate import Estimate
 from motifsketch.pattern import Pattern
 
+#: The options of `Sketcher` that only the counters have, with their defaults.
+COUNTER_OPTIONS = {
+    "colors": None,
+    "dim": None,
+    "roots": None,
+    "replicas": 1,
+    "layout": "shared",
+    "hashing": "fast",
+}
+
 
 def new_counters(
     patterns: Sequence[Pattern],
     *,
-    budget: int,
+    memory: int,
     seed: int,
     symmetric: bool,
     bipartite: bool,
@@ -47,10 +57,10 @@ def new_counters(
         bipartite=bipartite,
     )
     if colors is None:
-        _native.check_available(budget)
+        _native.check_available(memory)
     banks = choose_banks(
         frozenset(patterns),
-        budget,
+        memory,
         paper_layout=settings.paper_layout,
         colors=checks.optional_integer("colors", colors, 1),
         dim=checks.optional_integer("dim", dim, 1),

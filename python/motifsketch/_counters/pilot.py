@@ -54,9 +54,9 @@ class Pilot:
         bank = self.smallest(variance)
         size = bank.counters * self.replicas
         if size > _native.MAX_COUNTERS or bank.work * self.replicas > MAX_WORK:
-            return "no sketch of a sensible size would help"
+            return 'no sketch of a sensible size would help, but method="sample" may'
         group = "roots" if bank.roots else "dim"
         return (
             f"{target} needs {amount} {format_bytes(size)} of memory "
-            f"(colors={bank.colors}, {group}={bank.order})"
+            f'(colors={bank.colors}, {group}={bank.order}), or try method="sample"'
         )

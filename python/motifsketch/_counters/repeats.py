@@ -9,30 +9,23 @@ from numpy.typing import NDArray
 
 from motifsketch import _native
 from motifsketch._counters.sizing import Bank
+from motifsketch._faults import ABSENT_EDGES, ONE_WAY_EDGES
 
 # Bounds the share of seeds on which a simple graph gets the warning.
 _FALSE_ALARMS = 0.004
 
-_REMOVE_REPEATS = "Remove the repeats first (ms.count does so for a source without signs)"
-_ABSENT = (
-    "Delete only edges that are present. If this sketch is a shard that deletes what another "
-    "inserted, merge them before estimating."
-)
+_REMOVE_REPEATS = 'Remove the repeats first (method="sample" ignores them)'
 
 
 def diagnose(native: _native.Counters, bank: Bank) -> str | None:
     """Says what is wrong with the stream and how to mend it, if something surely is."""
     totals = native.totals()
     if totals.asymmetry:
-        return (
-            "symmetric=True, but some edges were listed in one direction only, or more often in "
-            "one than in the other, so the counts are wrong. Drop symmetric=True, and give each "
-            "edge once."
-        )
+        return ONE_WAY_EDGES
     found = native.repeat_evidence()
     updates, energy = found.updates, found.energy
     if totals.edges < 0 or found.magnitude > updates:
-        return f"absent edges were deleted, so the counts are wrong. {_ABSENT}"
+        return ABSENT_EDGES
     if energy <= updates:
         return None
     directed = bank.patterns[0].directed
@@ -40,10 +33,10 @@ def diagnose(native: _native.Counters, bank: Bank) -> str | None:
     # colors and exponents, or a coin toss for each counter.
     pairing_chance = min(1 / (bank.colors * bank.order), 0.5**found.nonzero)
     if found.odd == 0 and pairing_chance <= _FALSE_ALARMS:
-        remedy = "If the input lists both directions of each edge, pass symmetric=True"
+        remedy = "If the input lists both directions of each edge, pass symmetric=True. "
         return (
             "every edge was given twice or more, so the counts are far too high. "
-            f"{_REMOVE_REPEATS if directed else remedy}."
+            f"{'' if directed else remedy}{_REMOVE_REPEATS}."
         )
     # Repeats enlarge the overlaps too, by this factor.
     excess = energy / updates

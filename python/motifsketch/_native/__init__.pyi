@@ -3,6 +3,8 @@ from ._counters import *  # noqa: F403
 from ._edgefile import *  # noqa: F403
 from ._exact import *  # noqa: F403
 from ._patterns import *  # noqa: F403
+from ._sample import *  # noqa: F403
+from ._sample_counts import *  # noqa: F403
 from ._shared import *  # noqa: F403
 from ._sketch import *  # noqa: F403
 

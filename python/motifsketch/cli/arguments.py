@@ -25,6 +25,7 @@ _EXAMPLES = {
     "plan": ["plan -p cycle4 --edges 1e9 --count 1e11 --error 0.05"],
     "demo": ["demo"],
 }
+_METHODS = ["counters", "sample"]
 
 
 class UsageError(Exception):
@@ -140,12 +141,20 @@ def _one_sketch(parser: _Parser) -> None:
 def _size(parser: _Parser) -> None:
     add = parser.add_argument_group("the sketch").add_argument
     flag: dict[str, Any] = {"action": "store_true", "default": None}
+    add(
+        "--method", choices=_METHODS, help="by default, count uses a sample and sketch the counters"
+    )
     add("--memory", metavar="SIZE", help="such as 8MiB (the default) or 1GiB")
     add("--seed", type=int, help="sketches merge only if their seeds are equal (0)")
     add("--threads", type=int, metavar="N", help="the most threads for the sketch's work")
-    add("--colors", type=int, metavar="C", help="the number of colors, instead of --memory")
-    add("--dim", type=int, metavar="D", help="the matrix dimension")
-    add("--replicas", type=int, metavar="R", help="independent copies to average")
+    add(
+        "--colors",
+        type=int,
+        metavar="C",
+        help="counters: the number of colors, instead of --memory",
+    )
+    add("--dim", type=int, metavar="D", help="counters: the matrix dimension")
+    add("--replicas", type=int, metavar="R", help="counters: independent copies to average")
     add("--bipartite", **flag, help="the two columns are separate sets of vertices")
     add("--symmetric", **flag, help="the input lists every edge in both directions")
 
@@ -158,3 +167,4 @@ def _plan(parser: _Parser) -> None:
     add("--max-degree", type=float, metavar="N", help="the largest degree, if known")
     add("--error", type=float, metavar="E", help="the relative standard error to reach")
     add("--memory", metavar="SIZE", help="the budget, instead of --error")
+    add("--method", choices=_METHODS, help="the method to size (counters)")

@@ -10,13 +10,14 @@ from motifsketch._support import checks
 from motifsketch.cli.console import Console
 from motifsketch.cli.output import check_output
 from motifsketch.cli.reading import reading_bar, reading_from
-from motifsketch.counting import sketch_maker
+from motifsketch.counting import edges_without_repeats, method_for_counting, sketch_maker
 from motifsketch.errors import MismatchError, ParameterError
 from motifsketch.sources.collect import collect, net_edges
 from motifsketch.sources.feed import sketch_live, sketch_source
 from motifsketch.sources.sink import Maker
 
 _SKETCH_OPTIONS = (
+    "method",
     "memory",
     "seed",
     "threads",
@@ -32,7 +33,9 @@ def count(arguments: Namespace, console: Console) -> None:
     checks.confidence(arguments.confidence)
     if arguments.exact:
         _count_exactly(arguments, console)
-    elif arguments.every is None:
+        return
+    arguments.method = method_for_counting(vars(arguments), reading_from(arguments))
+    if arguments.every is None:
         _report(_sketch_files(arguments, console), None, arguments, console)
     else:
         every, reading = (
@@ -41,7 +44,7 @@ def count(arguments: Namespace, console: Console) -> None:
         )
         for running in sketch_live(arguments.files, _maker(arguments), reading, every):
             console.relay(reading)
-            _report(running, None, arguments, console, prefix=f"{running.edges:,} edges: ")
+            _report(running, None, arguments, console)
         console.relay(reading)
 
 
@@ -61,19 +64,23 @@ def estimate(arguments: Namespace, console: Console) -> None:
 
 def info(arguments: Namespace, console: Console) -> None:
     loaded = _load(arguments.sketch, arguments)
-    names = (
-        "edges self_loops nbytes seed replicas roots layout hashing directed symmetric bipartite"
-    )
+    names = "method edges self_loops nbytes seed directed symmetric bipartite "
+    patterns: list[dict[str, Any]] = [{"pattern": pattern.name} for pattern in loaded.patterns]
+    lines = [f"pattern: {pattern.name}" for pattern in loaded.patterns]
+    if loaded.method == "sample":
+        names += "memory sampling_rate distinct_edges"
+    else:
+        names += "replicas roots layout hashing"
+        for row, (colors, dim) in enumerate(map(loaded.size_of, loaded.patterns)):
+            patterns[row].update(colors=colors, dim=dim)
+            lines[row] += f" (colors {colors}, dim {dim})"
     facts = {name: getattr(loaded, name) for name in names.split()}
-    sizes = [(pattern.name, *loaded.size_of(pattern)) for pattern in loaded.patterns]
-    lines = [f"pattern: {name} (colors {colors}, dim {dim})" for name, colors, dim in sizes]
     lines += [f"{name}: {value}" for name, value in facts.items() if value is not None]
-    patterns = [dict(zip(("pattern", "colors", "dim"), size, strict=True)) for size in sizes]
     console.result("\n".join(lines), {"patterns": patterns, **facts}, as_json=arguments.json)
 
 
 def plan(arguments: Namespace, console: Console) -> None:
-    wanted = _given(arguments, "edges", "count", "max_degree", "error", "memory")
+    wanted = _given(arguments, "edges", "count", "max_degree", "error", "memory", "method")
     planned = ms.plan(arguments.pattern, **wanted)
     console.result(str(planned), planned.to_dict(), as_json=arguments.json)
 
@@ -122,7 +129,7 @@ def _count_exactly(arguments: Namespace, console: Console) -> None:
     options = _given(arguments, "threads", "max_work")
     counts = [(p.name, ms.exact_count(edges, p, bipartite=bipartite, **options)) for p in patterns]
     estimates = [
-        {"pattern": name, "count": n, "stderr": 0.0, "low": n, "high": n, "confidence": 1.0}
+        ms.Estimate(name, n, 0.0, n, n, 1.0, n, exact=True, method="sample").to_dict()
         for name, n in counts
     ]
     lines = [f"{name}: {n:,} (exact)" for name, n in counts]
@@ -134,11 +141,16 @@ def _report(
     patterns: list[str] | None,
     arguments: Namespace,
     console: Console,
-    prefix: str = "",
 ) -> None:
-    estimates = sketched.estimate_all(patterns, **_given(arguments, "confidence", "max_work"))
-    lines = [f"{prefix}{one}" for one in estimates]
-    _print_counts(lines, sketched.edges, [one.to_dict() for one in estimates], arguments, console)
+    wanted = patterns or sketched.patterns or ["triangle"]
+    estimates = sketched.estimate_all(wanted, **_given(arguments, "confidence", "max_work"))
+    edges, note = edges_without_repeats(sketched)
+    is_running = getattr(arguments, "every", None) is not None
+    # A running count of the repeats would be a new note each time.
+    if note and not (is_running and sketched.sampling_rate == 1):
+        console.note(note)
+    lines = [f"{edges:,} edges: {one}" if is_running else str(one) for one in estimates]
+    _print_counts(lines, edges, [one.to_dict() for one in estimates], arguments, console)
 
 
 def _print_counts(

@@ -29,11 +29,11 @@ def sketch_source(graph: Any, make: Maker[AnySink], reading: Reading) -> AnySink
     rewind = rewinder(graph)
     with closing(batches(graph, reading)) as source:
         sketch, stream = _start(source, make, reading)
-        sample = _new_sample(sketch)
+        sample, looks = _new_sample(sketch), _needed(repeats, sketch) == "auto"
         with closing(_Updater(sketch)) as updater:
             for batch in stream:
                 updater.add(batch)
-                if repeats == "auto" and _shows_repeat(sample, batch) and rewind:
+                if looks and _shows_repeat(sample, batch) and rewind:
                     break
     if not sample.check():
         return sketch
@@ -53,7 +53,7 @@ def sketch_live(
         raise ParameterError("running estimates cannot drop repeats, which takes the whole input")
     reading.every = every
     sketch, stream = _start(batches(graph, reading), make, reading)
-    sample, has_warned = _new_sample(sketch), reading.options.repeats == "keep"
+    sample, has_warned = _new_sample(sketch), _needed(reading.options.repeats, sketch) == "keep"
 
     def checked() -> AnySink:
         nonlocal has_warned
@@ -68,7 +68,8 @@ def sketch_live(
             due = every - rows % every
             part, batch = batch.rows(slice(due)), batch.rows(slice(due, None))
             sketch.update(part.sources, part.targets, signs=part.signs)
-            _shows_repeat(sample, part)
+            if not has_warned:
+                _shows_repeat(sample, part)
             rows += len(part.sources)
             if rows % every == 0:
                 yield checked()
@@ -127,6 +128,11 @@ def is_ordered(sketch: Sink) -> bool:
     return sketch.directed or sketch.bipartite or sketch.symmetric
 
 
+def _needed(repeats: str, sketch: Sink) -> str:
+    """Repeats do not change the counts of a sample, so nobody need look for them."""
+    return "keep" if sketch.method == "sample" else repeats
+
+
 def _new_sample(sketch: Sink) -> _native.RepeatSample:
     return _native.RepeatSample(SAMPLE_EDGES, is_ordered(sketch), sketch.bipartite)
 
@@ -138,7 +144,8 @@ def _shows_repeat(sample: _native.RepeatSample, batch: Batch) -> bool:
 def _repeats_kept() -> Warning:
     return RepeatedEdgesWarning(
         "the input has repeated edges, which were counted each time because it is read only "
-        'once; pass --repeats drop (repeats="drop") to remove them'
+        'once; pass --repeats drop (repeats="drop") to remove them, or --method sample '
+        '(method="sample"), which ignores them'
     )
 
 
@@ -164,9 +171,13 @@ def _sketch_distinct(graph: Any, make: Maker[AnySink], reading: Reading) -> AnyS
             updater.add(batch)
             dropped -= len(batch.sources)
     if dropped:
-        what = "repeated" if is_ordered(sketch) else "repeated or reversed"
-        reading.notes.append(f"dropped {dropped:,} {what} edge{'s' * (dropped > 1)}")
+        reading.notes.append(dropped_note(dropped, sketch))
     return sketch
+
+
+def dropped_note(dropped: int, sketch: Sink) -> str:
+    what = "repeated" if is_ordered(sketch) else "repeated or reversed"
+    return f"dropped {dropped:,} {what} edge{'s' * (dropped > 1)}"
 
 
 class _Updater:

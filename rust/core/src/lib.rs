@@ -5,7 +5,7 @@
 //! 1. [`error`], [`runtime`], [`pattern`], [`input`]: what everything uses.
 //! 2. `hash`, [`codec`], `contraction`: tools that know nothing of sketches.
 //! 3. [`sketch`]: what every sketch can do.
-//! 4. [`exact`] and [`counters`]: the ways to count.
+//! 4. [`exact`], [`counters`] and [`sample`]: the ways to count.
 //! 5. [`stored`]: the reader for each stored version and kind.
 #![warn(missing_docs)]
 
@@ -18,6 +18,7 @@ mod hash;
 pub mod input;
 pub mod pattern;
 pub mod runtime;
+pub mod sample;
 pub mod sketch;
 pub mod stored;
 

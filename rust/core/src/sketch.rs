@@ -1,9 +1,10 @@
 //! What every sketch can do, whatever its state is made of.
 
-use crate::Result;
+use crate::hash::Keys;
 use crate::input::Batch;
 use crate::runtime::Machine;
 use crate::runtime::control::Control;
+use crate::{Error, Result};
 
 /// What a sketch has been fed: insertions minus deletions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -14,6 +15,26 @@ pub struct Totals {
     pub self_loops: i64,
     /// With symmetric input, a checksum of the edges that were listed one way only.
     pub asymmetry: i64,
+}
+
+impl Totals {
+    /// The sum or the difference. Only the checksum may wrap.
+    pub(crate) fn combined(self, other: Self, subtract: bool) -> Result<Self> {
+        let counted = if subtract { i64::checked_sub } else { i64::checked_add };
+        let wrapped = if subtract { i64::wrapping_sub } else { i64::wrapping_add };
+        Ok(Self {
+            edges: counted(self.edges, other.edges).ok_or(Error::Overflow)?,
+            self_loops: counted(self.self_loops, other.self_loops).ok_or(Error::Overflow)?,
+            asymmetry: wrapped(self.asymmetry, other.asymmetry),
+        })
+    }
+}
+
+/// What one row adds to [`Totals::asymmetry`]. The two directions of an edge cancel.
+#[inline(always)]
+pub(crate) fn asymmetry_of(seed: u64, source: u64, target: u64, deleted: bool) -> i64 {
+    let fingerprint = Keys::fingerprint(seed, source.min(target), source.max(target));
+    (fingerprint as i64).wrapping_mul(source.cmp(&target) as i64 * (1 - 2 * i64::from(deleted)))
 }
 
 /// A summary of a stream that can be fed, combined and stored. Whatever fails changes nothing.
@@ -31,10 +52,19 @@ pub trait Sketch: Sized + Send + Sync {
     fn empty_like(&self) -> Result<Self>;
     /// Fails with the first parameter in which `other` differs.
     fn check_same(&self, other: &Self) -> Result<()>;
-    /// Whether both would be stored as the same bytes.
+    /// Whether both have the same parameters and content.
     fn equals(&self, other: &Self) -> Result<bool>;
     /// The stored form, which [`stored::read`](crate::stored::read) opens.
     fn to_bytes(&self) -> Result<Vec<u8>>;
+
+    /// Whether no work has been put off.
+    fn is_settled(&self) -> bool {
+        true
+    }
+    /// Does the work that was put off, which each reader would otherwise do on a copy.
+    fn settle(&mut self) -> Result<()> {
+        Ok(())
+    }
 
     /// Adds a batch.
     fn update(&mut self, batch: &Batch, machine: Machine) -> Result<()>;

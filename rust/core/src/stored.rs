@@ -4,6 +4,7 @@ use crate::Result;
 use crate::codec::{Envelope, Kind};
 use crate::counters::CounterSketch;
 use crate::counters::kmss::Kmss;
+use crate::sample::Sample;
 
 /// A sketch of any kind.
 pub enum Stored {
@@ -11,6 +12,8 @@ pub enum Stored {
     Counters(CounterSketch),
     /// The algorithm that they improve on.
     Kmss(Kmss),
+    /// A sample of edges.
+    Sample(Sample),
 }
 
 /// Reads what [`Sketch::to_bytes`](crate::sketch::Sketch::to_bytes) wrote in this release or an
@@ -23,6 +26,7 @@ pub fn read(bytes: &[u8], max_bytes: usize) -> Result<Stored> {
             CounterSketch::read_format_1(payload, max_bytes).map(Stored::Counters)
         }
         (1, Kind::Kmss) => Kmss::read_format_1(payload, max_bytes).map(Stored::Kmss),
+        (2, Kind::Sample) => Sample::read_format_2(payload, max_bytes).map(Stored::Sample),
         _ => Err(envelope.unreadable()),
     }
 }

@@ -2,6 +2,7 @@
 #![no_main]
 
 use motifsketch_core::codec::HEADER_BYTES;
+use motifsketch_core::sample::Sample;
 use motifsketch_core::stored::{Stored, read};
 use motifsketch_core::sketch::Sketch;
 
@@ -24,6 +25,14 @@ fn check<S: Sketch>(sketch: &S, mut again: S) {
     assert!(again.equals(sketch).unwrap());
 }
 
+/// Twice a sample may need a higher level, so taking it away again need not give the same bytes.
+fn check_sample(sample: &Sample, mut again: Sample) {
+    if again.combine(sample, false).is_ok() {
+        reopened(&again);
+        assert!(again.nbytes() <= sample.parameters().capacity());
+    }
+}
+
 fn reopened(sketch: &impl Sketch) -> Stored {
     read(&sketch.to_bytes().unwrap(), usize::MAX).unwrap()
 }
@@ -38,6 +47,11 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
             Ok(Stored::Kmss(sketch)) => {
                 let Stored::Kmss(again) = reopened(&sketch) else { panic!("another kind") };
                 check(&sketch, again);
+            }
+            Ok(Stored::Sample(sketch)) => {
+                assert_eq!(sketch.to_bytes().unwrap(), bytes);
+                let Stored::Sample(again) = reopened(&sketch) else { panic!("another kind") };
+                check_sample(&sketch, again);
             }
             Err(_) => {}
         }

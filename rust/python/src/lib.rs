@@ -9,6 +9,8 @@ mod exact;
 mod kmss;
 mod machine;
 mod patterns;
+mod sample;
+mod sample_counts;
 mod shared;
 mod sketch;
 mod stored;
@@ -26,6 +28,8 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     kmss::register(module)?;
     machine::register(module)?;
     patterns::register(module)?;
+    sample::register(module)?;
+    sample_counts::register(module)?;
     shared::register(module)?;
     sketch::register(module)?;
     stored::register(module)?;

@@ -65,6 +65,13 @@ impl<S: Sketch> Shared<S> {
         self.locked(py, |sketch| sketch.clone())
     }
 
+    /// A snapshot for which no work has been put off.
+    pub fn settled(&self, py: Python) -> PyResult<Arc<S>> {
+        let is_done = |sketch: &S| Ok(sketch.is_settled().then_some(()));
+        self.change_unless(py, is_done, S::settle)?;
+        Ok(self.snapshot(py))
+    }
+
     /// Does `change`, unless `instead` returns something.
     pub fn change_unless<R: Send>(
         &self,

@@ -80,7 +80,7 @@ macro_rules! sketch_class {
             }
 
             fn equals(&self, py: Python, other: &Self) -> PyResult<bool> {
-                let (ours, theirs) = (self.shared.snapshot(py), other.shared.snapshot(py));
+                let (ours, theirs) = (self.shared.settled(py)?, other.shared.settled(py)?);
                 py.detach(|| ours.equals(&theirs)).or_raise()
             }
 
@@ -89,12 +89,17 @@ macro_rules! sketch_class {
                 Self::holding(self.shared.snapshot(py), self.machine)
             }
 
+            /// A copy for readers that must all see the same edges.
+            fn snapshot(&self, py: Python) -> PyResult<Self> {
+                Ok(Self::holding(self.shared.settled(py)?, self.machine))
+            }
+
             fn empty_like(&self, py: Python) -> PyResult<Self> {
                 Ok(Self::holding(self.shared.peek(py, Sketch::empty_like).or_raise()?, self.machine))
             }
 
             fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, pyo3::types::PyBytes>> {
-                let sketch = self.shared.snapshot(py);
+                let sketch = self.shared.settled(py)?;
                 let bytes = py.detach(move || sketch.to_bytes()).or_raise()?;
                 pyo3::types::PyBytes::new_with(py, bytes.len(), |out| {
                     out.copy_from_slice(&bytes);

@@ -9,6 +9,7 @@ use crate::counters::Counters;
 use crate::errors::OrRaise;
 use crate::kmss::Kmss;
 use crate::machine::Machine;
+use crate::sample::Sample;
 
 #[pyfunction]
 fn stated_length(header: &[u8]) -> PyResult<u64> {
@@ -21,6 +22,7 @@ fn read_stored(py: Python, data: &[u8], max_bytes: usize, machine: Machine) -> P
     match py.detach(|| stored::read(data, max_bytes)).or_raise()? {
         Stored::Counters(sketch) => Counters::holding(sketch, machine.0).into_py_any(py),
         Stored::Kmss(sketch) => Kmss::holding(sketch, machine.0).into_py_any(py),
+        Stored::Sample(sketch) => Sample::holding(sketch, machine.0).into_py_any(py),
     }
 }
 

@@ -4,7 +4,7 @@ use super::wire::{Reader, Writer, malformed};
 use crate::{Error, Result};
 
 const MAGIC: [u8; 8] = *b"MOTIFSK\n";
-const NEWEST_VERSION: u32 = 1;
+const NEWEST_VERSION: u32 = 2;
 const CHECKSUM_BYTES: usize = 4;
 
 /// The magic, the version, the kind and the total length.
@@ -15,10 +15,11 @@ pub const HEADER_BYTES: usize = 24;
 pub(crate) enum Kind {
     Counters = 1,
     Kmss = 2,
+    Sample = 3,
 }
 
 impl Kind {
-    const ALL: [Self; 2] = [Self::Counters, Self::Kmss];
+    const ALL: [Self; 3] = [Self::Counters, Self::Kmss, Self::Sample];
 }
 
 /// A stored sketch whose length and checksum are right.

@@ -1,8 +1,10 @@
 //! What all stored sketches share, as laid out in `docs/file-format.md`.
 
 mod envelope;
+mod patterns;
 mod wire;
 
 pub(crate) use envelope::{Envelope, Kind};
 pub use envelope::{HEADER_BYTES, stated_length};
+pub(crate) use patterns::{read_pairs, read_pattern, write_pattern};
 pub(crate) use wire::{Reader, Writer, check_size, malformed};

@@ -30,6 +30,10 @@ impl Writer {
         self.0.push(value);
     }
 
+    pub fn bytes(&mut self, bytes: &[u8]) {
+        self.0.extend_from_slice(bytes);
+    }
+
     pub fn u32(&mut self, value: u32) {
         self.0.extend(value.to_le_bytes());
     }
@@ -42,7 +46,7 @@ impl Writer {
 #[derive(Clone, Copy)]
 pub(crate) struct Reader<'a>(pub(super) &'a [u8]);
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
     #[inline]
     fn take<const N: usize>(&mut self) -> Result<[u8; N]> {
         let (taken, rest) = self.0.split_first_chunk().ok_or_else(|| malformed("it ends early"))?;
@@ -61,6 +65,10 @@ impl Reader<'_> {
 
     pub fn u64(&mut self) -> Result<u64> {
         self.take().map(u64::from_le_bytes)
+    }
+
+    pub fn rest(self) -> &'a [u8] {
+        self.0
     }
 
     pub fn is_empty(&self) -> bool {

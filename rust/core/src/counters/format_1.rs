@@ -3,8 +3,7 @@
 use super::group::Group;
 use super::layout::{Bank, Hashing, Labelled, Layout, Settings, Sharing};
 use crate::Result;
-use crate::codec::{Reader, Writer, malformed};
-use crate::pattern::Pattern;
+use crate::codec::{Reader, Writer, malformed, read_pairs, read_pattern, write_pattern};
 
 const DIRECTED: u32 = 1;
 const SYMMETRIC: u32 = 2;
@@ -77,27 +76,4 @@ pub fn read_layout(input: &mut Reader) -> Result<Layout> {
         banks.push(Bank::from_members(members, colors, group).map_err(malformed)?);
     }
     Layout::new(settings, banks).map_err(malformed)
-}
-
-pub fn write_pattern(out: &mut Writer, pattern: &Pattern) {
-    out.u8(pattern.edges().len() as u8);
-    for &(tail, head) in pattern.edges() {
-        out.u8(tail as u8);
-        out.u8(head as u8);
-    }
-}
-
-pub fn read_pattern(input: &mut Reader, directed: bool) -> Result<Pattern> {
-    let count = input.u8()?.into();
-    let edges: Vec<_> =
-        read_pairs(input, count)?.iter().map(|&(a, b)| (a.into(), b.into())).collect();
-    let pattern = Pattern::new(&edges, directed).map_err(malformed)?;
-    if pattern.edges() != edges {
-        return Err(malformed("a pattern is not in canonical form"));
-    }
-    Ok(pattern)
-}
-
-fn read_pairs(input: &mut Reader, count: usize) -> Result<Vec<(u8, u8)>> {
-    (0..count).map(|_| Ok((input.u8()?, input.u8()?))).collect()
 }

@@ -10,8 +10,7 @@ mod update;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::format_1::{read_pattern, write_pattern};
-use crate::codec::{Envelope, Kind, Reader, check_size, malformed};
+use crate::codec::{Envelope, Kind, Reader, check_size, malformed, read_pattern, write_pattern};
 use crate::counters::layout::{MAX_COLORS, MAX_COUNTERS};
 use crate::counters::linear::{Linear, State, Tallies};
 use crate::counters::store::Counters;

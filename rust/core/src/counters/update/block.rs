@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::counters::linear::Tallies;
 use crate::hash::{BLOCK, GRANULE, Hasher, Ids, Keys, Lane};
 use crate::input::Batch;
+use crate::sketch::asymmetry_of;
 
 /// The ids of a block, padded to a multiple of [`GRANULE`].
 #[derive(Clone, Copy)]
@@ -77,11 +78,8 @@ impl BlockReader {
         for row in 0..len {
             let (source, target, deleted) =
                 (self.sources[row], self.targets[row], self.deleted[row]);
-            // The two directions of an edge cancel here, so what remains was listed one way only.
-            let fingerprint = Keys::fingerprint(seed, source.min(target), source.max(target));
-            let weight = (source.cmp(&target) as i64) * (1 - 2 * i64::from(deleted));
-            tallies.asymmetry =
-                tallies.asymmetry.wrapping_add((fingerprint as i64).wrapping_mul(weight));
+            let term = asymmetry_of(seed, source, target, deleted == 1);
+            tallies.asymmetry = tallies.asymmetry.wrapping_add(term);
             (self.sources[kept], self.targets[kept], self.deleted[kept]) =
                 (source, target, deleted);
             kept += usize::from(source <= target);

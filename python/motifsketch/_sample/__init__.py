@@ -1,0 +1,1 @@
+"""The sample of edges: its size, and the interval around its estimate."""

@@ -1,0 +1,88 @@
+"""From the copies in a sample to estimates for the whole graph."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from motifsketch import _native
+from motifsketch._sample.interval import Spread, Tally
+from motifsketch._sample.sizing import SampleModel
+from motifsketch.estimate import Estimate
+from motifsketch.pattern import Pattern
+
+_TRANSITIVITY = "transitivity"
+# A level keeps at least half as much as the one below, which did not fit.
+_SHRUNK_SHARE = 0.25
+
+
+def copies(
+    pattern: Pattern,
+    strata: Sequence[_native.Stratum],
+    filling: _native.Filling,
+    memory: int,
+    confidence: float,
+) -> Estimate:
+    if filling.rate == 1:
+        whole = SampleModel(pattern, float(strata[0].copies), filling.bytes)
+        return Estimate._exactly(pattern.name, strata[0].copies, confidence, whole)
+    spread = _spread(strata, pattern.vertices, filling)
+    has_shrunk = filling.bytes < _SHRUNK_SHARE * memory
+    # The level is set by the stream's peak, which then filled the memory.
+    whole_bytes = (memory if has_shrunk else filling.bytes) / filling.rate
+    model = SampleModel(
+        pattern, spread.value, whole_bytes, filling.rate, spread.together, has_shrunk
+    )
+    low, high = spread.bounds(confidence)
+    value, stderr = spread.value, spread.variance**0.5
+    return Estimate(
+        pattern.name, value, stderr, low, high, confidence, value, model, method="sample"
+    )
+
+
+def transitivity(
+    triangles: Sequence[_native.Stratum],
+    wedges: Sequence[_native.Stratum],
+    filling: _native.Filling,
+    confidence: float,
+) -> Estimate:
+    """Linearises the ratio, whose two counts err together because they share their edges."""
+
+    def result(ratio: float, stderr: float, low: float, high: float) -> Estimate:
+        return Estimate._of_ratio(
+            _TRANSITIVITY, ratio, stderr, low, high, confidence, "sample", exact=filling.rate == 1
+        )
+
+    if filling.rate == 1:
+        # Without wedges there are no triangles, and the ratio is 0 by convention.
+        ratio = 3 * triangles[0].copies / max(wedges[0].copies, 1)
+        return result(ratio, 0.0, ratio, ratio)
+    above, below = _spread(triangles, 3, filling), _spread(wedges, 3, filling)
+    if below.value == 0:
+        return result(0.0, 0.5, 0.0, 1.0)
+    ratio = 3 * above.value / below.value
+    # The triangles beyond those that the ratio predicts. A triangle holds three wedges, and so
+    # adds 1 − ratio. Every other wedge adds −ratio / 3.
+    residuals = [
+        Tally(
+            closed.bits,
+            closed.copies - ratio / 3 * paths.copies,
+            closed.copies * (1 - ratio) ** 2 + (paths.copies - 3 * closed.copies) * ratio**2 / 9,
+            [t - ratio / 3 * w for t, w in zip(closed.unsplit, paths.unsplit, strict=True)],
+        )
+        for closed, paths in zip(triangles, wedges, strict=True)
+    ]
+    residual = Spread.of(residuals, 3, filling.buckets)
+    spread = replace(residual, value=above.value)
+    low, high = spread.bounds(confidence)
+    if ratio > 0.5:
+        # Here the open wedges are the rare ones, and may have been missed.
+        open_wedges = replace(residual, value=below.value / 3 - above.value)
+        low = min(low, below.value / 3 - open_wedges.bounds(confidence)[1])
+    scale = 3 / below.value
+    return result(ratio, scale * spread.variance**0.5, scale * low, scale * high)
+
+
+def _spread(strata: Sequence[_native.Stratum], vertices: int, filling: _native.Filling) -> Spread:
+    tallies = [Tally(each.bits, each.copies, each.copies, each.unsplit) for each in strata]
+    return Spread.of(tallies, vertices, filling.buckets)

@@ -1,0 +1,61 @@
+"""A `Sketcher`'s sample: asking it for estimates."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+
+from motifsketch import _native
+from motifsketch._question import Question
+from motifsketch._sample import edges, estimates
+from motifsketch._support.progress import watched
+from motifsketch.errors import ParameterError, PatternError, RepeatedEdgesWarning
+from motifsketch.estimate import Estimate
+from motifsketch.pattern import Pattern
+
+
+class SampleMethod:
+    """The parameters of a sample. They are shared by all copies of a sketch."""
+
+    def __init__(self, native: _native.Sample) -> None:
+        self.settings = native.settings()
+        self.patterns = tuple(map(Pattern._wrap, native.patterns()))
+        self.directed = self.settings.directed
+
+    def summary(self, native: _native.Sample) -> str:
+        return f"method='sample', sampling_rate={native.filling().rate:.3g}"
+
+    def estimates(
+        self, native: _native.Sample, patterns: Sequence[Pattern], question: Question
+    ) -> list[Estimate]:
+        snapshot = native.snapshot()
+        counted, filling = self._count(snapshot, patterns, question), snapshot.filling()
+        return [
+            estimates.copies(pattern, strata, filling, self.settings.memory, question.confidence)
+            for pattern, strata in zip(patterns, counted, strict=True)
+        ]
+
+    def transitivity(self, native: _native.Sample, question: Question) -> Estimate:
+        snapshot = native.snapshot()
+        triangles, wedges = self._count(snapshot, [Pattern("triangle"), Pattern("wedge")], question)
+        return estimates.transitivity(triangles, wedges, snapshot.filling(), question.confidence)
+
+    def _count(
+        self, snapshot: _native.Sample, patterns: Sequence[Pattern], question: Question
+    ) -> list[list[_native.Stratum]]:
+        if question.route != "auto":
+            raise ParameterError("route is an option of the counters, and this sketch is a sample")
+        for pattern in patterns:
+            if pattern.directed != self.directed:
+                kind = "directed" if self.directed else "undirected"
+                raise PatternError(
+                    f"this sample is {kind}, so it cannot count {pattern.name!r}; "
+                    f'feed the stream to Sketcher(method="sample", directed={pattern.directed})'
+                )
+        wanted = [pattern._native for pattern in patterns]
+        way_out = 'Use less memory or method="counters"'
+        with watched("the count in the sample", question.progress, way_out) as report:
+            counted = _native.count_in_sample(snapshot, wanted, question.max_work, report)
+        if fault := edges.diagnose(snapshot):
+            warnings.warn(fault, RepeatedEdgesWarning, stacklevel=4)
+        return counted

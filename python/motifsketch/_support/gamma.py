@@ -1,0 +1,42 @@
+"""Quantiles of the gamma distribution, which the standard library lacks."""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+
+# From this shape on, the cube root is normal to within a thousandth of its spread.
+_NEARLY_NORMAL = 100
+_STEPS = 2048
+# The grid ends where the tail is this many powers of e below the one that is asked for.
+_NEGLIGIBLE = 12
+
+
+def gamma_quantile(mean: float, variance: float, tail: float, *, upper: bool) -> float:
+    """The value below which, or with `upper` above which, the share `tail` lies."""
+    if not (mean > 0 and variance > 0):
+        return mean
+    shape = mean / variance * mean
+    if shape > _NEARLY_NORMAL:
+        # Wilson and Hilferty's approximation.
+        z = NormalDist().inv_cdf(tail) * (-1 if upper else 1)
+        return mean * (1 - 1 / (9 * shape) + z / (3 * math.sqrt(shape))) ** 3
+    # The share below x is at most x^shape / Γ(shape + 1), and very near it for a small x.
+    least = (math.log(tail) + math.lgamma(shape + 1)) / shape
+    if not upper and least < -_NEGLIGIBLE:
+        return mean / shape * math.exp(least)
+    # The logarithm y of the variable has the density exp(shape·y − e^y) / Γ(shape).
+    most = math.log(2 * (shape + _NEGLIGIBLE - math.log(tail)))
+    least = max(least, -_NEGLIGIBLE)
+    logs = np.linspace(*((most, least) if upper else (least, most)), _STEPS + 1)
+    middles = (logs[1:] + logs[:-1]) / 2
+    masses = np.exp(shape * middles - np.exp(middles) - math.lgamma(shape))
+    before = 0.0 if upper else _share_below(shape, math.exp(least))
+    tails = before + np.concatenate([[0], np.cumsum(masses)]) * (most - least) / _STEPS
+    return mean / shape * math.exp(np.interp(tail, tails, logs))
+
+
+def _share_below(shape: float, x: float) -> float:
+    """The power series, which converges quickly for an x below the shape."""
+    terms = np.cumprod(x / (shape + np.arange(1, 100)))
+    return math.exp(shape * math.log(x) - x - math.lgamma(shape + 1)) * (1 + float(terms.sum()))

@@ -1,0 +1,24 @@
+//! Growing and reading byte strings, without an abort or a panic.
+
+use crate::{Error, Result};
+
+/// Makes room for `more` bytes.
+#[inline(always)]
+pub fn grow(bytes: &mut Vec<u8>, more: usize) -> Result<()> {
+    bytes
+        .try_reserve(more)
+        .map_err(|_| Error::Allocation("there is no memory for the sample's edges".into()))
+}
+
+/// The bytes from `at` on, and zeros past the end.
+#[inline(always)]
+pub fn load<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
+    #[cold]
+    fn padded<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
+        std::array::from_fn(|offset| bytes.get(at + offset).copied().unwrap_or(0))
+    }
+    match bytes.get(at..at + N).map(<[u8; N]>::try_from) {
+        Some(Ok(whole)) => whole,
+        _ => padded(bytes, at),
+    }
+}

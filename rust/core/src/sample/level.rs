@@ -1,0 +1,149 @@
+//! Which edges a sample keeps. All of this is part of the file format.
+//!
+//! A vertex's *bucket* is the first bits of its hash, and an edge is kept if its ends share one.
+//! Each level splits some buckets of the level below by one more bit, so it keeps a subset.
+
+use crate::hash::{BLOCK, Hasher, Hashing, Ids, Keys, Lane};
+use crate::runtime::simd::Simd;
+
+/// The counters use the first words of the hash, so the two methods err independently.
+const HASH_WORD: usize = 0xffff;
+
+/// A division of the hash range into buckets of at most two sizes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Level(u8);
+
+impl Level {
+    /// One bucket, which holds the whole graph.
+    pub const WHOLE: Self = Self(0);
+    /// Here the smaller buckets take all 32 bits of the hash.
+    const HIGHEST: u8 = 238;
+
+    /// The level with this number, if there is one.
+    pub fn new(number: u8) -> Option<Self> {
+        (number <= Self::HIGHEST).then_some(Self(number))
+    }
+
+    /// Counted from 0.
+    pub fn number(self) -> u8 {
+        self.0
+    }
+
+    pub(super) fn next(self) -> Option<Self> {
+        Self::new(self.0 + 1)
+    }
+
+    pub(super) fn previous(self) -> Self {
+        Self(self.0.saturating_sub(1))
+    }
+
+    /// 1, 2, …, 16, 18, …, 32, 36, …: eight steps from each power of two to the next.
+    pub fn buckets(self) -> u32 {
+        match u32::from(self.0) + 1 {
+            few @ ..8 => few,
+            step => (8 + step % 8) << (step / 8 - 1),
+        }
+    }
+
+    /// The bits that name one of the larger buckets.
+    fn depth(self) -> u32 {
+        self.buckets().ilog2()
+    }
+
+    /// The hashes below this lie in the smaller buckets.
+    fn boundary(self) -> u32 {
+        (u64::from(self.buckets() - (1 << self.depth())) << (32 - self.depth())) as u32
+    }
+
+    /// The share of all edges that are kept, on average.
+    pub fn rate(self) -> f64 {
+        let in_smaller = f64::from(self.boundary()) / 2f64.powi(32);
+        (1.0 - in_smaller / 2.0) / f64::from(1u32 << self.depth())
+    }
+
+    /// The bits that name the bucket of `hash`, which takes the share 2^(−bits) of the range.
+    pub fn bucket_bits(self, hash: u32) -> u32 {
+        self.depth() + u32::from(hash < self.boundary())
+    }
+
+    /// Calls `visit` with each of the first `len` rows of a block whose ends share a bucket.
+    #[inline(always)]
+    pub(super) fn for_each_kept(self, hashes: &Hashes, len: usize, mut visit: impl FnMut(usize)) {
+        let (boundary, within_larger) = (self.boundary(), u32::MAX >> self.depth());
+        let mut is_kept = [0u8; BLOCK];
+        let ends = hashes.sources[0].iter().zip(&hashes.targets[0]);
+        for (is_kept, (&source, &target)) in is_kept.iter_mut().zip(ends) {
+            let within = if source < boundary { within_larger >> 1 } else { within_larger };
+            *is_kept = u8::from(source ^ target <= within);
+        }
+        is_kept[len..].fill(0);
+        // A branch on each row would often be mispredicted, so the rows become the bits of a word.
+        for (word, flags) in is_kept.as_chunks::<64>().0.iter().enumerate() {
+            let mut bits = flags.as_chunks::<8>().0.iter().rfold(0, |bits, &eight| {
+                bits << 8 | u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56
+            });
+            while bits != 0 {
+                visit(64 * word + bits.trailing_zeros() as usize);
+                bits &= bits - 1;
+            }
+        }
+    }
+}
+
+/// The hashes of both ends of a block of edges.
+///
+/// Lane 0 gives the bucket. Lane 1 has no say in what is kept, so its bits can halve the buckets
+/// afresh, which measures the variance.
+pub struct Hashes {
+    pub sources: [Lane; 2],
+    pub targets: [Lane; 2],
+    seed: u64,
+    bipartite: bool,
+    hasher: Hasher,
+}
+
+impl Hashes {
+    pub fn new(seed: u64, bipartite: bool, simd: Simd) -> Self {
+        let hasher = Hasher { hashing: Hashing::Fast, independence: 0, simd };
+        Self { sources: [[0; BLOCK]; 2], targets: [[0; BLOCK]; 2], seed, bipartite, hasher }
+    }
+
+    /// Hashes up to [`BLOCK`] rows that start with a source and a target. Their number must be a
+    /// multiple of [`GRANULE`](crate::hash::GRANULE).
+    #[inline(always)]
+    pub fn compute<const WIDTH: usize>(&mut self, rows: &[[u64; WIDTH]]) {
+        let keys = |side: bool| Keys::new(self.seed, 0, side.into(), HASH_WORD);
+        self.hasher.word(keys(false), Ids::<WIDTH, 0>(rows), &mut self.sources);
+        self.hasher.word(keys(self.bipartite), Ids::<WIDTH, 1>(rows), &mut self.targets);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn all_levels() -> impl Iterator<Item = Level> {
+        std::iter::successors(Some(Level::WHOLE), |level| level.next())
+    }
+
+    #[test]
+    fn each_level_splits_an_eighth_of_the_larger_buckets() {
+        let buckets: Vec<_> = all_levels().map(Level::buckets).collect();
+        assert_eq!(
+            buckets[..19],
+            [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 18, 20, 22]
+        );
+        assert_eq!(buckets.last(), Some(&(15 << 28)));
+    }
+
+    #[test]
+    fn buckets_are_only_ever_split() {
+        for (lower, higher) in all_levels().zip(all_levels().skip(1)) {
+            assert!(higher.rate() < lower.rate());
+            for hash in (0..=u32::MAX).step_by(1 << 24) {
+                assert!(higher.bucket_bits(hash) >= lower.bucket_bits(hash));
+            }
+        }
+        assert_eq!(Level(2).rate(), 0.25 * 0.25 * 2.0 + 0.5 * 0.5);
+    }
+}

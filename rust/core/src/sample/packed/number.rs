@@ -1,0 +1,51 @@
+//! Numbers of up to 70 bits, at seven bits a byte.
+//!
+//! A number of n bytes starts, from its lowest bit, with n − 1 zeros and a one. That is as compact
+//! as LEB128, but one load and no loop reads it. A number carries a *tag* in its lowest bits.
+
+use crate::sample::bytes::load;
+
+/// A write may touch this many bytes, however few it keeps.
+pub const REACH: usize = 16;
+
+pub fn zigzag(value: i64) -> u64 {
+    (value << 1 ^ value >> 63) as u64
+}
+
+pub fn unzigzag(code: u64) -> i64 {
+    (code >> 1) as i64 ^ -((code & 1) as i64)
+}
+
+/// Writes `value` above a `tag` of `TAG_BITS` bits at `at`, and returns where it ends.
+#[inline(always)]
+pub fn write<const TAG_BITS: u32>(bytes: &mut [u8], at: usize, value: u64, tag: u64) -> usize {
+    if value >> (56 - TAG_BITS) == 0 {
+        let number = value << TAG_BITS | tag;
+        // This is ⌊log₂ / 7⌋ for up to 56 bits, without the division.
+        let extra = ((number | 1).ilog2() * 37) >> 8;
+        bytes[at..at + 8].copy_from_slice(&((number << 1 | 1) << extra).to_le_bytes());
+        return at + 1 + extra as usize;
+    }
+    let number = u128::from(value) << TAG_BITS | u128::from(tag);
+    let extra = number.ilog2() / 7;
+    bytes[at..at + REACH].copy_from_slice(&((number << 1 | 1) << extra).to_le_bytes());
+    at + 1 + extra as usize
+}
+
+/// The value and the tag at `at`, which moves past them.
+#[inline(always)]
+pub fn read<const TAG_BITS: u32>(bytes: &[u8], at: &mut usize) -> (u64, u64) {
+    let tag_mask = (1 << TAG_BITS) - 1;
+    let word = u64::from_le_bytes(load(bytes, *at));
+    if word as u8 != 0 {
+        let extra = word.trailing_zeros();
+        *at += 1 + extra as usize;
+        let number = (word & u64::MAX >> (56 - 8 * extra)) >> (extra + 1);
+        return (number >> TAG_BITS, number & tag_mask);
+    }
+    let word = u128::from_le_bytes(load(bytes, *at));
+    let len = (word.trailing_zeros() + 1).min(10);
+    *at += len as usize;
+    let number = (word & ((1 << (8 * len)) - 1)) >> len;
+    ((number >> TAG_BITS) as u64, number as u64 & tag_mask)
+}

@@ -1,0 +1,88 @@
+//! Unpacking edges.
+
+use super::number::{self, unzigzag};
+use super::{COMMON_MULTIPLICITIES, Form, Packed, SHORT_ROW};
+use crate::Result;
+use crate::hash::BLOCK;
+use crate::sample::bytes::load;
+use crate::sample::stream::{Entry, Stream};
+
+/// The part of a row that is still to be read.
+#[derive(Clone, Copy, Default)]
+pub struct Row {
+    source: u64,
+    form: Form,
+    left: u64,
+    /// The last target, or the source at the start.
+    previous: u64,
+    /// Only the first target of an ordered row may lie before `previous`.
+    is_gap_signed: bool,
+}
+
+impl Row {
+    pub fn new(source: u64, len: u64, form: Form, ordered: bool) -> Self {
+        Self { source, form, left: len, previous: source, is_gap_signed: ordered }
+    }
+
+    #[inline(always)]
+    pub fn next(&mut self, body: &[u8], at: &mut usize) -> Entry {
+        let own_number = |at: &mut usize| unzigzag(number::read::<0>(body, at).0);
+        self.left -= 1;
+        if self.form.raw {
+            let target = u64::from_le_bytes(load(body, *at));
+            *at += 8;
+            return [
+                self.source,
+                target,
+                if self.form.counted { own_number(at) as u64 } else { 1 },
+            ];
+        }
+        let (gap, multiplicity) = if self.form.counted {
+            let (gap, code) = number::read::<2>(body, at);
+            let common = COMMON_MULTIPLICITIES.get(code as usize);
+            (gap, common.copied().unwrap_or_else(|| own_number(at)))
+        } else {
+            (number::read::<0>(body, at).0, 1)
+        };
+        let step = if self.is_gap_signed { unzigzag(gap) as u64 } else { gap.wrapping_add(1) };
+        (self.previous, self.is_gap_signed) = (self.previous.wrapping_add(step), false);
+        [self.source, self.previous, multiplicity as u64]
+    }
+}
+
+pub struct Reader<'a> {
+    packed: &'a Packed,
+    in_heads: usize,
+    in_bodies: usize,
+    row: Row,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(packed: &'a Packed) -> Self {
+        Self { packed, in_heads: 0, in_bodies: 0, row: Row { source: u64::MAX, ..Row::default() } }
+    }
+}
+
+impl Stream for Reader<'_> {
+    fn fill(&mut self, block: &mut [Entry; BLOCK]) -> Result<usize> {
+        let Packed { heads, bodies, ordered, .. } = self.packed;
+        let (mut row, mut in_heads, mut in_bodies) = (self.row, self.in_heads, self.in_bodies);
+        let mut len = 0;
+        while len < BLOCK && in_bodies < bodies.len() {
+            if row.left == 0 {
+                let (gap, tag) = number::read::<4>(heads, &mut in_heads);
+                let mut row_len = 1 + tag % SHORT_ROW;
+                if row_len == SHORT_ROW {
+                    row_len = row_len.saturating_add(number::read::<0>(heads, &mut in_heads).0);
+                }
+                let form = Form { counted: tag & 4 != 0, raw: tag & 8 != 0 };
+                row =
+                    Row::new(row.source.wrapping_add(gap).wrapping_add(1), row_len, form, *ordered);
+            }
+            block[len] = row.next(bodies, &mut in_bodies);
+            len += 1;
+        }
+        (self.row, self.in_heads, self.in_bodies) = (row, in_heads, in_bodies);
+        Ok(len)
+    }
+}

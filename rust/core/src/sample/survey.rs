@@ -1,0 +1,60 @@
+//! What a sample tells of the stream's edges, before any pattern is counted.
+
+use super::sketch::Sample;
+use super::stream::{Stream, hash_block, multiplicity};
+use crate::Result;
+use crate::runtime::control::Control;
+use crate::runtime::simd::Simd;
+
+/// How full a sample is.
+#[derive(Debug)]
+pub struct Filling {
+    /// Its level.
+    pub level: super::Level,
+    /// The bytes of its packed edges.
+    pub bytes: usize,
+    /// Whether some edge that it keeps was deleted more often than inserted.
+    pub has_deficit: bool,
+}
+
+/// Sums over the edges that are kept, each divided by its chance of being kept. So each sum is an
+/// unbiased estimate of the same sum over the whole graph.
+#[derive(Debug, Default)]
+pub struct EdgeSums {
+    /// Of 1, for the edges that are present.
+    pub present: f64,
+    /// Of the multiplicity.
+    pub multiplicities: f64,
+    /// Of its square.
+    pub squares: f64,
+}
+
+impl Sample {
+    /// Takes no time once the sample is settled.
+    pub fn filling(&self) -> Result<Filling> {
+        let kept = self.kept(&Control::default())?;
+        Ok(Filling {
+            level: kept.level,
+            bytes: kept.packed.nbytes(),
+            has_deficit: kept.packed.has_deficit,
+        })
+    }
+
+    /// Reads every edge.
+    pub fn edge_sums(&self, control: &Control) -> Result<EdgeSums> {
+        let (kept, mut sums) = (self.kept(control)?, EdgeSums::default());
+        let mut hashes = self.parameters().hashes(Simd::best());
+        kept.packed.stream().drain(|block, len| {
+            hash_block(&mut hashes, block, len);
+            for (entry, &hash) in block[..len].iter().zip(&hashes.sources[0]) {
+                let (weight, times) =
+                    ((1u64 << kept.level.bucket_bits(hash)) as f64, multiplicity(entry) as f64);
+                sums.present += if times > 0.0 { weight } else { 0.0 };
+                sums.multiplicities += weight * times;
+                sums.squares += weight * times * times;
+            }
+            control.check()
+        })?;
+        Ok(sums)
+    }
+}
