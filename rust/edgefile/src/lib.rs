@@ -16,31 +16,22 @@
 //! ```
 #![warn(missing_docs)]
 
-mod distinct;
+mod dedup;
+mod detect;
 mod error;
-mod fields;
-mod head;
+mod formats;
 mod id;
-mod layout;
-mod lines;
-mod lookalikes;
-mod matrix_market;
-mod metis;
-mod names;
 mod options;
 mod output;
 mod parser;
-mod plain;
-mod preamble;
-mod rows;
-mod sample;
+mod text;
 
-pub use distinct::{Distinct, DistinctEdges};
+pub use dedup::distinct::{Distinct, DistinctEdges};
+pub use dedup::sample::RepeatSample;
+pub use detect::names::{Roles, assign_roles};
 pub use error::Error;
 pub use id::{IdError, text_id};
-pub use lines::{MAX_LINE, MAX_METIS_LINE};
-pub use names::{Roles, assign_roles};
 pub use options::{Column, Format, Options, Separator, Signs};
 pub use output::{Edges, Kind, Summary};
 pub use parser::Parser;
-pub use sample::RepeatSample;
+pub use text::lines::{MAX_LINE, MAX_METIS_LINE};

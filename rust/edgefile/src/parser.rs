@@ -1,15 +1,15 @@
 //! The parser's stages: comments, a look at the first rows, then the rows themselves.
 
-use crate::head::Head;
-use crate::layout::Layout;
-use crate::lines::Lines;
-use crate::metis::Metis;
-use crate::preamble::Preamble;
-use crate::rows::Rows;
+use crate::detect::head::Head;
+use crate::detect::layout::Layout;
+use crate::detect::preamble::Preamble;
+use crate::formats::edge_list::EdgeList;
+use crate::formats::metis::Metis;
+use crate::text::lines::Lines;
 use crate::{Edges, Error, Format, Kind, Options, Summary};
 
 enum Body {
-    Rows(Box<Rows>),
+    EdgeList(Box<EdgeList>),
     Metis(Metis),
 }
 
@@ -47,7 +47,7 @@ impl Parser {
         self.advance(true, edges)?;
         let (last_line, mut summary) = (self.next_line - 1, self.summary.clone());
         match &self.body {
-            Some(Body::Rows(rows)) => {
+            Some(Body::EdgeList(rows)) => {
                 rows.finish(last_line, self.preamble.comments, &mut summary)?
             }
             Some(Body::Metis(metis)) => metis.finish(last_line)?,
@@ -59,7 +59,7 @@ impl Parser {
     /// What the format says about the graph, once the first rows have been seen.
     pub fn kind(&self) -> Option<Kind> {
         self.body.as_ref().map(|body| match body {
-            Body::Rows(rows) => rows.layout.kind,
+            Body::EdgeList(rows) => rows.layout.kind,
             Body::Metis(_) => Kind::Undirected,
         })
     }
@@ -69,7 +69,7 @@ impl Parser {
     /// [`finish`](Self::finish) checks this too, but a live stream cannot wait for it.
     pub fn check_signs(&self) -> Result<(), Error> {
         match &self.body {
-            Some(Body::Rows(rows)) => rows.check_signs(),
+            Some(Body::EdgeList(rows)) => rows.check_signs(),
             _ => Ok(()),
         }
     }
@@ -81,7 +81,7 @@ impl Parser {
             self.body = self.choose_body(lines)?;
         }
         match &mut self.body {
-            Some(Body::Rows(rows)) => rows.read(&mut lines, &self.options, edges)?,
+            Some(Body::EdgeList(rows)) => rows.read(&mut lines, &self.options, edges)?,
             Some(Body::Metis(metis)) => metis.read(&mut lines, &self.options, edges)?,
             None => {}
         }
@@ -97,7 +97,8 @@ impl Parser {
         if options.format == Some(Format::Metis) {
             return Ok(Some(Body::Metis(Metis::default())));
         }
-        let Some(head) = Head::peek(lines, preamble, options)? else {
+        let separator = options.separator.or(preamble.separator);
+        let Some(head) = Head::peek(lines, &preamble.last_comment, separator, options)? else {
             return Ok(None);
         };
         let is_open =
@@ -106,6 +107,6 @@ impl Parser {
             return Ok(Some(Body::Metis(Metis::default())));
         }
         let layout = Layout::detect(&head, preamble, options, &mut self.summary)?;
-        Ok(Some(Body::Rows(Box::new(Rows::new(layout, head.separator)))))
+        Ok(Some(Body::EdgeList(Box::new(EdgeList::new(layout, head.separator)))))
     }
 }

@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use crate::Edges;
-use crate::sample::canonical;
+use crate::dedup::sample::canonical;
 
 /// The source in the high half and the target in the low half.
 type Key = u128;

@@ -1,6 +1,6 @@
 //! The banner and the size line of a Matrix Market file.
 
-use crate::head::{Head, Row};
+use crate::detect::head::{Head, Row};
 use crate::{Error, Kind};
 
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! The comments before the first row, where formats announce themselves.
 
-use crate::lines::{Lines, MAX_LINE, MAX_METIS_LINE};
-use crate::matrix_market::Banner;
+use crate::detect::matrix_market::Banner;
+use crate::text::lines::{Lines, MAX_LINE, MAX_METIS_LINE};
 use crate::{Error, Format, Kind, Options, Separator};
 
 pub(crate) const KEEP_TAGS: &str = "if ids start with # or %, pass --comment '' (comment=\"\")";

@@ -1,13 +1,13 @@
 //! Reads the rows of an edge list whose layout is known.
 
+use crate::detect::layout::Layout;
+use crate::detect::matrix_market::is_zero;
+use crate::detect::preamble::{KEEP_TAGS, is_tag};
 use crate::error::excerpt;
-use crate::fields::Fields;
 use crate::id::{Spelling, id_of, sign, spell};
-use crate::layout::Layout;
-use crate::lines::{Line, Lines, MAX_LINE, Quoted};
-use crate::matrix_market::is_zero;
-use crate::plain::plain_row;
-use crate::preamble::{KEEP_TAGS, is_tag};
+use crate::text::fields::Fields;
+use crate::text::lines::{Line, Lines, MAX_LINE, Quoted};
+use crate::text::plain::plain_row;
 use crate::{Edges, Error, Options, Separator, Summary};
 
 /// How programs write a missing value. In a column of names these are names.
@@ -35,7 +35,7 @@ impl Tally {
     }
 }
 
-pub(crate) struct Rows {
+pub(crate) struct EdgeList {
     pub layout: Layout,
     fields: Fields,
     /// The rows that were taken as edges or as zero entries.
@@ -51,7 +51,7 @@ pub(crate) struct Rows {
     edge_like_comments: Tally,
 }
 
-impl Rows {
+impl EdgeList {
     pub fn new(layout: Layout, separator: Separator) -> Self {
         Self {
             layout,

@@ -3,7 +3,7 @@
 use memchr::memchr3;
 
 use crate::Separator;
-use crate::fields::is_blank;
+use crate::text::fields::is_blank;
 
 /// The most bytes that reading one integer looks at.
 const WINDOW: usize = 32;

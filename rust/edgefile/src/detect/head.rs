@@ -2,11 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use crate::fields::Fields;
+use crate::detect::names::usual_ends;
 use crate::id::{Spelling, integer, spell};
-use crate::lines::{Line, Lines, MAX_LINE};
-use crate::names::usual_ends;
-use crate::preamble::Preamble;
+use crate::text::fields::Fields;
+use crate::text::lines::{Line, Lines, MAX_LINE};
 use crate::{Error, Options, Separator};
 
 const MAX_BYTES: usize = 256 << 10;
@@ -75,7 +74,8 @@ impl Head {
     /// Looks ahead from `lines`. `None` means that more text is needed.
     pub fn peek(
         mut lines: Lines,
-        preamble: &Preamble,
+        last_comment: &[u8],
+        separator: Option<Separator>,
         options: &Options,
     ) -> Result<Option<Self>, Error> {
         let available = lines.rest.len();
@@ -98,8 +98,8 @@ impl Head {
             }
         }
 
-        let split = |separator| Self::split(&found, &preamble.last_comment, separator);
-        Ok(match options.separator.or(preamble.separator) {
+        let split = |separator| Self::split(&found, last_comment, separator);
+        Ok(match separator {
             Some(separator) => Some(split(separator)),
             // Of equal candidates `max_by_key` takes the last.
             None => SEPARATORS.into_iter().rev().map(split).max_by_key(Self::plausibility),

@@ -1,8 +1,8 @@
 //! Files that would parse as edge lists, but mean something else.
 
-use crate::head::{Head, Row, mostly};
+use crate::detect::head::{Head, Row, mostly};
+use crate::detect::names::CHOOSE_ENDS;
 use crate::id::sign;
-use crate::names::CHOOSE_ENDS;
 use crate::{Error, Options, Roles};
 
 /// Stops at files whose first two columns would parse, but are not the ends of edges.

@@ -1,11 +1,11 @@
 //! METIS files: a line `n m [fmt [ncon]]`, then line i lists the neighbours of vertex i.
 
+use crate::dedup::sample::edge_hash;
+use crate::detect::head::Head;
 use crate::error::excerpt;
-use crate::fields::is_blank;
-use crate::head::Head;
 use crate::id::integer;
-use crate::lines::{Line, Lines, MAX_METIS_LINE};
-use crate::sample::edge_hash;
+use crate::text::fields::is_blank;
+use crate::text::lines::{Line, Lines, MAX_METIS_LINE};
 use crate::{Edges, Error, Options};
 
 #[derive(Clone, Copy)]

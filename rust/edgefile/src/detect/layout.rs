@@ -1,11 +1,11 @@
 //! Works out from the first rows where the table starts and what its columns mean.
 
+use crate::detect::head::{Head, Row, mostly};
+use crate::detect::lookalikes::refuse_lookalikes;
+use crate::detect::matrix_market::Size;
+use crate::detect::names::{find_name, usual_ends};
+use crate::detect::preamble::{KEEP_TAGS, Preamble};
 use crate::error::excerpt;
-use crate::head::{Head, Row, mostly};
-use crate::lookalikes::refuse_lookalikes;
-use crate::matrix_market::Size;
-use crate::names::{find_name, usual_ends};
-use crate::preamble::{KEEP_TAGS, Preamble};
 use crate::{Column, Error, Kind, Options, Roles, Separator, Signs, Summary, assign_roles};
 
 const MAX_TITLE_ROWS: usize = 30;

@@ -1,0 +1,4 @@
+//! Noticing repeated edges, and removing them.
+
+pub mod distinct;
+pub mod sample;

@@ -1,0 +1,5 @@
+//! From bytes to lines, and from lines to fields.
+
+pub mod fields;
+pub mod lines;
+pub mod plain;
