@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from motifsketch.errors import InputError, InputTypeError
-from motifsketch.sources import files, graphs
 from motifsketch.sources.arrays import ArrayReader
 from motifsketch.sources.batch import BATCH_ROWS, Batch, Reading
+from motifsketch.sources.files import paths
+from motifsketch.sources.objects import graphs
 from motifsketch.sources.tables import TableReader, is_table, library_of
 
 
@@ -28,7 +29,7 @@ def batches(graph: Any, reading: Reading) -> Generator[Batch, None, None]:
 def rewinder(graph: Any) -> Callable[[], object] | None:
     """A function that makes `graph` readable again from where it is now, if it can be."""
     if _is_path(graph):
-        if os.fsdecode(graph) == files.STDIN:
+        if os.fsdecode(graph) == paths.STDIN:
             return rewinder(sys.stdin.buffer)
         return _nothing if os.path.isfile(graph) else None
     if hasattr(graph, "read"):
@@ -97,7 +98,7 @@ def _read(
 ) -> Iterator[Batch]:
     library = library_of(graph)
     if _is_path(graph):
-        yield from files.path_batches(os.fsdecode(graph), reading)
+        yield from paths.path_batches(os.fsdecode(graph), reading)
     elif "scipy" in library and hasattr(graph, "nnz"):
         yield from graphs.sparse_batches(graph)
     elif is_table(graph):
@@ -109,7 +110,7 @@ def _read(
     elif "polars" in library and hasattr(graph, "collect_batches"):
         yield from chain.from_iterable(map(tables.batches, graph.collect_batches()))
     elif hasattr(graph, "read"):
-        yield from files.stream_batches(graph, reading)
+        yield from paths.stream_batches(graph, reading)
     elif _are_columns(graph):
         yield from tables.batches(dict(enumerate(graph, 1)))
     elif len(getattr(graph, "shape", ())) >= 2:

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from motifsketch import _native
 from motifsketch.errors import EdgeFileError
 from motifsketch.sources.batch import Batch, Reading
-from motifsketch.sources.streams import TextBlocks
+from motifsketch.sources.files.streams import TextBlocks
 
 _Result = TypeVar("_Result")
 

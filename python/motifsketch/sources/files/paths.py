@@ -14,8 +14,8 @@ from motifsketch._support.extras import require
 from motifsketch.errors import EdgeFileError, InputError
 from motifsketch.sources.arrays import ArrayReader
 from motifsketch.sources.batch import BATCH_ROWS, Batch, Reading
+from motifsketch.sources.files.text import text_batches
 from motifsketch.sources.tables import TableReader
-from motifsketch.sources.text import text_batches
 
 STDIN = "-"
 

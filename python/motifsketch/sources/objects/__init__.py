@@ -1,0 +1,1 @@
+"""The objects of other libraries, known without importing those."""
