@@ -7,6 +7,9 @@ _NOW_AT = {
     "_pilot": "_counters.pilot",
     "_sizing": "_counters.sizing",
     "_variance": "_counters.variance",
+    "sources.graphs": "sources.objects.graphs",
+    "sources.streams": "sources.files.streams",
+    "sources.text": "sources.files.text",
 }
 
 for _old, _new in _NOW_AT.items():
