@@ -32,10 +32,13 @@ def exact_count(
     wanted = Pattern(pattern)
     if bipartite is not None:
         bipartite = checks.flag("bipartite", bipartite)
-    options = (machine(threads).threads, checks.positive("max_work", max_work))
+    chosen, max_work = machine(threads), checks.positive("max_work", max_work)
     reading = Reading(ReadOptions(**read_options))
     ids, bipartite = collect(edges, reading, directed=wanted.directed, bipartite=bipartite)
     reading.announce()
     with watched("the exact count", progress, "Estimate it with a Sketcher") as report:
-        high, low = _native.exact_count(ids, wanted._native, bipartite, *options, report)
-    return high << 128 | low
+        graph = _native.WholeGraph(
+            ids, directed=wanted.directed, bipartite=bipartite, machine=chosen
+        )
+        how = _native.Counting(induced=False, max_work=max_work, progress=report)
+        return graph.count([wanted._native], how)[0]

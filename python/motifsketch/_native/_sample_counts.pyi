@@ -1,9 +1,12 @@
 from collections.abc import Sequence
 from typing import final
 
+import numpy as np
+from numpy.typing import NDArray
+
+from ._exact import Counting, VertexStratum
 from ._patterns import Pattern
 from ._sample import Sample
-from ._sketch import _Progress
 
 @final
 class Stratum:
@@ -15,5 +18,9 @@ class Stratum:
     def unsplit(self) -> list[float]: ...
 
 def count_in_sample(
-    sample: Sample, patterns: Sequence[Pattern], max_work: float, progress: _Progress
+    sample: Sample, patterns: Sequence[Pattern], how: Counting
 ) -> list[list[Stratum]]: ...
+def count_per_vertex_in_sample(
+    sample: Sample, pattern: Pattern, how: Counting
+) -> list[VertexStratum]: ...
+def ids_in_sample(sample: Sample) -> NDArray[np.uint64]: ...

@@ -55,7 +55,8 @@ class SampleMethod:
         wanted = [pattern._native for pattern in patterns]
         way_out = 'Use less memory or method="counters"'
         with watched("the count in the sample", question.progress, way_out) as report:
-            counted = _native.count_in_sample(snapshot, wanted, question.max_work, report)
+            how = _native.Counting(induced=False, max_work=question.max_work, progress=report)
+            counted = _native.count_in_sample(snapshot, wanted, how)
         if fault := edges.diagnose(snapshot):
             warnings.warn(fault, RepeatedEdgesWarning, stacklevel=4)
         return counted

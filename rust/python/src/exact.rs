@@ -1,33 +1,160 @@
-//! Exact counts.
+//! Exact counts, and what they have in common with counts in a sample.
 
-use motifsketch_core::exact;
-use pyo3::exceptions::PyTypeError;
+use motifsketch_core::exact::{self, Effort, Graph, GraphKind, U256, VertexCounts};
+use motifsketch_core::runtime::Machine;
+use numpy::{Element, PyArray1};
+use pyo3::exceptions::{PyMemoryError, PyTypeError};
 use pyo3::prelude::*;
+use pyo3::types::PyList;
 
 use crate::arrays::with_batch;
-use crate::patterns::Pattern;
+use crate::errors::OrRaise;
+use crate::patterns::{Pattern, unwrapped};
 use crate::supervise::supervise;
 
-/// Returns the count's high and low 128 bits.
-#[pyfunction]
-pub fn exact_count(
-    edges: &Bound<PyAny>,
-    pattern: Pattern,
-    bipartite: bool,
-    threads: usize,
+/// How to count, whatever the patterns and the graph.
+#[pyclass(frozen, module = "motifsketch._native")]
+pub struct Counting {
+    pub induced: bool,
     max_work: f64,
     progress: Option<Py<PyAny>>,
-) -> PyResult<(u128, u128)> {
-    let count = with_batch(edges, None, None, false, |batch| {
-        supervise(edges.py(), progress, |control| {
-            exact::count(batch, &pattern.0, bipartite, threads, max_work, control)
+}
+
+#[pymethods]
+impl Counting {
+    #[new]
+    #[pyo3(signature = (*, induced, max_work, progress))]
+    fn new(induced: bool, max_work: f64, progress: Option<Py<PyAny>>) -> Self {
+        Self { induced, max_work, progress }
+    }
+}
+
+impl Counting {
+    pub fn run<R: Send>(
+        &self,
+        py: Python,
+        machine: Machine,
+        work: impl FnOnce(Effort) -> motifsketch_core::Result<R> + Send,
+    ) -> PyResult<R> {
+        let progress = self.progress.as_ref().map(|progress| progress.clone_ref(py));
+        supervise(py, progress, |control| {
+            work(Effort { machine, max_work: self.max_work, control })
         })
-    });
-    let count =
-        count.ok_or_else(|| PyTypeError::new_err("edges must be an (n, 2) integer array"))?;
-    count.map(exact::U256::into_words)
+    }
+}
+
+pub fn integer(py: Python, value: U256) -> PyResult<Py<PyAny>> {
+    let (high, low) = value.into_words();
+    Ok(high.into_pyobject(py)?.lshift(128)?.bitor(low)?.unbind())
+}
+
+fn array<T: Element>(py: Python, items: impl ExactSizeIterator<Item = T>) -> PyResult<Py<PyAny>> {
+    let mut all = Vec::new();
+    all.try_reserve_exact(items.len())
+        .map_err(|_| PyMemoryError::new_err("there is no memory for the vertices' counts"))?;
+    all.extend(items);
+    Ok(PyArray1::from_vec(py, all).into_any().unbind())
+}
+
+/// The copies through each vertex of a whole graph, or of some buckets of one size.
+#[pyclass(frozen, get_all, module = "motifsketch._native")]
+pub struct VertexStratum {
+    bits: u32,
+    edges: usize,
+    ids: Py<PyAny>,
+    on_right: Py<PyAny>,
+    degrees: Py<PyAny>,
+    /// An array, or a list if some count passes 63 bits.
+    copies: Py<PyAny>,
+    /// See [`VertexCounts::spread`].
+    spread: Py<PyAny>,
+}
+
+impl VertexStratum {
+    pub fn new(py: Python, bits: u32, graph: &Graph, counts: VertexCounts) -> PyResult<Self> {
+        let VertexCounts { whole, spread } = counts;
+        let copies = if whole.iter().all(|&count| count <= i64::MAX as u128) {
+            array(py, whole.into_iter().map(U256::as_i64))?
+        } else {
+            let list = PyList::empty(py);
+            whole.into_iter().try_for_each(|count| list.append(integer(py, count)?))?;
+            list.into_any().unbind()
+        };
+        Ok(Self {
+            bits,
+            edges: graph.edges(),
+            ids: array(py, graph.ids().iter().copied())?,
+            on_right: array(py, graph.on_right().iter().copied())?,
+            degrees: array(py, graph.degrees().map(|degree| degree as i64))?,
+            copies,
+            spread: PyArray1::from_vec(py, spread).into_any().unbind(),
+        })
+    }
+}
+
+/// A simple graph in memory.
+#[pyclass(frozen, module = "motifsketch._native")]
+struct WholeGraph {
+    graph: Graph,
+    machine: Machine,
+}
+
+#[pymethods]
+impl WholeGraph {
+    #[new]
+    #[pyo3(signature = (edges, *, directed, bipartite, machine))]
+    fn new(
+        edges: &Bound<PyAny>,
+        directed: bool,
+        bipartite: bool,
+        machine: &crate::machine::Machine,
+    ) -> PyResult<Self> {
+        let kind = GraphKind { directed, bipartite };
+        let graph = with_batch(edges, None, None, false, |batch| {
+            supervise(edges.py(), None, |control| Graph::of_batch(batch, kind, control))
+        });
+        let graph =
+            graph.ok_or_else(|| PyTypeError::new_err("edges must be an (n, 2) integer array"))?;
+        Ok(Self { graph: graph?, machine: machine.0 })
+    }
+
+    fn edges(&self) -> usize {
+        self.graph.edges()
+    }
+
+    fn count(
+        &self,
+        py: Python,
+        patterns: Vec<Pattern>,
+        how: &Counting,
+    ) -> PyResult<Vec<Py<PyAny>>> {
+        let counts = how.run(py, self.machine, |effort| {
+            exact::count(&self.graph, &unwrapped(patterns), how.induced, effort)
+        })?;
+        counts.into_iter().map(|count| integer(py, count)).collect()
+    }
+
+    fn count_per_vertex(
+        &self,
+        py: Python,
+        pattern: Pattern,
+        how: &Counting,
+    ) -> PyResult<VertexStratum> {
+        let counts = how.run(py, self.machine, |effort| {
+            exact::count_per_vertex(&self.graph, &pattern.0, how.induced, effort)
+        })?;
+        VertexStratum::new(py, 0, &self.graph, counts)
+    }
+}
+
+#[pyfunction]
+fn connected_patterns(size: usize, directed: bool) -> PyResult<Vec<Pattern>> {
+    Ok(exact::connected_patterns(size, directed).or_raise()?.into_iter().map(Pattern).collect())
 }
 
 pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(exact_count, module)?)
+    module.add_class::<Counting>()?;
+    module.add_class::<VertexStratum>()?;
+    module.add_class::<WholeGraph>()?;
+    module.add_function(wrap_pyfunction!(connected_patterns, module)?)
 }

@@ -1,192 +1,356 @@
-//! Exact counts for a graph in memory: the sparse final step, on the adjacency matrix.
+//! Exact counts for a graph in memory: totals, induced counts and counts through each vertex.
+//!
+//! A [`Recipe`] says what to count, and serves any number of graphs. [`Recipe::prepare`] chooses
+//! how to count it on one [`Graph`], and knows the work before any is done.
+//!
+//! Undirected patterns of up to 4 vertices have closed forms (`small`). Any other is a signed sum
+//! of `terms`, and `routes` picks for each of their parts bit sets (`cliques`) or a `walk`.
 
-use std::collections::BTreeMap;
+mod cliques;
+mod graph;
+mod number;
+mod plan;
+mod probe;
+mod routes;
+mod rows;
+mod search;
+mod shape;
+mod small;
+mod tally;
+mod terms;
+mod walk;
 
 pub use ethnum::U256;
+pub use graph::{Graph, GraphBuilder, GraphKind};
 
-use crate::contraction::{Links, Matrices, Operand, Ring, Shape, Sparse, Term, View, Walk};
-use crate::input::Batch;
+use self::graph::Adjacency;
+use self::number::Number;
+use self::routes::{Plans, Routes};
+use self::shape::Shape;
+use self::small::{Formula, Loops};
+use self::terms::Terms;
+use crate::contraction::Ring;
 use crate::pattern::Pattern;
+use crate::runtime::Machine;
 use crate::runtime::buffer::reserved;
 use crate::runtime::control::{Control, Job};
+use crate::runtime::simd::Simd;
 use crate::{Error, Result};
 
-const ADJACENCY: usize = 0;
-/// Each edge once, from its end of smaller degree. A clique lies in it in exactly one way.
-const ORIENTED: usize = 1;
+/// Random bits for one vertex. Halving r keeps the edges whose ends agree in bit r.
+pub type Halves = u16;
+/// The number of halvings.
+pub const HALVINGS: usize = Halves::BITS as usize;
 
-/// Counts the copies of `pattern` among the distinct edges of `batch`, without its self-loops.
-pub fn count(
-    batch: &Batch,
-    pattern: &Pattern,
-    bipartite: bool,
-    threads: usize,
-    max_work: f64,
-    control: &Control,
-) -> Result<U256> {
-    let graph = Graph::new(batch, pattern.directed(), bipartite, control)?;
-    let shape = if pattern.directed() { Shape::Full } else { Shape::Symmetric };
-    let matrices = Matrices { shapes: vec![shape, Shape::Full], real: true };
+/// In multiply-adds of a matrix product, the unit of `max_work`: one cell that a loop reads.
+const CELL_COST: f64 = 12.0;
+/// The work of all halvings, in whole counts: when they share loops, and when each is counted anew.
+const SHARED_HALVINGS: f64 = 2.0;
+const SEPARATE_HALVINGS: f64 = 4.0;
+/// An induced pattern with more supergraphs is searched for. None of up to 7 vertices has, unless
+/// it is directed and has over 4.
+const MOST_SUPERGRAPHS: usize = 1000;
 
-    let mut links = Links::default();
-    let mut candidates = Vec::new();
-    for (rootings, coefficient) in expand(pattern, &matrices) {
-        let walks: Vec<_> =
-            rootings.iter().map(|term| Walk::new(term, &matrices, &mut links)).collect();
-        candidates.push((walks, coefficient));
+fn filled<T: Clone>(len: usize, value: T) -> Result<Vec<T>> {
+    let mut items = reserved(len)?;
+    items.resize(len, value);
+    Ok(items)
+}
+
+/// Every connected pattern of `size` vertices, by rising number of edges.
+pub fn connected_patterns(size: usize, directed: bool) -> Result<Vec<Pattern>> {
+    if !(2..=if directed { 4 } else { 6 }).contains(&size) {
+        return Err(Error::Parameter(format!(
+            "there is no list of the patterns of {size} vertices"
+        )));
     }
-    let links = links.build(|operand| graph.matrix(operand), |(), ()| ())?;
-    let links: Vec<_> = links.iter().collect();
+    Shape::all_connected(size, directed).iter().map(|shape| shape.to_pattern(directed)).collect()
+}
 
-    let mut terms = Vec::new();
-    let mut work = 0.0;
-    for (walks, coefficient) in candidates {
-        let costed = (walks.into_iter().map(|walk| Ok((walk.cost(&links, control)?, walk))))
-            .collect::<Result<Vec<_>>>()?;
-        if let Some((cost, walk)) = costed.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)) {
-            work += cost;
-            terms.push((walk, coefficient, cost));
-        }
-        // The largest terms come first, so a hopeless count is refused before all are costed.
-        if work > max_work {
-            return Err(Error::Cost { work, limit: max_work });
-        }
+/// The copies of one pattern.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Count {
+    /// In the whole graph.
+    pub whole: U256,
+    /// In each halving, or zeros if none were asked for.
+    pub halved: [f64; HALVINGS],
+}
+
+impl std::ops::AddAssign for Count {
+    fn add_assign(&mut self, other: Self) {
+        self.whole += other.whole;
+        self.halved.iter_mut().zip(other.halved).for_each(|(ours, theirs)| *ours += theirs);
     }
-
-    let job = Job::new(control, threads);
-    let maps = if graph.most_maps(pattern) < 2f64.powi(63) {
-        sum_terms::<u64>(&terms, &links, graph.degrees.len(), work, job, |n| n as u64)?.into()
-    } else {
-        // Fewer than 2³² vertices give fewer than 2²⁵⁶ maps.
-        sum_terms(&terms, &links, graph.degrees.len(), work, job, |n| {
-            ethnum::I256::from(n).as_u256()
-        })?
-    };
-    Ok(maps / pattern.automorphisms().len() as u128)
 }
 
-fn sum_terms<T: Ring<Entry = ()>>(
-    terms: &[(Walk, i64, f64)],
-    links: &[&Sparse<()>],
-    size: usize,
-    work: f64,
-    job: Job,
-    convert: fn(i64) -> T,
-) -> Result<T> {
-    terms.iter().try_fold(T::ZERO, |total, (walk, coefficient, cost)| {
-        let by_root = walk.evaluate(links, size, job.part(*cost, work).sized_for(*cost))?;
-        Ok(total.plus(by_root.into_iter().fold(T::ZERO, T::plus).times(convert(*coefficient))))
-    })
+/// The copies of one pattern through each vertex of a [`Graph`].
+pub struct VertexCounts {
+    /// In the whole graph.
+    pub whole: Vec<U256>,
+    /// The mean over the halvings of (2^(t−1)·halved − whole)², or empty if none were asked for.
+    pub spread: Vec<f64>,
 }
 
-/// The terms that sum to the injective maps of `pattern`, largest first, each in all its rootings.
-fn expand(pattern: &Pattern, matrices: &Matrices) -> Vec<(Vec<Term>, i64)> {
-    let reading = |matrix| Operand { matrix, view: View::PLAIN };
-    let edges = pattern.edges().iter().map(|&(a, b)| (a, b, reading(ADJACENCY))).collect();
-    let mut terms = BTreeMap::new();
-    Term { vertices: pattern.vertices(), edges }.for_each_quotient(
-        |mut term, mut coefficient, _| {
-            // Entries are 0 or 1, so parallel edges count as one.
-            for (a, b, _) in term.edges.iter_mut().filter(|(a, b, _)| a > b && !pattern.directed())
-            {
-                std::mem::swap(a, b);
-            }
-            term.edges.sort_unstable();
-            term.edges.dedup();
-            let size = term.vertices;
-            let rootings = if !pattern.directed() && term.edges.len() == size * (size - 1) / 2 {
-                term.edges.iter_mut().for_each(|edge| edge.2 = reading(ORIENTED));
-                coefficient *= (1..=size as i64).product::<i64>();
-                vec![term]
-            } else {
-                let mut rootings: Vec<_> =
-                    (0..size).map(|root| term.canonical(root, matrices)).collect();
-                rootings.sort_unstable();
-                rootings.dedup();
-                rootings
-            };
-            *terms.entry(rootings).or_insert(0) += coefficient;
-        },
-    );
-    terms.into_iter().rev().filter(|&(_, coefficient)| coefficient != 0).collect()
+struct Wanted {
+    automorphisms: u64,
+    /// `None` for a pattern that is summed in the terms.
+    formula: Option<Formula>,
 }
 
-/// A simple graph whose vertices are numbered by rising degree.
-struct Graph {
+/// What to count.
+pub struct Recipe {
+    wanted: Vec<Wanted>,
     directed: bool,
-    /// Sorted. Without directions, each edge stands once with its larger end first.
-    edges: Vec<[u32; 2]>,
-    degrees: Vec<u32>,
+    most_vertices: usize,
+    terms: Terms,
+    plans: Vec<Plans>,
 }
 
-impl Graph {
-    fn new(batch: &Batch, directed: bool, bipartite: bool, control: &Control) -> Result<Self> {
-        const CHUNK: usize = 1 << 16;
-        let mut numbers = [(); 2].map(|()| {
-            std::collections::HashMap::<u64, u32, foldhash::fast::RandomState>::default()
-        });
-        let no_memory = |_| Error::Allocation("there is no memory for the graph's vertices".into());
-        let mut vertices = 0u32;
-        let mut edges = reserved(batch.len())?;
-        for first in (0..batch.len()).step_by(CHUNK) {
+impl Recipe {
+    /// For the copies in a whole graph. The patterns are all directed, or all undirected.
+    pub fn totals(patterns: &[Pattern], induced: bool, control: &Control) -> Result<Self> {
+        Self::new(patterns, induced, false, control)
+    }
+
+    /// For the copies through each vertex.
+    pub fn per_vertex(pattern: &Pattern, induced: bool, control: &Control) -> Result<Self> {
+        Self::new(std::slice::from_ref(pattern), induced, true, control)
+    }
+
+    fn new(
+        patterns: &[Pattern],
+        induced: bool,
+        per_vertex: bool,
+        control: &Control,
+    ) -> Result<Self> {
+        let directed = patterns.iter().any(Pattern::directed);
+        let (mut wanted, mut terms) = (Vec::new(), Terms::default());
+        for (sum, pattern) in patterns.iter().enumerate() {
             control.check()?;
-            if vertices > u32::MAX - 2 * CHUNK as u32 {
-                return Err(Error::Input("an exact count takes fewer than 2^32 vertices".into()));
+            if pattern.directed() != directed {
+                return Err(Error::Pattern(
+                    "directed and undirected patterns cannot be counted together".into(),
+                ));
             }
-            let mut ends = [(); 2].map(|()| vec![0; CHUNK.min(batch.len() - first)]);
-            for (side, column) in [batch.sources, batch.targets].iter().enumerate() {
-                let numbers = &mut numbers[side * usize::from(bipartite)];
-                numbers.try_reserve(ends[side].len()).map_err(no_memory)?;
-                column.read(first, &mut ends[side], |id| id);
-                for end in &mut ends[side] {
-                    let number = *numbers.entry(*end).or_insert(vertices);
-                    vertices += u32::from(number == vertices);
-                    *end = number.into();
+            let shape = Shape::of(pattern);
+            let shapes = if induced {
+                shape.supergraphs(directed, MOST_SUPERGRAPHS)
+            } else {
+                Some(vec![(shape, 1)])
+            };
+            let mut formula = None;
+            match shapes {
+                Some(shapes) if shape.size <= small::LARGEST && !directed && !per_vertex => {
+                    let formula = formula.insert(Formula::default());
+                    shapes.iter().for_each(|(shape, coefficient)| formula.add(shape, *coefficient));
+                }
+                Some(shapes) => terms.add(sum, &shapes, per_vertex),
+                None => terms.add_search(sum, &shape),
+            }
+            wanted.push(Wanted { automorphisms: pattern.automorphisms().len() as u64, formula });
+        }
+        let most_vertices = patterns.iter().map(Pattern::vertices).max().unwrap_or(2);
+        let plans = terms.parts.iter().map(|_| Plans::default()).collect();
+        Ok(Self { wanted, directed, most_vertices, terms, plans })
+    }
+
+    /// Chooses how to count on `graph`: with `halves`, which has bits for each of its vertices, in
+    /// the halvings too. Fails with [`Error::Cost`] as soon as the work is seen to pass `max_work`.
+    pub fn prepare<'a>(
+        &'a self,
+        graph: &'a Graph,
+        halves: Option<&'a [Halves]>,
+        Effort { machine, max_work, control }: Effort,
+    ) -> Result<Prepared<'a>> {
+        let graph = &graph.adjacency;
+        if graph.is_directed() != self.directed && !self.wanted.is_empty() {
+            return Err(Error::Pattern(
+                "a pattern must be directed if and only if the graph is".into(),
+            ));
+        }
+        if halves.is_some_and(|halves| halves.len() != graph.size()) {
+            return Err(Error::Parameter("the halvings need bits for each vertex".into()));
+        }
+        let cell_cost =
+            |halvings: f64| CELL_COST * (1.0 + if halves.is_some() { halvings } else { 0.0 });
+        let loops = Loops::new(
+            self.wanted.iter().filter_map(|wanted| wanted.formula.as_ref()),
+            &graph.mutual,
+        );
+        let limit = max_work / cell_cost(SEPARATE_HALVINGS);
+        let routes = Routes::choose(&self.terms, &self.plans, graph, limit, control)?;
+        let loop_work = loops.cells() * cell_cost(SHARED_HALVINGS);
+        let route_work = routes.cells * cell_cost(SEPARATE_HALVINGS);
+        if loop_work + route_work > max_work || routes.cells > limit {
+            return Err(Error::Cost { work: loop_work + route_work, limit: max_work });
+        }
+        Ok(Prepared {
+            recipe: self,
+            graph,
+            halves,
+            simd: machine.simd,
+            loops,
+            routes,
+            loop_work,
+            route_work,
+        })
+    }
+}
+
+/// A count that is ready to run.
+pub struct Prepared<'a> {
+    recipe: &'a Recipe,
+    graph: &'a Adjacency,
+    halves: Option<&'a [Halves]>,
+    simd: Simd,
+    loops: Loops,
+    routes: Routes<'a>,
+    loop_work: f64,
+    route_work: f64,
+}
+
+impl Prepared<'_> {
+    /// The estimated work, in multiply-adds.
+    pub fn work(&self) -> f64 {
+        self.loop_work + self.route_work
+    }
+
+    /// The copies of each pattern.
+    pub(crate) fn totals(&self, job: Job) -> Result<Vec<Count>> {
+        let wanted = &self.recipe.wanted;
+        let mut counts = vec![Count::default(); wanted.len()];
+        if !self.recipe.terms.parts.is_empty() {
+            self.for_each_graph(
+                false,
+                job.part(self.route_work, self.work()),
+                |halving, copies| {
+                    for (count, copies) in counts.iter_mut().zip(copies) {
+                        match halving {
+                            None => count.whole = copies[0],
+                            Some(lane) => count.halved[lane] = copies[0].as_f64(),
+                        }
+                    }
+                    Ok(())
+                },
+            )?;
+        }
+        let sums = self.loops.run(
+            &self.graph.mutual,
+            self.halves,
+            self.simd,
+            job.part(self.loop_work, self.work()),
+        )?;
+        for (count, Wanted { automorphisms, formula }) in counts.iter_mut().zip(wanted) {
+            let Some(Formula(coefficients)) = formula else { continue };
+            for (&coefficient, sum) in coefficients.iter().zip(&sums) {
+                count.whole = count.whole.plus(U256::signed(coefficient).times(sum.whole.into()));
+                for (maps, halved) in count.halved.iter_mut().zip(sum.halved) {
+                    *maps += coefficient as f64 * halved;
                 }
             }
-            edges.extend(
-                ends[0]
-                    .iter()
-                    .zip(&ends[1])
-                    .filter(|(a, b)| a != b)
-                    .map(|(&a, &b)| [a as u32, b as u32]),
-            );
+            count.whole /= u128::from(*automorphisms);
+            count.halved = count.halved.map(|maps| maps / *automorphisms as f64);
         }
-        drop(numbers);
-
-        let mut degrees = vec![0u32; vertices as usize];
-        edges
-            .as_flattened()
-            .iter()
-            .for_each(|&end| degrees[end as usize] = degrees[end as usize].saturating_add(1));
-        let mut by_degree = Vec::from_iter(0..vertices);
-        by_degree.sort_by_key(|&vertex| degrees[vertex as usize]);
-        let mut ranks = vec![0; by_degree.len()];
-        by_degree.iter().zip(0..).for_each(|(&vertex, rank)| ranks[vertex as usize] = rank);
-        for edge in &mut edges {
-            let [a, b] = edge.map(|end| ranks[end as usize]);
-            *edge = if directed || a > b { [a, b] } else { [b, a] };
-        }
-        edges.sort_unstable_by_key(|&[a, b]| u64::from(a) << 32 | u64::from(b));
-        edges.dedup();
-        Ok(Self { directed, edges, degrees })
+        Ok(counts)
     }
 
-    fn matrix(&self, operand: Operand) -> Result<Sparse<()>> {
-        let transposed = operand.view.transposed ^ (operand.matrix == ORIENTED);
-        let copies = if self.directed || operand.matrix == ORIENTED { 1 } else { 2 };
-        let cells = self.edges.iter().flat_map(|&[a, b]| {
-            let (a, b) = if transposed { (b, a) } else { (a, b) };
-            [(a, b, ()), (b, a, ())].into_iter().take(copies)
-        });
-        Sparse::new(self.degrees.len(), cells)
+    /// The copies through each vertex.
+    pub(crate) fn per_vertex(&self, job: Job) -> Result<VertexCounts> {
+        let scale = f64::from(1 << (self.recipe.most_vertices - 1));
+        let spread = filled(self.halves.map_or(0, <[_]>::len), 0.0)?;
+        let mut counts = VertexCounts { whole: Vec::new(), spread };
+        self.for_each_graph(true, job, |halving, mut copies| {
+            let copies = copies.swap_remove(0);
+            if halving.is_none() {
+                counts.whole = copies;
+                return Ok(());
+            }
+            for ((spread, whole), halved) in counts.spread.iter_mut().zip(&counts.whole).zip(copies)
+            {
+                *spread += (scale * halved.as_f64() - whole.as_f64()).powi(2) / HALVINGS as f64;
+            }
+            Ok(())
+        })?;
+        Ok(counts)
     }
 
-    /// No connected pattern has more maps than the star with as many vertices (Sidorenko).
-    fn most_maps(&self, pattern: &Pattern) -> f64 {
-        self.degrees
-            .iter()
-            .map(|&degree| f64::from(degree).powi(pattern.vertices() as i32 - 1))
-            .sum()
+    /// Sums the terms in the whole graph, and then in each halving.
+    fn for_each_graph(
+        &self,
+        per_vertex: bool,
+        job: Job,
+        mut visit: impl FnMut(Option<usize>, Vec<Vec<U256>>) -> Result<()>,
+    ) -> Result<()> {
+        // No connected pattern has more maps than the star with as many vertices (Sidorenko).
+        // Fewer than 2³² vertices give fewer than 2²⁵⁶.
+        let arms = self.recipe.most_vertices as i32 - 1;
+        let degrees = (0..self.graph.size() as u32).map(|vertex| self.graph.degree(vertex) as f64);
+        let is_narrow = degrees.map(|degree| degree.powi(arms)).sum::<f64>() < 2f64.powi(63);
+        let copies = if is_narrow { Self::copies::<u64> } else { Self::copies::<U256> };
+        let Some(halves) = self.halves else {
+            return visit(None, copies(self, self.graph, per_vertex, job)?);
+        };
+        let part = |work: f64| job.part(work, 1.0 + SEPARATE_HALVINGS);
+        visit(None, copies(self, self.graph, per_vertex, part(1.0))?)?;
+        (0..HALVINGS).try_for_each(|lane| {
+            let job = part(SEPARATE_HALVINGS / HALVINGS as f64);
+            visit(Some(lane), copies(self, &self.graph.halved(halves, lane)?, per_vertex, job)?)
+        })
     }
+
+    fn copies<T: Number>(
+        &self,
+        graph: &Adjacency,
+        per_vertex: bool,
+        job: Job,
+    ) -> Result<Vec<Vec<U256>>> {
+        let wanted = &self.recipe.wanted;
+        let sums = self.routes.evaluate::<T>(graph, wanted.len(), per_vertex, self.simd, job)?;
+        let divide = |(maps, wanted): (Vec<T>, &Wanted)| {
+            let mut copies = reserved(maps.len())?;
+            copies.extend(maps.into_iter().map(|maps| (maps / wanted.automorphisms.into()).into()));
+            Ok(copies)
+        };
+        sums.into_iter().zip(wanted).map(divide).collect()
+    }
+}
+
+/// The limits of one count.
+#[derive(Clone, Copy)]
+pub struct Effort<'a> {
+    /// The threads and the instruction set.
+    pub machine: Machine,
+    /// The most multiply-adds to start on.
+    pub max_work: f64,
+    /// For cancellation and progress.
+    pub control: &'a Control,
+}
+
+impl<'a> Effort<'a> {
+    pub(crate) fn job(self) -> Job<'a> {
+        Job::new(self.control, self.machine.threads)
+    }
+}
+
+/// The copies of each of `patterns` in `graph`.
+pub fn count(
+    graph: &Graph,
+    patterns: &[Pattern],
+    induced: bool,
+    effort: Effort,
+) -> Result<Vec<U256>> {
+    let recipe = Recipe::totals(patterns, induced, effort.control)?;
+    let counts = recipe.prepare(graph, None, effort)?.totals(effort.job())?;
+    Ok(counts.into_iter().map(|count| count.whole).collect())
+}
+
+/// The copies of `pattern` through each vertex of `graph`.
+pub fn count_per_vertex(
+    graph: &Graph,
+    pattern: &Pattern,
+    induced: bool,
+    effort: Effort,
+) -> Result<VertexCounts> {
+    let recipe = Recipe::per_vertex(pattern, induced, effort.control)?;
+    recipe.prepare(graph, None, effort)?.per_vertex(effort.job())
 }

@@ -1,78 +1,186 @@
 //! Counting copies among the edges of a sample.
-
-use ndarray::ArrayView1;
+//!
+//! No edge joins two buckets, so they are counted apart, a few at a time: small graphs stay in the
+//! processor's cache. Halving r goes by bit r of the hash's lane 1.
 
 use super::sketch::Sample;
 use super::stream::{Stream, hash_block, multiplicity};
-use crate::Result;
-use crate::exact::{self, U256};
-use crate::input::Batch;
+use crate::exact::{
+    Count, Effort, Graph, GraphBuilder, GraphKind, Halves, Prepared, Recipe, VertexCounts,
+};
+use crate::hash::{BLOCK, GRANULE};
 use crate::pattern::Pattern;
-use crate::runtime::Machine;
 use crate::runtime::buffer::reserved;
-use crate::runtime::control::Control;
+use crate::runtime::control::{Control, Job};
+use crate::runtime::parallel;
+use crate::runtime::simd::Simd;
+use crate::{Error, Result};
 
-/// The number of times that the buckets are halved afresh. Halving r goes by bit r of lane 1.
-pub const HALVINGS: usize = 16;
+/// Buckets are joined into pieces of about this many edges.
+const PIECE_EDGES: usize = 1 << 17;
+/// Each piece is written to as the edges are unpacked, so there must not be too many.
+const MOST_PIECE_BITS: u32 = 6;
+/// In multiply-adds: building a graph, for each edge.
+const EDGE_COST: f64 = 100.0;
 
 /// The copies of one pattern in all buckets of one size.
 #[derive(Debug)]
 pub struct Stratum {
     /// Each bucket takes the share 2^(−bits) of the hash range.
     pub bits: u32,
-    /// The exact number.
-    pub copies: U256,
-    /// For each halving, the copies that lie within one half. Empty if the graph is whole.
-    pub unsplit: Vec<f64>,
+    /// In the whole buckets, and within their halves unless the graph is whole.
+    pub count: Count,
+}
+
+/// Some buckets of one size.
+pub struct Piece {
+    /// Each bucket takes the share 2^(−bits) of the hash range.
+    pub bits: u32,
+    /// Their edges.
+    pub graph: Graph,
+    /// `None` if the graph is whole.
+    halves: Option<Vec<Halves>>,
 }
 
 /// For each pattern, a stratum for each size of bucket that the level has.
-pub fn count(
+pub fn totals(
     sample: &Sample,
     patterns: &[Pattern],
-    machine: Machine,
-    max_work: f64,
-    control: &Control,
+    induced: bool,
+    effort: Effort,
 ) -> Result<Vec<Vec<Stratum>>> {
-    let (kept, parameters) = (sample.kept(control)?, sample.parameters());
-    let mut results: Vec<_> = patterns.iter().map(|_| Vec::new()).collect();
-    for bits in kept.level.bucket_bits(u32::MAX)..=kept.level.bucket_bits(0) {
-        let count_within = |halving: u32| -> Result<Vec<U256>> {
-            let mut hashes = parameters.hashes(machine.simd);
-            let mut ends = [reserved(kept.packed.edges)?, reserved(kept.packed.edges)?];
-            kept.packed.stream().drain(|block, len| {
-                hash_block(&mut hashes, block, len);
-                for (row, entry) in block[..len].iter().enumerate() {
-                    let is_split = (hashes.sources[1][row] ^ hashes.targets[1][row]) & halving != 0;
-                    let is_here = kept.level.bucket_bits(hashes.sources[0][row]) == bits;
-                    if is_here && !is_split && multiplicity(entry) > 0 {
-                        ends[0].push(entry[0]);
-                        ends[1].push(entry[1]);
-                    }
-                }
-                control.check()
-            })?;
-            let [sources, targets] = ends.each_ref().map(|ids| ArrayView1::from(ids).into());
-            let batch = Batch::new(sources, targets, None, false)?;
-            let count = |pattern| {
-                exact::count(
-                    &batch,
-                    pattern,
-                    parameters.bipartite,
-                    machine.threads,
-                    max_work,
-                    control,
-                )
-            };
-            patterns.iter().map(count).collect()
-        };
-        let totals = count_within(0)?;
-        let halvings = if bits == 0 { 0 } else { HALVINGS };
-        let halved = (0..halvings).map(|bit| count_within(1 << bit)).collect::<Result<Vec<_>>>()?;
-        for (position, (strata, copies)) in results.iter_mut().zip(totals).enumerate() {
-            let unsplit = halved.iter().map(|counts| counts[position].as_f64()).collect();
-            strata.push(Stratum { bits, copies, unsplit });
+    let recipe = Recipe::totals(patterns, induced, effort.control)?;
+    let pieces = unpack(sample, effort)?;
+    let counts = count_each(&pieces, &recipe, effort, |prepared, job| prepared.totals(job))?;
+    let strata_of = |pattern: usize| {
+        let mut strata: Vec<Stratum> = Vec::new();
+        for (&Piece { bits, .. }, counts) in pieces.iter().zip(&counts) {
+            match strata.last_mut().filter(|stratum| stratum.bits == bits) {
+                Some(stratum) => stratum.count += counts[pattern],
+                None => strata.push(Stratum { bits, count: counts[pattern] }),
+            }
         }
+        strata
+    };
+    Ok((0..patterns.len()).map(strata_of).collect())
+}
+
+/// The copies through each vertex that has an edge in the sample.
+pub fn per_vertex(
+    sample: &Sample,
+    pattern: &Pattern,
+    induced: bool,
+    effort: Effort,
+) -> Result<Vec<(Piece, VertexCounts)>> {
+    let recipe = Recipe::per_vertex(pattern, induced, effort.control)?;
+    let pieces = unpack(sample, effort)?;
+    let counts = count_each(&pieces, &recipe, effort, |prepared, job| prepared.per_vertex(job))?;
+    Ok(pieces.into_iter().zip(counts).collect())
+}
+
+/// The ids of the vertices that have an edge in the sample, present or not, with some repeats.
+pub fn ids(sample: &Sample, control: &Control) -> Result<Vec<u64>> {
+    let kept = sample.kept(control)?;
+    let mut ids = reserved(2 * kept.packed.edges)?;
+    let mut last_source = None;
+    kept.packed.stream().drain(|block, len| {
+        for &[source, target, _] in &block[..len] {
+            ids.extend((last_source.replace(source) != Some(source)).then_some(source));
+            ids.push(target);
+        }
+        control.check()
+    })?;
+    Ok(ids)
+}
+
+/// Counts in every piece, unless all of them together would take too much work.
+fn count_each<Counts>(
+    pieces: &[Piece],
+    recipe: &Recipe,
+    effort: Effort,
+    count: impl Fn(&Prepared, Job) -> Result<Counts>,
+) -> Result<Vec<Counts>> {
+    let (mut prepared, mut work) = (Vec::new(), 0.0);
+    for Piece { graph, halves, .. } in pieces {
+        let piece = recipe.prepare(graph, halves.as_deref(), effort)?;
+        work += piece.work();
+        prepared.push(piece);
     }
-    Ok(results)
+    if work > effort.max_work {
+        return Err(Error::Cost { work, limit: effort.max_work });
+    }
+    prepared.iter().map(|piece| count(piece, effort.job().part(piece.work(), work))).collect()
+}
+
+/// The edges that are present. Each size of bucket has at least one piece, and the larger come first.
+fn unpack(sample: &Sample, effort: Effort) -> Result<Vec<Piece>> {
+    let (simd, control) = (effort.machine.simd, effort.control);
+    let (kept, parameters) = (sample.kept(control)?, sample.parameters());
+    let (level, edges) = (kept.level, kept.packed.edges);
+    let kind = GraphKind { directed: parameters.directed, bipartite: parameters.bipartite };
+    let sizes = level.bucket_bits(u32::MAX)..=level.bucket_bits(0);
+
+    // A piece has the buckets of one size whose hashes start with the same few bits.
+    let wanted_bits = (edges / PIECE_EDGES).max(1).ilog2().min(MOST_PIECE_BITS);
+    let prefix_bits = wanted_bits.min(*sizes.end());
+    let piece_of = |hash: u32, bits: u32| {
+        let prefix = u64::from(hash) >> (32 - prefix_bits.min(bits));
+        ((bits - sizes.start()) as usize) << prefix_bits | prefix as usize
+    };
+    let new_builder = |bits: u32| {
+        let share = 0.5f64.powi((bits + prefix_bits.min(bits)) as i32) / level.rate();
+        let expected = edges.min((1.25 * share * edges as f64) as usize);
+        GraphBuilder::new(kind, expected).map(|builder| Some((bits, builder)))
+    };
+    let mut builders = Vec::from_iter((0..2 << prefix_bits).map(|_| None));
+    for hash in [u32::MAX, 0] {
+        let bits = level.bucket_bits(hash);
+        builders[piece_of(hash, bits)] = new_builder(bits)?;
+    }
+
+    let mut hashes = parameters.hashes(simd);
+    kept.packed.stream().drain(|block, len| {
+        if *sizes.end() > 0 {
+            hash_block(&mut hashes, block, len);
+        }
+        for (entry, &hash) in block[..len].iter().zip(&hashes.sources[0]) {
+            let bits = level.bucket_bits(hash);
+            let slot = &mut builders[piece_of(hash, bits)];
+            if slot.is_none() {
+                *slot = new_builder(bits)?;
+            }
+            if let Some((_, builder)) = slot.as_mut().filter(|_| multiplicity(entry) > 0) {
+                builder.add(entry[0], entry[1])?;
+            }
+        }
+        control.check()
+    })?;
+
+    let builders = Vec::from_iter(builders.into_iter().flatten());
+    let job = effort.job().unreported().sized_for(EDGE_COST * edges as f64);
+    parallel::map(
+        job,
+        builders.into_iter(),
+        || (),
+        |(), (bits, builder)| {
+            let graph = builder.finish(control)?;
+            let halves = (bits > 0).then(|| halves_of(&graph, sample, simd)).transpose()?;
+            Ok(Piece { bits, graph, halves })
+        },
+    )
+}
+
+fn halves_of(graph: &Graph, sample: &Sample, simd: Simd) -> Result<Vec<Halves>> {
+    let (mut halves, mut hashes) = (reserved(graph.ids().len())?, sample.parameters().hashes(simd));
+    let mut rows = [[0; 2]; BLOCK];
+    for (ids, on_right) in graph.ids().chunks(BLOCK).zip(graph.on_right().chunks(BLOCK)) {
+        rows.iter_mut().zip(ids).for_each(|(row, &id)| *row = [id, id]);
+        hashes.compute(&rows[..ids.len().next_multiple_of(GRANULE)]);
+        let sides = [&hashes.sources[1], &hashes.targets[1]];
+        halves.extend(
+            (on_right.iter().enumerate())
+                .map(|(row, &side)| sides[usize::from(side)][row] as Halves),
+        );
+    }
+    Ok(halves)
 }

@@ -1,0 +1,71 @@
+//! Estimating the cost of nested loops from a few paths through them, each of which stands for its
+//! siblings (Knuth's estimate of a search tree).
+
+use super::graph::Adjacency;
+use crate::Result;
+use crate::runtime::buffer::reserved;
+
+const ROOTS: usize = 32;
+
+pub struct Probe {
+    /// The number of paths that this one stands for, at its present depth.
+    stands_for: f64,
+    pub cells: f64,
+    random: u64,
+}
+
+impl Probe {
+    pub fn new(root: &Root) -> Self {
+        Self { stands_for: root.stands_for, cells: 0.0, random: u64::from(root.vertex) + 1 }
+    }
+
+    #[inline(always)]
+    pub fn charge(&mut self, cells: usize) {
+        self.cells += self.stands_for * cells as f64;
+    }
+
+    /// Picks one turn of a loop, in proportion to `weights`, which are positive.
+    pub fn choose(&mut self, weights: impl Iterator<Item = usize> + Clone) -> usize {
+        self.random = self.random.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(1);
+        let total: usize = weights.clone().sum();
+        let mut left = ((u128::from(self.random) * total as u128) >> 64) as usize;
+        for (turn, weight) in weights.enumerate() {
+            if left < weight {
+                self.stands_for *= total as f64 / weight as f64;
+                return turn;
+            }
+            left -= weight;
+        }
+        0
+    }
+}
+
+/// Where a probe starts.
+pub struct Root {
+    pub vertex: u32,
+    stands_for: f64,
+}
+
+/// Draws half by degree and half by the degrees of the neighbours, because the cost lies with the
+/// hubs and with the paths through them.
+pub fn roots(graph: &Adjacency) -> Result<Vec<Root>> {
+    let mut weights = reserved(graph.size())?;
+    let mut totals = [0.0; 2];
+    for vertex in 0..graph.size() as u32 {
+        let neighbours = graph.tables().iter().flat_map(|rows| rows.all(vertex));
+        let beyond: usize = neighbours.map(|&other| graph.degree(other)).sum();
+        let weight = [graph.degree(vertex) as f64, beyond as f64];
+        totals = [totals[0] + weight[0], totals[1] + weight[1]];
+        weights.push(weight);
+    }
+    let (mut roots, mut passed) = (Vec::new(), 0.5f64);
+    for ([degree, beyond], vertex) in weights.into_iter().zip(0..) {
+        let expected = ROOTS as f64 / 2.0 * (degree / totals[0] + beyond / totals[1]);
+        let draws = (passed + expected).floor() - passed.floor();
+        passed += expected;
+        if draws > 0.0 {
+            roots.push(Root { vertex, stands_for: 1.0 / expected.min(1.0) });
+        }
+    }
+    Ok(roots)
+}

@@ -1,0 +1,295 @@
+//! Choosing how to compute each [`Part`] on one graph, and doing so.
+
+use std::sync::OnceLock;
+
+use super::graph::Adjacency;
+use super::number::{Number, add_scaled};
+use super::plan::{PLAIN, Plan, TARGET};
+use super::probe::{self, Probe, Root};
+use super::shape::Shape;
+use super::terms::{Part, Terms};
+use super::walk::{ROW_COST, Walker};
+use super::{CELL_COST, cliques, filled};
+use crate::Result;
+use crate::runtime::buffer::reserved;
+use crate::runtime::control::{Control, Job};
+use crate::runtime::simd::Simd;
+
+/// Larger blocks have too many orientations, and not all of those have a cheap plan.
+const LARGEST_ORIENTED: usize = 5;
+/// In cells: about what it takes to plan and probe the orientations of a block.
+const WORTH_ORIENTING: f64 = 1e5;
+/// Plans that are guessed to cost this many times the best are not probed.
+const WORTH_PROBING: f64 = 4.0;
+/// How many cells of a walk are done in the time of one, with bit sets.
+const BIT_SET_GAIN: f64 = 4.0;
+
+/// The ways to walk one block or orientation, and how often its maps count.
+struct Choices {
+    plans: Vec<Plan>,
+    times: i64,
+}
+
+impl Choices {
+    fn new(shape: &Shape, times: i64, margin: f64) -> Self {
+        let mut plans = Vec::from_iter((0..shape.size).map(|root| Plan::new(shape, root)));
+        plans.sort_by(|a, b| a.guessed_cost.total_cmp(&b.guessed_cost));
+        plans.dedup_by(|a, b| a.steps == b.steps);
+        let limit = margin * plans[0].guessed_cost;
+        plans.retain(|plan| plan.guessed_cost <= limit);
+        Self { plans, times }
+    }
+}
+
+/// The plans of one block, made when a graph first needs them.
+#[derive(Default)]
+pub struct Plans {
+    plain: OnceLock<Choices>,
+    oriented: OnceLock<Vec<Choices>>,
+}
+
+struct Route<'a> {
+    /// Empty unless the part is walked.
+    walks: Vec<(&'a Plan, i64)>,
+    cells: f64,
+}
+
+/// A route for each part.
+pub struct Routes<'a> {
+    terms: &'a Terms,
+    routes: Vec<Route<'a>>,
+    pub cells: f64,
+}
+
+/// Whether bit sets count this block.
+fn is_plain_clique(block: &Shape, graph: &Adjacency) -> bool {
+    let is_unweighted = block.colors.iter().all(|&color| color == PLAIN || color == TARGET);
+    block.size >= 3 && block.is_complete() && is_unweighted && !graph.is_directed()
+}
+
+struct Prober<'a> {
+    walker: Walker<'a, u64>,
+    roots: Vec<Root>,
+    size: usize,
+}
+
+impl Prober<'_> {
+    /// The cells that `plan` reads, or a number above `limit`.
+    fn cells(&mut self, plan: &Plan, limit: f64) -> Result<f64> {
+        self.walker.prepare(&plan.steps)?;
+        let mut cells = (ROW_COST * self.size) as f64;
+        for root in &self.roots {
+            if cells > limit {
+                break;
+            }
+            self.walker.probe = Some(Probe::new(root));
+            self.walker.start_at(&plan.steps, true, root.vertex, 1)?;
+            cells += self.walker.probe.as_ref().map_or(0.0, |probe| probe.cells);
+        }
+        Ok(cells)
+    }
+
+    /// The cheapest plan for each of `all`, unless together they pass `limit`.
+    fn route<'p>(&mut self, all: &'p [Choices], limit: f64) -> Result<Option<Route<'p>>> {
+        let mut route = Route { walks: Vec::new(), cells: 0.0 };
+        for choices in all {
+            let (mut best, mut least) = (None, limit - route.cells);
+            for plan in &choices.plans {
+                let cells = self.cells(plan, least)?;
+                if cells <= least {
+                    (best, least) = (Some(plan), cells);
+                }
+            }
+            let Some(plan) = best else { return Ok(None) };
+            route.walks.push((plan, choices.times));
+            route.cells += least;
+        }
+        Ok(Some(route))
+    }
+
+    fn best_route<'p>(&mut self, block: &Shape, plans: &'p Plans) -> Result<Option<Route<'p>>> {
+        let orient = || {
+            let orientations = block.orientations().into_iter();
+            orientations.map(|(shape, times)| Choices::new(&shape, times, WORTH_PROBING)).collect()
+        };
+        let is_symmetric = (0..block.size)
+            .all(|a| (0..block.size).all(|b| block.links[a][b] == block.links[b][a]));
+        if block.is_complete() && is_symmetric {
+            return self.route(plans.oriented.get_or_init(orient), f64::INFINITY);
+        }
+        let plain = plans.plain.get_or_init(|| Choices::new(block, 1, f64::INFINITY));
+        let plain = self.route(std::slice::from_ref(plain), f64::INFINITY)?;
+        let cells = plain.as_ref().map_or(f64::INFINITY, |route| route.cells);
+        if block.size > LARGEST_ORIENTED || cells < WORTH_ORIENTING {
+            return Ok(plain);
+        }
+        Ok(self.route(plans.oriented.get_or_init(orient), cells)?.or(plain))
+    }
+}
+
+impl<'a> Routes<'a> {
+    /// Stops early once the cells pass `limit`. The result then serves only to say so.
+    pub fn choose(
+        terms: &'a Terms,
+        plans: &'a [Plans],
+        graph: &Adjacency,
+        limit: f64,
+        control: &Control,
+    ) -> Result<Self> {
+        let mut chosen = Self { terms, routes: Vec::new(), cells: 0.0 };
+        if terms.parts.is_empty() {
+            return Ok(chosen);
+        }
+        let walker = Walker::new(graph, &[], Vec::new(), control);
+        let mut prober = Prober { walker, roots: probe::roots(graph)?, size: graph.size() };
+        let direct = |cells: usize| Route { walks: Vec::new(), cells: cells as f64 };
+        for (part, plans) in terms.parts.iter().zip(plans) {
+            let mut route = match part {
+                Part::Product(factors) => direct(factors.len() * graph.size()),
+                Part::Search(search) => {
+                    Route { cells: search.cells(graph, &prober.roots, control)?, ..direct(0) }
+                }
+                Part::Block(block) if block.size == 2 => {
+                    direct(graph.rows(block.links[0][1]).cells())
+                }
+                Part::Block(block) => {
+                    prober.best_route(block, plans)?.unwrap_or(direct(usize::MAX))
+                }
+            };
+            if matches!(part, Part::Block(block) if is_plain_clique(block, graph)) {
+                route.cells /= BIT_SET_GAIN;
+            }
+            chosen.cells += route.cells;
+            chosen.routes.push(route);
+            if chosen.cells > limit {
+                break;
+            }
+        }
+        Ok(chosen)
+    }
+
+    /// Each of the `sums`: a number for every vertex, or else one.
+    pub fn evaluate<T: Number>(
+        &self,
+        graph: &Adjacency,
+        sums: usize,
+        per_vertex: bool,
+        simd: Simd,
+        job: Job,
+    ) -> Result<Vec<Vec<T>>> {
+        let Terms { parts, uses, .. } = self.terms;
+        let mut last_reader = Vec::from_iter(0..parts.len());
+        for (reader, part) in parts.iter().enumerate() {
+            part.inputs().into_iter().for_each(|input| last_reader[input] = reader);
+        }
+        let len = if per_vertex { graph.size() } else { 1 };
+        let mut results = (0..sums).map(|_| filled(len, T::ZERO)).collect::<Result<Vec<_>>>()?;
+        let mut values: Vec<Vec<T>> = Vec::new();
+        for (number, (part, route)) in parts.iter().zip(&self.routes).enumerate() {
+            job.control.check()?;
+            let job = job.part(route.cells, self.cells).sized_for(CELL_COST * route.cells);
+            let value = match part {
+                Part::Product(factors) => product(factors, &values, job)?,
+                Part::Search(search) => widened(&search.count(graph, per_vertex, job)?, 1)?,
+                Part::Block(block) if block.size == 2 => edge(block, graph, &values, job)?,
+                Part::Block(block) if is_plain_clique(block, graph) => {
+                    clique(block, graph, simd, job)?
+                }
+                Part::Block(block) => walk(block, route, graph, &values, job)?,
+            };
+            for &(sum, coefficient) in &uses[number] {
+                add_scaled(&mut results[sum], &value, T::signed(coefficient));
+            }
+            values.push(value);
+            for done in
+                part.inputs().into_iter().chain([number]).filter(|&at| last_reader[at] == number)
+            {
+                values[done] = Vec::new();
+            }
+        }
+        Ok(results)
+    }
+}
+
+fn widened<T: Number>(counts: &[u64], factor: u64) -> Result<Vec<T>> {
+    let mut wide = reserved(counts.len())?;
+    wide.extend(counts.iter().map(|&count| T::from(count).times(factor.into())));
+    Ok(wide)
+}
+
+fn product<T: Number>(factors: &[usize], values: &[Vec<T>], job: Job) -> Result<Vec<T>> {
+    let mut product = filled(values[factors[0]].len(), T::ONE)?;
+    for &factor in factors {
+        product.iter_mut().zip(&values[factor]).for_each(|(a, &b)| *a = a.times(b));
+    }
+    job.finish();
+    Ok(product)
+}
+
+/// A matrix times a vector.
+fn edge<T: Number>(
+    block: &Shape,
+    graph: &Adjacency,
+    values: &[Vec<T>],
+    job: Job,
+) -> Result<Vec<T>> {
+    let (near, far) =
+        if block.colors[0] == TARGET || block.colors[1] == PLAIN { (0, 1) } else { (1, 0) };
+    let weight = |end: usize| values.get((block.colors[end] as usize).wrapping_sub(1));
+    let (rows, far_weight) = (graph.rows(block.links[near][far]), weight(far));
+    let mut sums = reserved(graph.size())?;
+    sums.extend(rows.vertices().map(|vertex| rows.all(vertex)).map(|row| match far_weight {
+        Some(weight) => row.iter().fold(T::ZERO, |sum, &at| sum.plus(weight[at as usize])),
+        None => T::from(row.len() as u64),
+    }));
+    job.finish();
+    if block.colors[near] == TARGET {
+        return Ok(sums);
+    }
+    if let Some(weight) = weight(near) {
+        sums.iter_mut().zip(weight).for_each(|(a, &b)| *a = a.times(b));
+    }
+    Ok(vec![sums.into_iter().fold(T::ZERO, T::plus)])
+}
+
+fn clique<T: Number>(block: &Shape, graph: &Adjacency, simd: Simd, job: Job) -> Result<Vec<T>> {
+    let orders = |size: usize| (1..=size as u64).product();
+    if block.colors.contains(&TARGET) {
+        return widened(
+            &cliques::per_vertex(&graph.mutual, block.size, simd, job)?,
+            orders(block.size - 1),
+        );
+    }
+    // They are found at most 64 at a time, so no count that ends can pass 64 bits.
+    widened(
+        &[cliques::count(&graph.mutual, block.size, None, simd, job)?.whole as u64],
+        orders(block.size),
+    )
+}
+
+fn walk<T: Number>(
+    block: &Shape,
+    route: &Route,
+    graph: &Adjacency,
+    values: &[Vec<T>],
+    job: Job,
+) -> Result<Vec<T>> {
+    let has_target = block.colors.contains(&TARGET);
+    let zeros = || filled(if has_target { graph.size() } else { 1 }, T::ZERO);
+    let start = || {
+        let mut walker = Walker::new(graph, values, zeros()?, job.control);
+        route.walks.iter().try_for_each(|(plan, _)| walker.prepare(&plan.steps))?;
+        Ok(walker)
+    };
+    let walkers = graph.tables()[0].share_out(job, start, |walker, roots| {
+        for &(plan, times) in &route.walks {
+            for root in roots.clone() {
+                walker.start_at(&plan.steps, has_target, root, T::signed(times))?;
+            }
+        }
+        Ok(())
+    })?;
+    let mut counts = zeros()?;
+    walkers.iter().for_each(|walker| add_scaled(&mut counts, &walker.counts, T::ONE));
+    Ok(counts)
+}

@@ -1,0 +1,77 @@
+//! A count in the whole graph, beside the same count in each halving.
+
+use std::array::from_fn;
+use std::iter::Sum;
+
+use super::{HALVINGS, Halves};
+
+/// One number for each halving.
+pub type Lanes<T> = [T; HALVINGS];
+
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    pub whole: u128,
+    pub halved: Lanes<f64>,
+}
+
+impl Tally {
+    #[inline(always)]
+    pub fn add_halved(&mut self, in_halving: impl Fn(usize) -> f64) {
+        self.halved = from_fn(|lane| self.halved[lane] + in_halving(lane));
+    }
+
+    /// For a sum that met each copy several times.
+    pub fn divided(self, times: u8) -> Self {
+        let halved = self.halved.map(|count| count / f64::from(times));
+        Self { whole: self.whole / u128::from(times), halved }
+    }
+}
+
+impl Sum for Tally {
+    fn sum<I: Iterator<Item = Self>>(tallies: I) -> Self {
+        tallies.fold(Self::default(), |mut sum, tally| {
+            sum.whole += tally.whole;
+            sum.add_halved(|lane| tally.halved[lane]);
+            sum
+        })
+    }
+}
+
+/// The halvings that keep two vertices together.
+#[inline(always)]
+pub fn agreement(halves: &[Halves], a: u32, b: u32) -> Halves {
+    !(halves[a as usize] ^ halves[b as usize])
+}
+
+/// Each bit as a number.
+#[inline(always)]
+pub fn lanes_of(mask: Halves) -> Lanes<u32> {
+    from_fn(|lane| u32::from(mask) >> lane & 1)
+}
+
+/// Each bit of the index, as a byte.
+static SPREAD: [u64; 256] = {
+    let mut table = [0; 256];
+    let mut index = 1;
+    while index < table.len() {
+        table[index] = table[index / 2] << 8 | index as u64 & 1;
+        index += 1;
+    }
+    table
+};
+
+/// For each halving, how many of `vertices` have its bit in their mask.
+#[inline(always)]
+pub fn count_lanes(vertices: &[u32], mask_of: impl Fn(u32) -> Halves) -> Lanes<u32> {
+    let mut counts = [0; HALVINGS];
+    for chunk in vertices.chunks(u8::MAX.into()) {
+        let mut sums = [0u64; 2];
+        for &vertex in chunk {
+            let [low, high] = mask_of(vertex).to_le_bytes();
+            sums = [sums[0] + SPREAD[usize::from(low)], sums[1] + SPREAD[usize::from(high)]];
+        }
+        let bytes: Lanes<u8> = bytemuck::cast(sums.map(u64::to_le));
+        counts = from_fn(|lane| counts[lane] + u32::from(bytes[lane]));
+    }
+    counts
+}

@@ -1,0 +1,384 @@
+//! Carrying out a [`Plan`](super::plan::Plan), or one path through its loops to learn its cost.
+
+use super::filled;
+use super::graph::Adjacency;
+use super::number::Number;
+use super::plan::{PLAIN, Step, TARGET};
+use super::probe::Probe;
+use super::shape::Link;
+use crate::runtime::control::Control;
+use crate::{Error, Result};
+
+/// In cells: starting on a row, or on a step.
+pub const ROW_COST: usize = 6;
+/// In cells: one binary search in a row, or one pair that is sorted.
+const SEARCH_COST: usize = 12;
+
+/// A sparse vector that can also be read by index. No value that it lists is 0.
+struct Vector<T> {
+    values: Vec<T>,
+    /// One longer than `values`, so that a candidate can be written before it is judged.
+    listed: Vec<u32>,
+    len: usize,
+    /// For an arm: each element behind each vertex of its row, in order.
+    pairs: Vec<u64>,
+}
+
+impl<T: Number> Vector<T> {
+    #[inline(always)]
+    fn support(&self) -> &[u32] {
+        &self.listed[..self.len]
+    }
+
+    #[inline(always)]
+    fn clear(&mut self) {
+        let values = &mut self.values[..];
+        self.listed[..self.len].iter().for_each(|&at| values[at as usize] = T::ZERO);
+        self.len = 0;
+    }
+
+    /// Sets elements that are not yet listed.
+    #[inline(always)]
+    fn extend(&mut self, elements: impl Iterator<Item = (u32, T)>) {
+        let (values, listed, mut len) = (&mut self.values[..], &mut self.listed[..], self.len);
+        elements.for_each(|(at, value)| {
+            (values[at as usize], listed[len]) = (value, at);
+            len += usize::from(value != T::ZERO);
+        });
+        self.len = len;
+    }
+
+    #[inline(always)]
+    fn add(&mut self, elements: impl Iterator<Item = (u32, T)>) {
+        let (values, listed, mut len) = (&mut self.values[..], &mut self.listed[..], self.len);
+        elements.for_each(|(at, value)| {
+            let before = values[at as usize];
+            (values[at as usize], listed[len]) = (before.plus(value), at);
+            len += usize::from((before == T::ZERO) & (value != T::ZERO));
+        });
+        self.len = len;
+    }
+}
+
+pub struct Walker<'a, T> {
+    graph: &'a Adjacency,
+    /// The weight of each color after the plain one. Empty in a probe, where all weights are 1.
+    weights: &'a [Vec<T>],
+    control: &'a Control,
+    vectors: Vec<Vector<T>>,
+    fixed: Vec<u32>,
+    /// For each image of the target, its maps so far. Without a target, their total.
+    pub counts: Vec<T>,
+    pub probe: Option<Probe>,
+}
+
+impl<'a, T: Number> Walker<'a, T> {
+    pub fn new(
+        graph: &'a Adjacency,
+        weights: &'a [Vec<T>],
+        counts: Vec<T>,
+        control: &'a Control,
+    ) -> Self {
+        Self {
+            graph,
+            weights,
+            control,
+            vectors: Vec::new(),
+            fixed: Vec::new(),
+            counts,
+            probe: None,
+        }
+    }
+
+    /// Makes the vectors that `steps` write.
+    pub fn prepare(&mut self, steps: &[Step]) -> Result<()> {
+        let empty = || Vector { values: Vec::new(), listed: Vec::new(), len: 0, pairs: Vec::new() };
+        self.vectors.resize_with(self.vectors.len().max(steps.len()), empty);
+        self.fixed.resize(self.vectors.len(), 0);
+        for (vector, step) in self.vectors.iter_mut().zip(steps) {
+            let writes = !matches!(
+                step,
+                Step::Root { .. } | Step::Sum { .. } | Step::Fix { .. } | Step::Group { .. }
+            );
+            if writes && vector.listed.is_empty() {
+                vector.values = filled(self.graph.size(), T::ZERO)?;
+                vector.listed = filled(self.graph.size() + 1, 0)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds `factor` times the maps that send the root to `root`.
+    pub fn start_at(
+        &mut self,
+        steps: &[Step],
+        has_target: bool,
+        root: u32,
+        factor: T,
+    ) -> Result<()> {
+        let Some(&Step::Root { color }) = steps.first() else { return Ok(()) };
+        let maps =
+            self.enter(steps, 0, root, factor.times(self.weight_at(color, root)), color == TARGET)?;
+        if !has_target {
+            self.counts[0] =
+                self.counts[0].plus(maps.times(factor).times(self.weight_at(color, root)));
+        }
+        Ok(())
+    }
+
+    fn weight(&self, color: u32) -> Option<&'a [T]> {
+        let weights = self.weights;
+        (color != PLAIN).then(|| weights.get(color as usize - 1)).flatten().map(Vec::as_slice)
+    }
+
+    fn weight_at(&self, color: u32, vertex: u32) -> T {
+        self.weight(color).map_or(T::ONE, |weight| weight[vertex as usize])
+    }
+
+    /// Fixes `vertex` at `position`, and returns the ways to do the later steps. `outer` is the
+    /// number of ways to do the earlier ones.
+    #[inline(always)]
+    fn enter(
+        &mut self,
+        steps: &[Step],
+        position: usize,
+        vertex: u32,
+        outer: T,
+        is_target: bool,
+    ) -> Result<T> {
+        if outer == T::ZERO {
+            return Ok(T::ZERO);
+        }
+        self.fixed[position] = vertex;
+        let ways = self.run(steps, position + 1, outer)?;
+        if is_target && let Some(count) = self.counts.get_mut(vertex as usize) {
+            *count = count.plus(outer.times(ways));
+        }
+        Ok(ways)
+    }
+
+    fn run(&mut self, steps: &[Step], first: usize, outer: T) -> Result<T> {
+        self.control.check()?;
+        let (mut ways, mut target) = (T::ONE, None);
+        for (position, &step) in steps.iter().enumerate().skip(first) {
+            match step {
+                // Its elements are counted one by one, once all the other factors are known.
+                Step::Sum { from, is_target: true } => target = Some(from),
+                Step::Sum { from, .. } => {
+                    let vector = &self.vectors[from];
+                    let values = vector.support().iter().map(|&at| vector.values[at as usize]);
+                    ways = ways.times(values.fold(T::ZERO, T::plus));
+                    self.charge(self.vectors[from].len);
+                }
+                Step::Fix { from, is_target } => {
+                    ways = ways.times(self.fix(
+                        steps,
+                        position,
+                        from,
+                        outer.times(ways),
+                        is_target,
+                    )?);
+                    break;
+                }
+                Step::Group { color } => {
+                    ways = ways.times(self.group(steps, position, color, outer.times(ways))?);
+                    break;
+                }
+                _ => {
+                    let cells = self.fill(position, step);
+                    self.charge(cells + ROW_COST);
+                    if self.vectors[position].len == 0 {
+                        return Ok(T::ZERO);
+                    }
+                }
+            }
+        }
+        if let Some(vector) =
+            target.map(|from| &self.vectors[from]).filter(|_| self.probe.is_none())
+        {
+            let factor = outer.times(ways);
+            for at in vector.support().iter().map(|&at| at as usize) {
+                self.counts[at] = self.counts[at].plus(factor.times(vector.values[at]));
+            }
+        }
+        Ok(ways)
+    }
+
+    #[inline(always)]
+    fn charge(&mut self, cells: usize) {
+        if let Some(probe) = &mut self.probe {
+            probe.charge(cells);
+        }
+    }
+
+    fn fix(
+        &mut self,
+        steps: &[Step],
+        position: usize,
+        from: usize,
+        outer: T,
+        is_target: bool,
+    ) -> Result<T> {
+        let mut elements = 0..self.vectors[from].len;
+        if let Some(probe) = &mut self.probe {
+            let degrees = self.vectors[from].support().iter().map(|&at| self.graph.degree(at));
+            let chosen = probe.choose(degrees);
+            elements = chosen..chosen + 1;
+        }
+        let mut sum = T::ZERO;
+        for element in elements {
+            let vertex = self.vectors[from].listed[element];
+            let value = self.vectors[from].values[vertex as usize];
+            let ways = self.enter(steps, position, vertex, outer.times(value), is_target)?;
+            sum = sum.plus(value.times(ways));
+        }
+        Ok(sum)
+    }
+
+    fn group(&mut self, steps: &[Step], position: usize, color: u32, outer: T) -> Result<T> {
+        let head = |pair: u64| (pair >> 32) as u32;
+        for (arm, &step) in steps.iter().enumerate().skip(position) {
+            let Step::Arm { group, within, link } = step else { continue };
+            if group != position {
+                break;
+            }
+            let (rows, mut pairs) =
+                (self.graph.rows(link), std::mem::take(&mut self.vectors[arm].pairs));
+            pairs.clear();
+            for &tail in self.vectors[within].support() {
+                let row = rows.along(link, tail);
+                pairs
+                    .try_reserve(row.len())
+                    .map_err(|_| Error::Allocation("there is no memory for the count".into()))?;
+                pairs.extend(row.iter().map(|&vertex| u64::from(vertex) << 32 | u64::from(tail)));
+            }
+            pairs.sort_unstable();
+            self.charge(SEARCH_COST * pairs.len());
+            self.vectors[arm].pairs = pairs;
+        }
+        let (mut next, mut end) = (0, self.vectors[position + 1].pairs.len());
+        if let Some(probe) = self.probe.as_mut().filter(|_| end > 0) {
+            let groups = self.vectors[position + 1].pairs.chunk_by(|&a, &b| head(a) == head(b));
+            let sizes = groups.map(<[u64]>::len);
+            next = sizes.clone().take(probe.choose(sizes)).sum();
+            end = next + 1;
+        }
+        let mut sum = T::ZERO;
+        while next < end {
+            let pairs = &self.vectors[position + 1].pairs;
+            let vertex = head(pairs[next]);
+            next += pairs[next..].iter().take_while(|&&pair| head(pair) == vertex).count();
+            let weight = self.weight_at(color, vertex);
+            let ways = self.enter(steps, position, vertex, outer.times(weight), color == TARGET)?;
+            sum = sum.plus(weight.times(ways));
+        }
+        Ok(sum)
+    }
+
+    /// Makes the vector of one step, and returns the number of cells that took.
+    #[inline(always)]
+    fn fill(&mut self, position: usize, step: Step) -> usize {
+        let weight = match step {
+            Step::Reach { color, .. } | Step::Push { color, .. } => self.weight(color),
+            _ => None,
+        };
+        let graph = self.graph;
+        let (earlier, later) = self.vectors.split_at_mut(position);
+        let out = &mut later[0];
+        out.clear();
+        match step {
+            Step::Reach { fixed, link, .. } => {
+                let row = graph.rows(link).along(link, self.fixed[fixed]);
+                match weight {
+                    Some(weight) => out.extend(row.iter().map(|&at| (at, weight[at as usize]))),
+                    None => out.extend(row.iter().map(|&at| (at, T::ONE))),
+                }
+                row.len()
+            }
+            Step::Narrow { fixed, link, within } => {
+                let (row, within) =
+                    (graph.rows(link).along(link, self.fixed[fixed]), &earlier[within]);
+                let values = &within.values[..];
+                let with_value = |&at: &u32| (at, values[at as usize]);
+                if SEARCH_COST * within.len < row.len() {
+                    let found = within.support().iter().filter(|at| row.binary_search(at).is_ok());
+                    out.extend(found.map(with_value));
+                    return SEARCH_COST * within.len;
+                }
+                out.extend(row.iter().map(with_value));
+                row.len()
+            }
+            Step::Push { from, link, .. } => push(graph, &earlier[from], link, weight, out),
+            Step::Join { from, link, onto } => {
+                join(graph, &earlier[from], link, &earlier[onto], out)
+            }
+            Step::Arm { group, within, .. } => {
+                let (pairs, values) = (std::mem::take(&mut out.pairs), &earlier[within].values);
+                let vertex = u64::from(self.fixed[group]);
+                let first = pairs.partition_point(|&pair| pair >> 32 < vertex);
+                let tails = pairs[first..].iter().take_while(|&&pair| pair >> 32 == vertex);
+                out.extend(tails.map(|&pair| (pair as u32, values[pair as u32 as usize])));
+                out.pairs = pairs;
+                SEARCH_COST + out.len
+            }
+            Step::Root { .. } | Step::Sum { .. } | Step::Fix { .. } | Step::Group { .. } => 0,
+        }
+    }
+}
+
+fn push<T: Number>(
+    graph: &Adjacency,
+    from: &Vector<T>,
+    link: Link,
+    weight: Option<&[T]>,
+    out: &mut Vector<T>,
+) -> usize {
+    let (rows, mut cells) = (graph.rows(link), 0);
+    for &tail in from.support() {
+        let (row, value) = (rows.along(link, tail), from.values[tail as usize]);
+        match weight {
+            Some(weight) => out.add(row.iter().map(|&at| (at, value.times(weight[at as usize])))),
+            None => out.add(row.iter().map(|&at| (at, value))),
+        }
+        cells += row.len() + ROW_COST;
+    }
+    cells
+}
+
+/// Reads the rows of whichever side has fewer cells.
+fn join<T: Number>(
+    graph: &Adjacency,
+    from: &Vector<T>,
+    link: Link,
+    onto: &Vector<T>,
+    out: &mut Vector<T>,
+) -> usize {
+    /// A cell that is pushed is written too.
+    const PUSH_COST: usize = 2;
+    let back = link.reversed();
+    let cost_within = |side: &Vector<T>, link: Link, limit: usize| {
+        let rows = graph.rows(link);
+        side.support().iter().try_fold(0, |cells, &at| {
+            Some(cells + rows.along(link, at).len() + ROW_COST).filter(|&cells| cells <= limit)
+        })
+    };
+    // The longer list is read only as far as the shorter one's cost.
+    let pushes = if from.len < onto.len {
+        let pushed = cost_within(from, link, usize::MAX).unwrap_or(0);
+        cost_within(onto, back, PUSH_COST * pushed).is_none()
+    } else {
+        let pulled = cost_within(onto, back, usize::MAX).unwrap_or(0);
+        cost_within(from, link, pulled / PUSH_COST).is_some()
+    };
+    if pushes {
+        return PUSH_COST * push(graph, from, link, Some(&onto.values), out);
+    }
+    let (rows, values, mut cells) = (graph.rows(back), &from.values[..], 0);
+    out.extend(onto.support().iter().map(|&head| {
+        let row = rows.along(back, head);
+        cells += row.len() + ROW_COST;
+        let sum = row.iter().fold(T::ZERO, |sum, &at| sum.plus(values[at as usize]));
+        (head, sum.times(onto.values[head as usize]))
+    }));
+    cells
+}
