@@ -67,15 +67,7 @@ def new_counters(
         roots=checks.optional_integer("roots", roots, 2),
         replicas=settings.replicas,
     )
-    sizes = [
-        _native.BankSize(
-            patterns=[pattern._native for pattern in bank.patterns],
-            colors=bank.colors,
-            order=bank.order,
-            roots=bank.roots,
-        )
-        for bank in banks
-    ]
+    sizes = [bank.model.sized(bank.colors, bank.order, bank.roots) for bank in banks]
     native = _native.Counters(sizes, settings, machine)
     if (work := settings.replicas * sum(bank.work for bank in banks)) > MAX_WORK:
         warnings.warn(

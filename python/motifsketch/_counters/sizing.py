@@ -1,11 +1,12 @@
 """Choosing C and d from the patterns and a memory budget.
 
 The result depends on nothing else, so shards always merge. For the same reason, a later release
-must choose the same sizes.
+must choose the same sizes, so the costs come from a frozen model and not from the planner.
 """
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_right
 from collections import defaultdict
 from dataclasses import dataclass, replace
@@ -51,7 +52,17 @@ class Bank:
     @property
     def work(self) -> float:
         """The real multiply-adds of the final step once the tables are full."""
-        return self.model.work(self.colors, self.order, self.roots)
+        if self.roots:
+            entries, reals = 1, int(self.order == 2)
+        else:
+            entries, reals = self.order // 2 + 1, 2 - self.order % 2
+        model = self.model
+        return math.fsum(
+            count * coefficient * self.colors**power
+            for real, count in ((True, reals), (False, entries - reals))
+            if count
+            for power, coefficient in enumerate(_entry_cost(model, real))
+        )
 
     @property
     def least_colors(self) -> int:
@@ -71,9 +82,15 @@ class Bank:
         return replace(self, colors=min(self.colors, max(fit - 1, self.least_colors)))
 
 
-@lru_cache(maxsize=128)
+# The caches hold the models of one sketch: for each pattern alone, and for each bank.
+@lru_cache(maxsize=2 * _native.MAX_PATTERNS)
 def _model(patterns: frozenset[Pattern], paper_layout: bool) -> _native.BankModel:
     return _native.BankModel([pattern._native for pattern in patterns], paper_layout)
+
+
+@lru_cache(maxsize=4 * _native.MAX_PATTERNS)
+def _entry_cost(model: _native.BankModel, real: bool) -> list[float]:
+    return model.entry_cost(real)
 
 
 def default_dim(pattern: Pattern) -> int:

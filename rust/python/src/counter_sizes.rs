@@ -1,53 +1,48 @@
 //! The parameters of the counters, and what a bank would cost before any memory is spent.
 
-use motifsketch_core::counters::estimate;
 use motifsketch_core::counters::group::Group;
-use motifsketch_core::counters::layout::{self, Bank, Hashing, Sharing};
-use motifsketch_core::pattern;
+use motifsketch_core::counters::layout::{self, Bank, Layout};
+use motifsketch_core::counters::parameters::{self, Hashing, Settings};
+use motifsketch_core::counters::{estimate, sizing_cost};
 use pyo3::prelude::*;
 
 use crate::errors::OrRaise;
 use crate::patterns::{Pattern, unwrapped};
+use crate::supervise::supervise;
 
-fn sharing(paper_layout: bool) -> Sharing {
-    if paper_layout { Sharing::Paper } else { Sharing::Shared }
+fn layout(paper_layout: bool) -> Layout {
+    if paper_layout { Layout::Paper } else { Layout::Shared }
 }
 
 fn group(order: u32, roots: bool) -> Group {
     if roots { Group::Roots(order) } else { Group::Matrices(order) }
 }
 
-#[pyclass(frozen, get_all, from_py_object, module = "motifsketch._native")]
+#[pyclass(frozen, from_py_object, module = "motifsketch._native")]
 #[derive(Clone)]
-pub struct BankSize {
-    patterns: Vec<Pattern>,
-    colors: usize,
-    /// d, or r if `roots` is set.
-    order: u32,
-    roots: bool,
-}
+pub struct SizedBank(pub Bank);
 
 #[pymethods]
-impl BankSize {
-    #[new]
-    #[pyo3(signature = (*, patterns, colors, order, roots))]
-    fn new(patterns: Vec<Pattern>, colors: usize, order: u32, roots: bool) -> Self {
-        Self { patterns, colors, order, roots }
-    }
-}
-
-impl BankSize {
-    pub fn of(bank: &Bank) -> Self {
-        Self {
-            patterns: bank.members().iter().map(|member| Pattern(member.pattern.clone())).collect(),
-            colors: bank.colors(),
-            order: bank.group().order(),
-            roots: matches!(bank.group(), Group::Roots(_)),
-        }
+impl SizedBank {
+    #[getter]
+    fn patterns(&self) -> Vec<Pattern> {
+        self.0.members().iter().map(|member| Pattern(member.pattern.clone())).collect()
     }
 
-    pub fn into_bank(self, sharing: Sharing) -> motifsketch_core::Result<Bank> {
-        Bank::new(&unwrapped(self.patterns), sharing, self.colors, group(self.order, self.roots))
+    #[getter]
+    fn colors(&self) -> usize {
+        self.0.colors()
+    }
+
+    /// d, or r if `roots` is set.
+    #[getter]
+    fn order(&self) -> u32 {
+        self.0.group().order()
+    }
+
+    #[getter]
+    fn roots(&self) -> bool {
+        matches!(self.0.group(), Group::Roots(_))
     }
 }
 
@@ -78,63 +73,62 @@ impl CounterSettings {
     }
 }
 
-impl From<CounterSettings> for layout::Settings {
+impl From<CounterSettings> for Settings {
     fn from(given: CounterSettings) -> Self {
         let CounterSettings { seed, replicas, paper_layout, kwise, symmetric, bipartite } = given;
         let hashing = if kwise { Hashing::Kwise } else { Hashing::Fast };
-        Self { seed, replicas, sharing: sharing(paper_layout), hashing, symmetric, bipartite }
+        Self { seed, replicas, layout: layout(paper_layout), hashing, symmetric, bipartite }
     }
 }
 
-impl From<layout::Settings> for CounterSettings {
-    fn from(settings: layout::Settings) -> Self {
-        let layout::Settings { seed, replicas, sharing, hashing, symmetric, bipartite } = settings;
-        let (paper_layout, kwise) = (sharing == Sharing::Paper, hashing == Hashing::Kwise);
+impl From<Settings> for CounterSettings {
+    fn from(settings: Settings) -> Self {
+        let Settings { seed, replicas, layout, hashing, symmetric, bipartite } = settings;
+        let (paper_layout, kwise) = (layout == Layout::Paper, hashing == Hashing::Kwise);
         Self { seed, replicas, paper_layout, kwise, symmetric, bipartite }
     }
 }
 
+/// The labels and tables of some patterns, at no size in particular.
 #[pyclass(frozen, module = "motifsketch._native")]
-pub struct BankModel {
-    bank: Bank,
-    work: Box<dyn Fn(usize, Group) -> f64 + Send + Sync>,
-}
+pub struct BankModel(Bank);
 
 #[pymethods]
 impl BankModel {
     #[new]
     fn new(py: Python, patterns: Vec<Pattern>, paper_layout: bool) -> PyResult<Self> {
-        py.detach(|| {
-            let (colors, group) = (pattern::MAX_VERTICES, Group::Matrices(1));
-            let bank =
-                Bank::new(&unwrapped(patterns), sharing(paper_layout), colors, group).or_raise()?;
-            Ok(Self { work: Box::new(estimate::full_work(&bank)), bank })
-        })
+        let (patterns, layout) = (unwrapped(patterns), layout(paper_layout));
+        supervise(py, None, |control| Bank::new(&patterns, layout, control)).map(Self)
+    }
+
+    fn sized(&self, colors: usize, order: u32, roots: bool) -> PyResult<SizedBank> {
+        self.0.resized(colors, group(order, roots)).map(SizedBank).or_raise()
     }
 
     fn counters(&self, colors: u32, order: u32, roots: bool) -> u128 {
-        self.bank.counters_at(colors as usize, group(order, roots))
+        self.0.counters_at(colors as usize, group(order, roots))
     }
 
     fn updates_per_edge(&self) -> usize {
-        self.bank.updates_per_edge()
+        self.0.updates_per_edge()
     }
 
-    /// The multiply-adds of the final step on full tables.
-    fn work(&self, colors: usize, order: u32, roots: bool) -> f64 {
-        (self.work)(colors, group(order, roots))
+    /// See [`sizing_cost::entry_cost`].
+    fn entry_cost(&self, py: Python, real: bool) -> PyResult<sizing_cost::Polynomial> {
+        supervise(py, None, |control| sizing_cost::entry_cost(&self.0, real, control))
     }
 
     /// For the first pattern, the automorphisms that keep the tables.
     fn table_symmetries(&self) -> usize {
-        estimate::table_symmetries(&self.bank.members()[0], &self.bank, false)
+        estimate::table_symmetries(&self.0.members()[0], &self.0, false)
     }
 }
 
 pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("MAX_COLORS", layout::MAX_COLORS)?;
-    module.add("MAX_COUNTERS", layout::MAX_COUNTERS)?;
+    module.add("MAX_COUNTERS", parameters::MAX_COUNTERS)?;
+    module.add("MAX_PATTERNS", parameters::MAX_PATTERNS)?;
     module.add_class::<BankModel>()?;
-    module.add_class::<BankSize>()?;
-    module.add_class::<CounterSettings>()
+    module.add_class::<CounterSettings>()?;
+    module.add_class::<SizedBank>()
 }

@@ -1,13 +1,13 @@
 //! The paper's counters.
 
 use motifsketch_core::counters::estimate::{self, Request, Route};
-use motifsketch_core::counters::layout::{self, Layout, Settings};
-use motifsketch_core::counters::{CounterSketch, repeats};
+use motifsketch_core::counters::parameters::Parameters;
+use motifsketch_core::counters::{CounterSketch, layout, repeats};
 use motifsketch_core::sketch::Sketch;
 use numpy::{IntoPyArray, PyArray1, PyArray4, PyArrayMethods};
 use pyo3::prelude::*;
 
-use crate::counter_sizes::{BankSize, CounterSettings};
+use crate::counter_sizes::{CounterSettings, SizedBank};
 use crate::errors::OrRaise;
 use crate::machine::Machine;
 use crate::patterns::{Pattern, unwrapped};
@@ -53,21 +53,22 @@ struct RepeatEvidence {
 
 sketch_class!(Counters(CounterSketch) {
     #[new]
-    fn new(py: Python, banks: Vec<BankSize>, settings: CounterSettings, machine: Machine) -> PyResult<Self> {
-        let sketch = py.detach(|| empty_sketch(banks, settings.into())).or_raise()?;
+    fn new(py: Python, banks: Vec<SizedBank>, settings: CounterSettings, machine: Machine) -> PyResult<Self> {
+        let banks = banks.into_iter().map(|bank| bank.0).collect();
+        let sketch = py.detach(|| CounterSketch::new(Parameters::new(settings.into(), banks)?)).or_raise()?;
         Ok(Self::holding(sketch, machine.0))
     }
 
-    fn banks(&self, py: Python) -> Vec<BankSize> {
-        self.shared.peek(py, |sketch| sketch.layout().banks().iter().map(BankSize::of).collect())
+    fn banks(&self, py: Python) -> Vec<SizedBank> {
+        self.shared.peek(py, |sketch| sketch.parameters().banks().iter().cloned().map(SizedBank).collect())
     }
 
     fn settings(&self, py: Python) -> CounterSettings {
-        self.shared.peek(py, |sketch| (*sketch.layout().settings()).into())
+        self.shared.peek(py, |sketch| (*sketch.parameters().settings()).into())
     }
 
     fn locate(&self, py: Python, pattern: Pattern) -> Option<Location> {
-        locate(&self.shared.peek(py, |sketch| sketch.layout().clone()), &pattern)
+        locate(&self.shared.peek(py, |sketch| sketch.parameters().clone()), &pattern)
     }
 
     fn sums(
@@ -88,16 +89,8 @@ sketch_class!(Counters(CounterSketch) {
     }
 });
 
-fn empty_sketch(
-    banks: Vec<BankSize>,
-    settings: Settings,
-) -> motifsketch_core::Result<CounterSketch> {
-    let banks = banks.into_iter().map(|size| size.into_bank(settings.sharing));
-    CounterSketch::new(Layout::new(settings, banks.collect::<Result<_, _>>()?)?)
-}
-
-fn locate(layout: &Layout, pattern: &Pattern) -> Option<Location> {
-    let (bank, labelled) = layout.locate(&pattern.0)?;
+fn locate(parameters: &Parameters, pattern: &Pattern) -> Option<Location> {
+    let (bank, labelled) = parameters.locate(&pattern.0)?;
     let label = |layout::Label { family, degree, slot }| Label { family, degree, slot };
     let labels = labelled.labels.into_iter().map(|(tail, head)| [label(tail), label(head)]);
     Some(Location { bank, labels: labels.collect() })

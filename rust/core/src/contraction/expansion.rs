@@ -2,48 +2,52 @@
 
 use std::collections::BTreeMap;
 
-use super::dense::{self, ELEMENT_COST, Plan};
+use super::dense::{self, ELEMENT_COST, Plan, Strategy};
 use super::ring::Scalar;
 use super::terms::{Matrices, Term};
 use crate::Result;
-use crate::runtime::control::Job;
+use crate::runtime::control::{Control, Job};
 
-/// Rooted terms, each with its coefficient in every output. There is an output for each orbit of
-/// each pattern: for each color, the sum over the tuples that have it at a vertex of that orbit.
-#[derive(Clone)]
+/// Rooted terms, and the outputs that are sums of them.
+///
+/// There is an output for each orbit of each pattern. It holds a number for each color: the sum
+/// over the tuples of distinct colors that have this color at a vertex of that orbit.
 pub struct Expansion {
     pub matrices: Matrices,
-    pub terms: Vec<(Term, Vec<f64>)>,
+    /// Each term, with its coefficient in each output that has it.
+    pub terms: Vec<(Term, BTreeMap<usize, f64>)>,
 }
 
 impl Expansion {
     /// Takes each pattern as a term, with the orbit of each vertex.
-    pub fn new(patterns: &[(Term, Vec<usize>)], matrices: Matrices) -> Self {
-        let orbit_count = |orbits: &Vec<usize>| orbits.iter().max().map_or(0, |last| last + 1);
-        let outputs = patterns.iter().map(|(_, orbits)| orbit_count(orbits)).sum();
-        let mut terms = BTreeMap::<Term, Vec<f64>>::new();
+    pub fn new(
+        patterns: &[(Term, Vec<usize>)],
+        matrices: Matrices,
+        control: &Control,
+    ) -> Result<Self> {
+        let mut terms = BTreeMap::<Term, BTreeMap<usize, f64>>::new();
         let mut first_output = 0;
         for (term, orbits) in patterns {
+            control.check()?;
             term.for_each_quotient(|quotient, coefficient, block_of| {
                 for root in 0..quotient.vertices {
-                    let row = terms
-                        .entry(quotient.canonical(root, &matrices))
-                        .or_insert_with(|| vec![0.0; outputs]);
+                    let row = terms.entry(quotient.canonical(root, &matrices)).or_default();
                     for (&orbit, _) in
                         orbits.iter().zip(block_of).filter(|&(_, &block)| block == root)
                     {
-                        row[first_output + orbit] += coefficient as f64;
+                        *row.entry(first_output + orbit).or_default() += coefficient as f64;
                     }
                 }
             });
-            first_output += orbit_count(orbits);
+            first_output += orbits.iter().max().map_or(0, |last| last + 1);
         }
-        // The largest terms go first, so that the others find their products made.
-        Self { matrices, terms: terms.into_iter().rev().collect() }
+        // The largest terms go first, because smaller ones can often reuse their products.
+        Ok(Self { matrices, terms: terms.into_iter().rev().collect() })
     }
 
-    pub fn plan(&self, terms: &[usize]) -> Plan {
-        Plan::new(terms.iter().map(|&term| &self.terms[term].0), &self.matrices)
+    pub fn plan(&self, terms: &[usize], control: &Control) -> Result<Plan> {
+        let terms = terms.iter().map(|&term| &self.terms[term].0);
+        Plan::new(terms, &self.matrices, Strategy::default(), control)
     }
 
     /// A complex multiply-add is four real ones.
@@ -55,21 +59,16 @@ impl Expansion {
         if self.matrices.real { work } else { 4.0 * work }
     }
 
-    /// The multiply-adds for one entry of full tables, as a function of the number of colors.
-    pub fn full_cost(self) -> impl Fn(usize) -> f64 + Send + Sync {
-        let plan = self.plan(&Vec::from_iter(0..self.terms.len()));
-        move |colors| self.dense_cost(&plan, colors, 1.0)
-    }
-
-    /// The sum of the first output over all colors, as a function of dense matrices.
-    pub fn dense_total<T: Scalar>(&self) -> impl Fn(&[&[T]], usize, Job) -> Result<f64> + Sync {
-        let plan = self.plan(&Vec::from_iter(0..self.terms.len()));
-        move |inputs, size, job| {
-            let results = dense::evaluate(&plan, inputs, size, 1.0, job)?;
-            let terms = results.iter().zip(&self.terms);
-            Ok(terms
-                .map(|(sums, (_, coefficients))| coefficients[0] * dense::sum(sums).real())
-                .sum())
-        }
+    /// The sum of the first output over all colors. `plan` must be that of all terms.
+    pub fn dense_total<T: Scalar>(
+        &self,
+        plan: &Plan,
+        inputs: &[&[T]],
+        size: usize,
+        job: Job,
+    ) -> Result<f64> {
+        let results = dense::evaluate(plan, inputs, size, 1.0, job)?;
+        let terms = results.iter().zip(&self.terms);
+        Ok(terms.filter_map(|(sums, (_, row))| Some(row.get(&0)? * dense::sum(sums).real())).sum())
     }
 }

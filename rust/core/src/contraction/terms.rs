@@ -1,13 +1,19 @@
 //! Inclusion-exclusion: the sum over distinct colors, as a signed sum of unrestricted sums.
 //!
-//! By Möbius inversion there is one term for each partition of the pattern's vertices. Diagonals
-//! are zero, so partitions that join adjacent vertices vanish.
+//! Matrix products sum over all tuples of colors, also those that repeat a color. To take these out
+//! again, merge the vertices that share a color, sum the smaller pattern that results (a
+//! *quotient*), and add it with a coefficient. For the path a-b-c, the sum over distinct colors is
+//! the sum over all, less the sum with a and c merged.
+//!
+//! In general there is one quotient for each partition of the vertices into *blocks*, and Möbius
+//! inversion gives its coefficient. No block holds two adjacent vertices, because the matrices have
+//! zero diagonals, so that such a quotient would sum to zero.
 
 use crate::contraction::view::{Shape, View};
 use crate::pattern::{MAX_VERTICES, Permutation, for_each_permutation};
 
 /// A matrix, as one edge reads it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Operand {
     pub matrix: usize,
     pub view: View,
@@ -19,7 +25,7 @@ impl Operand {
     }
 }
 
-/// What is known of the matrices that operands name.
+/// The symmetries of the matrices that operands name.
 #[derive(Clone)]
 pub struct Matrices {
     pub shapes: Vec<Shape>,
@@ -27,6 +33,7 @@ pub struct Matrices {
 }
 
 impl Matrices {
+    /// One spelling for all views that read the same values from a matrix.
     pub fn simplified(&self, operand: Operand) -> Operand {
         let view = operand.view.simplified(self.shapes[operand.matrix]);
         Operand { view: View { conjugated: view.conjugated && !self.real, ..view }, ..operand }
@@ -47,6 +54,7 @@ impl Term {
         self.extend_partition(&mut [0; MAX_VERTICES], 0, 0, 1, &mut visit);
     }
 
+    /// Puts `vertex` into each block that it may join, and into a new one, and goes on to the next.
     fn extend_partition(
         &self,
         block_of: &mut Permutation,
@@ -64,7 +72,8 @@ impl Term {
             if members().any(|other| self.between(vertex, other).next().is_some()) {
                 continue;
             }
-            // A block of n vertices contributes (−1)^(n−1)·(n−1)!.
+            // A block of n vertices has the coefficient (−1)^(n−1)·(n−1)!, so joining a block of
+            // n multiplies it by −n.
             let factor = if block == blocks { 1 } else { -(members().count() as i64) };
             block_of[vertex] = block;
             self.extend_partition(
@@ -92,9 +101,12 @@ impl Term {
         touching.fold(0, |set, &(a, b, _)| set | 1 << (a + b - vertex))
     }
 
-    /// The same for all terms whose sums, rooted at `root`, have the same real part by symmetry.
+    /// This term, renumbered so that `root` is vertex 0. Terms that differ only in the numbering of
+    /// the other vertices, or in that every matrix is conjugated, come out equal. Their sums have
+    /// the same real part, so only one of them needs to be computed.
     pub fn canonical(&self, root: usize, matrices: &Matrices) -> Self {
-        // Only numberings that sort the vertices by this invariant need to be compared.
+        // The least list of edges wins. Trying every numbering would be slow, so vertices are first
+        // sorted by a rank that no numbering changes, and only those of equal rank are permuted.
         let rank = |vertex: usize| {
             let around = self.edges.iter().filter(|&&(a, b, _)| a == vertex || b == vertex);
             let load: usize = around.map(|&(_, _, operand)| 1 + 32 * operand.matrix).sum();

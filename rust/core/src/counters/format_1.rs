@@ -1,7 +1,8 @@
 //! The parameters of the counters, as format 1 stores them.
 
 use super::group::Group;
-use super::layout::{Bank, Hashing, Labelled, Layout, Settings, Sharing};
+use super::layout::{Bank, Labelled, Layout};
+use super::parameters::{Hashing, Parameters, Settings};
 use crate::Result;
 use crate::codec::{Reader, Writer, malformed, read_pairs, read_pattern, write_pattern};
 
@@ -12,20 +13,20 @@ const PAPER_LAYOUT: u32 = 8;
 const KWISE: u32 = 16;
 const KNOWN_FLAGS: u32 = 31;
 
-pub fn write_layout(out: &mut Writer, layout: &Layout) {
-    let settings = layout.settings();
+pub fn write_parameters(out: &mut Writer, parameters: &Parameters) {
+    let settings = parameters.settings();
     let flags = [
-        (DIRECTED, layout.directed()),
+        (DIRECTED, parameters.directed()),
         (SYMMETRIC, settings.symmetric),
         (BIPARTITE, settings.bipartite),
-        (PAPER_LAYOUT, settings.sharing == Sharing::Paper),
+        (PAPER_LAYOUT, settings.layout == Layout::Paper),
         (KWISE, settings.hashing == Hashing::Kwise),
     ];
     out.u64(settings.seed);
     out.u32(flags.iter().map(|&(flag, set)| if set { flag } else { 0 }).sum());
     out.u32(settings.replicas as u32);
-    out.u8(layout.banks().len() as u8);
-    for bank in layout.banks() {
+    out.u8(parameters.banks().len() as u8);
+    for bank in parameters.banks() {
         out.u32(bank.colors as u32);
         out.u8(u8::from(matches!(bank.group, Group::Roots(_))));
         out.u32(bank.group.order());
@@ -40,7 +41,7 @@ pub fn write_layout(out: &mut Writer, layout: &Layout) {
     }
 }
 
-pub fn read_layout(input: &mut Reader) -> Result<Layout> {
+pub fn read_parameters(input: &mut Reader) -> Result<Parameters> {
     let (seed, flags, replicas) = (input.u64()?, input.u32()?, input.u32()? as usize);
     if flags & !KNOWN_FLAGS != 0 {
         return Err(malformed("it has unknown flags"));
@@ -49,7 +50,7 @@ pub fn read_layout(input: &mut Reader) -> Result<Layout> {
     let settings = Settings {
         seed,
         replicas,
-        sharing: if has(PAPER_LAYOUT) { Sharing::Paper } else { Sharing::Shared },
+        layout: if has(PAPER_LAYOUT) { Layout::Paper } else { Layout::Shared },
         hashing: if has(KWISE) { Hashing::Kwise } else { Hashing::Fast },
         symmetric: has(SYMMETRIC),
         bipartite: has(BIPARTITE),
@@ -71,9 +72,9 @@ pub fn read_layout(input: &mut Reader) -> Result<Layout> {
             let pattern = read_pattern(input, has(DIRECTED))?;
             let slots = read_pairs(input, pattern.edges().len())?;
             members
-                .push(Labelled::from_slots(pattern, settings.sharing, &slots).map_err(malformed)?);
+                .push(Labelled::from_slots(pattern, settings.layout, &slots).map_err(malformed)?);
         }
         banks.push(Bank::from_members(members, colors, group).map_err(malformed)?);
     }
-    Layout::new(settings, banks).map_err(malformed)
+    Parameters::new(settings, banks).map_err(malformed)
 }

@@ -1,4 +1,10 @@
 //! The paper's group 𝒢, and how its elements become counters.
+//!
+//! A cell of a table is a sum of group elements. It is held as one counter for each power of the
+//! generator, M or ω: the element +M^j raises counter j, and −M^j lowers it.
+//!
+//! The matrices are diagonal, so a sum of them is d complex numbers, its *entries*. Entry l of M^j
+//! is e^(2πi·jl/d). A sum of roots of unity is a single number, which is numbered as entry 1.
 
 use std::fmt;
 
@@ -18,8 +24,9 @@ impl Group {
         order
     }
 
-    /// The counters in one cell. For even r, ω^(r/2) = −1, so half of them do.
-    pub fn slots(self) -> usize {
+    /// The powers that have a counter in each cell. If r is even then ω^(r/2) = −1, so the upper
+    /// half of the powers are the lower half with a minus sign, and need no counters of their own.
+    pub fn powers(self) -> usize {
         match self {
             Self::Roots(order) if order % 2 == 0 => order as usize / 2,
             _ => self.order() as usize,
@@ -31,7 +38,8 @@ impl Group {
         !matches!(self, Self::Roots(order) if order % 2 == 1)
     }
 
-    /// The diagonal entries that carry information. The others are their conjugates.
+    /// The entries that the final step computes. Counters are real, so entry d − l is the complex
+    /// conjugate of entry l, and those past d/2 add nothing.
     pub(crate) fn entries(self) -> std::ops::Range<usize> {
         match self {
             Self::Matrices(dim) => 0..dim as usize / 2 + 1,
@@ -39,23 +47,16 @@ impl Group {
         }
     }
 
-    /// Whether every element is ±1 at this entry.
+    /// Whether this entry of every element is ±1, so that real arithmetic is enough.
     pub(crate) fn is_real(self, entry: usize) -> bool {
         (2 * entry).is_multiple_of(self.order() as usize)
     }
 
-    /// How many of the entries are real.
-    pub(crate) fn real_entries(self) -> usize {
-        match self {
-            Self::Matrices(dim) => 2 - dim as usize % 2,
-            Self::Roots(order) => usize::from(order == 2),
-        }
-    }
-
-    /// Turns the counts of some elements into those of their inverses.
+    /// Rewrites a cell as if each element in it had been its inverse: power j becomes power −j.
+    /// Where only the lower half of the powers have counters, that is minus power r/2 − j.
     pub(crate) fn invert(self, counts: &mut [i64]) {
         counts[1..].reverse();
-        if self.slots() != self.order() as usize {
+        if self.powers() != self.order() as usize {
             counts[1..].iter_mut().for_each(|count| *count = count.wrapping_neg());
         }
     }

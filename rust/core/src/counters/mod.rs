@@ -6,7 +6,7 @@
 //! |---|---|
 //! | the group 𝒢 | [`group`] |
 //! | the hash functions 𝒳 and the tables 𝒵 that a pattern needs | [`layout`] |
-//! | the array Count | `store` |
+//! | the array Count | `store`, arranged by [`parameters`] |
 //! | Algorithm 2's loop over the stream | `update` |
 //! | the sums 𝒮 over tuples of distinct colors | [`estimate`] |
 //! | the algorithm that it improves on | [`kmss`] |
@@ -17,7 +17,9 @@ pub mod group;
 pub mod kmss;
 pub mod layout;
 mod linear;
+pub mod parameters;
 pub mod repeats;
+pub mod sizing_cost;
 mod sketch;
 mod store;
 mod tokens;

@@ -13,7 +13,7 @@ use crate::Result;
 use crate::contraction::Shape;
 use crate::counters::estimate::Occupied;
 use crate::counters::group::Group;
-use crate::counters::layout::PlacedTable;
+use crate::counters::parameters::PlacedTable;
 use crate::counters::sketch::CounterSketch;
 use crate::counters::store::Counters;
 use crate::runtime::control::{Control, Job};
@@ -48,12 +48,13 @@ pub struct Evidence {
 
 /// Measures the first leafless table of `sketch`.
 pub fn evidence(sketch: &CounterSketch, threads: usize, control: &Control) -> Result<Evidence> {
-    let (layout, tallies) = (sketch.layout(), sketch.state.tallies);
+    let (parameters, tallies) = (sketch.parameters(), sketch.state.tallies);
     let mut found = Evidence::default();
-    let Some(placed) = layout.placed(0, 0).find(|placed| placed.table.is_leafless()) else {
+    let Some(placed) = parameters.placed(0, 0).find(|placed| placed.table.is_leafless()) else {
         return Ok(found);
     };
-    let table = Probed { counters: &sketch.state.counters, placed, group: layout.banks[0].group };
+    let table =
+        Probed { counters: &sketch.state.counters, placed, group: parameters.banks[0].group };
     let job = Job::new(control, threads).sized_for(COUNTER_COST * placed.len() as f64);
     for row in parallel::map(job, 0..placed.colors, || (), |(), row| Ok(table.row_totals(row)))? {
         found.energy += row.energy;
@@ -61,7 +62,7 @@ pub fn evidence(sketch: &CounterSketch, threads: usize, control: &Control) -> Re
         found.nonzero += row.nonzero;
         found.odd += row.odd;
     }
-    let copies = placed.table.updates(layout.directed());
+    let copies = placed.table.updates(parameters.directed());
     found.updates = (tallies.edges as f64 - tallies.monochrome as f64) * copies as f64;
     if found.energy > found.updates {
         (found.overlaps, found.rate) =
@@ -72,13 +73,13 @@ pub fn evidence(sketch: &CounterSketch, threads: usize, control: &Control) -> Re
 
 /// A cell as a vector in which each edge has length 1 and mean 0.
 fn centred(counts: &[i64], is_signed: bool) -> impl Iterator<Item = f64> {
-    let slots = counts.len() as f64;
+    let powers = counts.len() as f64;
     let (mean, scale) = if is_signed {
         (0.0, 1.0)
     } else {
         (
-            counts.iter().map(|&count| count as f64).sum::<f64>() / slots,
-            (slots / (slots - 1.0)).sqrt(),
+            counts.iter().map(|&count| count as f64).sum::<f64>() / powers,
+            (powers / (powers - 1.0)).sqrt(),
         )
     };
     counts.iter().map(move |&count| (count as f64 - mean) * scale)
@@ -92,7 +93,7 @@ struct Probed<'a> {
 
 impl Probed<'_> {
     fn row_totals(&self, row: usize) -> Evidence {
-        let (row, slots) = (self.placed.row(row), self.placed.slots);
+        let (row, powers) = (self.placed.row(row), self.placed.powers);
         let (mut energy, mut magnitude, mut nonzero, mut odd) = (0.0, 0.0, 0, 0);
         self.counters.for_each_nonzero(row.clone(), |_, value| {
             energy += (value as f64).powi(2);
@@ -102,9 +103,9 @@ impl Probed<'_> {
         });
         if !self.group.is_signed() {
             energy = 0.0;
-            let mut counts = vec![0; slots];
-            self.counters.for_each_nonzero_group(row.clone(), slots, |cell| {
-                self.counters.read(row.start + cell * slots, &mut counts);
+            let mut counts = vec![0; powers];
+            self.counters.for_each_nonzero_group(row.clone(), powers, |cell| {
+                self.counters.read(row.start + cell * powers, &mut counts);
                 energy += centred(&counts, false).map(|value| value * value).sum::<f64>();
             });
         }
@@ -113,9 +114,9 @@ impl Probed<'_> {
 
     /// The row or the column of `color`, at the other `colors`.
     fn line(&self, color: usize, colors: &[usize], by_column: bool) -> Vec<f32> {
-        let PlacedTable { table, slots, .. } = self.placed;
-        let (mut line, mut counts) = (vec![0.0; colors.len() * slots], vec![0; slots]);
-        for (&other, cell) in colors.iter().zip(line.chunks_mut(slots)) {
+        let PlacedTable { table, powers, .. } = self.placed;
+        let (mut line, mut counts) = (vec![0.0; colors.len() * powers], vec![0; powers]);
+        for (&other, cell) in colors.iter().zip(line.chunks_mut(powers)) {
             if other == color {
                 continue;
             }
@@ -133,7 +134,7 @@ impl Probed<'_> {
 
     /// The overlaps of each line with a few before it, and their rate.
     fn overlaps(&self, colors: &[usize], job: Job) -> Result<(Vec<f64>, f64)> {
-        let (lines, line_len) = (colors.len().min(MAX_LINES), colors.len() * self.placed.slots);
+        let (lines, line_len) = (colors.len().min(MAX_LINES), colors.len() * self.placed.powers);
         let window = (OVERLAP_WORK / (lines * line_len).max(1)).max(LEAST_WINDOW);
         // A task reads the window before its own lines again, so it should be far longer.
         let per_task = 32 * window;

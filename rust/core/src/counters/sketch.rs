@@ -1,13 +1,13 @@
-//! The sketch of Algorithm 2: a layout and its counters.
+//! The sketch of Algorithm 2: its parameters and its counters.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::format_1::{read_layout, write_layout};
+use super::format_1::{read_parameters, write_parameters};
 use crate::Result;
 use crate::codec::{Envelope, Kind, Reader};
-use crate::counters::layout::Layout;
 use crate::counters::linear::{Linear, State, Tallies};
+use crate::counters::parameters::Parameters;
 use crate::counters::store::Counters;
 use crate::counters::update::{self, Recipe};
 use crate::input::Batch;
@@ -21,24 +21,24 @@ pub struct CounterSketch {
 
 impl CounterSketch {
     /// A sketch of the empty graph.
-    pub fn new(layout: Layout) -> Result<Self> {
-        let state = State::new(Counters::new(layout.counters())?);
-        Ok(Self::from_parts(layout, state))
+    pub fn new(parameters: Parameters) -> Result<Self> {
+        let state = State::new(Counters::new(parameters.counters())?);
+        Ok(Self::from_parts(parameters, state))
     }
 
     pub(crate) fn read_format_1(mut input: Reader, max_bytes: usize) -> Result<Self> {
-        let layout = read_layout(&mut input)?;
-        let state = State::read(input, layout.counters(), max_bytes)?;
-        Ok(Self::from_parts(layout, state))
+        let parameters = read_parameters(&mut input)?;
+        let state = State::read(input, parameters.counters(), max_bytes)?;
+        Ok(Self::from_parts(parameters, state))
     }
 
-    fn from_parts(layout: Layout, state: State) -> Self {
-        Self { recipe: Arc::new(Recipe::new(layout)), state }
+    fn from_parts(parameters: Parameters, state: State) -> Self {
+        Self { recipe: Arc::new(Recipe::new(parameters)), state }
     }
 
     /// The parameters.
-    pub fn layout(&self) -> &Layout {
-        &self.recipe.layout
+    pub fn parameters(&self) -> &Parameters {
+        &self.recipe.parameters
     }
 }
 
@@ -62,7 +62,7 @@ impl Linear for CounterSketch {
     }
 
     fn check_parameters(&self, other: &Self) -> Result<()> {
-        self.layout().check_same(other.layout())
+        self.parameters().check_same(other.parameters())
     }
 
     fn rows_per(&self, steps: usize) -> usize {
@@ -82,7 +82,7 @@ impl Linear for CounterSketch {
 
     fn encode(&self) -> Result<Vec<u8>> {
         Envelope::seal(1, Kind::Counters, |out| {
-            write_layout(out, self.layout());
+            write_parameters(out, self.parameters());
             self.state.write(out)
         })
     }

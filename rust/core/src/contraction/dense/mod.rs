@@ -4,7 +4,7 @@ mod plan;
 
 use motifsketch_numeric::Columns;
 use plan::Loop;
-pub use plan::{ELEMENT_COST, Node, Plan};
+pub use plan::{ELEMENT_COST, Node, Plan, Strategy};
 
 use super::ring::Scalar;
 use super::terms::Operand;
@@ -158,7 +158,8 @@ impl<T: Scalar> Values<'_, T> {
         job: Job,
     ) -> Result<()> {
         let size = self.size;
-        // A product is faster with its right side transposed, which a mirror gives for nothing.
+        // A product is faster with its right side transposed. A matrix that mirrors itself can be
+        // read that way without a copy.
         let mirror = self.plan.mirror(right.matrix).filter(|_| !right.view.transposed);
         let View { transposed, conjugated } = right.view.then(mirror.unwrap_or(View::PLAIN));
         let matrix = self.data(right.matrix);

@@ -4,15 +4,46 @@
 //! more, the plan loops over the color of one, so that memory stays O(C²). Equal expressions are
 //! made once, also when one is the other transposed, conjugated or bracketed differently.
 
-use std::collections::BTreeMap;
+use foldhash::{HashMap, HashSet};
 
+use crate::Result;
 use crate::contraction::terms::{Matrices, Operand, Term};
 use crate::contraction::view::View;
 use crate::pattern::{MAX_VERTICES, component, members};
+use crate::runtime::control::Control;
 
 /// In multiply-adds of a matrix product: an element of a pass that is bound by memory.
 pub const ELEMENT_COST: f64 = 8.0;
 const NODE_COST: f64 = 2000.0;
+
+/// The planner's free choices. Any strategy gives the same sums, at a higher or lower cost.
+#[derive(Clone, Copy)]
+pub struct Strategy {
+    /// Of the products that would eliminate a vertex, the one of the lowest rank is taken.
+    pub product_rank: fn(Candidate) -> [usize; 3],
+    /// Where there is none, the plan loops over the vertex of the highest rank.
+    pub loop_rank: fn(neighbours: usize, is_root: bool) -> (usize, bool),
+}
+
+/// What the planner knows of a product before it settles on it.
+pub struct Candidate {
+    /// Some term has already settled on it.
+    pub is_made: bool,
+    pub factors: usize,
+    /// Half of it gives the rest.
+    pub is_mirrored: bool,
+}
+
+impl Default for Strategy {
+    /// A product that is already made is free. Of the rest, short ones are the likeliest to be
+    /// wanted again.
+    fn default() -> Self {
+        Self {
+            product_rank: |it| [usize::from(!it.is_made), it.factors, usize::from(!it.is_mirrored)],
+            loop_rank: |neighbours, is_root| (neighbours, is_root),
+        }
+    }
+}
 
 /// A matrix or a vector. Its operands name earlier nodes.
 #[derive(Clone)]
@@ -58,7 +89,8 @@ pub struct Plan {
     /// For each node, the views that leave it as it is.
     symmetries: Vec<Vec<View>>,
     is_vector: Vec<bool>,
-    /// For each node, the last one that reads it. `None` for candidates that lost.
+    /// For each node, the last one that reads it. `None` for a product that the planner considered
+    /// and did not take.
     pub last_use: Vec<Option<usize>>,
 }
 
@@ -83,20 +115,26 @@ impl Node {
 }
 
 impl Plan {
-    pub fn new<'a>(terms: impl IntoIterator<Item = &'a Term>, matrices: &Matrices) -> Self {
-        let mut planner = Planner::default();
+    pub fn new<'a>(
+        terms: impl IntoIterator<Item = &'a Term>,
+        matrices: &Matrices,
+        strategy: Strategy,
+        control: &Control,
+    ) -> Result<Self> {
+        let mut planner = Planner { strategy, ..Planner::default() };
         for matrix in 0..matrices.shapes.len() {
             let plain = Operand { matrix, view: View::PLAIN };
             let keeps = |view: &View| matrices.simplified(plain.viewed(*view)) == plain;
             planner.push(Node::Input(matrix), View::ALL.into_iter().filter(keeps).collect(), false);
         }
         let outputs = terms.into_iter().map(|term| {
+            control.check()?;
             let mut network = Network { alive: (1 << term.vertices) - 1, ..Network::default() };
             term.edges.iter().for_each(|&(a, b, operand)| network.link(a, b, operand));
-            planner.eliminate(network, 0)
+            Ok(planner.eliminate(network, 0))
         });
-        let outputs = outputs.collect();
-        planner.finish(outputs)
+        let outputs = outputs.collect::<Result<_>>()?;
+        Ok(planner.finish(outputs))
     }
 
     pub fn has_loop(&self) -> bool {
@@ -140,27 +178,42 @@ impl Plan {
 #[derive(Default)]
 struct Network {
     alive: u32,
+    adjacent: [u32; MAX_VERTICES],
     links: [[Vec<Operand>; MAX_VERTICES]; MAX_VERTICES],
     weights: [Vec<Operand>; MAX_VERTICES],
 }
 
 impl Network {
     fn link(&mut self, a: usize, b: usize, operand: Operand) {
+        self.adjacent[a] |= 1 << b;
+        self.adjacent[b] |= 1 << a;
         self.links[a][b].push(operand);
         self.links[b][a].push(operand.viewed(View::TRANSPOSE));
     }
 
-    fn neighbours(&self, vertex: usize) -> Vec<usize> {
-        members(self.alive).filter(|&other| !self.links[vertex][other].is_empty()).collect()
+    fn degree(&self, vertex: usize) -> usize {
+        (self.adjacent[vertex] & self.alive).count_ones() as usize
+    }
+
+    /// The first neighbour and the last.
+    fn outer_neighbours(&self, vertex: usize) -> (usize, usize) {
+        let around = self.adjacent[vertex] & self.alive;
+        (around.trailing_zeros() as usize, around.ilog2() as usize)
+    }
+
+    fn is_connected_without(&self, vertex: usize) -> bool {
+        let rest = self.alive ^ 1 << vertex;
+        component(rest.trailing_zeros() as usize, rest, |other| self.adjacent[other]) == rest
     }
 }
 
 #[derive(Default)]
 struct Planner {
     plan: Plan,
-    known: BTreeMap<(u8, Vec<Operand>), usize>,
+    strategy: Strategy,
+    known: HashMap<(u8, Vec<Operand>), usize>,
     /// The products that some term has settled on.
-    chosen: Vec<usize>,
+    chosen: HashSet<usize>,
 }
 
 impl Planner {
@@ -262,33 +315,34 @@ impl Planner {
     /// Sums out every vertex but `root`. The network is connected.
     fn eliminate(&mut self, mut network: Network, root: usize) -> Operand {
         while network.alive != 1 << root {
-            let others: Vec<_> =
-                members(network.alive ^ 1 << root).map(|v| (v, network.neighbours(v))).collect();
-            if let Some((leaf, around)) = others.iter().find(|(_, around)| around.len() == 1) {
-                let factors = network.links[around[0]][*leaf].clone();
-                let node = Node::Apply { factors, weight: self.weight(&network, *leaf) };
-                network.weights[around[0]].push(self.intern(&node, true));
+            let others = members(network.alive ^ 1 << root);
+            if let Some(leaf) = others.clone().find(|&vertex| network.degree(vertex) == 1) {
+                let (parent, _) = network.outer_neighbours(leaf);
+                let factors = network.links[parent][leaf].clone();
+                let node = Node::Apply { factors, weight: self.weight(&network, leaf) };
+                network.weights[parent].push(self.intern(&node, true));
                 network.alive ^= 1 << leaf;
                 continue;
             }
-            // A product that is already made is free. Of the rest, short ones are the likeliest to
-            // be wanted again.
-            let products =
-                others.iter().filter(|(_, around)| around.len() == 2).map(|(middle, around)| {
-                    let node = Node::Product {
-                        left: self.hadamard(&network.links[around[0]][*middle]),
-                        weight: self.weight(&network, *middle),
-                        right: self.hadamard(&network.links[*middle][around[1]]),
-                    };
-                    let (length, product) = (self.key(&node).1.len(), self.intern(&node, false));
-                    let is_whole = self.plan.mirror(product.matrix).is_none();
-                    let rank = (!self.chosen.contains(&product.matrix), length, is_whole);
-                    (rank, *middle, around[0], around[1], product)
+            let products = others.filter(|&vertex| network.degree(vertex) == 2).map(|middle| {
+                let (a, b) = network.outer_neighbours(middle);
+                let node = Node::Product {
+                    left: self.hadamard(&network.links[a][middle]),
+                    weight: self.weight(&network, middle),
+                    right: self.hadamard(&network.links[middle][b]),
+                };
+                let (factors, product) = (self.key(&node).1.len(), self.intern(&node, false));
+                let rank = (self.strategy.product_rank)(Candidate {
+                    is_made: self.chosen.contains(&product.matrix),
+                    factors,
+                    is_mirrored: self.plan.mirror(product.matrix).is_some(),
                 });
+                (rank, middle, a, b, product)
+            });
             let Some((_, middle, a, b, product)) = products.min() else {
                 return self.loop_over_a_vertex(&network, root);
             };
-            self.chosen.push(product.matrix);
+            self.chosen.insert(product.matrix);
             network.link(a, b, product);
             network.alive ^= 1 << middle;
         }
@@ -296,12 +350,12 @@ impl Planner {
     }
 
     fn loop_over_a_vertex(&mut self, network: &Network, root: usize) -> Operand {
-        let candidates =
-            members(network.alive).filter(|&v| is_connected(network, network.alive ^ 1 << v));
-        let vertex =
-            candidates.max_by_key(|&v| (network.neighbours(v).len(), v == root)).unwrap_or(root);
+        let candidates = members(network.alive).filter(|&v| network.is_connected_without(v));
+        let vertex = candidates
+            .max_by_key(|&v| (self.strategy.loop_rank)(network.degree(v), v == root))
+            .unwrap_or(root);
         let mut rest = Network { alive: network.alive ^ 1 << vertex, ..Network::default() };
-        let mut body = Self::default();
+        let mut body = Self { strategy: self.strategy, ..Self::default() };
         let mut matrices = Vec::new();
         let alive = rest.alive;
         for (a, b) in members(alive).flat_map(|a| members(alive >> a << a).map(move |b| (a, b))) {
@@ -325,7 +379,7 @@ impl Planner {
                 vectors.push((weight, rows));
             }
         }
-        let restricts = network.neighbours(vertex).len() == rest.alive.count_ones() as usize;
+        let restricts = network.degree(vertex) == rest.alive.count_ones() as usize;
         let at_root = vertex == root;
         let body_root = if at_root { rest.alive.trailing_zeros() as usize } else { root };
         let output = body.eliminate(rest, body_root);
@@ -339,10 +393,4 @@ impl Planner {
             restricts,
         })))
     }
-}
-
-fn is_connected(network: &Network, vertices: u32) -> bool {
-    let neighbours =
-        |vertex| network.neighbours(vertex).iter().fold(0, |set, other| set | 1 << other);
-    component(vertices.trailing_zeros() as usize, vertices, neighbours) == vertices
 }

@@ -11,11 +11,11 @@ mod triangles;
 use motifsketch_numeric::c64;
 pub use schedule::Route;
 use schedule::Schedule;
-use terms::{expansion_of, matrices_of, term_of};
+use terms::expansion_of;
+pub(super) use terms::{matrices_of, term_of};
 pub(super) use transform::Occupied;
 
 use crate::contraction::View;
-use crate::counters::group::Group;
 use crate::counters::layout::{Bank, Labelled};
 use crate::counters::sketch::CounterSketch;
 use crate::pattern::Pattern;
@@ -55,17 +55,17 @@ pub fn sums(
     request: Request,
     control: &Control,
 ) -> Result<Vec<Sums>> {
-    let layout = sketch.layout();
+    let parameters = sketch.parameters();
     let job = Job::new(control, request.threads);
     let located = (patterns.iter())
         .map(|pattern| {
-            layout
+            parameters
                 .locate(pattern)
                 .ok_or_else(|| Error::Pattern(format!("the sketch has no tables for {pattern}")))
         })
         .collect::<Result<Vec<_>>>()?;
     let mut steps = Vec::new();
-    for bank in 0..layout.banks.len() {
+    for bank in 0..parameters.banks.len() {
         let (positions, members): (Vec<_>, Vec<_>) = (located.iter().enumerate())
             .filter(|(_, (its_bank, _))| *its_bank == bank)
             .map(|(position, (_, labelled))| (position, labelled.clone()))
@@ -84,17 +84,6 @@ pub fn sums(
     }
     results.sort_by_key(|&(position, _)| position);
     Ok(results.into_iter().map(|(_, sums)| sums).collect())
-}
-
-/// The multiply-adds of the final step for one replica of `bank`'s patterns if its tables were
-/// full, as a function of the colors and the group.
-pub fn full_work(bank: &Bank) -> impl Fn(usize, Group) -> f64 + Send + Sync + use<> {
-    let [complex, real] =
-        [false, true].map(|real| expansion_of(&bank.members, bank, real).full_cost());
-    move |colors, group| {
-        let reals = group.real_entries();
-        reals as f64 * real(colors) + (group.entries().len() - reals) as f64 * complex(colors)
-    }
 }
 
 /// The final step for some patterns of one bank.
@@ -119,12 +108,12 @@ impl<'a> FinalStep<'a> {
         job: Job,
     ) -> Result<Self> {
         let first_replica = Occupied::new(sketch, 0, bank, job)?;
-        let tables = &sketch.layout().banks[bank];
+        let tables = &sketch.parameters().banks[bank];
         let schedule = |real: bool| {
             let is_needed = tables.group.entries().any(|entry| tables.group.is_real(entry) == real);
             is_needed
                 .then(|| {
-                    let expansion = expansion_of(&members, tables, real);
+                    let expansion = expansion_of(&members, tables, real, job.control)?;
                     Schedule::new(expansion, &first_replica, route, job.control)
                 })
                 .transpose()
@@ -138,7 +127,7 @@ impl<'a> FinalStep<'a> {
     }
 
     fn bank(&self) -> &Bank {
-        &self.sketch.layout().banks[self.bank]
+        &self.sketch.parameters().banks[self.bank]
     }
 
     fn schedule(&self, entry: usize) -> Option<&Schedule> {
@@ -152,11 +141,11 @@ impl<'a> FinalStep<'a> {
     }
 
     fn work(&self) -> f64 {
-        self.sketch.layout().settings.replicas as f64 * self.replica_work(&self.first_replica)
+        self.sketch.parameters().settings.replicas as f64 * self.replica_work(&self.first_replica)
     }
 
     fn run(&self, job: Job) -> Result<Vec<Sums>> {
-        let (bank, replicas) = (self.bank(), self.sketch.layout().settings.replicas);
+        let (bank, replicas) = (self.bank(), self.sketch.parameters().settings.replicas);
         let parts = if replicas == 1 {
             vec![self.run_replica(&self.first_replica, job)?]
         } else {

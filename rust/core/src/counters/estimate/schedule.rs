@@ -47,13 +47,16 @@ impl Schedule {
     ) -> Result<Self> {
         let (size, density) = (occupied.colors.len(), occupied.density());
         let Expansion { terms, matrices } = &expansion;
-        let cost_of = |terms: &[usize]| expansion.dense_cost(&expansion.plan(terms), size, density);
+        let cost_of = |terms: &[usize]| -> Result<f64> {
+            Ok(expansion.dense_cost(&expansion.plan(terms, control)?, size, density))
+        };
         let mut dense_terms = Vec::from_iter(0..terms.len());
         let may_walk = match route {
-            Route::Auto => density < DENSEST_WALK && cost_of(&dense_terms) > TRIVIAL_WORK,
+            Route::Auto => density < DENSEST_WALK && cost_of(&dense_terms)? > TRIVIAL_WORK,
             forced => forced == Route::Sparse,
         };
-        // Other patterns' products would give the triangle for nothing, but with other rounding.
+        // The triangle takes its own route even where another pattern's products would give it for
+        // free, so that its rounding does not depend on which other patterns were asked for.
         let mut triangle = (terms.iter())
             .position(|(term, _)| route == Route::Auto && triangles::applies(term, matrices, size))
             .map(|term| (dense_terms.remove(term), triangles::cost(size, matrices.real)));
@@ -64,18 +67,21 @@ impl Schedule {
                 triangle.take_if(|&mut (term, cost)| costs[term] < cost).map(|(term, _)| term),
             );
             // Terms without a loop share their products, so they go one way together.
-            let (looping, plain): (Vec<_>, Vec<_>) =
-                dense_terms.drain(..).partition(|&term| expansion.plan(&[term]).has_loop());
+            let (mut looping, mut plain) = (Vec::new(), Vec::new());
+            for term in dense_terms.drain(..) {
+                let has_loop = expansion.plan(&[term], control)?.has_loop();
+                if has_loop { &mut looping } else { &mut plain }.push(term);
+            }
             for group in looping.chunks(1).chain([&plain[..]]) {
                 let walking: f64 = group.iter().map(|&term| costs[term]).sum();
-                let is_dense = route == Route::Auto && cost_of(group) <= walking;
+                let is_dense = route == Route::Auto && cost_of(group)? <= walking;
                 if is_dense { &mut dense_terms } else { &mut walked }.extend(group);
             }
             let walk =
                 |term: usize| (term, Walk::new(&terms[term].0, matrices, &mut links), costs[term]);
             walks.extend(walked.into_iter().map(walk));
         }
-        let plan = expansion.plan(&dense_terms);
+        let plan = expansion.plan(&dense_terms, control)?;
         let dense_cost = expansion.dense_cost(&plan, size, density);
         Ok(Self { expansion, density, plan, dense_terms, dense_cost, triangle, walks, links })
     }
@@ -96,7 +102,7 @@ impl Schedule {
         mut add: impl FnMut(usize, usize, f64),
     ) -> Result<()> {
         let mut add_term = |term: usize, sums: Vec<f64>| {
-            for (output, &coefficient) in self.expansion.terms[term].1.iter().enumerate() {
+            for (&output, &coefficient) in &self.expansion.terms[term].1 {
                 (sums.iter().enumerate())
                     .for_each(|(color, sum)| add(output, color, coefficient * sum));
             }

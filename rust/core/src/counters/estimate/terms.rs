@@ -1,7 +1,9 @@
 //! The patterns of a bank, as terms over its tables.
 
+use crate::Result;
 use crate::contraction::{Expansion, Matrices, Operand, Term};
 use crate::counters::layout::{Bank, Labelled, Table};
+use crate::runtime::control::Control;
 
 /// A pattern as a term over the tables of `bank`.
 pub fn term_of(labelled: &Labelled, bank: &Bank) -> Term {
@@ -18,7 +20,12 @@ pub fn matrices_of(bank: &Bank, real: bool) -> Matrices {
 }
 
 /// The inclusion-exclusion terms of `members`, for the real or the complex entries of the tables.
-pub fn expansion_of(members: &[Labelled], bank: &Bank, real: bool) -> Expansion {
+pub fn expansion_of(
+    members: &[Labelled],
+    bank: &Bank,
+    real: bool,
+    control: &Control,
+) -> Result<Expansion> {
     let patterns = members.iter().map(|member| (term_of(member, bank), member.pattern.orbits()));
-    Expansion::new(&patterns.collect::<Vec<_>>(), matrices_of(bank, real))
+    Expansion::new(&patterns.collect::<Vec<_>>(), matrices_of(bank, real), control)
 }

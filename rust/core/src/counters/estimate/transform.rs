@@ -9,7 +9,7 @@ use crate::Result;
 use crate::contraction::dense::fill_upper_half;
 use crate::contraction::{Scalar, Shape, Sparse, View};
 use crate::counters::group::Group;
-use crate::counters::layout::PlacedTable;
+use crate::counters::parameters::PlacedTable;
 use crate::counters::sketch::CounterSketch;
 use crate::counters::store::Counters;
 use crate::runtime::buffer::{Buffer, reserved};
@@ -51,10 +51,10 @@ pub struct Spectrum<'a> {
 
 impl<'a> Occupied<'a> {
     pub fn new(sketch: &'a CounterSketch, replica: usize, bank: usize, job: Job) -> Result<Self> {
-        let (counters, layout) = (&sketch.state.counters, sketch.layout());
-        let mut is_kept = vec![false; layout.banks[bank].colors];
+        let (counters, parameters) = (&sketch.state.counters, sketch.parameters());
+        let mut is_kept = vec![false; parameters.banks[bank].colors];
         let mut tables = Vec::new();
-        for placed in layout.placed(replica, bank) {
+        for placed in parameters.placed(replica, bank) {
             let mut cells = Vec::new();
             for row in (0..placed.colors).filter(|&row| !counters.is_zero(placed.row(row))) {
                 job.control.check()?;
@@ -64,7 +64,7 @@ impl<'a> Occupied<'a> {
                     larger.append(&mut cells);
                     cells = larger;
                 }
-                counters.for_each_nonzero_group(placed.row(row), placed.slots, |column| {
+                counters.for_each_nonzero_group(placed.row(row), placed.powers, |column| {
                     cells.push([row as u16, column as u16]);
                     (is_kept[row], is_kept[column]) = (true, true);
                 });
@@ -77,7 +77,7 @@ impl<'a> Occupied<'a> {
         for color in tables.iter_mut().flat_map(|table| table.cells.as_flattened_mut()) {
             *color = numbers[usize::from(*color)];
         }
-        Ok(Self { counters, group: layout.banks[bank].group, colors, tables })
+        Ok(Self { counters, group: parameters.banks[bank].group, colors, tables })
     }
 
     pub fn cell_count(&self) -> usize {
@@ -123,10 +123,10 @@ impl<'a> Occupied<'a> {
     }
 
     pub fn spectra(&self, entries: &Range<usize>, job: Job) -> Result<Vec<Spectrum<'_>>> {
-        let (order, slots) = (self.group.order() as usize, self.group.slots());
+        let (order, powers) = (self.group.order() as usize, self.group.powers());
         // The forward transform uses ω⁻¹. That conjugates every table, and so leaves the real part
         // of every sum as it is.
-        let dft = RealDft::new(order, slots, entries.clone());
+        let dft = RealDft::new(order, powers, entries.clone());
         let job = job.sized_for(self.pass_cost()).part(1.0, self.tables.len() as f64);
         let spectrum = |table| {
             let table: &OccupiedTable = table;
@@ -135,12 +135,12 @@ impl<'a> Occupied<'a> {
             let tasks =
                 table.cells.chunks(per_task).zip(values.chunks_mut(per_task * entries.len()));
             let parts = parallel::map(job, tasks, Vec::new, |counts, (cells, values)| {
-                counts.resize(cells.len() * slots, 0.0);
+                counts.resize(cells.len() * powers, 0.0);
                 let firsts = cells.iter().map(|cell| {
                     let [row, column] = cell.map(|number| self.colors[usize::from(number)]);
                     table.placed.cell(row, column)
                 });
-                self.counters.gather(firsts, slots, counts);
+                self.counters.gather(firsts, powers, counts);
                 dft.transform(counts, values);
                 let squares =
                     |entry| values[entry..].iter().step_by(entries.len()).map(c64::norm_sqr).sum();

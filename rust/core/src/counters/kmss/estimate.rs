@@ -18,8 +18,8 @@ impl Kmss {
         control: &Control,
     ) -> Result<Vec<f64>> {
         let parameters = self.parameters();
-        let (pattern, slots, cells) =
-            (&parameters.pattern, parameters.slots(), parameters.cells_per_table());
+        let (pattern, powers, cells) =
+            (&parameters.pattern, parameters.powers(), parameters.cells_per_table());
         let edges = pattern
             .edges()
             .iter()
@@ -27,20 +27,23 @@ impl Kmss {
             .map(|(&(a, b), matrix)| (a, b, Operand { matrix, view: View::PLAIN }));
         let term = Term { vertices: pattern.vertices(), edges: edges.collect() };
         let matrices = Matrices { shapes: vec![Shape::Full; term.edges.len()], real: false };
-        let expansion = parameters.colors.map(|colors| {
-            (Expansion::new(&[(term, vec![0; pattern.vertices()])], matrices), colors)
-        });
-        let per_entry = expansion
-            .as_ref()
-            .map_or(100.0, |(expansion, colors)| expansion.clone().full_cost()(*colors));
-        let work = per_entry * (parameters.instances * slots) as f64;
+        let contraction = match parameters.colors {
+            None => None,
+            Some(colors) => {
+                let as_one_orbit = [(term, vec![0; pattern.vertices()])];
+                let expansion = Expansion::new(&as_one_orbit, matrices, control)?;
+                let plan = expansion.plan(&Vec::from_iter(0..expansion.terms.len()), control)?;
+                Some((expansion, plan, colors))
+            }
+        };
+        let per_entry = (contraction.as_ref())
+            .map_or(100.0, |(expansion, plan, colors)| expansion.dense_cost(plan, *colors, 1.0));
+        let work = per_entry * (parameters.instances * powers) as f64;
         if work > max_work {
             return Err(Error::Cost { work, limit: max_work });
         }
-        let contraction =
-            expansion.as_ref().map(|(expansion, colors)| (expansion.dense_total::<c64>(), *colors));
 
-        let fft = inverse_fft(slots);
+        let fft = inverse_fft(powers);
         let job = Job::new(control, threads).sized_for(work);
         let counters = parameters.instance_counters();
         parallel::map(
@@ -55,14 +58,14 @@ impl Kmss {
                     *sum = c64::new(re as f64, im as f64) / ONE;
                 }
                 fft(&mut sums);
-                let mut tables = Buffer::<c64>::zeroed(sums.len() / slots)?;
+                let mut tables = Buffer::<c64>::zeroed(sums.len() / powers)?;
                 let mut trace = 0.0;
-                for entry in 0..slots {
+                for entry in 0..powers {
                     tables
                         .iter_mut()
-                        .zip(sums[entry..].iter().step_by(slots))
+                        .zip(sums[entry..].iter().step_by(powers))
                         .for_each(|(out, &sum)| *out = sum);
-                    let Some((total, colors)) = &contraction else {
+                    let Some((expansion, plan, colors)) = &contraction else {
                         trace += tables.iter().product::<c64>().re;
                         continue;
                     };
@@ -73,11 +76,14 @@ impl Kmss {
                             .for_each(|diagonal| *diagonal = c64::default());
                     }
                     // Each tuple is counted once for each of its colors.
-                    trace +=
-                        total(&tables.chunks(cells).collect::<Vec<_>>(), *colors, job.nested())?
-                            / pattern.vertices() as f64;
+                    trace += expansion.dense_total(
+                        plan,
+                        &tables.chunks(cells).collect::<Vec<_>>(),
+                        *colors,
+                        job.nested(),
+                    )? / pattern.vertices() as f64;
                 }
-                Ok(trace / slots as f64)
+                Ok(trace / powers as f64)
             },
         )
     }

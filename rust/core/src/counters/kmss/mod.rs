@@ -11,8 +11,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::codec::{Envelope, Kind, Reader, check_size, malformed, read_pattern, write_pattern};
-use crate::counters::layout::{MAX_COLORS, MAX_COUNTERS};
+use crate::counters::layout::MAX_COLORS;
 use crate::counters::linear::{Linear, State, Tallies};
+use crate::counters::parameters::MAX_COUNTERS;
 use crate::counters::store::Counters;
 use crate::input::Batch;
 use crate::pattern::Pattern;
@@ -47,7 +48,7 @@ impl Parameters {
         self.colors.map_or(1, |colors| colors * colors)
     }
 
-    fn slots(&self) -> usize {
+    fn powers(&self) -> usize {
         self.dim.unwrap_or(1)
     }
 
@@ -71,7 +72,7 @@ impl Parameters {
     fn instance_counters(&self) -> usize {
         (2 * self.pattern.edges().len())
             .saturating_mul(self.cells_per_table())
-            .saturating_mul(self.slots())
+            .saturating_mul(self.powers())
     }
 
     fn checked_counters(&self) -> Result<usize> {

@@ -22,7 +22,7 @@ const STEPS_PER_THREAD: usize = 1 << 16;
 
 pub struct Recipe {
     pub parameters: Parameters,
-    /// All the roots of unity that occur are powers of one of order `roots.len() / 4`. They stand
+    /// All the roots of unity that occur are exponents_of_q of one of order `roots.len() / 4`. They stand
     /// here four times over, so that sums of exponents need no reduction.
     roots: Vec<[i64; 2]>,
     half_edges: Vec<HalfEdge>,
@@ -41,7 +41,7 @@ struct Side {
     lanes: Vec<Lane>,
     colors: Lane,
     exponents: Vec<Lane>,
-    slots: Vec<Lane>,
+    powers: Vec<Lane>,
 }
 
 impl Recipe {
@@ -147,9 +147,9 @@ impl Recipe {
         sums: &mut [[i64; 2]],
     ) {
         let parameters = &self.parameters;
-        let (colors, slots) = (parameters.colors.unwrap_or(1), parameters.slots());
+        let (colors, powers) = (parameters.colors.unwrap_or(1), parameters.powers());
         let directions = if parameters.pattern.directed() { 1 } else { 2 };
-        for (edge, table) in sums.chunks_mut(parameters.cells_per_table() * slots).enumerate() {
+        for (edge, table) in sums.chunks_mut(parameters.cells_per_table() * powers).enumerate() {
             for (tail, head) in [(source, target), (target, source)].into_iter().take(directions) {
                 let rows = (0..block.deleted.len().min(BLOCK)).filter(|&row| !is_loop[row]);
                 let root = |row: usize| {
@@ -166,8 +166,9 @@ impl Recipe {
                 }
                 for row in rows {
                     let cell = tail.colors[row] as usize * colors + head.colors[row] as usize;
-                    let slot = (tail.slots[2 * edge][row] + head.slots[2 * edge + 1][row]) as usize;
-                    let sum = &mut table[cell * slots + slot.min(slot.wrapping_sub(slots))];
+                    let power =
+                        (tail.powers[2 * edge][row] + head.powers[2 * edge + 1][row]) as usize;
+                    let sum = &mut table[cell * powers + power.min(power.wrapping_sub(powers))];
                     *sum = add(*sum, root(row));
                 }
             }
@@ -183,21 +184,21 @@ impl Side {
             lanes: lanes(recipe.lanes),
             colors: [0; BLOCK],
             exponents: lanes(half_edges),
-            slots: lanes(half_edges),
+            powers: lanes(half_edges),
         }
     }
 
-    /// Leaves each exponent below twice the order, and each slot below the dimension.
+    /// Leaves each exponent below twice the order, and each power of M below the dimension.
     #[inline(always)]
     fn derive(&mut self, recipe: &Recipe, q: u32, len: usize) {
         let (parameters, order) = (&recipe.parameters, recipe.order());
         let (vertices, tau) = (parameters.pattern.vertices() as u32, parameters.tau());
-        let (colors, dim) = (parameters.colors.unwrap_or(1) as u32, parameters.slots() as u32);
+        let (colors, dim) = (parameters.colors.unwrap_or(1) as u32, parameters.powers() as u32);
         for (color, &bits) in self.colors[..len].iter_mut().zip(&self.lanes[0]) {
             *color = below(colors, bits);
         }
-        for ((half, exponents), slots) in
-            recipe.half_edges.iter().zip(&mut self.exponents).zip(&mut self.slots)
+        for ((half, exponents), powers) in
+            recipe.half_edges.iter().zip(&mut self.exponents).zip(&mut self.powers)
         {
             let values = match parameters.dim {
                 Some(_) => 2,
@@ -208,9 +209,9 @@ impl Side {
                 let sum = sum + if half.inverted { modulus - term } else { term };
                 sum.min(sum.wrapping_sub(modulus))
             };
-            let (exponents, slots) = (&mut exponents[..len], &mut slots[..len]);
+            let (exponents, powers) = (&mut exponents[..len], &mut powers[..len]);
             exponents.fill(0);
-            slots.fill(0);
+            powers.fill(0);
             for lane in &self.lanes[half.lanes.clone()] {
                 // A sign takes the lowest bit, and leaves the high ones to the power of M.
                 let turn = u32::from(parameters.dim.is_some());
@@ -222,20 +223,21 @@ impl Side {
                     );
                 }
                 if dim > 1 {
-                    for (slot, &bits) in slots.iter_mut().zip(lane) {
-                        *slot = add(*slot, below(dim, bits), dim);
+                    for (power, &bits) in powers.iter_mut().zip(lane) {
+                        *power = add(*power, below(dim, bits), dim);
                     }
                 }
             }
             if tau > 1 {
                 // Q^(Y/degree), for each Y in 1, 2, 4, …
-                let (step, mut powers) = (order / tau / half.degree, [0; 8]);
-                powers[0] = q * step;
+                let (step, mut exponents_of_q) = (order / tau / half.degree, [0; 8]);
+                exponents_of_q[0] = q * step;
                 for y in 1..vertices as usize {
-                    powers[y] = (2 * powers[y - 1]).min((2 * powers[y - 1]).wrapping_sub(order));
+                    exponents_of_q[y] = (2 * exponents_of_q[y - 1])
+                        .min((2 * exponents_of_q[y - 1]).wrapping_sub(order));
                 }
                 for (exponent, &bits) in exponents.iter_mut().zip(&self.lanes[0]) {
-                    *exponent += powers[below(vertices, bits) as usize % 8];
+                    *exponent += exponents_of_q[below(vertices, bits) as usize % 8];
                 }
             }
         }

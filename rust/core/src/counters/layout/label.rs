@@ -15,7 +15,8 @@ pub struct Label {
     pub family: u8,
     /// The degree of the pattern vertex.
     pub degree: u8,
-    /// Slots below `degree − 1` are random. The last is the inverse of their product.
+    /// Which of the vertex's half-edges this is, from 0. All but the last get a random element, and
+    /// the last gets the inverse of their product, so that all together multiply to the identity.
     pub slot: u8,
 }
 
@@ -84,7 +85,7 @@ impl Table {
         self.row.degree > 1 && self.column.degree > 1
     }
 
-    /// The storage, in half tables.
+    /// The storage, in half tables: a table that mirrors itself keeps only its lower half.
     pub fn halves(self) -> usize {
         if self.shape == Shape::Full { 2 } else { 1 }
     }

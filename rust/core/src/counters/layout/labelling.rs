@@ -11,14 +11,14 @@ const SEARCH_STEPS: usize = 200_000;
 
 /// Whether pattern vertices share hash functions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sharing {
+pub enum Layout {
     /// Vertices of equal degree use the same functions, so edges can share tables.
     Shared,
     /// One function per half-edge and one table per edge.
     Paper,
 }
 
-impl Sharing {
+impl Layout {
     /// The value of Python's `layout=`.
     pub fn name(self) -> &'static str {
         match self {
@@ -44,14 +44,10 @@ pub struct Labelled {
 
 impl Labelled {
     /// Takes stored slots, which must give each vertex each of its slots once.
-    pub(crate) fn from_slots(
-        pattern: Pattern,
-        sharing: Sharing,
-        slots: &[(u8, u8)],
-    ) -> Result<Self> {
+    pub(crate) fn from_slots(pattern: Pattern, layout: Layout, slots: &[(u8, u8)]) -> Result<Self> {
         let mut used = [0u32; MAX_VERTICES];
         let mut label = |vertex: usize, slot: u8| {
-            let label = sharing.label(&pattern, vertex, slot);
+            let label = layout.label(&pattern, vertex, slot);
             if slot >= label.degree || used[vertex] >> slot & 1 == 1 {
                 return Err(Error::Pattern("a vertex of the pattern has a bad slot".into()));
             }
@@ -64,25 +60,19 @@ impl Labelled {
         Ok(Self { pattern, labels })
     }
 
-    /// The labelling that adds the fewest counters to `tables`, or none at all unless `may_add`.
+    /// The labelling that adds the fewest counters to `tables`, which are sorted. Unless `may_add`,
+    /// it must add none.
     pub(crate) fn search(
         pattern: &Pattern,
-        sharing: Sharing,
+        layout: Layout,
         tables: &[Table],
         may_add: bool,
     ) -> Option<Self> {
-        let mut search = Search {
-            pattern,
-            first_labels: (0..pattern.vertices()).map(|v| sharing.label(pattern, v, 0)).collect(),
-            tables: tables.to_vec(),
-            used: [0; MAX_VERTICES],
-            labels: Vec::new(),
-            best: None,
-            cost_to_beat: if may_add { usize::MAX } else { 1 },
-            steps: 0,
-        };
+        let mut search = Search::new(pattern, layout, tables, may_add);
         search.extend(0);
-        search.best.map(|labels| Self { pattern: pattern.clone(), labels })
+        let label = |number: usize| search.labels[number];
+        let labels = search.best.as_ref()?.iter().map(|&(tail, head)| (label(tail), label(head)));
+        Some(Self { pattern: pattern.clone(), labels: labels.collect() })
     }
 
     pub(crate) fn tables(&self) -> impl Iterator<Item = Table> {
@@ -92,83 +82,119 @@ impl Labelled {
 }
 
 /// Branch and bound over the edges in order. Costs are in half tables.
+///
+/// Labels and tables go by their positions in sorted lists. A pattern has at most 112 half-edges,
+/// so a set of labels fits in 128 bits.
 struct Search<'a> {
     pattern: &'a Pattern,
-    first_labels: Vec<Label>,
-    tables: Vec<Table>,
-    used: [u32; MAX_VERTICES],
-    labels: Vec<(Label, Label)>,
-    best: Option<Vec<(Label, Label)>>,
+    labels: Vec<Label>,
+    /// For each vertex, the labels that it has not used yet.
+    free: [u128; MAX_VERTICES],
+    /// The labels that are in no table yet, other than those of degree 1 and 2.
+    unseen: u128,
+    /// By the labels of an edge's tail and head, the table that it needs.
+    table_of: Vec<usize>,
+    tables: Vec<Candidate>,
+    chosen: Vec<(usize, usize)>,
+    best: Option<Vec<(usize, usize)>>,
     cost_to_beat: usize,
     steps: usize,
 }
 
-impl Search<'_> {
+/// A table that some edge might use.
+struct Candidate {
+    /// What it would add: 0 once it is there.
+    cost: usize,
+    is_of_cycles: bool,
+}
+
+impl<'a> Search<'a> {
+    fn new(pattern: &'a Pattern, layout: Layout, present: &[Table], may_add: bool) -> Self {
+        let labels_at = |vertex: usize| {
+            (0..pattern.degree(vertex) as u8).map(move |slot| layout.label(pattern, vertex, slot))
+        };
+        let labels = sorted_set((0..pattern.vertices()).flat_map(labels_at));
+        let bit = |label: Label| labels.binary_search(&label).map_or(0, |number| 1u128 << number);
+        let seen = present.iter().fold(0, |set, table| set | bit(table.row) | bit(table.column));
+        let needed: u128 = labels.iter().filter(|label| label.degree > 2).copied().map(bit).sum();
+
+        let directed = pattern.directed();
+        let by_pair: Vec<_> = (labels.iter())
+            .flat_map(|&tail| {
+                labels.iter().map(move |&head| Table::holding(tail, head, directed).0)
+            })
+            .collect();
+        let tables = sorted_set(by_pair.iter().copied());
+        let candidate = |table: &Table| Candidate {
+            cost: if present.binary_search(table).is_ok() { 0 } else { table.halves() },
+            is_of_cycles: *table == Table::of_cycles(directed),
+        };
+        Self {
+            pattern,
+            free: std::array::from_fn(|vertex| labels_at(vertex).map(bit).sum()),
+            unseen: needed & !seen,
+            table_of: by_pair.iter().map(|table| tables.partition_point(|t| t < table)).collect(),
+            tables: tables.iter().map(candidate).collect(),
+            labels,
+            chosen: Vec::new(),
+            best: None,
+            cost_to_beat: if may_add { usize::MAX } else { 1 },
+            steps: 0,
+        }
+    }
+
     fn extend(&mut self, cost: usize) {
         self.steps += 1;
-        if cost + self.unseen_labels() >= self.cost_to_beat || self.steps > SEARCH_STEPS {
+        // Each unseen label will need at least half a table.
+        let least_cost = cost + self.unseen.count_ones() as usize;
+        if least_cost >= self.cost_to_beat || self.steps > SEARCH_STEPS {
             return;
         }
-        let Some(&(a, b)) = self.pattern.edges().get(self.labels.len()) else {
+        let Some(&(a, b)) = self.pattern.edges().get(self.chosen.len()) else {
             self.cost_to_beat = cost;
-            self.best = Some(self.labels.clone());
+            self.best = Some(self.chosen.clone());
             return;
         };
         let mut choices = Vec::new();
-        for tail in self.candidates(a, None) {
-            for head in self.candidates(b, Some(tail)) {
-                let table = Table::holding(tail, head, self.pattern.directed()).0;
-                let added = if self.tables.contains(&table) { 0 } else { table.halves() };
+        for tail in self.worth_trying(a, 0) {
+            for head in self.worth_trying(b, 1 << tail) {
+                let table = self.table_of[tail * self.labels.len() + head];
+                let Candidate { cost, is_of_cycles } = self.tables[table];
                 // The table of cycles goes first among equals, so that all cycles agree on it.
-                let is_other = table != Table::of_cycles(self.pattern.directed());
-                choices.push((added, is_other, table, tail, head));
+                choices.push((cost, !is_of_cycles, table, tail, head));
             }
         }
         choices.sort_unstable();
         for (added, _, table, tail, head) in choices {
-            let known_tables = self.tables.len();
-            if added > 0 {
-                self.tables.push(table);
-            }
-            self.toggle(a, tail, b, head);
-            self.labels.push((tail, head));
+            let before = (self.free[a], self.free[b], self.unseen);
+            self.free[a] ^= 1 << tail;
+            self.free[b] ^= 1 << head;
+            self.unseen &= !(1 << tail | 1 << head);
+            self.tables[table].cost = 0;
+            self.chosen.push((tail, head));
             self.extend(cost + added);
-            self.labels.pop();
-            self.toggle(a, tail, b, head);
-            self.tables.truncate(known_tables);
+            self.chosen.pop();
+            self.tables[table].cost = added;
+            (self.free[a], self.free[b], self.unseen) = before;
         }
     }
 
-    fn toggle(&mut self, a: usize, tail: Label, b: usize, head: Label) {
-        self.used[a] ^= 1 << tail.slot;
-        self.used[b] ^= 1 << head.slot;
+    /// The free labels of `vertex`. Unseen ones are interchangeable, so only the first is tried,
+    /// and the one that the edge's other end has just taken.
+    fn worth_trying(&self, vertex: usize, other_end: u128) -> impl Iterator<Item = usize> + use<> {
+        let alike = self.free[vertex] & self.unseen & !other_end;
+        let mut left = self.free[vertex] & !(alike & alike.wrapping_sub(1));
+        std::iter::from_fn(move || {
+            let label = (left != 0).then(|| left.trailing_zeros() as usize)?;
+            left &= left - 1;
+            Some(label)
+        })
     }
+}
 
-    fn is_seen(&self, label: Label) -> bool {
-        label.degree <= 2 || self.tables.iter().any(|t| t.row == label || t.column == label)
-    }
-
-    /// The free labels of `vertex`. Those in no table yet are interchangeable, so one is tried.
-    fn candidates(&self, vertex: usize, partner: Option<Label>) -> Vec<Label> {
-        let first = self.first_labels[vertex];
-        let mut tried_unseen = false;
-        (0..first.degree)
-            .filter(|slot| self.used[vertex] >> slot & 1 == 0)
-            .map(|slot| Label { slot, ..first })
-            .filter(|&label| {
-                self.is_seen(label)
-                    || partner == Some(label)
-                    || !std::mem::replace(&mut tried_unseen, true)
-            })
-            .collect()
-    }
-
-    /// A lower bound on the cost still to come: each such label needs half a table.
-    fn unseen_labels(&self) -> usize {
-        (self.first_labels.iter().enumerate())
-            .filter(|&(vertex, first)| !self.first_labels[..vertex].contains(first))
-            .flat_map(|(_, &first)| (0..first.degree).map(move |slot| Label { slot, ..first }))
-            .filter(|&label| !self.is_seen(label))
-            .count()
-    }
+fn sorted_set<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
+    let mut items = Vec::from_iter(items);
+    items.sort_unstable();
+    items.dedup();
+    items
 }

@@ -4,7 +4,8 @@
 
 use super::block::Counted;
 use crate::counters::group::Group;
-use crate::counters::layout::{Layout, Table};
+use crate::counters::layout::Table;
+use crate::counters::parameters::Parameters;
 use crate::hash::{BLOCK, Lane, below};
 
 #[derive(Clone, Copy)]
@@ -17,13 +18,13 @@ pub struct CycleTable {
 
 impl CycleTable {
     /// Some, if that table is all there is and d is a power of two.
-    pub fn of(layout: &Layout) -> Option<Self> {
-        let [bank] = &layout.banks[..] else { return None };
+    pub fn of(parameters: &Parameters) -> Option<Self> {
+        let [bank] = &parameters.banks[..] else { return None };
         let Group::Matrices(dim @ 2..) = bank.group else { return None };
-        let applies = layout.settings.replicas == 1
+        let applies = parameters.settings.replicas == 1
             && bank.tables == [Table::of_cycles(false)]
             && dim.is_power_of_two();
-        let (colors, spare) = (bank.colors as u32, layout.counters() as u32);
+        let (colors, spare) = (bank.colors as u32, parameters.counters() as u32);
         applies.then_some(Self { colors, dim_bits: dim.ilog2(), spare })
     }
 

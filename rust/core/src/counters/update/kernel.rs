@@ -9,15 +9,16 @@ use super::block::BlockReader;
 use super::cycles::CycleTable;
 use crate::contraction::Shape;
 use crate::counters::group::Group;
-use crate::counters::layout::{Bank, COLOR_LANE, Label, Layout, PlacedTable, Table};
+use crate::counters::layout::{Bank, COLOR_LANE, Label, Table};
 use crate::counters::linear::Tallies;
+use crate::counters::parameters::{Parameters, PlacedTable};
 use crate::hash::{BLOCK, Hasher, Hashing, Keys, Lane, below};
 use crate::input::Batch;
 use crate::runtime::simd::Simd;
 
-/// A layout, and what it takes to compute the labels that its tables use.
+/// A sketch's parameters, and which hash values to compute for the labels of its tables.
 pub struct Recipe {
-    pub layout: Layout,
+    pub parameters: Parameters,
     independence: usize,
     /// Each word that is needed, and where its lanes go.
     words: Vec<(usize, Range<usize>)>,
@@ -50,9 +51,9 @@ fn random_factors(label: Label) -> impl Iterator<Item = Label> {
 }
 
 impl Recipe {
-    pub fn new(layout: Layout) -> Self {
-        let per_word = layout.settings.hashing.lanes_per_word();
-        let tables = layout.banks.iter().flat_map(|bank| &bank.tables);
+    pub fn new(parameters: Parameters) -> Self {
+        let per_word = parameters.settings.hashing.lanes_per_word();
+        let tables = parameters.banks.iter().flat_map(|bank| &bank.tables);
         let mut lanes: Vec<_> =
             tables.flat_map(labels_read).flat_map(random_factors).map(Label::lane).collect();
         lanes.push(COLOR_LANE);
@@ -66,11 +67,11 @@ impl Recipe {
             words[words.partition_point(|&(word, _)| word < lane / per_word)].1.start
                 + lane % per_word
         };
-        let banks = layout.banks.iter().map(|bank| BankRecipe::new(bank, position)).collect();
+        let banks = parameters.banks.iter().map(|bank| BankRecipe::new(bank, position)).collect();
         Self {
-            independence: layout.independence(),
-            cycle_table: CycleTable::of(&layout),
-            layout,
+            independence: parameters.independence(),
+            cycle_table: CycleTable::of(&parameters),
+            parameters,
             words,
             banks,
         }
@@ -78,13 +79,13 @@ impl Recipe {
 
     /// How many rows take about as long as `steps` steps of the default sketch.
     pub fn rows_per(&self, steps: usize) -> usize {
-        let settings = &self.layout.settings;
+        let settings = &self.parameters.settings;
         let word_cost = match settings.hashing {
             Hashing::Fast => 0,
             Hashing::Kwise => self.independence / 4,
         };
         let hashing = settings.replicas * self.words.len() * word_cost;
-        (steps / (self.layout.updates_per_edge() + hashing)).max(1)
+        (steps / (self.parameters.updates_per_edge() + hashing)).max(1)
     }
 }
 
@@ -137,7 +138,7 @@ impl<'a> Kernel<'a> {
             colors: [0; BLOCK],
             elements: vec![[0; BLOCK]; elements],
         };
-        let hashing = recipe.layout.settings.hashing;
+        let hashing = recipe.parameters.settings.hashing;
         Self {
             recipe,
             hasher: Hasher { hashing, independence: recipe.independence, simd },
@@ -163,10 +164,10 @@ impl<'a> Kernel<'a> {
     #[inline(always)]
     fn run_block(&mut self, batch: &Batch, rows: Range<usize>, sink: &mut dyn FnMut(&[u32])) {
         let Self { recipe, hasher, reader, sides: [source, target], steps, tallies } = self;
-        let (layout, settings) = (&recipe.layout, &recipe.layout.settings);
+        let (parameters, settings) = (&recipe.parameters, &recipe.parameters.settings);
         let block = reader.read(batch, rows, settings.symmetric.then_some(settings.seed), tallies);
         let len = block.deleted.len();
-        let spare = layout.counters() as u32;
+        let spare = parameters.counters() as u32;
         for replica in 0..settings.replicas {
             for (word, at) in &recipe.words {
                 let keys = |side| Keys::new(settings.seed, replica, side, *word);
@@ -178,7 +179,9 @@ impl<'a> Kernel<'a> {
                 block.tally(same_color, settings.bipartite, tallies);
                 return sink(&steps[..len]);
             }
-            for (index, (bank, bank_recipe)) in layout.banks.iter().zip(&recipe.banks).enumerate() {
+            for (index, (bank, bank_recipe)) in
+                parameters.banks.iter().zip(&recipe.banks).enumerate()
+            {
                 source.derive(bank, bank_recipe, len);
                 target.derive(bank, bank_recipe, len);
                 if replica == 0 && index == 0 {
@@ -186,7 +189,7 @@ impl<'a> Kernel<'a> {
                     block.tally(block.count(same_color), settings.bipartite, tallies);
                 }
                 for (placed, &(row, column)) in
-                    layout.placed(replica, index).zip(&bank_recipe.tables)
+                    parameters.placed(replica, index).zip(&bank_recipe.tables)
                 {
                     let directions = [(&*source, &*target), (&*target, &*source)];
                     for (tail, head) in &directions[..placed.table.updates(bank.directed())] {
@@ -292,7 +295,7 @@ impl Edges<'_> {
         cell: impl Fn(u32, u32) -> u32,
         twice_exponent: impl Fn(bool, u32, u32) -> u32,
     ) {
-        let (modulus, cell_len) = (2 * group.order(), 2 * placed.slots as u32);
+        let (modulus, cell_len) = (2 * group.order(), 2 * placed.powers as u32);
         let first = 2 * placed.first as u32;
         let len = self.deleted.len().min(BLOCK);
         // The common case gets a loop of its own, without a product or a fold.

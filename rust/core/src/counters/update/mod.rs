@@ -36,7 +36,7 @@ pub fn apply(
     threads: usize,
     simd: Simd,
 ) -> Tallies {
-    let steps = rows.len() * recipe.layout.updates_per_edge();
+    let steps = rows.len() * recipe.parameters.updates_per_edge();
     let threads = threads.min(steps / STEPS_PER_THREAD).max(1);
     let task_rows = recipe.rows_per(STEPS_PER_THREAD / 4).next_multiple_of(BLOCK);
     let queue = Mutex::new(rows.clone().step_by(task_rows));

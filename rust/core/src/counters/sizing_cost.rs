@@ -1,0 +1,72 @@
+//! The cost model behind the default sizes. **Nothing here may change.**
+//!
+//! A default sketch gets as many colors as keep this cost under a limit, and sketches merge only if
+//! their colors agree. So the model has prices, an order of terms and a strategy of its own, and
+//! those of the final step can be tuned freely. All that it takes from the planner is which
+//! expressions are equal, and a test pins that.
+
+use std::collections::BTreeSet;
+
+use super::estimate::{matrices_of, term_of};
+use super::layout::Bank;
+use crate::Result;
+use crate::contraction::dense::{Node, Plan, Strategy};
+use crate::pattern::MAX_VERTICES;
+use crate::runtime::control::Control;
+
+/// The coefficients of 1, C, C², … in a number of multiply-adds.
+pub type Polynomial = [f64; MAX_VERTICES + 1];
+
+const PER_ELEMENT: f64 = 8.0;
+const PER_NODE: f64 = 2000.0;
+const PER_COMPLEX_PRODUCT: f64 = 4.0;
+const STRATEGY: Strategy = Strategy {
+    product_rank: |it| [(!it.is_made).into(), it.factors, (!it.is_mirrored).into()],
+    loop_rank: |neighbours, is_root| (neighbours, is_root),
+};
+
+/// The final step for one real or complex entry of the tables of `bank`, if they are full.
+pub fn entry_cost(bank: &Bank, real: bool, control: &Control) -> Result<Polynomial> {
+    let matrices = matrices_of(bank, real);
+    let mut terms = BTreeSet::new();
+    for member in &bank.members {
+        control.check()?;
+        term_of(member, bank).for_each_quotient(|quotient, _, _| {
+            terms.extend((0..quotient.vertices).map(|root| quotient.canonical(root, &matrices)));
+        });
+    }
+    let plan = Plan::new(terms.iter().rev(), &matrices, STRATEGY, control)?;
+    let mut cost = plan_cost(&plan);
+    cost[2] += PER_ELEMENT * plan.last_use[..bank.tables.len()].iter().flatten().count() as f64;
+    Ok(if real { cost } else { cost.map(|coefficient| PER_COMPLEX_PRODUCT * coefficient) })
+}
+
+fn plan_cost(plan: &Plan) -> Polynomial {
+    let mut cost = Polynomial::default();
+    for (index, node) in plan.nodes.iter().enumerate() {
+        match node {
+            _ if plan.last_use[index].is_none() => continue,
+            Node::Input(_) => continue,
+            Node::Hadamard(_) if plan.is_vector(index) => cost[1] += 1.0,
+            Node::Hadamard(factors) | Node::Apply { factors, .. } => {
+                cost[2] += PER_ELEMENT * factors.len() as f64;
+            }
+            Node::Product { .. } => {
+                cost[2] += PER_ELEMENT;
+                cost[3] += if plan.mirror(index).is_some() { 0.5 } else { 1.0 };
+            }
+            // For each color, the matrices are copied and the body is done.
+            Node::Loop(inner) => {
+                let copying = PER_ELEMENT * inner.matrices.len() as f64;
+                cost[2] += copying;
+                cost[3] += copying;
+                cost[1..]
+                    .iter_mut()
+                    .zip(plan_cost(&inner.body))
+                    .for_each(|(sum, body)| *sum += body);
+            }
+        }
+        cost[0] += PER_NODE;
+    }
+    cost
+}
