@@ -23,7 +23,7 @@ _Task = Callable[[list[Any], int], object]
 
 def sketch(
     edges: Any,
-    patterns: PatternLike | Iterable[PatternLike],
+    patterns: PatternLike | Iterable[PatternLike] | None = None,
     *,
     source: Choice = None,
     target: Choice = None,
@@ -35,12 +35,13 @@ def sketch(
 
     Args:
         edges: A Dask data frame, or a Dask array with an edge in each row.
-        patterns: As for `Sketcher`.
+        patterns: As for `Sketcher`. With method="sample" they may be left out.
         source: The column in which edges start: a name, or a number counted from 1.
         target: The column in which edges end.
         sign_column: The column with +1 to insert and -1 to delete, or False if there is none.
         repeats: "drop" has the engine remove repeated edges first, which shuffles all edges.
-        options: For `Sketcher`. A task uses one thread unless `threads` is given.
+            A sample's counts are right without it.
+        options: For `Sketcher`, such as `method`. A task uses one thread unless `threads` is given.
     """
     delayed = require("dask", "dask").delayed
     chosen = ReadOptions(source=source, target=target, sign_column=sign_column, repeats=repeats)

@@ -27,7 +27,7 @@ _INNER_LEVELS = 2
 
 def sketch(
     edges: Any,
-    patterns: PatternLike | Iterable[PatternLike],
+    patterns: PatternLike | Iterable[PatternLike] | None = None,
     *,
     source: Choice = None,
     target: Choice = None,

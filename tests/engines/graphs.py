@@ -20,3 +20,9 @@ def single_pass(edges, patterns="triangle", **options):
     sketch = ms.Sketcher(patterns, **SMALL, **options)
     sketch.update(edges)
     return sketch.to_bytes()
+
+
+def one_sample(edges, patterns=None, **options):
+    sketch = ms.Sketcher(patterns, method="sample", **options)
+    sketch.update(edges)
+    return sketch

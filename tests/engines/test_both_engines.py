@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 
 import motifsketch as ms
+from motifsketch._scale_out import Job
 
-from .graphs import EDGES, SMALL, columns, single_pass
+from .graphs import EDGES, SMALL, columns, one_sample, single_pass
 
 NONE = EDGES[:0]
 
@@ -75,6 +76,42 @@ def test_reversed_edges_are_dropped_only_where_they_are_repeats(engine, pattern,
     assert sketch.to_bytes() == single_pass(np.concatenate(kept), pattern, **options)
 
 
+def test_a_sample_needs_no_pattern_and_no_shuffle_for_repeats(engine, monkeypatch):
+    monkeypatch.delattr(Job, "keys")
+    parts = [BOTH_WAYS[:1000], NONE, BOTH_WAYS[1000:], EDGES[:300], LOOPS]
+    sketch = engine.sketch(engine.frame(*map(columns, parts)), method="sample")
+    assert sketch.to_bytes() == one_sample(np.concatenate(parts)).to_bytes()
+    estimate = sketch.estimate("diamond")
+    assert (estimate.exact, estimate.count) == (True, ms.exact_count(EDGES, "diamond"))
+
+
+def test_samples_of_unequal_rates_give_the_bytes_of_one_pass(engine):
+    edges = np.random.default_rng(0).integers(2**40, size=(3000, 2))
+    parts, options = np.split(edges, [10, 300, 2000]), {"memory": "4KiB", "directed": True}
+    rates = [one_sample(part, **options).sampling_rate for part in parts]
+    assert min(rates) < max(rates) == 1
+    frame = engine.frame(*map(columns, parts))
+    sketch = engine.sketch(frame, "feed_forward", method="sample", **options)
+    assert sketch.to_bytes() == one_sample(edges, "feed_forward", **options).to_bytes()
+
+
+def test_a_sample_takes_a_deletion_from_another_partition(engine):
+    frame = engine.frame(columns(EDGES[:200], op=[-1] * 200), columns(EDGES, op=[1] * 900))
+    sketch = engine.sketch(frame, method="sample", sign_column="op")
+    assert sketch.to_bytes() == one_sample(EDGES[200:]).to_bytes()
+
+
+def test_dropping_repeats_makes_a_samples_number_of_edges_exact(engine):
+    frame = engine.frame(columns(BOTH_WAYS), columns(EDGES))
+    sketch = engine.sketch(frame, method="sample", repeats="drop")
+    assert sketch.to_bytes() == one_sample(EDGES).to_bytes()
+
+
+def test_counters_need_a_pattern(engine):
+    with pytest.raises(ms.PatternError, match='method="sample"'):
+        engine.sketch(engine.frame(columns(EDGES)))
+
+
 def test_repeats_are_of_ids_and_not_of_their_spellings(engine):
     frame = engine.frame({"src": ["7", "7.0", "8", "a", "a"], "dst": [8, 8, 7, 7, 7]})
     sketch = engine.sketch(frame, "triangle", repeats="drop", **SMALL)
@@ -131,5 +168,4 @@ def test_the_example_in_the_manual_runs(engine):
     (example,) = (code for code in re.findall(r"```python\n(.*?)```", page, re.S) if call in code)
     names = {}
     exec(example, names)
-    assert names["sketch"].edges == 4950
-    assert names["sketch"].estimate().count == pytest.approx(161_700, rel=0.1)
+    assert names["sketch"].estimate("triangle").count == pytest.approx(161_700, rel=0.1)
