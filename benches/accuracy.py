@@ -1,4 +1,4 @@
-"""Error, coverage and width of the interval on real graphs. Seeds always count up from 0."""
+"""The error of both methods on large graphs, and the coverage of the counters' interval."""
 
 import warnings
 from collections.abc import Iterator, Sequence
@@ -6,16 +6,21 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from common import Edges, over_seeds, percent, real_graph, relative_rmse, run_parts, table
+from common import (
+    LARGE_GRAPHS,
+    Edges,
+    over_seeds,
+    real_graph,
+    relative_rmse,
+    run_parts,
+    sized,
+    table,
+)
 
 import motifsketch as ms
-from motifsketch._counters.repeats import diagnose
 
-SEEDS = 200
+MEMORIES = sized(["128 KiB", "512 KiB", "2 MiB", "8 MiB"], ["16 KiB", "64 KiB"])
 CYCLES = ["triangle", "cycle4", "cycle5"]
-SMALL = ["karate", "jazz"]
-LARGE = ["oregon1", "ego-facebook", "wiki-vote", "astro-ph", "squirrel", "deezer-hu", "github"]
-HEADER = ["Graph", "Pattern", "C, d", "RMSE", "Covered", "Width / ideal"]
 
 
 def fed(edges: Edges, patterns: Sequence[str], options: dict[str, Any], seed: int) -> ms.Sketcher:
@@ -24,78 +29,69 @@ def fed(edges: Edges, patterns: Sequence[str], options: dict[str, Any], seed: in
     return sketch
 
 
-def study(
-    graph: str, patterns: list[str], seeds: int = SEEDS, **options: Any
-) -> Iterator[list[str]]:
-    """Yields a row of `HEADER` for each pattern. The ideal width is 2 × 1.96 × RMSE."""
+def error_by_memory() -> None:
+    patterns = ["triangle", "cycle4"]
+
+    def errors(edges: Edges, counts: dict[str, int], **options: Any) -> list[float | str]:
+        make = partial(fed, edges, patterns, options)
+        first = make(0)
+        if first.method == "sample" and first.sampling_rate == 1:
+            assert all(each.count == counts[each.pattern] for each in first.estimate_all())
+            return ["exact"] * len(patterns)
+        runs = over_seeds(lambda seed: make(seed).estimate_all(), sized(16, 2))
+        return [relative_rmse([run[p].unbiased for run in runs], counts[p]) for p in patterns]
+
+    def rows() -> Iterator[list[object]]:
+        for graph in LARGE_GRAPHS:
+            edges, counts = real_graph(graph)
+            for method in "sample", "counters":
+                columns = [errors(edges, counts, method=method, memory=each) for each in MEMORIES]
+                for pattern, *cells in zip(patterns, *columns, strict=True):
+                    yield [graph, method, pattern, *cells]
+
+    sizes = [(memory, "{:percent}") for memory in MEMORIES]
+    table("error-by-memory", ["Graph", "Method", "Pattern", *sizes], rows())
+
+
+def covered(graph: str, patterns: list[str], **options: Any) -> list[tuple[float, float]]:
+    """For each pattern, the percentage of intervals that hold the truth, and their width."""
     edges, counts = real_graph(graph)
-    truths: dict[str, float] = {pattern: counts[pattern] for pattern in patterns}
+    truths: list[float] = [counts[pattern] for pattern in patterns]
     if "wedge" in patterns:
-        truths["transitivity"] = 3 * counts["triangle"] / counts["wedge"]
+        truths.append(3 * counts["triangle"] / counts["wedge"])
 
     def run(seed: int) -> list[ms.Estimate]:
         sketch = fed(edges, patterns, options, seed)
         return sketch.estimate_all() + ([sketch.transitivity()] if "wedge" in patterns else [])
 
-    runs, sketch = over_seeds(run, seeds), ms.Sketcher(patterns, **options)
-    for (name, truth), estimates in zip(truths.items(), zip(*runs, strict=True), strict=True):
+    def cell(truth: float, estimates: Sequence[ms.Estimate]) -> tuple[float, float]:
         value, low, high = np.array([(e.unbiased, e.low, e.high) for e in estimates]).T
-        rmse, covered = relative_rmse(value, truth), np.mean((low <= truth) & (truth <= high))
-        width = np.median(high - low) / (2 * 1.96 * rmse * truth)
-        size = f"{sketch.colors}, {sketch.dim}"
-        yield [graph, name, size, percent(rmse), f"{covered:.1%}", f"{width:.2f}"]
+        ideal = 2 * 1.96 * relative_rmse(value, truth) * truth
+        return 100 * np.mean((low <= truth) & (truth <= high)), np.median(high - low) / ideal
 
-
-def error() -> None:
-    def rows() -> Iterator[list[str]]:
-        for graph in "ego-facebook", "astro-ph", "github", "deezer-hu", "oregon1":
-            yield from study(graph, ["triangle", "cycle4"], seeds=40)
-        for graph, seeds in ("ego-facebook", 40), ("astro-ph", 60), ("github", 20):
-            yield from study(graph, ["clique4"], seeds=seeds, colors=512, dim=2)
-
-    table("Error: 40 seeds; for clique4, 60 on astro-ph and 20 on github", HEADER, rows())
+    return list(map(cell, truths, zip(*over_seeds(run, sized(200, 2)), strict=True)))
 
 
 def coverage() -> None:
-    """The large graphs get small sketches, because 200 full final steps take minutes each."""
-
-    def rows() -> Iterator[list[str]]:
-        for graph in SMALL:
-            for patterns in CYCLES, ["wedge"], ["diamond"], ["clique4"]:
-                yield from study(graph, patterns)
-            yield from study(graph, [*CYCLES, "clique4"], colors=512, dim=2)
-        for graph in LARGE:
-            yield from study(graph, CYCLES, memory="256KiB")
-            yield from study(graph, ["wedge"], memory="256KiB")
-            yield from study(graph, ["diamond"], memory="256KiB")
-            yield from study(graph, ["clique4"], colors=96)
-
-    table(f"Coverage of the 95% interval, {SEEDS} seeds", HEADER, rows())
-
-
-def directed() -> None:
-    rows = study("wiki-vote-directed", ["feed_forward", "directed_cycle3", "bifan"], seeds=100)
-    table("Directed patterns at the default size, 100 seeds", HEADER, rows)
-
-
-def repeats() -> None:
-    def warns(edges: Edges, pattern: str, seed: int) -> bool:
-        sketch = fed(edges, [pattern], {}, seed)
-        # The check is called directly, to spare the final step.
-        return diagnose(sketch._native, sketch._method.banks[0]) is not None
+    """The sketches are small, because 200 final steps of the default size take minutes."""
 
     def row(graph: str) -> list[object]:
-        edges = real_graph(graph)[0]
-        return [graph, *(sum(over_seeds(partial(warns, edges, p), SEEDS)) for p in patterns)]
+        small = {} if graph == "karate" else {"memory": "128KiB"}
+        cells = [
+            c for group in (CYCLES, ["wedge"], ["diamond"]) for c in covered(graph, group, **small)
+        ]
+        return [graph, *cells, *covered(graph, ["clique4"], colors=64)]
 
-    patterns = "triangle", "clique4"
-    table(
-        f"Seeds of {SEEDS} with a RepeatedEdgesWarning; the last graph has repeats",
-        ["Graph", *patterns],
-        map(row, [*SMALL, *LARGE, "wiki-vote-directed"]),
-    )
+    names = [*CYCLES, "wedge", "transitivity", "diamond", "clique4"]
+    graphs = "karate", "jazz", "oregon1", "ego-facebook", "astro-ph", "deezer-hu", "github"
+    cell = "{:g} / {:.2f}"
+    table("counter-coverage", ["Graph", *((name, cell) for name in names)], map(row, graphs))
+
+    names, graph = ["feed_forward", "directed_cycle3", "bifan"], "wiki-vote-directed"
+    cells = covered(graph, names, memory="128KiB")
+    table("counter-coverage-directed", ["Graph", *((n, cell) for n in names)], [[graph, *cells]])
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ms.RepeatedEdgesWarning)
-    run_parts(error, coverage, directed, repeats)
+    run_parts(error_by_memory, coverage)

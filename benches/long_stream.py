@@ -1,39 +1,71 @@
-"""10⁹ edges through one sketch: flat memory, a steady rate, and the truth inside the interval."""
+"""10⁹ edges through both methods: flat memory, a steady rate, and the error at the end."""
 
+from collections.abc import Callable, Iterator
 from functools import partial
 
-from common import check_estimate, memory_mib, seconds, table
+import numpy as np
+from common import Edges, check_estimate, memory_mib, run_parts, seconds, sized, table
 from streams import Stream
 
 import motifsketch as ms
 
-MARK = 10**8
+SHORT, WARM, LONG = sized((10**8, 2**28, 10**9), (10**4, 2**15, 10**5))
+SUM = "`edges.sum()`"
 
 
-def main() -> None:
-    stream, sketch = Stream("squirrel", "jazz"), ms.Sketcher("triangle")
-    elapsed, marks = 0.0, []
+def cut_at_marks(stream: Stream) -> Iterator[tuple[Edges, int]]:
+    """Yields batches that end at each mark, and the number of edges up to their end."""
+    seen = 0
     for batch, _ in stream.batches():
-        to_mark = MARK - sketch.edges % MARK
-        elapsed += seconds(partial(sketch.update, batch[:to_mark]))
-        if sketch.edges % MARK == 0:
-            marks.append((sketch.edges, elapsed, sketch.nbytes, memory_mib()))
-        elapsed += seconds(partial(sketch.update, batch[to_mark:]))
-    starts = [0.0, *(time for _, time, _, _ in marks)]
-    table(
-        str(stream),
-        ["Edges", "Seconds in `update`", "Million edges/s", "`nbytes`", "Process, MiB"],
-        (
-            [f"{edges:,}", f"{time:.2f}", f"{MARK / (time - start) / 1e6:.0f}", nbytes, round(rss)]
-            for (edges, time, nbytes, rss), start in zip(marks, starts, strict=False)
-        ),
-    )
-    estimate, truth = sketch.estimate(), stream.count("triangle")
-    print(f"\ntime at 10^9 / time at 10^8: {marks[9][1] / marks[0][1]:.1f} (target 11)")
-    print(f"{sketch.edges:,} edges; {estimate}; truth {truth:,}")
-    print("the truth is", "inside" if estimate.low <= truth <= estimate.high else "OUTSIDE")
-    check_estimate(estimate, truth)
+        cuts = [mark - seen for mark in (SHORT, WARM, LONG) if 0 < mark - seen < len(batch)]
+        for part in np.split(batch, cuts):
+            seen += len(part)
+            yield part, seen
+
+
+def billion() -> None:
+    stream = Stream(*sized(("squirrel", "jazz"), ("jazz", "karate")))
+    sketches = {
+        method + label: ms.Sketcher("triangle", method=method, threads=threads)
+        for method in ("counters", "sample")
+        for label, threads in (("", 1), (", two threads", 2))
+    }
+    feeds: dict[str, Callable[[Edges], object]] = {SUM: np.sum}
+    feeds |= {name: sketch.update for name, sketch in sketches.items()}
+    elapsed, times, sizes = dict.fromkeys(feeds, 0.0), {}, {}
+    for batch, seen in cut_at_marks(stream):
+        for name, feed in feeds.items():
+            elapsed[name] += seconds(partial(feed, batch))
+        if seen in (SHORT, WARM, LONG):
+            times[seen] = dict(elapsed)
+            sizes[seen] = {name: sketch.nbytes / 2**20 for name, sketch in sketches.items()}
+            sizes[seen]["the whole process"] = memory_mib()
+
+    truth = stream.count("triangle")
+    rates = {name: (LONG - WARM) / (times[LONG][name] - times[WARM][name]) for name in feeds}
+
+    def row(name: str) -> list[object]:
+        speed, size, error = [None] * 3, None, None
+        if name in feeds:
+            growth = times[LONG][name] / times[SHORT][name]
+            speed = [rates[name] / 1e6, rates[name] / rates[SUM], growth]
+        if name in sizes[LONG]:
+            size = sizes[SHORT][name], sizes[LONG][name]
+        if name in ("counters", "sample"):
+            estimate = sketches[name].estimate()
+            margin = (estimate.high - estimate.count) / truth
+            error = check_estimate(estimate, truth) / truth - 1, margin
+        return [name, *speed, size, error]
+
+    columns = [
+        ("Million edges/s", "{:,.0f}"),
+        ("Against the sum", "{:.2f}"),
+        ("Time, 10⁹ / 10⁸", "{:.1f}"),
+        ("MiB at 10⁸ and 10⁹", "{:.1f}, {:.1f}"),
+        ("Error ± margin", "{:+.2%} ± {:.2%}"),
+    ]
+    table("long-stream", ["Fed to", *columns], map(row, [*feeds, "the whole process"]))
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(billion)

@@ -1,4 +1,4 @@
-"""The sketch and the two samplers of benches/rivals, behind one interface."""
+"""Our two methods and the two samplers of benches/rivals, behind one interface."""
 
 import importlib.machinery
 import subprocess
@@ -7,11 +7,14 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from common import ROOT, Edges, check_estimate
+from common import ROOT, Edges
 
 import motifsketch as ms
 
-OURS, THINKD, BUCKETS = "motifsketch", "ThinkD", "buckets"
+# About what ThinkD takes for each edge that it keeps.
+_THINKD_EDGE_BYTES = 32
+# Two ids of 32 bits. The table that holds them is not counted against this rival.
+_BUCKET_EDGE_BYTES = 8
 
 
 @cache
@@ -29,33 +32,44 @@ def rivals() -> Any:
 class Run:
     """One sketch or sampler, on one thread."""
 
-    method: str
-    state: Any
+    #: Takes edges, and whether they are deletions.
     feed: Callable[[Edges, bool], object]
-    #: Takes a pattern, and its true count for checking.
-    answer: Callable[[str, int], float]
-    feeding_seconds: float = 0.0
+    answer: Callable[[str], float]
+    nbytes: Callable[[], int]
 
 
-def ours(patterns: list[str], memory: int, seed: int) -> Run:
-    sketch = ms.Sketcher(patterns, memory=memory, seed=seed, threads=1)
-
-    def answer(pattern: str, truth: int) -> float:
-        return check_estimate(sketch.estimate(pattern), truth)
-
-    return Run(OURS, sketch, lambda e, gone: (sketch.delete if gone else sketch.update)(e), answer)
+#: Makes a run from a budget in bytes, a seed, and the stream's length, which only rivals need.
+Method = Callable[[int, int, int], Run]
 
 
-def thinkd(kept_share: float, seed: int) -> Run:
-    sampler = rivals().ThinkD(kept_share, seed)
-    return Run(THINKD, sampler, sampler.feed, lambda *_: float(sampler.estimate()))
+def _ours(method: str, memory: int, seed: int) -> Run:
+    sketch = ms.Sketcher("triangle", method=method, memory=memory, seed=seed, threads=1)
+    return Run(
+        lambda edges, deleted: (sketch.delete if deleted else sketch.update)(edges),
+        lambda pattern: sketch.estimate(pattern).unbiased,
+        lambda: memory,
+    )
 
 
-def buckets(count: int, seed: int) -> Run:
+def counters(memory: int, seed: int, _edges: int) -> Run:
+    return _ours("counters", memory, seed)
+
+
+def sample(memory: int, seed: int, _edges: int) -> Run:
+    return _ours("sample", memory, seed)
+
+
+def thinkd(memory: int, seed: int, edges: int) -> Run:
+    sampler = rivals().ThinkD(min(memory / _THINKD_EDGE_BYTES / edges, 1), seed)
+    return Run(sampler.feed, lambda _: float(sampler.estimate()), lambda: sampler.nbytes)
+
+
+def buckets(memory: int, seed: int, edges: int) -> Run:
+    count = max(round(_BUCKET_EDGE_BYTES * edges / memory), 1)
     sampler = rivals().BucketSampler(count, seed)
 
-    def answer(pattern: str, _truth: int) -> float:
+    def answer(pattern: str) -> float:
         kept = ms.exact_count(sampler.edges(), pattern, threads=1)
         return float(kept * count ** (ms.Pattern(pattern).vertices - 1))
 
-    return Run(BUCKETS, sampler, sampler.feed, answer)
+    return Run(sampler.feed, answer, lambda: len(sampler.edges()) * _BUCKET_EDGE_BYTES)

@@ -1,4 +1,4 @@
-"""The paper's claims, measured. It prints tables, and draws docs/plots/paper-*.png."""
+"""The paper's claims, measured."""
 
 import itertools
 import math
@@ -12,13 +12,12 @@ import numpy as np
 from common import (
     Edges,
     best_seconds,
-    figure,
     over_seeds,
-    percent,
     real_graph,
     relative_rmse,
     run_parts,
-    save_figure,
+    seconds,
+    sized,
     table,
 )
 
@@ -38,7 +37,7 @@ def estimates(make: Maker, edges: Edges, seeds: int) -> list[ms.Estimate]:
         sketch.update(edges)
         return sketch.estimate()
 
-    return over_seeds(run, seeds)
+    return over_seeds(run, sized(seeds, 2))
 
 
 def values(make: Maker, edges: Edges, seeds: int) -> list[float]:
@@ -73,47 +72,48 @@ def bias() -> None:
         ms.KmssSketcher, instances=2, colors=32, half_edge_hashes=True
     )
 
-    def cell(make: Maker, pattern: str) -> str:
+    def cell(make: Maker, pattern: str) -> tuple[float, float]:
         ratios = np.array(values(partial(make, pattern), edges, seeds)) / counts[pattern]
-        return f"{ratios.mean():.2f} ± {ratios.std() / math.sqrt(seeds):.2f}"
+        return ratios.mean(), ratios.std() / math.sqrt(seeds)
 
     table(
-        f"Mean / truth on karate, ± its standard error, {seeds} seeds",
-        ["Sketch", *PATTERNS],
+        "paper-bias",
+        ["Sketch", *((pattern, "{:.2f} ± {:.2f}") for pattern in PATTERNS)],
         ([name, *(cell(make, pattern) for pattern in PATTERNS)] for name, make in makers.items()),
     )
 
 
 def slopes() -> None:
-    seeds = 300
-    drawn, axes = figure(2)
-
-    def slope(axis: Any, pattern: str, sizes: list[int], make: Callable[[int], Maker]) -> float:
-        edges = planted(pattern, copies=200, background=20_000)
-        truth = ms.exact_count(edges, pattern)
-        errors = [np.array(values(make(size), edges, seeds)) - truth for size in sizes]
-        variances = np.mean(np.square(errors), axis=1)
-        axis.loglog(sizes, variances / variances[0], "o-", label=pattern)
-        axis.set_xticks(sizes, map(str, sizes))
-        axis.set_xticks([], minor=True)
-        return float(np.polyfit(np.log(sizes), np.log(variances), 1)[0])
+    sweeps = {
+        "colors C": {colors: {"colors": colors, "dim": 4} for colors in (12, 17, 24, 34)},
+        "dimension d": {dim: {"colors": 12, "dim": dim} for dim in (2, 4, 16, 64)},
+    }
+    points: list[list[object]] = []
 
     def row(pattern: str) -> list[object]:
-        shape = ms.Pattern(pattern)
-        by_colors = slope(
-            axes[0, 0], pattern, [12, 17, 24, 34], lambda c: paper_sketch(pattern, colors=c, dim=4)
-        )
-        by_dim = slope(
-            axes[0, 1], pattern, [2, 4, 16, 64], lambda d: paper_sketch(pattern, colors=12, dim=d)
-        )
-        return [pattern, shape.vertices - 2 * len(shape.edges), f"{by_colors:.2f}", f"{by_dim:.2f}"]
+        edges, shape = planted(pattern, copies=200, background=20_000), ms.Pattern(pattern)
+        truth, fitted = ms.exact_count(edges, pattern), []
+        for varied, sizes in sweeps.items():
+            runs = [values(paper_sketch(pattern, **size), edges, 300) for size in sizes.values()]
+            variances = np.mean((np.array(runs) - truth) ** 2, axis=1)
+            relative = zip(sizes, variances / variances[0], strict=True)
+            points.extend([varied, pattern, *point] for point in relative)
+            fitted.append(np.polyfit(np.log(list(sizes)), np.log(variances), 1)[0])
+        return [pattern, shape.vertices - 2 * len(shape.edges), *fitted]
 
-    header = ["Pattern", "−(2k − t)", "Slope in C", "Slope in d"]
-    table(f"Slopes of log variance, {seeds} seeds", header, map(row, PATTERNS))
-    for axis, name in zip(axes[0], ["colors C", "dimension d"], strict=True):
-        axis.set(xlabel=name, ylabel="variance, relative to the first point")
-        axis.legend()
-    save_figure(drawn, "paper-slopes")
+    columns = ["Pattern", "−(2k − t)", ("Slope in C", "{:.2f}"), ("Slope in d", "{:.2f}")]
+    table("paper-slopes", columns, map(row, PATTERNS))
+    table("paper-variances", ["Varied", "Pattern", "Size", "Variance"], points)
+
+
+def nanoseconds_per_edge(make: Maker) -> float:
+    """Rates differ by five orders of magnitude, so the batch grows until it takes long enough."""
+    sketch, rng, rows = make(threads=1), np.random.default_rng(0), 16
+    while True:
+        update = partial(sketch.update, rng.integers(1 << 40, size=(rows, 2)))
+        if seconds(update) > sized(0.05, 0):
+            return best_seconds({"": update}, 3)[""] / rows * 1e9
+        rows *= 4
 
 
 def modifications() -> None:
@@ -129,50 +129,38 @@ def modifications() -> None:
         "all three, 8-bit counts": paper_sketch("triangle", memory="384KiB"),
         "and shared tables": partial(ms.Sketcher, "triangle", memory="384KiB"),
     }
-    seeds, (edges, counts) = 40, real_graph("jazz")
+    seeds, (edges, counts) = 40, real_graph(sized("jazz", "karate"))
     errors = {
         name: relative_rmse(values(make, edges, seeds), counts["triangle"])
         for name, make in makers.items()
     }
-    stream = real_graph("oregon1")[0]
-    sketches = {name: make(threads=1) for name, make in makers.items()}
-    times = best_seconds({name: partial(s.update, stream) for name, s in sketches.items()}, 2)
-    table(
-        f"Triangles in jazz at equal memory, {seeds} seeds",
-        ["Sketch", "KiB", "RMSE", "Variance / KMSS", "ns per edge"],
-        (
-            [
-                name,
-                sketch.nbytes // 1024,
-                percent(errors[name]),
-                f"{(errors[name] / errors['KMSS']) ** 2:.2g}",
-                f"{times[name] / len(stream) * 1e9:,.0f}",
-            ]
-            for name, sketch in sketches.items()
-        ),
-    )
+    columns = [("RMSE", "{:percent}"), ("Variance / KMSS", "{:2}"), ("ns per edge", "{:2}")]
+
+    def row(name: str) -> list[object]:
+        variance, make = (errors[name] / errors["KMSS"]) ** 2, makers[name]
+        return [name, make().nbytes // 1024, errors[name], variance, nanoseconds_per_edge(make)]
+
+    table("paper-modifications", ["Sketch", "KiB", *columns], map(row, makers))
 
 
 def update_time() -> None:
-    edges = np.random.default_rng(0).integers(1 << 40, size=(1 << 18, 2))
     dims = [1, 4, 16, 64, 256]
-    sketches = {}
-    for dim in dims:
-        make = paper_sketch("triangle", colors=512 // math.isqrt(dim), threads=1)
-        sketches["matrices", dim] = make(dim=dim)
-        sketches["instances", dim] = make(roots=2, replicas=dim)
-    times = best_seconds({key: partial(s.update, edges) for key, s in sketches.items()}, 3)
+
+    def cell(dim: int, /, **options: int) -> float:
+        colors = 512 // math.isqrt(dim)
+        return nanoseconds_per_edge(paper_sketch("triangle", colors=colors, **options))
+
     rows = [
-        [kind, *(round(times[kind, dim] / len(edges) * 1e9) for dim in dims)]
-        for kind in ("matrices", "instances")
+        ["matrices", *(cell(dim, dim=dim) for dim in dims)],
+        ["instances", *(cell(dim, roots=2, replicas=dim) for dim in dims)],
     ]
-    table("ns per edge in 768 KiB, one thread", ["d", *map(str, dims)], rows)
+    table("paper-update-time", ["d", *((str(dim), "{:,.0f}") for dim in dims)], rows)
 
 
 def hash_families() -> None:
     seeds = 150
 
-    def row(graph: str) -> list[str]:
+    def row(graph: str) -> list[object]:
         edges, counts = real_graph(graph)
         fast, kwise = (
             relative_rmse(
@@ -181,18 +169,17 @@ def hash_families() -> None:
             )
             for h in ("fast", "kwise")
         )
-        return [graph, percent(fast), percent(kwise), f"{kwise / fast:.2f}"]
+        return [graph, fast, kwise, kwise / fast]
 
     graphs = "ego-facebook", "astro-ph", "github", "deezer-hu", "oregon1"
-    header = ["Graph", "fast", "kwise", "Ratio"]
-    table(f"RMSE of triangles in 128 KiB, {seeds} seeds", header, map(row, graphs))
+    columns = ["Graph", ("fast", "{:percent}"), ("kwise", "{:percent}"), ("Ratio", "{:.2f}")]
+    table("paper-hash-families", columns, map(row, graphs))
 
 
 def hubs() -> None:
     """Half of the edges belong to pairs of hubs with the same neighbours, whose degree grows."""
     seeds, colors, dim = 100, 128, 16
     base = planted("triangle", copies=4000, background=4000)
-    points = []
 
     def rows() -> Iterator[list[object]]:
         for degree in 8, 32, 128, 512, 2000, 8000:
@@ -207,25 +194,11 @@ def hubs() -> None:
             error = relative_rmse([run.unbiased for run in runs], truth)
             theory = math.sqrt((2 * len(edges) / colors) ** 3 / dim) / 6 / truth
             covered = np.mean([run.low <= truth <= run.high for run in runs])
-            points.append((degree / math.sqrt(2 * len(edges)), error, theory))
-            yield [
-                degree,
-                f"{points[-1][0]:.2g}",
-                percent(error),
-                percent(theory),
-                f"{covered:.0%}",
-            ]
+            yield [degree, degree / math.sqrt(2 * len(edges)), error, theory, covered]
 
-    header = ["Hub degree", "Degree / √m", "RMSE", "The paper's term", "Covered"]
-    table(f"Triangles as hubs grow, C = {colors}, d = {dim}, {seeds} seeds", header, rows())
-    drawn, axes = figure(1)
-    degrees, errors, theories = zip(*points, strict=True)
-    axes[0, 0].loglog(degrees, errors, "o-", label="measured")
-    axes[0, 0].loglog(degrees, theories, "--", label="the paper's term")
-    axes[0, 0].axvline(1, color="gray", linewidth=0.8)
-    axes[0, 0].set(xlabel="maximum degree / √m", ylabel="relative RMSE")
-    axes[0, 0].legend()
-    save_figure(drawn, "paper-hubs")
+    columns = [("Hub degree", "{:,}"), ("Degree / √m", "{:2}"), ("RMSE", "{:percent}")]
+    columns += [("The paper's term", "{:percent}"), ("Covered", "{:.0%}")]
+    table("paper-hubs", columns, rows())
 
 
 if __name__ == "__main__":

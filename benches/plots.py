@@ -53,8 +53,37 @@ def paper_hubs(records: Records) -> Any:
     return figure
 
 
+def error_by_memory(records: Records) -> Any:
+    """A sample that holds the whole graph has no error, so it is drawn as a star at the foot."""
+    graphs, patterns = grouped(records, "Graph"), list(grouped(records, "Pattern"))
+    sizes = [column for column in records[0] if column.endswith("iB")]
+    mib = [int(size.split()[0]) / (1024 if "KiB" in size else 1) for size in sizes]
+    foot = 0.05
+    figure, axes = panels(len(graphs), len(patterns), width=2.7, sharex=True, sharey="row")
+    for column, (graph, lines) in zip(axes.T, graphs.items(), strict=True):
+        column[0].set_title(graph)
+        column[-1].set_xlabel("memory, MiB")
+        for line in lines:
+            axis = column[patterns.index(line["Pattern"])]
+            errors = [100 * line[size] for size in sizes if line[size] != "exact"]
+            color = "C0" if line["Method"] == "sample" else "C1"
+            axis.loglog(mib[: len(errors)], errors, "o-", color=color, label=line["Method"])
+            if exact := mib[len(errors) :]:
+                axis.loglog(
+                    exact, [foot] * len(exact), "*", ms=12, color=color, label="sample, exact"
+                )
+            axis.yaxis.set_major_formatter("{x:,g}%")
+            axis.grid(alpha=0.3)
+            plain_ticks(axis, mib)
+    for axis, pattern in zip(axes[:, 0], patterns, strict=True):
+        axis.set_ylabel(f"{pattern}: RMSE")
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    return figure
+
+
 #: For a table, the file that is drawn from it, and how.
 DRAWN: dict[str, tuple[str, Callable[[Records], Any]]] = {
+    "error-by-memory": ("error-by-memory.png", error_by_memory),
     "paper-variances": ("paper-slopes.png", paper_slopes),
     "paper-hubs": ("paper-hubs.png", paper_hubs),
 }

@@ -2,7 +2,6 @@
 
 import math
 import tempfile
-from collections.abc import Iterator
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -11,29 +10,31 @@ import dask.dataframe as dd
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
-from common import best_seconds, seconds, table
+from common import best_seconds, run_parts, seconds, sized, table
 from distributed import Client, LocalCluster
 
 import motifsketch as ms
 from motifsketch._scale_out import FAN_IN
-from motifsketch._support.units import format_bytes
 
-FILES = 12
-FILE_EDGES = 8_000_000
+FILES = sized(8, 2)
+FILE_EDGES = sized(4_000_000, 10_000)
 EDGES = FILES * FILE_EDGES
-PROJECTED_EDGES = 10**12
+PROJECTED_EDGES = sized(10**12, 10**6)
 PROJECTED_CORES = 1000
+METHODS = "counters", "sample"
 
 
-def write_files(folder: Path) -> ms.Sketcher:
-    """Writes random edges, and returns their sketch from a single pass."""
-    rng, sketch = np.random.default_rng(0), ms.Sketcher("triangle")
+def write_files(folder: Path) -> list[ms.Sketcher]:
+    """Writes random edges, and returns each method's sketch of them from a single pass."""
+    rng = np.random.default_rng(0)
+    sketches = [ms.Sketcher("triangle", method=method) for method in METHODS]
     for number in range(FILES):
         sources, targets = rng.integers(2**32, size=(2, FILE_EDGES))
-        sketch.update(sources, targets)
+        for sketch in sketches:
+            sketch.update(sources, targets)
         edges = pa.table({"src": sources, "dst": targets})
         pq.write_table(edges, folder / f"{number}.parquet", use_dictionary=False)
-    return sketch
+    return sketches
 
 
 def start_cluster(stack: ExitStack, workers: int) -> Client:
@@ -49,7 +50,8 @@ def start_cluster(stack: ExitStack, workers: int) -> Client:
 
 def sketch_files(client: Client, folder: Path, expected: ms.Sketcher) -> None:
     with client.as_current():
-        assert ms.dask.sketch(dd.read_parquet(folder), "triangle") == expected
+        sketch = ms.dask.sketch(dd.read_parquet(folder), "triangle", method=expected.method)
+    assert sketch == expected
 
 
 def like_sketch_of(edges: float, measured: ms.Sketcher) -> ms.Sketcher:
@@ -60,7 +62,7 @@ def like_sketch_of(edges: float, measured: ms.Sketcher) -> ms.Sketcher:
     return total
 
 
-def projection(partitions: int, rate: float, measured: ms.Sketcher) -> list[str]:
+def projection(partitions: int, rate: float, measured: ms.Sketcher) -> list[float]:
     """Assumes that every sketch crosses the network, and that a task receives them one by one."""
     traffic, merging, sketches = 0, 0.0, partitions
     while sketches > 1:
@@ -72,33 +74,38 @@ def projection(partitions: int, rate: float, measured: ms.Sketcher) -> list[str]
         sketches = math.ceil(sketches / FAN_IN)
     root = len(like_sketch_of(PROJECTED_EDGES, measured).to_bytes())
     sketching = PROJECTED_EDGES / PROJECTED_CORES / rate
-    times = f"{sketching:.0f} s", f"{merging:.0f} s"
-    return [f"{partitions:,}", *times, format_bytes(traffic), format_bytes(root)]
+    return [partitions, sketching, merging, traffic / 2**30, root / 2**20]
 
 
-def main() -> None:
+def dask_workers() -> None:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        expected = write_files(folder)
-        runs = {n: partial(sketch_files, start_cluster(stack, n), folder, expected) for n in (1, 2)}
-        times = best_seconds(runs, rounds=3)
-        one_file = ms.Sketcher("triangle")
-        one_file.update(*(column.to_numpy() for column in pq.read_table(folder / "0.parquet")))
+        sketches, clients = write_files(folder), {n: start_cluster(stack, n) for n in (1, 2)}
+        runs = {
+            (sketch.method, workers): partial(sketch_files, client, folder, sketch)
+            for sketch in sketches
+            for workers, client in clients.items()
+        }
+        rates = {key: EDGES / taken for key, taken in best_seconds(runs, rounds=3).items()}
 
-    def rows() -> Iterator[list[object]]:
-        for workers, taken in times.items():
-            yield [workers, f"{taken:.1f}", f"{EDGES / taken / 1e6:.1f}", f"{times[1] / taken:.2f}"]
+    def row(sketch: ms.Sketcher) -> list[object]:
+        one, two = (rates[sketch.method, workers] / 1e6 for workers in clients)
+        return [sketch.method, one, two, two / one, len(sketch.to_bytes()) / 2**20]
 
-    table(f"{EDGES:,} edges", ["Workers", "Seconds", "Million edges/s", "Speed-up"], rows())
-    sizes = ([f"{s.edges:,}", format_bytes(len(s.to_bytes()))] for s in (one_file, expected))
-    table("Stored size of the sketch", ["Edges", "Size"], sizes)
-    rate = EDGES / times[2] / 2
-    table(
-        f"Projection: {PROJECTED_EDGES:.0e} edges on {PROJECTED_CORES:,} cores",
-        ["Partitions", "Sketching", "Merging", "Between workers", "To the driver"],
-        (projection(n, rate, one_file) for n in (PROJECTED_CORES, PROJECTED_EDGES // FILE_EDGES)),
-    )
+    columns = [("One worker, million edges/s", "{:.1f}"), ("Two workers", "{:.1f}")]
+    columns += [("Speed-up", "{:.2f}"), ("Stored MiB", "{:.1f}")]
+    table("dask", ["Method", *columns], map(row, sketches))
+
+    columns = [
+        ("Partitions (projected)", "{:,}"),
+        ("Sketching", "{:.0f} s"),
+        ("Merging", "{:.0f} s"),
+    ]
+    columns += [("Between workers", "{:3} GiB"), ("To the driver", "{:3} MiB")]
+    partitions = sized([PROJECTED_CORES, 25 * PROJECTED_CORES], [4])
+    rows = (projection(each, rates["counters", 2] / 2, sketches[0]) for each in partitions)
+    table("dask-projection", columns, rows)
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(dask_workers)

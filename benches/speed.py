@@ -1,13 +1,14 @@
-"""Update rates, memory and the final step, each as a ratio within this run."""
+"""Update rates and the counters' final step, each beside a yardstick from the same run."""
 
 import os
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from typing import Any
 from unittest.mock import patch
 
 import numpy as np
 from common import (
+    LARGE_GRAPHS,
     Edges,
     best_seconds,
     memory_mib,
@@ -15,19 +16,53 @@ from common import (
     reset_peak_memory,
     run_parts,
     seconds,
+    sized,
     table,
 )
+from processes import RELEASE, Worker, in_new_process
 
 import motifsketch as ms
 
-ROWS = 1 << 25
-SUM, DEFAULT = "`edges.sum()`", "triangle"
+ROWS = sized(1 << 24, 1 << 16)
 
 
-def random_edges(rows: int = ROWS) -> Edges:
-    edges = np.random.default_rng(0).integers(1 << 31, size=(rows, 2))
+@cache
+def random_edges() -> Edges:
+    edges = np.random.default_rng(0).integers(1 << 31, size=(ROWS, 2))
     edges[:, 1] += edges[:, 0] == edges[:, 1]
     return edges
+
+
+def filling(edges: Edges, method: str, batch: int, threads: int) -> Callable[[], None]:
+    """Feeds a new sketch, as a sample is slowest while it fills."""
+    batches = [edges[first : first + batch] for first in range(0, len(edges), batch)]
+
+    def action() -> None:
+        sketch = ms.Sketcher("triangle", method=method, threads=threads)
+        for rows in batches:
+            sketch.update(rows)
+        assert sketch.edges == len(edges)
+        # Only a sample that has packed all its edges can tell its rate.
+        assert method == "counters" or sketch.sampling_rate > 0
+
+    return action
+
+
+def both_methods() -> None:
+    def rows() -> Iterator[list[object]]:
+        for graph in LARGE_GRAPHS:
+            edges = real_graph(graph)[0]
+            ways = {"one array": (len(edges), 1)}
+            if graph == "actors":
+                ways["batches of 65,536"], ways["batches of 1,000"] = (65_536, 1), (1000, 1)
+                ways["one array, two threads"] = len(edges), 2
+            for way, feeding in ways.items():
+                methods = {name: filling(edges, name, *feeding) for name in ("counters", "sample")}
+                counters, sample = (len(edges) / t / 1e6 for t in best_seconds(methods, 4).values())
+                yield [graph, way, counters, sample, sample / counters]
+
+    rates = [("Counters", "{:.0f}"), ("Sample", "{:.0f}"), ("Sample / counters", "{:.2f}")]
+    table("updates", ["Graph", "Fed as", *rates], rows())
 
 
 def updating(
@@ -48,7 +83,7 @@ def updating(
     return action
 
 
-def updates() -> None:
+def counter_updates() -> None:
     rng, edges = np.random.default_rng(1), random_edges()
     # Zipf's law for the sources: the largest hub has 3% of all edges.
     hubs = np.column_stack([np.exp(rng.random(ROWS) * 21).astype(np.int64), edges[:, 1]])
@@ -56,55 +91,52 @@ def updates() -> None:
     signs = np.where(rng.random(ROWS) < 0.2, -1, 1).astype(np.int8)
     with patch.dict(os.environ, MOTIFSKETCH_SIMD="portable"):
         portable = updating(edges)
-    cases: dict[str, tuple[Callable[[], object], str, str]] = {
-        SUM: (edges.sum, SUM, ""),
-        DEFAULT: (updating(edges), SUM, "0.25"),
-        "two threads": (updating(edges, threads=2), SUM, "0.45"),
-        "hub-heavy": (updating(hubs), DEFAULT, "0.8"),
-        "sorted edges": (updating(ordered), DEFAULT, "0.8"),
-        "with signs": (updating(edges, signs=signs), DEFAULT, "0.8"),
-        "two columns": (updating(*edges.T.copy()), DEFAULT, "0.8"),
-        "uint32": (updating(edges.astype(np.uint32)), DEFAULT, "0.8"),
-        "batches of 1,000": (updating(edges, batch=1000), DEFAULT, "0.6"),
-        "clique4": (updating(edges, patterns="clique4"), DEFAULT, "0.3"),
-        "triangle, cycle4 and cycle5": (
-            updating(edges, patterns=["triangle", "cycle4", "cycle5"]),
-            DEFAULT,
-            "0.95",
-        ),
-        "256 MiB": (updating(edges, memory="256MiB"), DEFAULT, "0.35"),
-        "128 KiB, which stays in cache": (updating(edges, memory="128KiB"), SUM, ""),
-        '`hashing="kwise"`': (updating(edges, hashing="kwise"), DEFAULT, "0.25"),
-        "portable path": (portable, DEFAULT, ""),
+    cases = {
+        "`edges.sum()`": edges.sum,
+        "triangle": updating(edges),
+        "hub-heavy": updating(hubs),
+        "sorted edges": updating(ordered),
+        "with signs": updating(edges, signs=signs),
+        "two columns": updating(*edges.T.copy()),
+        "uint32": updating(edges.astype(np.uint32)),
+        "clique4": updating(edges, patterns="clique4"),
+        "triangle, cycle4 and cycle5": updating(edges, patterns=["triangle", "cycle4", "cycle5"]),
+        "256 MiB": updating(edges, memory="256MiB"),
+        "128 KiB, which stays in cache": updating(edges, memory="128KiB"),
+        '`hashing="kwise"`': updating(edges, hashing="kwise"),
+        "portable path": portable,
     }
-    best = best_seconds({name: action for name, (action, _, _) in cases.items()}, rounds=4)
+    best = best_seconds(cases, rounds=4)
     table(
-        f"Updates, 2^25 edges, {ms._native.simd_paths()[0]}",
-        ["Case", "Million edges/s", "Ratio", "To", "Target"],
-        (
-            [name, f"{ROWS / best[name] / 1e6:.0f}", f"{best[base] / best[name]:.2f}", base, target]
-            for name, (_, base, target) in cases.items()
-        ),
+        "counter-updates",
+        ["Case", ("Million edges/s", "{:,.0f}"), ("Against triangle", "{:.2f}")],
+        ([name, ROWS / taken / 1e6, best["triangle"] / taken] for name, taken in best.items()),
     )
 
 
-def final_step() -> None:
-    edges = random_edges()
-    before = reset_peak_memory()
-    sketch = ms.Sketcher("triangle")
-    sketch.update(edges)
-    after_update = memory_mib("VmHWM") - before
-    estimate = sketch.estimate()
-    after_estimate = memory_mib("VmHWM") - before
-    sketch.estimate("cycle4")
-    after_cycle4 = memory_mib("VmHWM") - before
-    assert estimate.count < 5 * estimate.stderr, "a sparse random graph has next to no triangles"
+@cache
+def full_sketch(pattern: str, **options: Any) -> ms.Sketcher:
+    sketch = ms.Sketcher(pattern, **options | sized({}, {"colors": 32}))
+    sketch.update(random_edges())
+    return sketch
 
+
+def peak_mib(pattern: str | None) -> float:
+    """Beyond the input, through an update and then any estimate."""
+    random_edges()
+    before = reset_peak_memory()
+    sketch = full_sketch("triangle")
+    if pattern:
+        estimate = sketch.estimate(pattern)
+        assert estimate.count < 5 * estimate.stderr, "a sparse random graph has next to no cycles"
+    return memory_mib("VmHWM") - before
+
+
+def final_step() -> None:
+    sketch, clique = full_sketch("triangle"), full_sketch("clique4", colors=400)
     tiny = ms.Sketcher("triangle")
     tiny.update(real_graph("karate")[0])
-    clique = ms.Sketcher("clique4", colors=400)
-    clique.update(edges)
-    matrix = np.exp(1j * np.random.default_rng(0).random((1024, 1024)))
+    matrix = np.exp(1j * np.random.default_rng(0).random(sized((1024, 1024), (32, 32))))
     matrices = {"complex": matrix, "real": matrix.real.copy(), "single": matrix.real.astype("f4")}
     steps = {
         "triangle": sketch.estimate,
@@ -112,12 +144,13 @@ def final_step() -> None:
         "cycle4": partial(sketch.estimate, "cycle4"),
         "cycle5": partial(sketch.estimate, "cycle5"),
         "clique4, 400 colors": clique.estimate,
+        "triangle, 78 edges": tiny.estimate,
     }
     # numpy's threads spin for a while after a product, so its rounds are kept apart from ours.
     products = {name: partial(np.matmul, each, each) for name, each in matrices.items()}
-    before_ours = best_seconds(products, rounds=10)
-    best = best_seconds(steps | {"tiny": tiny.estimate}, rounds=4)
-    product = {name: min(t, before_ours[name]) for name, t in best_seconds(products, 10).items()}
+    before_ours = best_seconds(products, rounds=6)
+    best = best_seconds(steps, rounds=3)
+    product = {name: min(t, before_ours[name]) for name, t in best_seconds(products, 6).items()}
 
     # d = 16 has 7 complex entries and 2 real ones. Z² is Hermitian, so half of it is useful.
     whole = 7 * product["complex"] + 2 * product["real"]
@@ -127,42 +160,51 @@ def final_step() -> None:
         whole / 2,
         whole * 2,
         2 * 400**4 / 1024**3 * product["real"],
+        None,
     ]
-    table(
-        "The final step on full tables, all threads",
-        ["Pattern", "Seconds", "In numpy complex128 products", "Useful flops against numpy"],
-        (
-            [name, *(f"{x:.2f}" for x in (t, t / product["complex"], ideal / t))]
-            for (name, t), ideal in zip(best.items(), useful, strict=False)
-        ),
-    )
+    peaks = {pattern: in_new_process(peak_mib, pattern) for pattern in ("triangle", "cycle4")}
     rows = [
-        ["Peak memory beyond the input, `update`", f"{after_update:.0f} MiB"],
-        ["The same through a triangle `estimate()`", f"{after_estimate:.0f} MiB"],
-        ["The same through a cycle4 `estimate()`", f"{after_cycle4:.0f} MiB"],
-        ["Triangle `estimate()`, karate", f"{best['tiny'] * 1000:.1f} ms"],
+        [name, taken, ideal and ideal / taken, peaks.get(name)]
+        for (name, taken), ideal in zip(best.items(), useful, strict=True)
     ]
-    table("Memory, and a tiny graph", ["What", "Measured"], rows)
+    rows.append(["none: `update` alone", None, None, in_new_process(peak_mib, None)])
+    columns = [
+        ("Seconds", "{:2}"),
+        ("Useful flops against numpy", "{:.2f}"),
+        ("Peak MiB", "{:.0f}"),
+    ]
+    table("final-step", ["Pattern", *columns], rows)
 
 
-def exact_counts() -> None:
-    def row(name: str) -> list[str]:
-        edges, counts = real_graph(name)
-        times = {}
+def update_seconds(**options: Any) -> float:
+    return seconds(updating(random_edges(), **options))
 
-        def check(pattern: str) -> None:
-            assert ms.exact_count(edges, pattern) == counts[pattern], (name, pattern)
 
-        for pattern in counts.keys() - {"edges", "vertices", "max_degree"}:
-            times[pattern] = seconds(partial(check, pattern))
-        return [name, *(f"{times[pattern]:.2f}" for pattern in shown)]
+def estimate_seconds(pattern: str, **options: Any) -> float:
+    return seconds(full_sketch(pattern, **options).estimate)
 
-    shown = ["triangle", "cycle4", "diamond", "clique4", "cycle5"]
-    names = ["ego-facebook", "wiki-vote", "astro-ph", "github", "squirrel"]
-    table(
-        "`exact_count`, seconds; all ten patterns are checked", ["Graph", *shown], map(row, names)
-    )
+
+def against_release() -> None:
+    cases = {
+        "update": (update_seconds, 9),
+        "update, two threads": (partial(update_seconds, threads=2), 9),
+        "update, batches of 1,000": (partial(update_seconds, batch=1000), 7),
+        "update, clique4": (partial(update_seconds, patterns="clique4"), 5),
+        "final step, triangle": (partial(estimate_seconds, "triangle"), 7),
+        "final step, cycle4": (partial(estimate_seconds, "cycle4"), 5),
+        "final step, clique4": (partial(estimate_seconds, "clique4", colors=256), 5),
+    }
+    with Worker(release=True) as old, Worker() as new:
+
+        def rows() -> Iterator[list[object]]:
+            for name, (measure, rounds) in cases.items():
+                times = [(old(measure), new(measure)) for _ in range(sized(rounds, 1))]
+                before, now = np.min(times, axis=0)
+                yield [name, before, now, now / before]
+
+        columns = [(f"{RELEASE}, s", "{:3}"), ("Now, s", "{:3}"), ("Ratio", "{:.2f}")]
+        table("against-release", ["Counters", *columns], rows())
 
 
 if __name__ == "__main__":
-    run_parts(updates, final_step, exact_counts)
+    run_parts(both_methods, counter_updates, final_step, against_release)

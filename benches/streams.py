@@ -25,7 +25,7 @@ def _closed_4_walks(edges: Edges) -> tuple[int, int]:
     return 8 * ms.exact_count(edges, "cycle4") + 2 * squares - 2 * len(edges), squares
 
 
-@dataclass
+@dataclass(eq=False)
 class Stream:
     """The graph `first`, or its tensor product with `second`, in shuffled order.
 
@@ -38,10 +38,13 @@ class Stream:
     deletions: bool = False
 
     def __post_init__(self) -> None:
-        self._all = np.random.default_rng(0).permutation(_factor(self.first))
+        edges, counts = real_graph(self.first)
+        self._all = edges.take(np.random.default_rng(0).permutation(len(edges)), axis=0)
+        self._counts = {} if self.second or self.deletions else counts
         cut = int(DELETED_SHARE * len(self._all)) if self.deletions else 0
         self._deleted, self._kept = self._all[:cut], self._all[cut:]
         self._other = _factor(self.second) if self.second else None
+        self._held: list[tuple[Edges, bool]] = []
         copies = 1 if self._other is None else 2 * len(self._other)
         self.inserted, self.rows = len(self._all) * copies, (len(self._all) + cut) * copies
 
@@ -49,7 +52,17 @@ class Stream:
         name = f"{self.first} × {self.second}" if self.second else self.first
         return f"{name}, 20% deleted" if self.deletions else name
 
+    def held(self) -> "Stream":
+        """Keeps the batches in memory, so that making them is not part of any time."""
+        self._held = list(self.batches())
+        return self
+
     def count(self, pattern: str) -> int:
+        if pattern not in self._counts:
+            self._counts[pattern] = self._count(pattern)
+        return self._counts[pattern]
+
+    def _count(self, pattern: str) -> int:
         if self._other is None:
             return ms.exact_count(self._kept, pattern)
         if pattern != "cycle4":
@@ -61,6 +74,9 @@ class Stream:
 
     def batches(self) -> Iterator[tuple[Edges, bool]]:
         """Yields edges, and whether they are deletions."""
+        if self._held:
+            yield from self._held
+            return
         for edges, deleted in (self._all, False), (self._deleted, True):
             if len(edges):
                 yield from ((batch, deleted) for batch in self._multiplied(edges))

@@ -22,27 +22,24 @@ impl BucketSampler {
         Self { buckets, key: mix(1, seed), kept: HashSet::default() }
     }
 
-    fn feed(&mut self, edges: PyReadonlyArray2<i64>, deleted: bool) -> PyResult<()> {
+    fn feed(&mut self, py: Python, edges: PyReadonlyArray2<i64>, deleted: bool) -> PyResult<()> {
         let bucket = |id: i64| ((mix(self.key, id as u64) >> 32) * self.buckets) >> 32;
-        for &[a, b] in rows(&edges)?.iter().filter(|&&[a, b]| bucket(a) == bucket(b)) {
-            let edge = [a.min(b) as u32, a.max(b) as u32];
-            if deleted {
-                self.kept.remove(&edge);
-            } else {
-                self.kept.insert(edge);
+        let edges = rows(&edges)?;
+        py.detach(|| {
+            for &[a, b] in edges.iter().filter(|&&[a, b]| bucket(a) == bucket(b)) {
+                let edge = [a.min(b) as u32, a.max(b) as u32];
+                if deleted {
+                    self.kept.remove(&edge);
+                } else {
+                    self.kept.insert(edge);
+                }
             }
-        }
+        });
         Ok(())
     }
 
     fn edges<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray2<u32>>> {
         let ends: Vec<_> = self.kept.iter().flatten().copied().collect();
         ends.into_pyarray(py).reshape([self.kept.len(), 2])
-    }
-
-    /// The table has a control byte for each slot, and is at most seven eighths full.
-    #[getter]
-    fn nbytes(&self) -> usize {
-        self.kept.capacity().next_power_of_two() * 9
     }
 }

@@ -47,24 +47,9 @@ impl ThinkD {
         }
     }
 
-    fn feed(&mut self, edges: PyReadonlyArray2<i64>, deleted: bool) -> PyResult<()> {
-        let threshold = (self.probability * u64::MAX as f64) as u64;
-        let mut hashes = [[0; 2]; BLOCK];
-        for block in rows(&edges)?.chunks(BLOCK) {
-            for (hashes, edge) in hashes.iter_mut().zip(block) {
-                *hashes = edge.map(|id| mix(self.key, id as u64));
-                hashes.iter().for_each(|&hash| prefetch(&self.table[self.home(hash)]));
-            }
-            for &[a, b] in &hashes[..block.len()] {
-                let shared = self.shared_neighbours(a, b);
-                self.closed += if deleted { -shared } else { shared };
-                // A hash tosses the coin, so a deletion knows whether its edge was kept.
-                if mix(a.min(b), a.max(b).rotate_left(29)) <= threshold {
-                    self.change(a, b as u32, deleted);
-                    self.change(b, a as u32, deleted);
-                }
-            }
-        }
+    fn feed(&mut self, py: Python, edges: PyReadonlyArray2<i64>, deleted: bool) -> PyResult<()> {
+        let edges = rows(&edges)?;
+        py.detach(|| self.take(edges, deleted));
         Ok(())
     }
 
@@ -79,6 +64,26 @@ impl ThinkD {
 }
 
 impl ThinkD {
+    fn take(&mut self, edges: &[[i64; 2]], deleted: bool) {
+        let threshold = (self.probability * u64::MAX as f64) as u64;
+        let mut hashes = [[0; 2]; BLOCK];
+        for block in edges.chunks(BLOCK) {
+            for (hashes, edge) in hashes.iter_mut().zip(block) {
+                *hashes = edge.map(|id| mix(self.key, id as u64));
+                hashes.iter().for_each(|&hash| prefetch(&self.table[self.home(hash)]));
+            }
+            for &[a, b] in &hashes[..block.len()] {
+                let shared = self.shared_neighbours(a, b);
+                self.closed += if deleted { -shared } else { shared };
+                // A hash tosses the coin, so a deletion knows whether its edge was kept.
+                if mix(a.min(b), a.max(b).rotate_left(29)) <= threshold {
+                    self.change(a, b as u32, deleted);
+                    self.change(b, a as u32, deleted);
+                }
+            }
+        }
+    }
+
     fn home(&self, hash: u64) -> usize {
         (((hash >> 32) * self.table.len() as u64) >> 32) as usize
     }

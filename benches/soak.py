@@ -1,0 +1,178 @@
+"""For ten minutes, threads update, delete, merge, estimate, save and fork on shared sketches.
+
+The graph is a set of disjoint cliques, and every change adds or removes whole ones. So a snapshot
+that caught half of a change would show it, and the model is just a flag for each clique.
+"""
+
+import logging  # noqa: F401 (its fork hook, registered before ours, lets other threads run)
+import math
+import os
+import signal
+import tempfile
+import time
+import traceback
+import warnings
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+from common import Edges, memory_mib, run_parts, sized, table
+from numpy.typing import NDArray
+
+import motifsketch as ms
+
+THREADS, ROUNDS, ROUND_SECONDS = 4, sized(20, 4), sized(30, 2)
+CLIQUES_PER_THREAD, CLIQUE_SIZE = 400, 20
+CLIQUE = np.transpose(np.triu_indices(CLIQUE_SIZE, 1))
+LONG_BATCH_ROWS = 1 << 22
+CHILD_SECONDS = 120
+KINDS = {
+    "counters": {"memory": "256KiB"},
+    "counters with queues": {"memory": "4MiB", "dim": 128},
+    "whole sample": {"method": "sample"},
+    "thinned sample": {"method": "sample", "memory": "32KiB"},
+}
+
+
+def edges_of(cliques: NDArray[np.int64]) -> Edges:
+    return (CLIQUE + CLIQUE_SIZE * cliques[:, None, None]).reshape(-1, 2)
+
+
+def sketch_of(cliques: NDArray[np.int64], like: ms.Sketcher) -> ms.Sketcher:
+    sketch = like.empty_like()
+    sketch.update(edges_of(cliques))
+    return sketch
+
+
+def check_whole(snapshot: ms.Sketcher) -> None:
+    cliques, rest = divmod(snapshot.edges, len(CLIQUE))
+    assert rest == 0, "a snapshot holds part of a change"
+    estimate = snapshot.estimate()
+    if estimate.exact:
+        assert estimate.count == cliques * math.comb(CLIQUE_SIZE, 3), estimate
+
+
+class Worker:
+    """Changes only its own cliques, in sketches that all workers share."""
+
+    def __init__(self, number: int, sketches: dict[str, ms.Sketcher], folder: Path) -> None:
+        self._sketches, self._folder = sketches, folder
+        self._rng = np.random.default_rng(number)
+        self._cliques = np.arange(CLIQUES_PER_THREAD) + number * CLIQUES_PER_THREAD
+        self._present = {kind: np.zeros(CLIQUES_PER_THREAD, bool) for kind in sketches}
+        self.done: Counter[str] = Counter()
+
+    def present(self, kind: str) -> NDArray[np.int64]:
+        return self._cliques[self._present[kind]]
+
+    def work_until(self, end: float) -> None:
+        steps = [self.update, self.delete, self.merge, self.subtract, self.refused]
+        steps = 20 * steps + 5 * [self.estimate, self.save, self.fork] + [self.long_batch]
+        while time.monotonic() < end:
+            step, kind = steps[self._rng.integers(len(steps))], self._rng.choice(list(KINDS))
+            step(kind, self._sketches[kind])
+            self.done[step.__name__] += 1
+
+    def _flip(self, kind: str, to: bool) -> NDArray[np.int64]:
+        chosen = (self._present[kind] != to) & (
+            self._rng.random(CLIQUES_PER_THREAD) < self._share()
+        )
+        self._present[kind][chosen] = to
+        return self._cliques[chosen]
+
+    def _share(self) -> float:
+        return self._rng.random() ** 4
+
+    def update(self, kind: str, sketch: ms.Sketcher) -> None:
+        sketch.update(edges_of(self._flip(kind, True)))
+
+    def delete(self, kind: str, sketch: ms.Sketcher) -> None:
+        sketch.delete(edges_of(self._flip(kind, False))[:, ::-1])
+
+    def merge(self, kind: str, sketch: ms.Sketcher) -> None:
+        sketch += sketch_of(self._flip(kind, True), sketch)
+
+    def subtract(self, kind: str, sketch: ms.Sketcher) -> None:
+        sketch -= sketch_of(self._flip(kind, False), sketch)
+
+    def refused(self, _kind: str, sketch: ms.Sketcher) -> None:
+        """The last sign is bad, so none of the batch may stay."""
+        edges = edges_of(self._cliques[:50])
+        try:
+            sketch.update(edges, signs=np.append(np.ones(len(edges) - 1, np.int8), 0))
+        except ms.InputError:
+            return
+        raise AssertionError("a sign of 0 was accepted")
+
+    def long_batch(self, _kind: str, sketch: ms.Sketcher) -> None:
+        """Takes the route of long batches, with rows that cancel."""
+        edges = np.resize(edges_of(self._cliques[:10]), (LONG_BATCH_ROWS // 2, 2)).astype("u4")
+        signs = np.array([1, -1], np.int8).repeat(len(edges))
+        sketch.update(np.concatenate([edges, edges]), signs=signs)
+
+    def estimate(self, _kind: str, sketch: ms.Sketcher) -> None:
+        estimate = sketch.estimate()
+        assert not estimate.exact or estimate.count % math.comb(CLIQUE_SIZE, 3) == 0, estimate
+
+    def save(self, kind: str, sketch: ms.Sketcher) -> None:
+        # All workers write this one file.
+        sketch.save(self._folder / kind)
+        check_whole(ms.Sketcher.load(self._folder / kind))
+
+    def fork(self, kind: str, sketch: ms.Sketcher) -> None:
+        if child := os.fork():
+            status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+            assert status == 0, f"a child {'hung' if status == -signal.SIGALRM else 'failed'}"
+            return
+        try:
+            signal.alarm(CHILD_SECONDS)
+            for name, each in self._sketches.items():
+                self.update(name, each)
+            check_whole(sketch)
+            os._exit(0)
+        except BaseException:
+            traceback.print_exc()
+            os._exit(1)
+
+
+def check_against_model(kind: str, sketch: ms.Sketcher, workers: list[Worker]) -> None:
+    cliques = np.concatenate([worker.present(kind) for worker in workers])
+    model = ms.Sketcher("triangle", **KINDS[kind])
+    model.update(edges_of(cliques))
+    if kind == "thinned sample":
+        # Its rate follows the stream's peak, and adding nothing at that rate thins the model too.
+        model += sketch - sketch
+    assert sketch == model, f"the {kind} differ from the model"
+
+
+def soak() -> None:
+    # With several threads each, so that long batches are split.
+    sketches = {kind: ms.Sketcher("triangle", threads=2, **each) for kind, each in KINDS.items()}
+    resident = []
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(THREADS) as pool:
+        workers = [Worker(number, sketches, Path(folder)) for number in range(THREADS)]
+        for _ in range(ROUNDS):
+            end = time.monotonic() + ROUND_SECONDS
+            list(pool.map(Worker.work_until, workers, [end] * THREADS))
+            for kind, sketch in sketches.items():
+                check_against_model(kind, sketch, workers)
+            resident.append(memory_mib())
+            print(f"all agree with the model, in {resident[-1]:.0f} MiB", flush=True)
+        assert set(os.listdir(folder)) <= set(KINDS), "a save left a file behind"
+    assert sketches["thinned sample"].sampling_rate < sketches["whole sample"].sampling_rate == 1
+    # The allocator's pools fill during the first quarter.
+    quarter, done = ROUNDS // 4, sum((worker.done for worker in workers), Counter())
+    early, late = np.median(resident[quarter : 2 * quarter]), np.median(resident[-quarter:])
+    assert sized(late < 1.25 * early, True), "memory grew"
+    columns = [("Minutes", "{:.0f}"), ("Operations", "{:,}"), ("Forks", "{:,}"), ("Saves", "{:,}")]
+    columns += [("MiB, second quarter", "{:.0f}"), ("MiB, last quarter", "{:.0f}")]
+    row = [ROUNDS * ROUND_SECONDS / 60, done.total(), done["fork"], done["save"], early, late]
+    table("soak", columns, [row])
+
+
+if __name__ == "__main__":
+    # The counters raise a false alarm on a few graphs in a thousand.
+    warnings.simplefilter("ignore", ms.RepeatedEdgesWarning)
+    warnings.filterwarnings("ignore", ".*fork", DeprecationWarning)
+    run_parts(soak)
