@@ -9,7 +9,7 @@ WHEEL := dist/*.whl
 # pip compiles no bytecode here, which is quicker as long as Python keeps that of what it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench build wheel test-wheel test-source test-oldest-numpy
+.PHONY: demo test lint bench soak build wheel test-wheel test-source test-lowest
 
 demo: build
 	$(BIN)/python -m motifsketch demo
@@ -26,11 +26,17 @@ lint: $(VENV)/lint.group $(VENV)/test.group
 	$(BIN)/ruff check
 	$(BIN)/mypy
 
-# About an hour on two cores. docs/benchmarks.md says what each script measures.
-BENCHES := speed long_stream exact_tools samplers text_files scale_out paper accuracy defaults
+# docs/benchmarks.md says what each script measures. One that fails does not stop the others.
+BENCHES := speed long_stream samplers exact_tools text_files scale_out paper accuracy defaults
 
 bench: build $(VENV)/bench.group
-	for name in $(BENCHES); do $(BIN)/python benches/$$name.py || exit; done
+	failed=; for name in $(BENCHES) report; do \
+		$(BIN)/python benches/$$name.py || failed="$$failed $$name"; \
+	done; [ -z "$$failed" ] || { echo "failed:$$failed"; exit 1; }
+
+soak: build $(VENV)/bench.group
+	$(BIN)/python benches/soak.py
+	$(BIN)/python benches/report.py
 
 build: $(VENV)/tools
 	VIRTUAL_ENV=$(abspath $(VENV)) $(BIN)/maturin develop --release --locked
@@ -54,20 +60,21 @@ test-source:
 	rm -rf $(CARGO_TARGET_DIR) && mkdir $(CARGO_TARGET_DIR) && cp -a target/release $(CARGO_TARGET_DIR)
 	$(PYTHON) .ci/check_install.py dist/*.tar.gz "git+file://$(CURDIR)"
 
-# This environment sees the packages of .venv, so pip fetches only those that need a newer numpy.
-# pyarrow 26 does, without saying so in its metadata.
-OLDEST := $(VENV)/oldest-numpy
-SITE_PACKAGES := -c "import sysconfig; print(sysconfig.get_path('purelib'))"
+# Every `name>=version` in pyproject.toml becomes `name==version`. pip fits the rest around those.
+GROUP ?= test
+LOWEST := $(VENV)/lowest-$(GROUP)
+LOWEST_INSTALL := $(BIN)/python -m pip --python $(LOWEST) install --quiet --no-compile \
+	--constraint $(LOWEST)/bounds.txt
 
-test-oldest-numpy: $(OLDEST)/ready
-	$(OLDEST)/bin/python -m pip install --quiet --no-deps --force-reinstall $(WHEEL)
-	$(OLDEST)/bin/python -m pip install --quiet $(WHEEL)
-	$(OLDEST)/bin/python -m pytest $(TESTS)
+test-lowest: $(LOWEST)/ready
+	$(LOWEST_INSTALL) --no-deps --force-reinstall $(WHEEL)
+	$(LOWEST_INSTALL) $(WHEEL)
+	$(LOWEST)/bin/python -m pytest $(TESTS)
 
-$(OLDEST)/ready: $(VENV)/test.group
-	$(BIN)/python -m venv --clear --without-pip $(OLDEST)
-	$(BIN)/python $(SITE_PACKAGES) > "$$($(OLDEST)/bin/python $(SITE_PACKAGES))/base.pth"
-	$(OLDEST)/bin/python -m pip install --quiet --no-compile --group test "numpy==1.26.*" "pyarrow<26"
+$(LOWEST)/ready: pyproject.toml | $(VENV)/tools
+	$(PYTHON) -m venv --clear --without-pip $(LOWEST)
+	grep -oE '"[a-z][]a-z0-9._,[-]*>=[0-9.]+' $< | sed -E 's/"|\[.*\]//g; s/>=/==/' > $(LOWEST)/bounds.txt
+	$(LOWEST_INSTALL) --group $(GROUP) numpy
 	touch $@
 
 # Zig has an environment of its own, so that it can be installed while pip is busy in .venv.
