@@ -85,10 +85,10 @@ def plan(arguments: Namespace, console: Console) -> None:
     console.result(str(planned), planned.to_dict(), as_json=arguments.json)
 
 
-def demo(_arguments: Namespace, _console: Console) -> None:
+def demo(_arguments: Namespace, console: Console) -> None:
     from motifsketch.demo import run
 
-    run()
+    run(console.line)
 
 
 def _given(arguments: Namespace, *names: str) -> dict[str, Any]:
