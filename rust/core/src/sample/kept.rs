@@ -85,7 +85,7 @@ impl Packer<'_> {
     pub fn pack(self, stream: impl Stream, level: Level, like: &Kept, more: usize) -> Result<Kept> {
         Ok(Kept {
             level,
-            packed: Arc::new(Packed::collect(stream, &like.packed, more, self.control)?),
+            packed: Arc::new(Packed::collect(stream, &like.packed, more, self.simd, self.control)?),
         })
     }
 }

@@ -12,6 +12,7 @@ use crate::hash::{BLOCK, GRANULE};
 use crate::input::Batch;
 use crate::runtime::Machine;
 use crate::runtime::parallel::{self, lock};
+use crate::runtime::simd::prefetch;
 use crate::sketch::{Totals, asymmetry_of};
 
 /// The rows of a task. A pass ends between tasks, and at the same one for any number of threads.
@@ -137,6 +138,7 @@ impl Task {
         }
         // Another thread may write to the batch, and the edge that is kept must be the one hashed.
         if let Some(all) = batch.rows {
+            (rows.end..rows.end + BLOCK).step_by(4).for_each(|row| prefetch(all, row));
             self.copied[..len].copy_from_slice(&all[rows]);
         } else {
             for (end, column) in [batch.sources, batch.targets].iter().enumerate() {

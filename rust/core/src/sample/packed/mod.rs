@@ -13,6 +13,7 @@ mod write;
 use super::stream::Stream;
 use crate::Result;
 use crate::runtime::control::Control;
+use crate::runtime::simd::Simd;
 
 /// A head holds the length of a row that is shorter than this. A longer one adds a number.
 const SHORT_ROW: u64 = 4;
@@ -48,12 +49,13 @@ impl Packed {
         mut stream: impl Stream,
         like: &Self,
         more: usize,
+        simd: Simd,
         control: &Control,
     ) -> Result<Self> {
         let mut writer = write::Writer::new(like, more)?;
         stream.drain(|block, len| {
             control.check()?;
-            writer.push(&block[..len])
+            writer.push(&block[..len], simd)
         })?;
         writer.finish()
     }

@@ -8,6 +8,16 @@ use crate::sample::bytes::load;
 /// A write may touch this many bytes, however few it keeps.
 pub const REACH: usize = 16;
 
+/// For a number of 1 to 8 bytes, its bits.
+const VALUE_MASKS: [u64; 8] = {
+    let (mut masks, mut len) = ([0; 8], 0);
+    while len < 8 {
+        masks[len] = (1 << (7 * (len + 1))) - 1;
+        len += 1;
+    }
+    masks
+};
+
 pub fn zigzag(value: i64) -> u64 {
     (value << 1 ^ value >> 63) as u64
 }
@@ -40,7 +50,7 @@ pub fn read<const TAG_BITS: u32>(bytes: &[u8], at: &mut usize) -> (u64, u64) {
     if word as u8 != 0 {
         let extra = word.trailing_zeros();
         *at += 1 + extra as usize;
-        let number = (word & u64::MAX >> (56 - 8 * extra)) >> (extra + 1);
+        let number = word >> 1 >> extra & VALUE_MASKS[extra as usize];
         return (number >> TAG_BITS, number & tag_mask);
     }
     let word = u128::from_le_bytes(load(bytes, *at));

@@ -65,7 +65,7 @@ impl<'a> Reader<'a> {
 
 impl Stream for Reader<'_> {
     fn fill(&mut self, block: &mut [Entry; BLOCK]) -> Result<usize> {
-        let Packed { heads, bodies, ordered, .. } = self.packed;
+        let (heads, bodies) = (&self.packed.heads[..], &self.packed.bodies[..]);
         let (mut row, mut in_heads, mut in_bodies) = (self.row, self.in_heads, self.in_bodies);
         let mut len = 0;
         while len < BLOCK && in_bodies < bodies.len() {
@@ -76,11 +76,21 @@ impl Stream for Reader<'_> {
                     row_len = row_len.saturating_add(number::read::<0>(heads, &mut in_heads).0);
                 }
                 let form = Form { counted: tag & 4 != 0, raw: tag & 8 != 0 };
-                row =
-                    Row::new(row.source.wrapping_add(gap).wrapping_add(1), row_len, form, *ordered);
+                let source = row.source.wrapping_add(gap).wrapping_add(1);
+                row = Row::new(source, row_len, form, self.packed.ordered);
             }
             block[len] = row.next(bodies, &mut in_bodies);
             len += 1;
+            // Most edges take this short way.
+            if !row.form.counted && !row.form.raw {
+                let more = row.left.min((BLOCK - len) as u64);
+                for entry in &mut block[len..len + more as usize] {
+                    let gap = number::read::<0>(bodies, &mut in_bodies).0;
+                    row.previous = row.previous.wrapping_add(gap).wrapping_add(1);
+                    *entry = [row.source, row.previous, 1];
+                }
+                (row.left, len) = (row.left - more, len + more as usize);
+            }
         }
         (self.row, self.in_heads, self.in_bodies) = (row, in_heads, in_bodies);
         Ok(len)

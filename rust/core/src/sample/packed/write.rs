@@ -8,6 +8,7 @@ use super::read::Row;
 use super::{COMMON_MULTIPLICITIES, Form, Packed, SHORT_ROW};
 use crate::Result;
 use crate::runtime::buffer::reserved;
+use crate::runtime::simd::Simd;
 use crate::sample::bytes::grow;
 use crate::sample::stream::{Entry, multiplicity};
 
@@ -31,16 +32,43 @@ impl Output {
         Ok(())
     }
 
+    fn cursor(&mut self) -> Cursor<'_> {
+        Cursor { bytes: &mut self.bytes, at: self.len }
+    }
+
+    fn into_bytes(mut self) -> Vec<u8> {
+        self.bytes.truncate(self.len);
+        self.bytes.shrink_to_fit();
+        self.bytes
+    }
+}
+
+/// The end of an [`Output`]. As a local value it stays in registers.
+struct Cursor<'a> {
+    bytes: &'a mut [u8],
+    at: usize,
+}
+
+impl Cursor<'_> {
     #[inline(always)]
     fn number<const TAG_BITS: u32>(&mut self, value: u64, tag: u64) {
-        self.len = number::write::<TAG_BITS>(&mut self.bytes, self.len, value, tag);
+        self.at = number::write::<TAG_BITS>(self.bytes, self.at, value, tag);
+    }
+
+    #[inline(always)]
+    fn head(&mut self, row: &Open) {
+        let form = 4 * u64::from(row.form.counted) + 8 * u64::from(row.form.raw);
+        self.number::<4>(row.source_gap, form + row.len.min(SHORT_ROW) - 1);
+        if row.len >= SHORT_ROW {
+            self.number::<0>(row.len - SHORT_ROW, 0);
+        }
     }
 
     #[inline(always)]
     fn edge(&mut self, form: Form, gap: u64, entry: &Entry) {
         if form.raw {
-            self.bytes[self.len..][..8].copy_from_slice(&entry[1].to_le_bytes());
-            self.len += 8;
+            self.bytes[self.at..][..8].copy_from_slice(&entry[1].to_le_bytes());
+            self.at += 8;
         } else if !form.counted {
             self.number::<0>(gap, 0);
         } else {
@@ -55,18 +83,13 @@ impl Output {
             self.number::<0>(zigzag(multiplicity(entry)), 0);
         }
     }
-
-    fn into_bytes(mut self) -> Vec<u8> {
-        self.bytes.truncate(self.len);
-        self.bytes.shrink_to_fit();
-        self.bytes
-    }
 }
 
 /// The row that is being written.
 #[derive(Clone, Copy, Default)]
 struct Open {
     source: u64,
+    source_gap: u64,
     last_target: u64,
     len: u64,
     form: Form,
@@ -83,8 +106,17 @@ impl Open {
         gap
     }
 
-    fn starting(source: u64, body_start: usize) -> Self {
-        Self { source, last_target: source, len: 0, form: Form::default(), body_start }
+    /// The row after this one.
+    #[inline(always)]
+    fn next(&self, source: u64, body_start: usize) -> Self {
+        let source_gap = source.wrapping_sub(self.source).wrapping_sub(1);
+        Self { source, source_gap, last_target: source, len: 0, form: Form::default(), body_start }
+    }
+
+    /// Whether the body, which ends at `end`, might be shorter if it were raw.
+    #[inline(always)]
+    fn is_wide(&self, end: usize) -> bool {
+        (end - self.body_start) as u64 > 8 * self.len
     }
 }
 
@@ -93,7 +125,6 @@ pub struct Writer {
     bodies: Output,
     rewritten: Output,
     row: Open,
-    last_source: u64,
     totals: Packed,
 }
 
@@ -104,41 +135,35 @@ impl Writer {
             heads: output(like.heads.len() + more / 4)?,
             bodies: output(like.bodies.len() + more)?,
             rewritten: Output::default(),
-            row: Open::default(),
-            last_source: u64::MAX,
+            row: Open { source: u64::MAX, ..Open::default() },
             totals: Packed { ordered: like.ordered, ..Packed::default() },
         })
     }
 
-    pub fn push(&mut self, entries: &[Entry]) -> Result<()> {
-        self.heads.make_room(entries.len())?;
-        self.bodies.make_room(entries.len())?;
+    pub fn push(&mut self, mut entries: &[Entry], simd: Simd) -> Result<()> {
         self.totals.edges += entries.len();
-        let (mut row, ordered) = (self.row, self.totals.ordered);
-        for entry in entries {
-            if entry[0] != row.source {
-                self.close(row, entries.len())?;
-                row = Open::starting(entry[0], self.bodies.len);
+        while let Some(entry) = entries.first() {
+            if entry[0] != self.row.source || self.row.len == 0 {
+                self.close_row()?;
+                self.row = self.row.next(entry[0], self.bodies.len);
+            } else if multiplicity(entry) != 1 && !self.row.form.counted {
+                let form = Form { counted: true, raw: false };
+                self.rewrite(form)?;
+                self.replace_body(form)?;
             }
-            if multiplicity(entry) != 1 {
-                self.totals.largest = self.totals.largest.max(multiplicity(entry).unsigned_abs());
-                self.totals.has_deficit |= multiplicity(entry) < 0;
-                if !row.form.counted && row.len > 0 {
-                    self.rewrite(row, Form { counted: true, raw: false })?;
-                    self.replace_body(row, entries.len())?;
-                }
-                row.form.counted = true;
-            }
-            let gap = row.advance(entry[1], ordered);
-            self.bodies.edge(Form { raw: false, ..row.form }, gap, entry);
+            self.heads.make_room(entries.len())?;
+            self.bodies.make_room(entries.len())?;
+            let written = simd.vectorise(
+                #[inline(always)]
+                || self.write_until_a_row_changes_form(entries),
+            );
+            entries = &entries[written..];
         }
-        self.row = row;
         Ok(())
     }
 
     pub fn finish(mut self) -> Result<Packed> {
-        self.heads.make_room(1)?;
-        self.close(self.row, 0)?;
+        self.close_row()?;
         Ok(Packed {
             heads: self.heads.into_bytes(),
             bodies: self.bodies.into_bytes(),
@@ -146,51 +171,82 @@ impl Writer {
         })
     }
 
-    /// Writes the head of `row`, and leaves room for `edges` more.
+    /// Returns the number of entries that were written.
     #[inline(always)]
-    fn close(&mut self, mut row: Open, edges: usize) -> Result<()> {
-        if row.len == 0 {
-            return Ok(());
-        }
-        let body_bytes = self.bodies.len - row.body_start;
-        if body_bytes as u64 > 8 * row.len {
-            self.rewrite(row, Form { raw: true, ..row.form })?;
-            if self.rewritten.len < body_bytes {
-                self.replace_body(row, edges)?;
-                row.form.raw = true;
+    fn write_until_a_row_changes_form(&mut self, entries: &[Entry]) -> usize {
+        let (mut heads, mut bodies) = (self.heads.cursor(), self.bodies.cursor());
+        let (mut row, ordered, mut written) = (self.row, self.totals.ordered, 0);
+        while let Some(entry) = entries.get(written) {
+            if entry[0] != row.source {
+                if row.is_wide(bodies.at) {
+                    break;
+                }
+                heads.head(&row);
+                row = row.next(entry[0], bodies.at);
+            }
+            if multiplicity(entry) != 1 {
+                if !row.form.counted && row.len > 0 {
+                    break;
+                }
+                row.form.counted = true;
+                self.totals.largest = self.totals.largest.max(multiplicity(entry).unsigned_abs());
+                self.totals.has_deficit |= multiplicity(entry) < 0;
+            }
+            let gap = row.advance(entry[1], ordered);
+            bodies.edge(Form { raw: false, ..row.form }, gap, entry);
+            written += 1;
+            // Most edges take this short way.
+            while let Some(&[source, target, 1]) = entries.get(written)
+                && source == row.source
+                && !row.form.counted
+            {
+                bodies.number::<0>(row.advance(target, false), 0);
+                written += 1;
             }
         }
-        let form = 4 * u64::from(row.form.counted) + 8 * u64::from(row.form.raw);
-        let gap = row.source.wrapping_sub(self.last_source).wrapping_sub(1);
-        self.heads.number::<4>(gap, form + row.len.min(SHORT_ROW) - 1);
-        if row.len >= SHORT_ROW {
-            self.heads.number::<0>(row.len - SHORT_ROW, 0);
+        (self.row, self.heads.len, self.bodies.len) = (row, heads.at, bodies.at);
+        written
+    }
+
+    fn close_row(&mut self) -> Result<()> {
+        if self.row.is_wide(self.bodies.len) {
+            let form = Form { raw: true, ..self.row.form };
+            self.rewrite(form)?;
+            if self.rewritten.len < self.bodies.len - self.row.body_start {
+                self.replace_body(form)?;
+            }
         }
-        self.last_source = row.source;
+        if self.row.len > 0 {
+            self.heads.make_room(1)?;
+            let mut heads = self.heads.cursor();
+            heads.head(&self.row);
+            self.heads.len = heads.at;
+        }
         Ok(())
     }
 
-    /// Puts the body of `row`, in another form, into `rewritten`.
-    #[inline(never)]
-    fn rewrite(&mut self, row: Open, form: Form) -> Result<()> {
-        let ordered = self.totals.ordered;
+    /// Puts the body of the row, in another form, into `rewritten`.
+    fn rewrite(&mut self, form: Form) -> Result<()> {
+        let (row, ordered) = (self.row, self.totals.ordered);
         let (mut old, mut at) = (Row::new(row.source, row.len, row.form, ordered), row.body_start);
-        let mut new = Open::starting(row.source, 0);
+        let mut new = row.next(row.source, 0);
         self.rewritten.len = 0;
         for _ in 0..row.len {
             let entry = old.next(&self.bodies.bytes, &mut at);
             self.rewritten.make_room(1)?;
-            self.rewritten.edge(form, new.advance(entry[1], ordered), &entry);
+            let mut body = self.rewritten.cursor();
+            body.edge(form, new.advance(entry[1], ordered), &entry);
+            self.rewritten.len = body.at;
         }
         Ok(())
     }
 
-    #[inline(never)]
-    fn replace_body(&mut self, row: Open, edges: usize) -> Result<()> {
+    fn replace_body(&mut self, form: Form) -> Result<()> {
         let body = &self.rewritten.bytes[..self.rewritten.len];
-        self.bodies.len = row.body_start + body.len();
-        self.bodies.make_room(edges)?;
-        self.bodies.bytes[row.body_start..self.bodies.len].copy_from_slice(body);
+        self.bodies.len = self.row.body_start + body.len();
+        self.bodies.make_room(0)?;
+        self.bodies.bytes[self.row.body_start..self.bodies.len].copy_from_slice(body);
+        self.row.form = form;
         Ok(())
     }
 }
