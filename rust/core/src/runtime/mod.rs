@@ -16,3 +16,9 @@ pub struct Machine {
     /// The instruction set to use.
     pub simd: Simd,
 }
+
+impl Machine {
+    pub(crate) fn one_thread() -> Self {
+        Self { threads: 1, simd: Simd::best() }
+    }
+}

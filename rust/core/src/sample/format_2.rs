@@ -1,10 +1,8 @@
 //! A sample, as format 2 stores it.
 
-use std::sync::Arc;
-
 use super::kept::{Kept, Packer};
 use super::level::Level;
-use super::packed::Packed;
+use super::packed::stored_stream;
 use super::parameters::Parameters;
 use super::state::State;
 use super::stream::{Entry, Stream, Thinned, key, multiplicity};
@@ -12,9 +10,8 @@ use crate::Result;
 use crate::codec::{Reader, Writer, check_size, malformed, read_pattern, write_pattern};
 use crate::hash::BLOCK;
 use crate::pattern::Pattern;
-use crate::runtime::buffer::reserved;
+use crate::runtime::Machine;
 use crate::runtime::control::Control;
-use crate::runtime::simd::Simd;
 use crate::sketch::Totals;
 
 const DIRECTED: u8 = 1;
@@ -40,11 +37,12 @@ pub fn write(
     for total in [totals.edges, totals.self_loops, totals.asymmetry] {
         out.u64(total as u64);
     }
-    out.u64(kept.packed.heads.len() as u64);
+    let body_bytes: usize = kept.packed.bodies().map(<[u8]>::len).sum();
+    out.u64((kept.packed.nbytes() - body_bytes) as u64);
     // With room for the checksum, so that the bytes are not moved for it.
     out.reserve(kept.packed.nbytes() + size_of::<u32>())?;
-    out.bytes(&kept.packed.heads);
-    out.bytes(&kept.packed.bodies);
+    kept.packed.visit_heads(|bytes| out.bytes(bytes));
+    kept.packed.bodies().for_each(|bytes| out.bytes(bytes));
     Ok(())
 }
 
@@ -72,25 +70,25 @@ pub fn read(mut input: Reader, max_bytes: usize) -> Result<(Parameters, Vec<Patt
     }
     check_size(both.len(), max_bytes)?;
 
-    let (heads, bodies, ordered) = (copy(heads)?, copy(bodies)?, parameters.is_ordered());
-    let stored =
-        Kept { level, packed: Arc::new(Packed { heads, bodies, ordered, ..Packed::default() }) };
-    let packer = Packer { parameters, simd: Simd::best(), control: &Control::default() };
-    let stream = Checked { stream: stored.packed.stream(), parameters, last: None };
-    let stream = Thinned { stream, level: Some(level), hashes: parameters.hashes(packer.simd) };
-    let kept = packer.pack(stream, level, &stored, 0)?;
-    if (&kept.packed.heads, &kept.packed.bodies) != (&stored.packed.heads, &stored.packed.bodies) {
+    let packer =
+        Packer { parameters, machine: Machine::one_thread(), control: &Control::default() };
+    let kept = packer.pack(level, Vec::new(), |_| {
+        let stream = stored_stream(heads, bodies, parameters.is_ordered());
+        let stream = Checked { stream, parameters, last: None };
+        Thinned { stream, level: Some(level), hashes: parameters.hashes(packer.machine.simd) }
+    })?;
+    let (mut other_heads, mut other_bodies) = (Some(heads), Some(bodies));
+    kept.packed
+        .visit_heads(|bytes| other_heads = other_heads.and_then(|rest| rest.strip_prefix(bytes)));
+    kept.packed
+        .bodies()
+        .for_each(|bytes| other_bodies = other_bodies.and_then(|rest| rest.strip_prefix(bytes)));
+    if [other_heads, other_bodies] != [Some(&[][..]); 2] {
         return Err(malformed(
             "its edges are not those of its level, or not packed as they must be",
         ));
     }
     Ok((parameters, patterns, State::packed(kept, Totals { edges, self_loops, asymmetry })))
-}
-
-fn copy(bytes: &[u8]) -> Result<Vec<u8>> {
-    let mut copy = reserved(bytes.len())?;
-    copy.extend_from_slice(bytes);
-    Ok(copy)
 }
 
 /// Fails where stored edges are not what a [`Stream`] promises.

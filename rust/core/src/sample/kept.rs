@@ -4,15 +4,16 @@ use std::sync::Arc;
 
 use super::level::Level;
 use super::loose::Loose;
-use super::packed::Packed;
+use super::packed::{Packed, segments_of};
 use super::parameters::Parameters;
-use super::stream::{Signed, Stream, Sum, Thinned};
-use crate::runtime::control::Control;
-use crate::runtime::simd::Simd;
+use super::sorted::Sorted;
+use super::stream::{Signed, Sources, Stream, Sum, Thinned};
+use crate::runtime::control::{Control, Job};
+use crate::runtime::{Machine, parallel};
 use crate::{Error, Result};
 
 /// It never changes, so copies share it, and work that fails leaves it as it was.
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 pub struct Kept {
     pub level: Level,
     pub packed: Arc<Packed>,
@@ -22,25 +23,34 @@ pub struct Kept {
 #[derive(Clone, Copy)]
 pub struct Packer<'a> {
     pub parameters: Parameters,
-    pub simd: Simd,
+    pub machine: Machine,
     pub control: &'a Control,
 }
 
-impl Packer<'_> {
+impl<'a> Packer<'a> {
     /// `kept` and `loose`, which are of one level, together. The result may not fit.
     pub fn with_loose(self, kept: &Kept, loose: &Loose) -> Result<Kept> {
         if loose.is_empty() {
             return Ok(kept.clone());
         }
-        let sorted = loose.sorted()?;
-        self.pack(Sum::new(kept.packed.stream(), sorted.stream()), kept.level, kept, loose.len())
+        let (sorted, packed) = (Sorted::new(loose, self.job())?, &kept.packed);
+        let cuts =
+            if loose.edges() > 2 * packed.edges { sorted.cuts() } else { packed.cuts().collect() };
+        self.pack(kept.level, cuts, |sources| {
+            Sum::new(packed.stream_of(sources.clone()), sorted.stream_of(sources))
+        })
     }
 
     /// The sum or the difference, at the higher level. The result may not fit.
     pub fn combined(self, ours: &Kept, theirs: &Kept, subtract: bool) -> Result<Kept> {
         let level = ours.level.max(theirs.level);
-        let other = Signed { stream: self.thinned(theirs, level), negated: subtract };
-        self.pack(Sum::new(self.thinned(ours, level), other), level, ours, theirs.packed.nbytes())
+        self.pack(level, ours.packed.cuts().collect(), |sources| {
+            let other = Signed {
+                stream: self.stream_at(level, theirs, sources.clone()),
+                negated: subtract,
+            };
+            Sum::new(self.stream_at(level, ours, sources), other)
+        })
     }
 
     /// `kept` at the least level, from its own on, at which it fits.
@@ -51,7 +61,7 @@ impl Packer<'_> {
                     "the edges do not fit at any level: their ids collide for this seed".into(),
                 )
             })?;
-            let at = |level| self.pack(self.thinned(&kept, level), level, &kept, 0);
+            let at = |level| self.thinned(&kept, level);
             let mut thinner =
                 at(self.last_too_large(kept.packed.nbytes() as f64, kept.level).max(least))?;
             // A guess that fits may have been too high.
@@ -77,15 +87,43 @@ impl Packer<'_> {
         higher.take_while(|level| level.rate() > rate).last().unwrap_or(level)
     }
 
-    pub fn thinned(self, kept: &Kept, level: Level) -> impl Stream {
-        let (stream, hashes) = (kept.packed.stream(), self.parameters.hashes(self.simd));
+    /// The edges of `kept` that `level` keeps.
+    pub fn thinned(self, kept: &Kept, level: Level) -> Result<Kept> {
+        self.pack(level, kept.packed.cuts().collect(), |sources| {
+            self.stream_at(level, kept, sources)
+        })
+    }
+
+    fn stream_at(self, level: Level, kept: &Kept, sources: Sources) -> impl Stream {
+        let (stream, hashes) =
+            (kept.packed.stream_of(sources), self.parameters.hashes(self.machine.simd));
         Thinned { stream, level: (level > kept.level).then_some(level), hashes }
     }
 
-    pub fn pack(self, stream: impl Stream, level: Level, like: &Kept, more: usize) -> Result<Kept> {
-        Ok(Kept {
-            level,
-            packed: Arc::new(Packed::collect(stream, &like.packed, more, self.simd, self.control)?),
-        })
+    /// Packs the streams of the sources between the rising `cuts`, each as a task.
+    pub fn pack<S: Stream>(
+        self,
+        level: Level,
+        mut cuts: Vec<u64>,
+        stream_of: impl Fn(Sources) -> S + Sync,
+    ) -> Result<Kept> {
+        cuts.insert(0, 0);
+        cuts.dedup();
+        let (ordered, Self { machine, control, .. }) = (self.parameters.is_ordered(), self);
+        let parts = parallel::map(
+            self.job(),
+            0..cuts.len(),
+            || (),
+            |(), task| {
+                let last = cuts.get(task + 1).map_or(u64::MAX, |next| next - 1);
+                segments_of(stream_of(cuts[task]..=last), ordered, machine.simd, control)
+            },
+        )?;
+        let segments = parts.into_iter().flatten().collect();
+        Ok(Kept { level, packed: Arc::new(Packed::new(segments, ordered)) })
+    }
+
+    fn job(self) -> Job<'a> {
+        Job::new(self.control, self.machine.threads).unreported()
     }
 }

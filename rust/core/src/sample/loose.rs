@@ -4,11 +4,8 @@
 //! largest ids need: the more edges fit, the more seldom the whole sample is packed again.
 
 use super::bytes::{grow, load};
-use super::sort::radix_sort;
-use super::stream::{Entry, Stream, Sum};
 use crate::Result;
-use crate::hash::BLOCK;
-use crate::runtime::buffer::{Buffer, reserved};
+use crate::runtime::buffer::reserved;
 
 /// The number of edges less one, whether they are deletions, and the bits of each end.
 const HEADER_BYTES: usize = 4;
@@ -33,6 +30,15 @@ pub struct Mark {
 impl Loose {
     pub fn edges(&self) -> usize {
         self.counts[0] + self.counts[1]
+    }
+
+    pub fn edges_of(&self, deleted: bool) -> usize {
+        self.counts[usize::from(deleted)]
+    }
+
+    /// No source and no target has more bits.
+    pub fn bits(&self) -> [u32; 2] {
+        self.bits
     }
 
     pub fn is_empty(&self) -> bool {
@@ -68,7 +74,7 @@ impl Loose {
         self.counts = mark.counts;
     }
 
-    /// Adds a group of at most [`BLOCK`] edges.
+    /// Adds a group of at most 256 edges.
     #[inline(always)]
     pub fn push(&mut self, edges: &[[u64; 2]], deleted: bool) -> Result<()> {
         if edges.is_empty() {
@@ -99,114 +105,33 @@ impl Loose {
         Ok(())
     }
 
-    pub fn sorted(&self) -> Result<Sorted> {
-        let bits = self.bits[0] + self.bits[1];
-        if bits < 64 {
-            let [mut inserted, mut deleted] = self.keys()?;
-            radix_sort(&mut inserted, bits)?;
-            radix_sort(&mut deleted, bits)?;
-            Ok(Sorted::Narrow([inserted, deleted], self.bits[1]))
-        } else {
-            let mut keys = self.keys::<u128>()?;
-            keys.iter_mut().for_each(|keys| keys.sort_unstable());
-            Ok(Sorted::Wide(keys))
-        }
-    }
-
     fn widen(&mut self, bits: [u32; 2]) {
         self.bits = [0, 1].map(|end| self.bits[end].max(bits[end]));
     }
 
-    fn keys<K: Key>(&self) -> Result<[Buffer<K>; 2]> {
-        let mut keys = [Buffer::zeroed(self.counts[0])?, Buffer::zeroed(self.counts[1])?];
-        let (mut filled, mut rest) = ([0; 2], &self.bytes[..]);
-        while let Some((&[last, deleted, source_bits, target_bits], edges)) =
-            rest.split_first_chunk()
+    /// Calls `visit` with each edge of one sign.
+    #[inline(always)]
+    pub fn for_each(&self, deleted: bool, mut visit: impl FnMut([u64; 2])) {
+        let mut rest = &self.bytes[..];
+        while let Some((&[last, sign, source_bits, target_bits], edges)) = rest.split_first_chunk()
         {
-            let (len, sign) = (usize::from(last) + 1, usize::from(deleted));
-            let bits = [source_bits, target_bits].map(u32::from);
+            let (len, bits) = (usize::from(last) + 1, [source_bits, target_bits].map(u32::from));
             let (width, masks) = (width_of(bits), bits.map(|bits| u64::MAX >> (64 - bits)));
-            for (row, key) in keys[sign][filled[sign]..][..len].iter_mut().enumerate() {
-                let both = u128::from_le_bytes(load(edges, row * width));
-                let ends = [(both >> bits[1]) as u64 & masks[0], both as u64 & masks[1]];
-                *key = K::join(ends, self.bits[1]);
+            let starts = (0..if sign == deleted.into() { len } else { 0 }).map(|row| row * width);
+            if width <= size_of::<u64>() {
+                for both in starts.map(|at| u64::from_le_bytes(load(edges, at))) {
+                    visit([both >> bits[1] & masks[0], both & masks[1]]);
+                }
+            } else {
+                for both in starts.map(|at| u128::from_le_bytes(load(edges, at))) {
+                    visit([(both >> bits[1]) as u64 & masks[0], both as u64 & masks[1]]);
+                }
             }
-            filled[sign] += len;
             rest = &edges[len * width..];
         }
-        Ok(keys)
     }
 }
 
 fn width_of(bits: [u32; 2]) -> usize {
     (bits[0] + bits[1]).div_ceil(8) as usize
-}
-
-/// Both ends of an edge in one integer, which sorts as the edge does.
-trait Key: bytemuck::Pod + Eq {
-    fn join(ends: [u64; 2], target_bits: u32) -> Self;
-    fn split(self, target_bits: u32) -> [u64; 2];
-}
-
-impl Key for u64 {
-    fn join([source, target]: [u64; 2], target_bits: u32) -> Self {
-        source << target_bits | target
-    }
-
-    fn split(self, target_bits: u32) -> [u64; 2] {
-        [self >> target_bits, self & ((1 << target_bits) - 1)]
-    }
-}
-
-impl Key for u128 {
-    fn join([source, target]: [u64; 2], _: u32) -> Self {
-        Self::from(source) << 64 | Self::from(target)
-    }
-
-    fn split(self, _: u32) -> [u64; 2] {
-        [(self >> 64) as u64, self as u64]
-    }
-}
-
-/// The insertions and the deletions, each sorted.
-pub enum Sorted {
-    /// With the bits of a target.
-    Narrow([Buffer<u64>; 2], u32),
-    Wide([Buffer<u128>; 2]),
-}
-
-impl Sorted {
-    pub fn stream(&self) -> impl Stream {
-        let of_sign = |deleted| OneSign { sorted: self, deleted, taken: 0 };
-        Sum::new(of_sign(false), of_sign(true))
-    }
-}
-
-struct OneSign<'a> {
-    sorted: &'a Sorted,
-    deleted: bool,
-    taken: usize,
-}
-
-impl OneSign<'_> {
-    fn take<K: Key>(&mut self, keys: &[Buffer<K>; 2], bits: u32, block: &mut [Entry]) -> usize {
-        let sign = if self.deleted { -1 } else { 1 };
-        let repeats = keys[usize::from(self.deleted)][self.taken..].chunk_by(K::eq);
-        let mut len = 0;
-        for (entry, equal) in block.iter_mut().zip(repeats) {
-            let [source, target] = equal[0].split(bits);
-            *entry = [source, target, (sign * equal.len() as i64) as u64];
-            (self.taken, len) = (self.taken + equal.len(), len + 1);
-        }
-        len
-    }
-}
-
-impl Stream for OneSign<'_> {
-    fn fill(&mut self, block: &mut [Entry; BLOCK]) -> Result<usize> {
-        Ok(match self.sorted {
-            Sorted::Narrow(keys, target_bits) => self.take(keys, *target_bits, block),
-            Sorted::Wide(keys) => self.take(keys, 64, block),
-        })
-    }
 }

@@ -2,7 +2,7 @@
 //! Tsourakakis, *Colorful Triangle Counting*).
 //!
 //! `sieve` picks from a batch the edges that the [`Level`] keeps. They wait in `loose` until they
-//! are sorted into `packed`, and `kept` raises the level if they then no longer fit. `state` runs
+//! are `sorted` and added to `packed`, and `kept` raises the level if they then no longer fit. `state` runs
 //! these steps, and [`count`] counts copies among the edges.
 
 mod bytes;
@@ -16,6 +16,7 @@ mod parameters;
 mod sieve;
 mod sketch;
 mod sort;
+mod sorted;
 mod state;
 mod stream;
 pub mod survey;

@@ -11,7 +11,6 @@ use crate::input::Batch;
 use crate::pattern::Pattern;
 use crate::runtime::Machine;
 use crate::runtime::control::Control;
-use crate::runtime::simd::Simd;
 use crate::sketch::{Sketch, Totals};
 use crate::{Error, Result};
 
@@ -65,17 +64,24 @@ impl Sample {
 
     /// All edges, at the level that they need.
     pub(super) fn kept(&self, control: &Control) -> Result<Kept> {
-        self.state.settled(self.packer(Simd::best(), control))
+        self.state.settled(self.packer(Machine::one_thread(), control))
     }
 
-    fn packer<'a>(&self, simd: Simd, control: &'a Control) -> Packer<'a> {
-        Packer { parameters: self.parameters, simd, control }
+    fn encode(&self, patterns: &[Pattern]) -> Result<Vec<u8>> {
+        let kept = self.kept(&Control::default())?;
+        Envelope::seal(2, Kind::Sample, |out| {
+            format_2::write(out, &self.parameters, patterns, self.totals(), &kept)
+        })
+    }
+
+    fn packer<'a>(&self, machine: Machine, control: &'a Control) -> Packer<'a> {
+        Packer { parameters: self.parameters, machine, control }
     }
 
     /// Adds the states whose flag is false, and subtracts the others.
     fn add_states(&mut self, states: &[(&State, bool)]) -> Result<()> {
         let control = Control::default();
-        let packer = self.packer(Simd::best(), &control);
+        let packer = self.packer(Machine::one_thread(), &control);
         let (mut kept, mut totals) = (self.state.gathered(packer)?, self.state.totals);
         for &(state, subtract) in states {
             totals = totals.combined(state.totals, subtract)?;
@@ -113,17 +119,12 @@ impl Sketch for Sample {
     }
 
     fn equals(&self, other: &Self) -> Result<bool> {
-        let control = Control::default();
-        Ok(self.parameters == other.parameters
-            && self.totals() == other.totals()
-            && self.kept(&control)? == other.kept(&control)?)
+        let stored = |sample: &Self| sample.encode(&[]);
+        Ok(self.parameters == other.parameters && stored(self)? == stored(other)?)
     }
 
     fn to_bytes(&self) -> Result<Vec<u8>> {
-        let kept = self.kept(&Control::default())?;
-        Envelope::seal(2, Kind::Sample, |out| {
-            format_2::write(out, &self.parameters, &self.patterns, self.totals(), &kept)
-        })
+        self.encode(&self.patterns)
     }
 
     fn is_settled(&self) -> bool {
@@ -136,7 +137,7 @@ impl Sketch for Sample {
 
     fn update(&mut self, batch: &Batch, machine: Machine) -> Result<()> {
         let control = Control::default();
-        self.state.update(batch, self.packer(machine.simd, &control), machine)
+        self.state.update(batch, self.packer(machine, &control))
     }
 
     fn combine(&mut self, other: &Self, subtract: bool) -> Result<()> {
@@ -156,7 +157,7 @@ impl Sketch for Sample {
     }
 
     fn filled(self, batch: &Batch, machine: Machine, control: &Control) -> Result<Self> {
-        let state = self.state.after_long(batch, self.packer(machine.simd, control), machine)?;
+        let state = self.state.after_long(batch, self.packer(machine, control))?;
         Ok(Self { state, ..self })
     }
 

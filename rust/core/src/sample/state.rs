@@ -10,7 +10,6 @@ use super::parameters::Parameters;
 use super::sieve::Sieve;
 use crate::Result;
 use crate::input::Batch;
-use crate::runtime::Machine;
 use crate::sketch::Totals;
 
 /// While a batch is read, one edge may be loose for every so many bytes of memory.
@@ -28,7 +27,7 @@ pub struct State {
 
 impl State {
     pub fn empty(ordered: bool) -> Self {
-        let packed = Arc::new(Packed { ordered, ..Packed::default() });
+        let packed = Arc::new(Packed::new(Vec::new(), ordered));
         Self::packed(Kept { level: Level::WHOLE, packed }, Totals::default())
     }
 
@@ -58,10 +57,10 @@ impl State {
     }
 
     /// Adds a batch, whole or not at all.
-    pub fn update(&mut self, batch: &Batch, packer: Packer, machine: Machine) -> Result<()> {
+    pub fn update(&mut self, batch: &Batch, packer: Packer) -> Result<()> {
         let (kept, mark, totals) = (self.kept.clone(), self.loose.mark(), self.totals);
         let mut first_loose = None;
-        let result = self.add(batch, packer, machine, &mut first_loose);
+        let result = self.add(batch, packer, &mut first_loose);
         if result.is_err() {
             (self.kept, self.totals) = (kept, totals);
             if let Some(loose) = first_loose {
@@ -77,7 +76,7 @@ impl State {
     ///
     /// The edges that lower levels would keep are then never sorted. If the batch outgrows the
     /// level that was guessed, it would have outgrown those too. If not, it is read again.
-    pub fn after_long(&self, batch: &Batch, packer: Packer, machine: Machine) -> Result<Self> {
+    pub fn after_long(&self, batch: &Batch, packer: Packer) -> Result<Self> {
         let insertions = if batch.negated { 0.0 } else { batch.len() as f64 };
         let mut bytes_per_rate = self.kept.packed.nbytes() as f64 / self.kept.level.rate()
             + HOPEFUL_EDGE_BYTES * insertions;
@@ -89,13 +88,9 @@ impl State {
             let mut state = if guess == least {
                 self.try_clone()?
             } else {
-                let kept = self.gathered(packer)?;
-                Self::packed(
-                    packer.pack(packer.thinned(&kept, guess), guess, &kept, 0)?,
-                    self.totals,
-                )
+                Self::packed(packer.thinned(&self.gathered(packer)?, guess)?, self.totals)
             };
-            state.update(batch, packer, machine)?;
+            state.update(batch, packer)?;
             if guess == least {
                 return Ok(state);
             }
@@ -114,14 +109,14 @@ impl State {
         &mut self,
         batch: &Batch,
         packer: Packer,
-        machine: Machine,
         first_loose: &mut Option<Loose>,
     ) -> Result<()> {
         let (parameters, mut next) = (packer.parameters, 0);
         let limit = parameters.memory() / BYTES_PER_LOOSE_EDGE;
         while next < batch.len() {
             packer.control.check()?;
-            let sieve = Sieve { batch, parameters, level: self.kept.level, machine };
+            let sieve =
+                Sieve { batch, parameters, level: self.kept.level, machine: packer.machine };
             let (end, added) = sieve.pass(next, limit, &mut self.loose)?;
             (next, self.totals) = (end, self.totals.combined(added, false)?);
             if self.loose.edges() >= limit || (next == batch.len() && self.must_pack(0, parameters))

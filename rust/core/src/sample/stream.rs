@@ -1,11 +1,16 @@
 //! Sorted edges that pass by a block at a time, so that no step holds a sample unpacked.
 
+use std::ops::RangeInclusive;
+
 use super::level::{Hashes, Level};
 use crate::hash::{BLOCK, GRANULE};
 use crate::{Error, Result};
 
 /// A source, a target, and the bits of a signed multiplicity that is not 0.
 pub type Entry = [u64; 3];
+
+/// The edges with these sources are the work of one task.
+pub type Sources = RangeInclusive<u64>;
 
 #[inline(always)]
 pub fn multiplicity(entry: &Entry) -> i64 {
@@ -37,6 +42,28 @@ pub trait Stream {
 /// Hashes the first `len` entries of `block`.
 pub fn hash_block(hashes: &mut Hashes, block: &[Entry; BLOCK], len: usize) {
     hashes.compute(&block[..len.next_multiple_of(GRANULE)]);
+}
+
+/// The edges of a stream that have one of `sources`.
+pub struct Within<S> {
+    pub stream: S,
+    pub sources: Sources,
+}
+
+impl<S: Stream> Stream for Within<S> {
+    fn fill(&mut self, block: &mut [Entry; BLOCK]) -> Result<usize> {
+        loop {
+            let len = self.stream.fill(block)?;
+            let first = block[..len].partition_point(|entry| entry[0] < *self.sources.start());
+            if first < len || len == 0 {
+                let end = block[..len].partition_point(|entry| entry[0] <= *self.sources.end());
+                if first > 0 {
+                    block.copy_within(first..end, 0);
+                }
+                return Ok(end - first);
+            }
+        }
+    }
 }
 
 /// A stream with its signs changed, if `negated` is set.

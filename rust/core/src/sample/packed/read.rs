@@ -1,7 +1,7 @@
 //! Unpacking edges.
 
 use super::number::{self, unzigzag};
-use super::{COMMON_MULTIPLICITIES, Form, Packed, SHORT_ROW};
+use super::segment::{COMMON_MULTIPLICITIES, Form, SHORT_ROW, Segment};
 use crate::Result;
 use crate::hash::BLOCK;
 use crate::sample::bytes::load;
@@ -51,21 +51,31 @@ impl Row {
 }
 
 pub struct Reader<'a> {
-    packed: &'a Packed,
+    heads: &'a [u8],
+    bodies: &'a [u8],
+    ordered: bool,
     in_heads: usize,
     in_bodies: usize,
     row: Row,
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(packed: &'a Packed) -> Self {
-        Self { packed, in_heads: 0, in_bodies: 0, row: Row { source: u64::MAX, ..Row::default() } }
+    /// A first head with the gap 0 stands for `least_source`.
+    pub fn new(heads: &'a [u8], bodies: &'a [u8], least_source: u64, ordered: bool) -> Self {
+        let row = Row { source: least_source.wrapping_sub(1), ..Row::default() };
+        Self { heads, bodies, ordered, in_heads: 0, in_bodies: 0, row }
+    }
+}
+
+impl Segment {
+    pub(super) fn reader(&self, ordered: bool) -> Reader<'_> {
+        Reader::new(&self.heads, &self.bodies, self.first_source, ordered)
     }
 }
 
 impl Stream for Reader<'_> {
     fn fill(&mut self, block: &mut [Entry; BLOCK]) -> Result<usize> {
-        let (heads, bodies) = (&self.packed.heads[..], &self.packed.bodies[..]);
+        let (heads, bodies) = (self.heads, self.bodies);
         let (mut row, mut in_heads, mut in_bodies) = (self.row, self.in_heads, self.in_bodies);
         let mut len = 0;
         while len < BLOCK && in_bodies < bodies.len() {
@@ -77,7 +87,7 @@ impl Stream for Reader<'_> {
                 }
                 let form = Form { counted: tag & 4 != 0, raw: tag & 8 != 0 };
                 let source = row.source.wrapping_add(gap).wrapping_add(1);
-                row = Row::new(source, row_len, form, self.packed.ordered);
+                row = Row::new(source, row_len, form, self.ordered);
             }
             block[len] = row.next(bodies, &mut in_bodies);
             len += 1;
@@ -94,5 +104,26 @@ impl Stream for Reader<'_> {
         }
         (self.row, self.in_heads, self.in_bodies) = (row, in_heads, in_bodies);
         Ok(len)
+    }
+}
+
+/// One reader after another.
+pub struct Chain<'a, Parts> {
+    pub parts: Parts,
+    pub current: Option<Reader<'a>>,
+}
+
+impl<'a, Parts: Iterator<Item = Reader<'a>>> Stream for Chain<'a, Parts> {
+    fn fill(&mut self, block: &mut [Entry; BLOCK]) -> Result<usize> {
+        loop {
+            let len = self.current.as_mut().map_or(Ok(0), |reader| reader.fill(block))?;
+            if len > 0 {
+                return Ok(len);
+            }
+            self.current = self.parts.next();
+            if self.current.is_none() {
+                return Ok(0);
+            }
+        }
     }
 }

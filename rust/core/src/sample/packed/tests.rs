@@ -18,9 +18,8 @@ impl Stream for Listed<'_> {
 /// Packs `edges`, checks that they come back, and returns their size.
 fn round_trip(edges: &BTreeMap<[u64; 2], i64>, ordered: bool) -> usize {
     let entries: Vec<_> = edges.iter().map(|(&[u, v], &count)| [u, v, count as u64]).collect();
-    let like = Packed { ordered, ..Packed::default() };
-    let packed =
-        Packed::collect(Listed(&entries), &like, 0, Simd::best(), &Control::default()).unwrap();
+    let segments = segments_of(Listed(&entries), ordered, Simd::best(), &Control::default());
+    let packed = Packed::new(segments.unwrap(), ordered);
     let mut unpacked = Vec::new();
     let keep = |block: &[Entry; BLOCK], len| {
         unpacked.extend_from_slice(&block[..len]);

@@ -5,9 +5,8 @@
 
 use super::number::{self, REACH, zigzag};
 use super::read::Row;
-use super::{COMMON_MULTIPLICITIES, Form, Packed, SHORT_ROW};
+use super::segment::{COMMON_MULTIPLICITIES, Form, SHORT_ROW, Segment};
 use crate::Result;
-use crate::runtime::buffer::reserved;
 use crate::runtime::simd::Simd;
 use crate::sample::bytes::grow;
 use crate::sample::stream::{Entry, multiplicity};
@@ -120,30 +119,39 @@ impl Open {
     }
 }
 
+/// Writes one segment.
+#[derive(Default)]
 pub struct Writer {
     heads: Output,
     bodies: Output,
     rewritten: Output,
     row: Open,
-    totals: Packed,
+    ordered: bool,
+    /// All but its bytes.
+    segment: Segment,
 }
 
 impl Writer {
-    pub fn new(like: &Packed, more: usize) -> Result<Self> {
-        let output = |bytes| reserved(bytes).map(|bytes| Output { bytes, len: 0 });
-        Ok(Self {
-            heads: output(like.heads.len() + more / 4)?,
-            bodies: output(like.bodies.len() + more)?,
-            rewritten: Output::default(),
-            row: Open { source: u64::MAX, ..Open::default() },
-            totals: Packed { ordered: like.ordered, ..Packed::default() },
-        })
+    pub fn new(ordered: bool) -> Self {
+        Self { ordered, ..Self::default() }
+    }
+
+    pub fn nbytes(&self) -> usize {
+        self.heads.len + self.bodies.len
+    }
+
+    /// That of the last entry.
+    pub fn source(&self) -> u64 {
+        self.row.source
     }
 
     pub fn push(&mut self, mut entries: &[Entry], simd: Simd) -> Result<()> {
-        self.totals.edges += entries.len();
+        self.segment.edges += entries.len();
         while let Some(entry) = entries.first() {
-            if entry[0] != self.row.source || self.row.len == 0 {
+            if self.row.len == 0 {
+                self.segment.first_source = entry[0];
+                self.row = Open { source_gap: 0, ..self.row.next(entry[0], 0) };
+            } else if entry[0] != self.row.source {
                 self.close_row()?;
                 self.row = self.row.next(entry[0], self.bodies.len);
             } else if multiplicity(entry) != 1 && !self.row.form.counted {
@@ -162,20 +170,21 @@ impl Writer {
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<Packed> {
+    /// `None` if there were no entries.
+    pub fn finish(mut self) -> Result<Option<Segment>> {
+        if self.row.len == 0 {
+            return Ok(None);
+        }
         self.close_row()?;
-        Ok(Packed {
-            heads: self.heads.into_bytes(),
-            bodies: self.bodies.into_bytes(),
-            ..self.totals
-        })
+        let (heads, bodies) = (self.heads.into_bytes(), self.bodies.into_bytes());
+        Ok(Some(Segment { heads, bodies, last_source: self.row.source, ..self.segment }))
     }
 
     /// Returns the number of entries that were written.
     #[inline(always)]
     fn write_until_a_row_changes_form(&mut self, entries: &[Entry]) -> usize {
         let (mut heads, mut bodies) = (self.heads.cursor(), self.bodies.cursor());
-        let (mut row, ordered, mut written) = (self.row, self.totals.ordered, 0);
+        let (mut row, ordered, mut written) = (self.row, self.ordered, 0);
         while let Some(entry) = entries.get(written) {
             if entry[0] != row.source {
                 if row.is_wide(bodies.at) {
@@ -189,8 +198,8 @@ impl Writer {
                     break;
                 }
                 row.form.counted = true;
-                self.totals.largest = self.totals.largest.max(multiplicity(entry).unsigned_abs());
-                self.totals.has_deficit |= multiplicity(entry) < 0;
+                self.segment.largest = self.segment.largest.max(multiplicity(entry).unsigned_abs());
+                self.segment.has_deficit |= multiplicity(entry) < 0;
             }
             let gap = row.advance(entry[1], ordered);
             bodies.edge(Form { raw: false, ..row.form }, gap, entry);
@@ -216,18 +225,16 @@ impl Writer {
                 self.replace_body(form)?;
             }
         }
-        if self.row.len > 0 {
-            self.heads.make_room(1)?;
-            let mut heads = self.heads.cursor();
-            heads.head(&self.row);
-            self.heads.len = heads.at;
-        }
+        self.heads.make_room(1)?;
+        let mut heads = self.heads.cursor();
+        heads.head(&self.row);
+        self.heads.len = heads.at;
         Ok(())
     }
 
     /// Puts the body of the row, in another form, into `rewritten`.
     fn rewrite(&mut self, form: Form) -> Result<()> {
-        let (row, ordered) = (self.row, self.totals.ordered);
+        let (row, ordered) = (self.row, self.ordered);
         let (mut old, mut at) = (Row::new(row.source, row.len, row.form, ordered), row.body_start);
         let mut new = row.next(row.source, 0);
         self.rewritten.len = 0;
