@@ -1,68 +1,37 @@
 //! A sketch that many Python threads use at once.
 //!
-//! Readers take a snapshot and let go of the lock; a writer copies the sketch only if a snapshot is
-//! still in use. So no thread holds two locks, or holds one while it waits for the interpreter.
+//! Its lock is taken only away from the interpreter. So no thread holds two locks, or holds one
+//! while it waits for the interpreter.
 
-use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Duration;
+use std::sync::Arc;
 
 use motifsketch_core::Result;
+use motifsketch_core::runtime::fork;
+use motifsketch_core::runtime::shared::{Locked, SharedCell};
 use motifsketch_core::sketch::Sketch;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use crate::errors::OrRaise;
 
-/// The threads that hold a sketch's lock or wait for one.
-static LOCKERS: AtomicUsize = AtomicUsize::new(0);
-
-struct Locker;
-
-impl Locker {
-    fn new(_attached: Python) -> Self {
-        LOCKERS.fetch_add(1, SeqCst);
-        Self
-    }
-}
-
-impl Drop for Locker {
-    fn drop(&mut self) {
-        LOCKERS.fetch_sub(1, SeqCst);
-    }
-}
-
-/// Runs before a fork, whose child could otherwise inherit a lock that nobody will release. It
-/// keeps the interpreter meanwhile, so that no new locker can start.
-#[pyfunction]
-pub fn wait_until_unlocked() {
-    while LOCKERS.load(SeqCst) > 0 {
-        std::thread::sleep(Duration::from_micros(200));
-    }
-}
-
-pub struct Shared<S>(Mutex<Arc<S>>);
+pub struct Shared<S>(SharedCell<S>);
 
 impl<S: Sketch> Shared<S> {
     pub fn new(sketch: impl Into<Arc<S>>) -> Self {
-        Self(Mutex::new(sketch.into()))
+        Self(SharedCell::new(sketch.into()))
     }
 
-    fn locked<R: Send>(&self, py: Python, work: impl FnOnce(&mut Arc<S>) -> R + Send) -> R {
-        let locker = Locker::new(py);
-        py.detach(|| {
-            let result = work(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner));
-            drop(locker);
-            result
-        })
+    fn locked<R: Send>(&self, py: Python, work: impl FnOnce(Locked<S>) -> R + Send) -> R {
+        py.detach(|| self.0.locked(work))
     }
 
     /// For what takes no time. Unlike a snapshot, it never makes a writer copy the sketch.
     pub fn peek<R: Send>(&self, py: Python, look: impl FnOnce(&S) -> R + Send) -> R {
-        self.locked(py, |sketch| look(sketch))
+        self.locked(py, |sketch| look(&sketch.snapshot()))
     }
 
     pub fn snapshot(&self, py: Python) -> Arc<S> {
-        self.locked(py, |sketch| sketch.clone())
+        self.locked(py, |sketch| sketch.snapshot())
     }
 
     /// A snapshot for which no work has been put off.
@@ -79,18 +48,12 @@ impl<S: Sketch> Shared<S> {
         instead: impl FnOnce(&S) -> Result<Option<R>> + Send,
         change: impl FnOnce(&mut S) -> Result<()> + Send,
     ) -> PyResult<Option<R>> {
-        let result = self.locked(py, |shared| {
-            if let Some(other) = instead(shared)? {
-                return Ok(Some(other));
+        let result = self.locked(py, |sketch| {
+            let other = instead(&sketch.snapshot())?;
+            if other.is_none() {
+                sketch.change(S::try_clone, change)?;
             }
-            if let Some(sketch) = Arc::get_mut(shared) {
-                change(sketch)?;
-            } else {
-                let mut copy = shared.try_clone()?;
-                change(&mut copy)?;
-                *shared = Arc::new(copy);
-            }
-            Ok(None)
+            Ok(other)
         });
         result.or_raise()
     }
@@ -105,6 +68,29 @@ impl<S: Sketch> Shared<S> {
     }
 }
 
+#[pyfunction]
+fn before_fork(py: Python) {
+    py.detach(fork::before);
+}
+
+#[pyfunction]
+fn after_fork_in_parent() {
+    fork::after_in_parent();
+}
+
+#[pyfunction]
+fn after_fork_in_child() {
+    fork::after_in_child();
+}
+
+/// Registers the hooks for forks, where the system has them.
 pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(wait_until_unlocked, module)?)
+    let Some(register) = module.py().import("os")?.getattr_opt("register_at_fork")? else {
+        return Ok(());
+    };
+    let hooks = PyDict::new(module.py());
+    hooks.set_item("before", wrap_pyfunction!(before_fork, module)?)?;
+    hooks.set_item("after_in_parent", wrap_pyfunction!(after_fork_in_parent, module)?)?;
+    hooks.set_item("after_in_child", wrap_pyfunction!(after_fork_in_child, module)?)?;
+    register.call((), Some(&hooks)).map(drop)
 }

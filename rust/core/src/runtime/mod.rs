@@ -2,7 +2,9 @@
 
 pub(crate) mod buffer;
 pub mod control;
+pub mod fork;
 pub(crate) mod parallel;
+pub mod shared;
 pub mod simd;
 
 pub use buffer::check_available;

@@ -1,0 +1,81 @@
+//! Surviving `fork`, whose child has the parent's memory but none of its other threads.
+//!
+//! A thread that was at work leaves two things behind in the child: a lock that nobody will
+//! release, and data that is half changed. [`ProcessLock`] deals with the first, and [`ForkDelay`]
+//! with the second.
+
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+use std::{process, thread};
+
+use arc_swap::ArcSwapOption;
+
+/// A lock that is free again in a forked child, whoever held it in the parent.
+pub(crate) struct ProcessLock(ArcSwapOption<OwnedMutex>);
+
+struct OwnedMutex {
+    process: u32,
+    mutex: Mutex<()>,
+}
+
+impl ProcessLock {
+    pub const fn new() -> Self {
+        Self(ArcSwapOption::const_empty())
+    }
+
+    pub fn with<R>(&self, work: impl FnOnce() -> R) -> R {
+        let process = process::id();
+        loop {
+            let current = self.0.load_full();
+            if let Some(ours) = current.as_ref().filter(|owned| owned.process == process) {
+                let _held = ours.mutex.lock().unwrap_or_else(PoisonError::into_inner);
+                return work();
+            }
+            let fresh = Arc::new(OwnedMutex { process, mutex: Mutex::new(()) });
+            self.0.compare_and_swap(&current, Some(fresh));
+        }
+    }
+}
+
+/// The forks that have been announced, in units of [`ONE_FORK`], plus the delays that are held.
+static STATE: AtomicU64 = AtomicU64::new(0);
+const ONE_FORK: u64 = 1 << 32;
+
+/// While one is held, the process does not fork. Its holder must need nothing that a forking
+/// thread could hold, such as Python's interpreter.
+pub(crate) struct ForkDelay(());
+
+impl ForkDelay {
+    /// None if a fork has been announced. Waiting for that fork could deadlock, because its other
+    /// hooks may yet wait for a lock that this thread holds.
+    pub fn try_new() -> Option<Self> {
+        let one_more = |state| (state < ONE_FORK).then_some(state + 1);
+        STATE.fetch_update(SeqCst, SeqCst, one_more).ok().map(|_| Self(()))
+    }
+}
+
+impl Drop for ForkDelay {
+    fn drop(&mut self) {
+        STATE.fetch_sub(1, SeqCst);
+    }
+}
+
+/// Announces a fork, and waits for the work that must not be caught by it.
+pub fn before() {
+    STATE.fetch_add(ONE_FORK, SeqCst);
+    while !STATE.load(SeqCst).is_multiple_of(ONE_FORK) {
+        thread::sleep(Duration::from_micros(200));
+    }
+}
+
+/// Ends a fork in the parent.
+pub fn after_in_parent() {
+    // There is nothing to end if the hooks were registered in the middle of this fork.
+    let _ = STATE.fetch_update(SeqCst, SeqCst, |state| state.checked_sub(ONE_FORK));
+}
+
+/// Ends a fork in the child, and with it those that the parent's other threads had announced.
+pub fn after_in_child() {
+    STATE.store(0, SeqCst);
+}
