@@ -26,9 +26,6 @@ DEFAULT_MAX_BYTES = "1GiB"
 # Other subclasses may carry a mask or a meaning that Rust would not see.
 _PLAIN = frozenset({np.ndarray, np.memmap, type(None)})
 
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(before=_native.wait_until_unlocked)
-
 Native = TypeVar("Native", bound="_Sketch")
 
 

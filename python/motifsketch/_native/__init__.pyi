@@ -5,7 +5,6 @@ from ._exact import *  # noqa: F403
 from ._patterns import *  # noqa: F403
 from ._sample import *  # noqa: F403
 from ._sample_counts import *  # noqa: F403
-from ._shared import *  # noqa: F403
 from ._sketch import *  # noqa: F403
 
 __version__: str
