@@ -11,6 +11,12 @@ import numpy as np
 from motifsketch._support.gamma import gamma_quantile
 from motifsketch._support.student import two_sided_quantile
 
+# The halvings err with a heavy upper tail, so each is worth less than one degree of freedom. These
+# shares, and the size of the clump below, were fitted on other seeds than the accuracy study uses.
+_FREEDOM_BELOW, _FREEDOM_ABOVE = 5 / 16, 8 / 16
+# Those of a diamond. Larger patterns have more, but only in cliques, which are rarer still.
+_MOST_COPIES_PER_SET = 6
+
 
 @dataclass(frozen=True)
 class Tally:
@@ -59,14 +65,23 @@ class Spread:
         """Never 0: a sample in which nothing was found is taken to have just missed one copy."""
         return max(self.alone + self.together, self.weight * (self.weight - 1))
 
-    def bounds(self, confidence: float) -> tuple[float, float]:
-        """The gamma interval of Fay and Feuer, which allows for errors that are skewed upwards."""
-        widening = two_sided_quantile(confidence, self.halvings)
-        widening /= two_sided_quantile(confidence, math.inf)
-        value, tail = max(self.value, 0.0), (1 - confidence) / 2
-        variance = (self.alone + self.together) * widening**2
-        # One more clump of copies than was seen, so that a count of 0 has a bound too.
-        clump = max(self.weight, variance / max(value, math.sqrt(variance), 1.0))
-        low = gamma_quantile(value, variance, tail, upper=False)
-        high = gamma_quantile(value + clump, variance + clump**2, tail, upper=True)
+    def bounds(self, confidence: float, copies_per_set: int = 1) -> tuple[float, float]:
+        """The gamma interval of Fay and Feuer, which allows for errors that are skewed upwards.
+
+        `copies_per_set` is the most copies that one set of vertices can hold.
+        """
+        value, variance = max(self.value, 0.0), self.alone + self.together
+        tail, normal = (1 - confidence) / 2, two_sided_quantile(confidence, math.inf)
+        below, above = (
+            variance * (two_sided_quantile(confidence, share * self.halvings) / normal) ** 2
+            for share in (_FREEDOM_BELOW, _FREEDOM_ABOVE)
+        )
+        # One more clump of copies than was seen, so that a count of 0 has a bound too. The fewer
+        # were seen, the likelier it is that the largest was missed.
+        seen = above / max(value, math.sqrt(above), 1.0)
+        noise = min(math.sqrt(variance) / max(value, 1.0), 1.0)
+        least = self.weight * min(copies_per_set, _MOST_COPIES_PER_SET)
+        clump = max(least, seen * min(1 + 4 * noise**3, 2))
+        low = gamma_quantile(value, below, tail, upper=False)
+        high = gamma_quantile(value + clump, above + clump**2, tail, upper=True)
         return min(low, value), max(high, value)
