@@ -9,10 +9,13 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from motifsketch import _native
+from motifsketch._support.progress import watched
 from motifsketch._support.units import format_bytes
 from motifsketch.errors import ParameterError
 from motifsketch.pattern import Pattern
@@ -24,6 +27,8 @@ _DEFAULT_WORK = 1e12
 _SPARSE_DIM, _DENSE_DIM = 16, 2
 # Beside cycles and trees, other patterns get at most this share of the memory.
 _SIDE_SHARE = 0.25
+# So many are sized before a progress bar would appear, so its library need not be imported.
+_FEW_PATTERNS = 8
 
 
 @dataclass(frozen=True)
@@ -56,12 +61,12 @@ class Bank:
             entries, reals = 1, int(self.order == 2)
         else:
             entries, reals = self.order // 2 + 1, 2 - self.order % 2
-        model = self.model
+        patterns = frozenset(self.patterns)
         return math.fsum(
             count * coefficient * self.colors**power
             for real, count in ((True, reals), (False, entries - reals))
             if count
-            for power, coefficient in enumerate(_entry_cost(model, real))
+            for power, coefficient in enumerate(_entry_cost(patterns, self.paper_layout, real))
         )
 
     @property
@@ -85,12 +90,22 @@ class Bank:
 # The caches hold the models of one sketch: for each pattern alone, and for each bank.
 @lru_cache(maxsize=2 * _native.MAX_PATTERNS)
 def _model(patterns: frozenset[Pattern], paper_layout: bool) -> _native.BankModel:
-    return _native.BankModel([pattern._native for pattern in patterns], paper_layout)
+    with _watched("labelling the patterns", patterns) as report:
+        return _native.BankModel([pattern._native for pattern in patterns], paper_layout, report)
 
 
 @lru_cache(maxsize=4 * _native.MAX_PATTERNS)
-def _entry_cost(model: _native.BankModel, real: bool) -> list[float]:
-    return model.entry_cost(real)
+def _entry_cost(patterns: frozenset[Pattern], paper_layout: bool, real: bool) -> list[float]:
+    """The coefficients of 1, C, C², … in the work for one real or complex entry."""
+    model = _model(patterns, paper_layout)
+    with _watched("planning the final step", patterns) as report:
+        return model.entry_cost(real, report)
+
+
+def _watched(
+    task: str, patterns: frozenset[Pattern]
+) -> AbstractContextManager[Callable[[float], object] | None]:
+    return watched(task, None if len(patterns) > _FEW_PATTERNS else False, way_out="")
 
 
 def default_dim(pattern: Pattern) -> int:
@@ -109,34 +124,62 @@ def choose_banks(
     replicas: int = 1,
 ) -> tuple[Bank, ...]:
     """Groups `patterns` into banks and sizes them. Explicit `colors` override `memory`."""
+    if len(patterns) > _native.MAX_PATTERNS:
+        raise ParameterError(f"a sketch holds from 1 to {_native.MAX_PATTERNS} patterns")
     budget = min(memory, _native.MAX_COUNTERS) // replicas
-    groups: dict[tuple[int, int], list[Pattern]] = defaultdict(list)
-    for pattern in sorted(patterns, key=lambda pattern: pattern.edges):
-        order = roots or dim or default_dim(pattern)
-        alone = Bank((pattern,), paper_layout, 0, order, roots is not None).filling(budget)
-        # A pattern with a costly final step must not hold down the colors of the others.
-        cap = alone.colors if colors else alone.capped(replicas).colors
-        groups[cap if cap < alone.colors else 0, -order].append(pattern)
-    banks = [
-        Bank(tuple(members), paper_layout, colors or 0, -negative_order, roots is not None)
-        for (_, negative_order), members in sorted(groups.items())
-    ]
-    if colors:
-        return tuple(banks)
+    with _watched("sizing the sketch", patterns) as report:
 
-    has_main_bank = all(default_dim(pattern) == _SPARSE_DIM for pattern in banks[0].patterns)
-    side_budget = budget * _SIDE_SHARE / max(len(banks) - 1, 1)
-    # The first bank is sized last, and gets what the others leave.
-    for index in reversed(range(len(banks))):
-        share = side_budget if index and has_main_bank else budget / (index + 1)
-        bank = banks[index].filling(share)
-        while not (dim or roots) and bank.order > 2 and bank.colors < 2 * bank.order:
-            bank = replace(bank, order=bank.order // 2).filling(share)
-        if bank.colors < bank.least_colors:
-            raise ParameterError(
-                f"memory={format_bytes(memory)} is too small: {bank.patterns[0]} gets "
-                f"{bank.colors} colors from it, and needs at least {bank.least_colors}"
-            )
-        banks[index] = bank.capped(replicas)
-        budget -= banks[index].counters
-    return tuple(banks)
+        def reported(parts: list[Bank], done: float) -> Iterator[Bank]:
+            """Going through `parts` is half the work."""
+            for part in parts:
+                yield part
+                done += len(part.patterns) / len(patterns) / 2
+                if report:
+                    report(min(done, 1.0))
+
+        alone = [
+            Bank((each,), paper_layout, 0, roots or dim or default_dim(each), roots is not None)
+            for each in sorted(patterns, key=lambda pattern: pattern.edges)
+        ]
+        groups: dict[tuple[int, int], list[Pattern]] = defaultdict(list)
+        for bank in reported(alone, done=0):
+            cap = 0 if colors else _cap(bank.filling(budget), replicas)
+            groups[cap, -bank.order].extend(bank.patterns)
+        banks = [
+            Bank(tuple(members), paper_layout, colors or 0, -negative_order, roots is not None)
+            for (_, negative_order), members in sorted(groups.items())
+        ]
+        if colors:
+            return tuple(banks)
+        has_main_bank = all(default_dim(pattern) == _SPARSE_DIM for pattern in banks[0].patterns)
+        side_budget = budget * _SIDE_SHARE / max(len(banks) - 1, 1)
+        sized: list[Bank] = []
+        # The first bank is sized last, and gets what the others leave.
+        for bank in reported(banks[::-1], done=0.5):
+            left = len(banks) - len(sized)
+            share = side_budget if left > 1 and has_main_bank else budget / left
+            filled = _filled(bank, share, memory, may_lower_dim=not (dim or roots))
+            sized.insert(0, filled.capped(replicas))
+            budget -= sized[0].counters
+        return tuple(sized)
+
+
+def _cap(alone: Bank, replicas: int) -> int:
+    """The colors that work allows a pattern, or 0 if memory is its tighter limit.
+
+    Patterns share a bank only if this is equal, so that a costly one does not hold down the others.
+    """
+    cap = alone.capped(replicas).colors
+    return cap if cap < alone.colors else 0
+
+
+def _filled(bank: Bank, share: float, memory: int, *, may_lower_dim: bool) -> Bank:
+    bank = bank.filling(share)
+    while may_lower_dim and bank.order > 2 and bank.colors < 2 * bank.order:
+        bank = replace(bank, order=bank.order // 2).filling(share)
+    if bank.colors < bank.least_colors:
+        raise ParameterError(
+            f"memory={format_bytes(memory)} is too small: {bank.patterns[0]} gets "
+            f"{bank.colors} colors from it, and needs at least {bank.least_colors}"
+        )
+    return bank

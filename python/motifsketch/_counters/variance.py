@@ -91,7 +91,8 @@ class Sums:
         #: By replica, entry and color: the same from each entry alone, for all orbits together.
         self._by_entry: Floats = scale * by_color.sum(axis=2)
         self.unbiased: float = float(self._by_orbit.sum()) / pattern.vertices / replicas
-        power = float((sums.noise_power.reshape(replicas, entries) @ self._weights).mean())
+        squares = sums.mean_squares.reshape(replicas, entries, -1)
+        power = float((squares[:, :, sums.edge_tables].prod(axis=2) @ self._weights).mean())
         tuples = math.perm(bank.colors, pattern.vertices)
         self._top = sums.table_symmetries / effective_dim(bank) * scale**2 * tuples * power
 

@@ -73,32 +73,40 @@ impl Pattern {
         self.edges.iter().filter(|&&(a, b)| a == vertex || b == vertex).count()
     }
 
-    /// Every renumbering that keeps the edges. There are auto(H) of them.
+    /// The paper's auto(H): the number of renumberings that keep the edges.
+    pub fn automorphism_count(&self) -> usize {
+        let mut count = 0;
+        self.for_each_automorphism(|_| count += 1);
+        count
+    }
+
+    /// Those renumberings themselves.
     pub fn automorphisms(&self) -> Vec<Permutation> {
+        let mut found = Vec::with_capacity(self.automorphism_count());
+        self.for_each_automorphism(|map| found.push(*map));
+        found
+    }
+
+    pub(crate) fn for_each_automorphism(&self, mut visit: impl FnMut(&Permutation)) {
         let own = self.edge_set(&identity());
-        let degrees: Vec<_> = (0..self.vertices).map(|vertex| self.degree(vertex)).collect();
-        let mut found = Vec::new();
+        let degrees: Permutation = std::array::from_fn(|vertex| self.degree(vertex));
         for_each_permutation(
             self.vertices,
             |old, new| degrees[old] == degrees[new],
             |map| {
                 if self.edge_set(map) == own {
-                    found.push(*map);
+                    visit(map);
                 }
             },
         );
-        found
     }
 
     /// For each vertex, the number of its orbit under the automorphisms, counted from 0.
     pub fn orbits(&self) -> Vec<usize> {
-        let automorphisms = self.automorphisms();
-        let mut orbits: Vec<usize> = Vec::new();
-        for vertex in 0..self.vertices {
-            let earlier = automorphisms.iter().find_map(|map| orbits.get(map[vertex]).copied());
-            orbits.push(earlier.unwrap_or(orbits.iter().max().map_or(0, |last| last + 1)));
-        }
-        orbits
+        let mut least = identity();
+        self.for_each_automorphism(|map| least = std::array::from_fn(|v| least[v].min(map[v])));
+        let orbits_before = |vertex: usize| (0..least[vertex]).filter(|&v| least[v] == v).count();
+        (0..self.vertices).map(orbits_before).collect()
     }
 
     /// The renumbered adjacency matrix as bits, the first cell highest.

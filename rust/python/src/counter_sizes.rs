@@ -96,9 +96,14 @@ pub struct BankModel(Bank);
 #[pymethods]
 impl BankModel {
     #[new]
-    fn new(py: Python, patterns: Vec<Pattern>, paper_layout: bool) -> PyResult<Self> {
+    fn new(
+        py: Python,
+        patterns: Vec<Pattern>,
+        paper_layout: bool,
+        progress: Option<Py<PyAny>>,
+    ) -> PyResult<Self> {
         let (patterns, layout) = (unwrapped(patterns), layout(paper_layout));
-        supervise(py, None, |control| Bank::new(&patterns, layout, control)).map(Self)
+        supervise(py, progress, |control| Bank::new(&patterns, layout, control)).map(Self)
     }
 
     fn sized(&self, colors: usize, order: u32, roots: bool) -> PyResult<SizedBank> {
@@ -114,8 +119,13 @@ impl BankModel {
     }
 
     /// See [`sizing_cost::entry_cost`].
-    fn entry_cost(&self, py: Python, real: bool) -> PyResult<sizing_cost::Polynomial> {
-        supervise(py, None, |control| sizing_cost::entry_cost(&self.0, real, control))
+    fn entry_cost(
+        &self,
+        py: Python,
+        real: bool,
+        progress: Option<Py<PyAny>>,
+    ) -> PyResult<sizing_cost::Polynomial> {
+        supervise(py, progress, |control| sizing_cost::entry_cost(&self.0, real, control))
     }
 
     /// For the first pattern, the automorphisms that keep the tables.

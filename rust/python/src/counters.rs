@@ -12,7 +12,7 @@ use crate::errors::OrRaise;
 use crate::machine::Machine;
 use crate::patterns::{Pattern, unwrapped};
 use crate::sketch::sketch_class;
-use crate::supervise::supervise;
+use crate::supervise::{check_spare, supervise};
 
 /// See [`layout::Label`].
 #[pyclass(frozen, get_all, module = "motifsketch._native")]
@@ -35,7 +35,10 @@ struct Location {
 #[pyclass(frozen, get_all, module = "motifsketch._native")]
 struct Sums {
     by_color: Py<PyArray4<f64>>,
-    noise_power: Py<PyArray1<f64>>,
+    mean_squares: Py<PyArray1<f64>>,
+    edge_tables: Vec<usize>,
+    leafless_tables: Vec<usize>,
+    cell_counts: Py<PyArray1<f64>>,
     table_symmetries: usize,
 }
 
@@ -54,6 +57,7 @@ struct RepeatEvidence {
 sketch_class!(Counters(CounterSketch) {
     #[new]
     fn new(py: Python, banks: Vec<SizedBank>, settings: CounterSettings, machine: Machine) -> PyResult<Self> {
+        check_spare()?;
         let banks = banks.into_iter().map(|bank| bank.0).collect();
         let sketch = py.detach(|| CounterSketch::new(Parameters::new(settings.into(), banks)?)).or_raise()?;
         Ok(Self::holding(sketch, machine.0))
@@ -67,8 +71,9 @@ sketch_class!(Counters(CounterSketch) {
         self.shared.peek(py, |sketch| (*sketch.parameters().settings()).into())
     }
 
-    fn locate(&self, py: Python, pattern: Pattern) -> Option<Location> {
-        locate(&self.shared.peek(py, |sketch| sketch.parameters().clone()), &pattern)
+    fn locate(&self, py: Python, pattern: Pattern) -> PyResult<Option<Location>> {
+        check_spare()?;
+        Ok(locate(&self.shared.peek(py, |sketch| sketch.parameters().clone()), &pattern))
     }
 
     fn sums(
@@ -109,7 +114,10 @@ fn final_step(
     let converted = results.into_iter().map(|sums| {
         Ok(Sums {
             by_color: sums.by_color.into_pyarray(py).reshape(sums.shape)?.unbind(),
-            noise_power: sums.noise_power.into_pyarray(py).unbind(),
+            mean_squares: sums.mean_squares.into_pyarray(py).unbind(),
+            edge_tables: sums.edge_tables,
+            leafless_tables: sums.leafless_tables,
+            cell_counts: sums.cell_counts.into_pyarray(py).unbind(),
             table_symmetries: sums.table_symmetries,
         })
     });

@@ -9,7 +9,7 @@ use crate::errors::OrRaise;
 use crate::machine::Machine;
 use crate::patterns::Pattern;
 use crate::sketch::sketch_class;
-use crate::supervise::supervise;
+use crate::supervise::{check_spare, supervise};
 
 #[pyclass(frozen, get_all, module = "motifsketch._native")]
 struct KmssParameters {
@@ -33,6 +33,7 @@ sketch_class!(Kmss(kmss::Kmss) {
         dim: Option<usize>,
         machine: Machine,
     ) -> PyResult<Self> {
+        check_spare()?;
         let parameters = Parameters { pattern: pattern.0, seed, instances, colors, half_edge_hashes, dim };
         Ok(Self::holding(kmss::Kmss::new(parameters).or_raise()?, machine.0))
     }

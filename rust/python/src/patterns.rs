@@ -4,6 +4,7 @@ use motifsketch_core::pattern;
 use pyo3::prelude::*;
 
 use crate::errors::OrRaise;
+use crate::supervise::check_spare;
 
 #[pyclass(frozen, from_py_object, module = "motifsketch._native")]
 #[derive(Clone)]
@@ -13,6 +14,7 @@ pub struct Pattern(pub pattern::Pattern);
 impl Pattern {
     #[new]
     fn new(edges: Vec<(usize, usize)>, directed: bool) -> PyResult<Self> {
+        check_spare()?;
         pattern::Pattern::new(&edges, directed).or_raise().map(Self)
     }
 
@@ -25,7 +27,7 @@ impl Pattern {
     }
 
     fn automorphisms(&self) -> usize {
-        self.0.automorphisms().len()
+        self.0.automorphism_count()
     }
 
     fn orbits(&self) -> Vec<usize> {

@@ -13,6 +13,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::errors::OrRaise;
+use crate::supervise::check_spare;
 
 pub struct Shared<S>(SharedCell<S>);
 
@@ -48,6 +49,7 @@ impl<S: Sketch> Shared<S> {
         instead: impl FnOnce(&S) -> Result<Option<R>> + Send,
         change: impl FnOnce(&mut S) -> Result<()> + Send,
     ) -> PyResult<Option<R>> {
+        check_spare()?;
         let result = self.locked(py, |sketch| {
             let other = instead(&sketch.snapshot())?;
             if other.is_none() {

@@ -1,17 +1,33 @@
-//! Long work that answers Ctrl-C and reports its progress.
+//! Starting native work, and watching long work for Ctrl-C and for its progress.
 
 use std::sync::Mutex;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::thread;
 use std::time::Duration;
 
-use motifsketch_core::Result;
 use motifsketch_core::runtime::control::Control;
+use motifsketch_core::runtime::memory;
+use motifsketch_core::{Error, Result};
+use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
 
 use crate::errors::OrRaise;
 
 const POLL: Duration = Duration::from_millis(100);
+/// Enough to make an exception with a message.
+const BYTES_FOR_AN_ERROR: usize = 1 << 12;
+
+/// Goes before anything that allocates. See [`memory`].
+pub fn check_spare() -> PyResult<()> {
+    if memory::has_spare() {
+        Ok(())
+    } else if memory::can_allocate(BYTES_FOR_AN_ERROR) {
+        Err(Error::Allocation("this machine has no memory left".into())).or_raise()
+    } else {
+        // Without arguments, this allocates nothing.
+        Err(PyMemoryError::new_err(()))
+    }
+}
 
 /// Runs `work` on another thread, because only this one can run Python's signal handlers.
 /// `progress` is called with the share that is done. An exception from either cancels the work.
@@ -20,6 +36,7 @@ pub fn supervise<R: Send>(
     progress: Option<Py<PyAny>>,
     work: impl FnOnce(&Control) -> Result<R> + Send,
 ) -> PyResult<R> {
+    check_spare()?;
     let control = Control::default();
     let report = |py: Python, done: f64| {
         py.check_signals()?;
@@ -28,13 +45,16 @@ pub fn supervise<R: Send>(
     let work = Mutex::new(Some(work));
     let run = || work.lock().ok().and_then(|mut work| work.take()).map(|work| work(&control));
     let result = py.detach(|| {
+        // If there is no thread to be had, the work is still done, though unwatched.
+        if memory::threads_that_fit(1) == 0 {
+            return Ok(run());
+        }
         thread::scope(|scope| -> PyResult<_> {
             let (alive, ended) = channel::<()>();
             let spawned = thread::Builder::new().spawn_scoped(scope, || {
                 let _dropped_at_the_end = alive;
                 run()
             });
-            // If the system has no thread to give, the work is still done, though unwatched.
             let Ok(worker) = spawned else { return Ok(run()) };
             while ended.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
                 Python::attach(|py| report(py, control.progress()))
@@ -43,7 +63,7 @@ pub fn supervise<R: Send>(
             Ok(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         })
     })?;
-    let result = result.unwrap_or(Err(motifsketch_core::Error::Cancelled)).or_raise()?;
+    let result = result.unwrap_or(Err(Error::Cancelled)).or_raise()?;
     report(py, 1.0)?;
     Ok(result)
 }

@@ -1,5 +1,6 @@
 //! Little-endian values, in and out.
 
+use crate::runtime::buffer;
 use crate::{Error, Result};
 
 pub(crate) fn malformed(why: impl std::fmt::Display) -> Error {
@@ -21,8 +22,7 @@ pub(crate) struct Writer(pub(super) Vec<u8>);
 impl Writer {
     /// Makes room for `bytes` more, so that writing them cannot abort the process.
     pub fn reserve(&mut self, bytes: usize) -> Result<()> {
-        (self.0.try_reserve(bytes))
-            .map_err(|_| Error::Allocation("there is no memory for the sketch's bytes".into()))
+        buffer::reserve(&mut self.0, bytes)
     }
 
     #[inline]

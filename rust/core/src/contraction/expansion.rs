@@ -6,6 +6,7 @@ use super::dense::{self, ELEMENT_COST, Plan, Strategy};
 use super::ring::Scalar;
 use super::terms::{Matrices, Term};
 use crate::Result;
+use crate::runtime::buffer::reserved;
 use crate::runtime::control::{Control, Job};
 
 /// Rooted terms, and the outputs that are sums of them.
@@ -38,16 +39,18 @@ impl Expansion {
                         *row.entry(first_output + orbit).or_default() += coefficient as f64;
                     }
                 }
-            });
+            })?;
             first_output += orbits.iter().max().map_or(0, |last| last + 1);
         }
         // The largest terms go first, because smaller ones can often reuse their products.
-        Ok(Self { matrices, terms: terms.into_iter().rev().collect() })
+        let mut largest_first = reserved(terms.len())?;
+        largest_first.extend(terms.into_iter().rev());
+        Ok(Self { matrices, terms: largest_first })
     }
 
     pub fn plan(&self, terms: &[usize], control: &Control) -> Result<Plan> {
         let terms = terms.iter().map(|&term| &self.terms[term].0);
-        Plan::new(terms, &self.matrices, Strategy::default(), control)
+        Plan::new(terms, &self.matrices, Strategy::default(), Job::new(control, 1).unreported())
     }
 
     /// A complex multiply-add is four real ones.

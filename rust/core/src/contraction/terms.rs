@@ -9,8 +9,13 @@
 //! inversion gives its coefficient. No block holds two adjacent vertices, because the matrices have
 //! zero diagonals, so that such a quotient would sum to zero.
 
+use crate::Result;
 use crate::contraction::view::{Shape, View};
 use crate::pattern::{MAX_VERTICES, Permutation, for_each_permutation};
+use crate::runtime::memory::make_room;
+
+/// For a kept term's place in a map, and its coefficients.
+const BYTES_BESIDE_A_TERM: usize = 512;
 
 /// A matrix, as one edge reads it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -50,8 +55,9 @@ pub struct Term {
 
 impl Term {
     /// Visits each quotient with its Möbius coefficient and the block of each original vertex.
-    pub fn for_each_quotient(&self, mut visit: impl FnMut(Self, i64, &Permutation)) {
-        self.extend_partition(&mut [0; MAX_VERTICES], 0, 0, 1, &mut visit);
+    /// There is room for `visit` to keep it once for each root.
+    pub fn for_each_quotient(&self, mut visit: impl FnMut(Self, i64, &Permutation)) -> Result<()> {
+        self.extend_partition(&mut [0; MAX_VERTICES], 0, 0, 1, &mut visit)
     }
 
     /// Puts `vertex` into each block that it may join, and into a new one, and goes on to the next.
@@ -62,10 +68,12 @@ impl Term {
         blocks: usize,
         coefficient: i64,
         visit: &mut impl FnMut(Self, i64, &Permutation),
-    ) {
+    ) -> Result<()> {
         if vertex == self.vertices {
+            make_room(blocks * (size_of_val(&self.edges[..]) + BYTES_BESIDE_A_TERM))?;
             let edges = self.edges.iter().map(|&(a, b, x)| (block_of[a], block_of[b], x)).collect();
-            return visit(Self { vertices: blocks, edges }, coefficient, block_of);
+            visit(Self { vertices: blocks, edges }, coefficient, block_of);
+            return Ok(());
         }
         for block in 0..=blocks {
             let members = || (0..vertex).filter(|&other| block_of[other] == block);
@@ -82,8 +90,9 @@ impl Term {
                 blocks.max(block + 1),
                 coefficient * factor,
                 visit,
-            );
+            )?;
         }
+        Ok(())
     }
 
     /// The operands between two vertices, each read with rows for `from`.

@@ -8,6 +8,7 @@ use crate::counters::store::{Cell, Counters};
 use crate::input::Batch;
 use crate::runtime::Machine;
 use crate::runtime::control::Control;
+use crate::runtime::memory::{is_available, make_room};
 use crate::sketch::{Sketch, Totals};
 use crate::{Error, Result};
 
@@ -92,6 +93,8 @@ pub trait Linear: Sized + Send + Sync {
     fn check_parameters(&self, other: &Self) -> Result<()>;
     /// How many rows take about as long as `steps` rows of the default triangle sketch.
     fn rows_per(&self, steps: usize) -> usize;
+    /// The counters that one row changes.
+    fn changes_per_row(&self) -> usize;
     /// Adds `rows` to the counters, once their signs and the headroom have been checked.
     fn apply(&mut self, batch: &Batch, rows: Range<usize>, machine: Machine) -> Tallies;
     /// The stored form. It depends only on the parameters and the net content.
@@ -138,18 +141,32 @@ impl<L: Linear> Sketch for L {
     }
 
     fn update(&mut self, batch: &Batch, machine: Machine) -> Result<()> {
-        if !has_headroom::<Self>(self.state(), batch.len()) {
+        // In place, a batch could not be taken back if it ran into either limit.
+        if !has_headroom::<Self>(self.state(), batch.len())
+            || !is_available(room_for(self, batch.len()))
+        {
             let change = self.empty_like()?.filled(batch, machine, &Control::default())?;
             return self.combine(&change, false);
         }
         batch.check_signs(0..batch.len())?;
-        rounds(self, batch).for_each(|rows| apply_round(self, batch, rows, machine));
+        let round = self.rows_per(STEPS_PER_ROUND);
+        for first in (0..batch.len()).step_by(round) {
+            apply_round(self, batch, first..batch.len().min(first + round), machine);
+        }
         Ok(())
     }
 
     fn filled(mut self, batch: &Batch, machine: Machine, control: &Control) -> Result<Self> {
-        for rows in rounds(&self, batch) {
+        let mut first = 0;
+        while first < batch.len() {
             control.check()?;
+            let mut len = self.rows_per(STEPS_PER_ROUND).min(batch.len() - first);
+            while len > 1 && !is_available(room_for(&self, len)) {
+                len /= 2;
+            }
+            make_room(room_for(&self, len))?;
+            let rows = first..first + len;
+            first = rows.end;
             if !has_headroom::<Self>(self.state(), rows.len()) {
                 return Err(Error::Overflow);
             }
@@ -185,9 +202,9 @@ fn has_headroom<S: Linear>(state: &State, rows: usize) -> bool {
         && state.tallies.to_array()[..3].iter().all(|tally| fits(tally.unsigned_abs(), 1))
 }
 
-fn rounds<S: Linear>(sketch: &S, batch: &Batch) -> impl Iterator<Item = Range<usize>> + use<S> {
-    let (len, round) = (batch.len(), sketch.rows_per(STEPS_PER_ROUND));
-    (0..len).step_by(round).map(move |first| first..len.min(first + round))
+/// The most memory that the counters can gain from so many rows.
+fn room_for(sketch: &impl Linear, rows: usize) -> usize {
+    sketch.state().counters.room_for(rows.saturating_mul(sketch.changes_per_row()))
 }
 
 fn apply_round<S: Linear>(sketch: &mut S, batch: &Batch, rows: Range<usize>, machine: Machine) {

@@ -16,7 +16,9 @@ use crate::counters::group::Group;
 use crate::counters::parameters::PlacedTable;
 use crate::counters::sketch::CounterSketch;
 use crate::counters::store::Counters;
+use crate::runtime::buffer::{reserve, reserved};
 use crate::runtime::control::{Control, Job};
+use crate::runtime::memory::make_room;
 use crate::runtime::parallel;
 
 /// The most rows to look at, and the most multiply-adds to spend on their overlaps.
@@ -56,7 +58,7 @@ pub fn evidence(sketch: &CounterSketch, threads: usize, control: &Control) -> Re
     let table =
         Probed { counters: &sketch.state.counters, placed, group: parameters.banks[0].group };
     let job = Job::new(control, threads).sized_for(COUNTER_COST * placed.len() as f64);
-    for row in parallel::map(job, 0..placed.colors, || (), |(), row| Ok(table.row_totals(row)))? {
+    for row in parallel::map(job, 0..placed.colors, || (), |(), row| table.row_totals(row))? {
         found.energy += row.energy;
         found.magnitude += row.magnitude;
         found.nonzero += row.nonzero;
@@ -92,7 +94,7 @@ struct Probed<'a> {
 }
 
 impl Probed<'_> {
-    fn row_totals(&self, row: usize) -> Evidence {
+    fn row_totals(&self, row: usize) -> Result<Evidence> {
         let (row, powers) = (self.placed.row(row), self.placed.powers);
         let (mut energy, mut magnitude, mut nonzero, mut odd) = (0.0, 0.0, 0, 0);
         self.counters.for_each_nonzero(row.clone(), |_, value| {
@@ -103,18 +105,20 @@ impl Probed<'_> {
         });
         if !self.group.is_signed() {
             energy = 0.0;
+            make_room(size_of::<i64>() * powers)?;
             let mut counts = vec![0; powers];
             self.counters.for_each_nonzero_group(row.clone(), powers, |cell| {
                 self.counters.read(row.start + cell * powers, &mut counts);
                 energy += centred(&counts, false).map(|value| value * value).sum::<f64>();
             });
         }
-        Evidence { energy, magnitude, nonzero, odd, ..Evidence::default() }
+        Ok(Evidence { energy, magnitude, nonzero, odd, ..Evidence::default() })
     }
 
     /// The row or the column of `color`, at the other `colors`.
-    fn line(&self, color: usize, colors: &[usize], by_column: bool) -> Vec<f32> {
+    fn line(&self, color: usize, colors: &[usize], by_column: bool) -> Result<Vec<f32>> {
         let PlacedTable { table, powers, .. } = self.placed;
+        make_room(powers * (size_of::<f32>() * colors.len() + size_of::<i64>()))?;
         let (mut line, mut counts) = (vec![0.0; colors.len() * powers], vec![0; powers]);
         for (&other, cell) in colors.iter().zip(line.chunks_mut(powers)) {
             if other == color {
@@ -129,7 +133,7 @@ impl Probed<'_> {
             let values = centred(&counts, self.group.is_signed());
             cell.iter_mut().zip(values).for_each(|(out, value)| *out = value as f32);
         }
-        line
+        Ok(line)
     }
 
     /// The overlaps of each line with a few before it, and their rate.
@@ -150,8 +154,9 @@ impl Probed<'_> {
                 let (mut recent, mut overlaps) = (VecDeque::<Array1<f32>>::new(), Vec::new());
                 for number in first.saturating_sub(window)..lines.min(first + per_task) {
                     job.control.check()?;
-                    let line = Array1::from(self.line(colors[number], colors, by_column));
+                    let line = Array1::from(self.line(colors[number], colors, by_column)?);
                     if number >= first {
+                        reserve(&mut overlaps, recent.len())?;
                         overlaps.extend(recent.iter().map(|earlier| f64::from(line.dot(earlier))));
                     }
                     recent.push_front(line);
@@ -160,7 +165,8 @@ impl Probed<'_> {
                 Ok(overlaps)
             },
         )?;
-        let mut overlaps = parts.concat();
+        let mut overlaps = reserved(parts.iter().map(Vec::len).sum())?;
+        overlaps.extend(parts.into_iter().flatten());
         let all_pairs = colors.len() * colors.len().saturating_sub(1) / 2 * halves;
         let rate = all_pairs as f64 / overlaps.len().max(1) as f64 / self.placed.colors as f64;
         overlaps.retain(|&overlap| overlap != 0.0);

@@ -12,7 +12,7 @@ use super::layout::Bank;
 use crate::Result;
 use crate::contraction::dense::{Node, Plan, Strategy};
 use crate::pattern::MAX_VERTICES;
-use crate::runtime::control::Control;
+use crate::runtime::control::{Control, Job};
 
 /// The coefficients of 1, C, C², … in a number of multiply-adds.
 pub type Polynomial = [f64; MAX_VERTICES + 1];
@@ -33,9 +33,9 @@ pub fn entry_cost(bank: &Bank, real: bool, control: &Control) -> Result<Polynomi
         control.check()?;
         term_of(member, bank).for_each_quotient(|quotient, _, _| {
             terms.extend((0..quotient.vertices).map(|root| quotient.canonical(root, &matrices)));
-        });
+        })?;
     }
-    let plan = Plan::new(terms.iter().rev(), &matrices, STRATEGY, control)?;
+    let plan = Plan::new(terms.iter().rev(), &matrices, STRATEGY, Job::new(control, 1))?;
     let mut cost = plan_cost(&plan);
     cost[2] += PER_ELEMENT * plan.last_use[..bank.tables.len()].iter().flatten().count() as f64;
     Ok(if real { cost } else { cost.map(|coefficient| PER_COMPLEX_PRODUCT * coefficient) })

@@ -69,6 +69,10 @@ impl Linear for CounterSketch {
         self.recipe.rows_per(steps)
     }
 
+    fn changes_per_row(&self) -> usize {
+        self.parameters().updates_per_edge()
+    }
+
     fn apply(&mut self, batch: &Batch, rows: Range<usize>, machine: Machine) -> Tallies {
         update::apply(
             &self.recipe,

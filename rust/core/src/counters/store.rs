@@ -3,6 +3,7 @@
 //! A counter's value is its cell plus its spill, if it has one. A cell that would overflow moves
 //! to the spills, and when there are many spills all cells widen. Nothing saturates, and the sum
 //! of the two parts never wraps, because [`Counters::bound`] is checked before every change.
+//! A change cannot be undone half way, so the memory for its spills is checked beforehand too.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -10,10 +11,13 @@ use std::ops::Range;
 use bytemuck::Pod;
 
 use crate::runtime::buffer::Buffer;
+use crate::runtime::memory::{is_available, make_room};
 use crate::{Error, Result};
 
 /// What one entry of a B-tree takes, with nodes half full.
 const BYTES_PER_SPILL: usize = 24;
+/// The most that a spill takes, with its place in a list that is not yet absorbed.
+const ROOM_PER_SPILL: usize = 64;
 const CHUNK: usize = 256;
 
 /// An amount that did not fit in the cell at this index.
@@ -97,6 +101,7 @@ impl Counters {
             Cells::Bits32(cells) => Cells::Bits32(cells.try_clone()?),
             Cells::Bits64(cells) => Cells::Bits64(cells.try_clone()?),
         };
+        make_room(self.spills.len() * ROOM_PER_SPILL)?;
         Ok(Self { cells, spills: self.spills.clone(), ..*self })
     }
 
@@ -122,6 +127,12 @@ impl Counters {
             cell_bytes *= 2;
         }
         cell_bytes
+    }
+
+    /// The most memory that spills can take from so many changes.
+    pub fn room_for(&self, changes: usize) -> usize {
+        let can_spill = !matches!(self.cells, Cells::Bits64(_));
+        if can_spill { changes.saturating_mul(ROOM_PER_SPILL) } else { 0 }
     }
 
     /// Writes the counters from `first` on into `values`.
@@ -225,7 +236,8 @@ impl Counters {
                 // Checked at powers of two, so that a refused widening is not retried each time.
                 let count = self.spills.len();
                 if count.is_power_of_two() && too_many_spills(count, self.cell_bytes()) {
-                    self.widen();
+                    // Without the memory for wider cells, the spills go on serving.
+                    let _ = self.widen();
                 }
             }
         }
@@ -233,6 +245,9 @@ impl Counters {
 
     /// Adds or subtracts `other`, or fails and changes nothing.
     pub fn combine(&mut self, other: &Self, subtract: bool) -> Result<()> {
+        if !is_available(self.room_for(self.len)) {
+            self.make_room_to_combine(other, subtract)?;
+        }
         self.bound = match self.bound.checked_add(other.bound) {
             Some(bound) if i64::try_from(bound).is_ok() => bound,
             _ => self.exact_bound_after(other, subtract)?,
@@ -266,6 +281,22 @@ impl Counters {
         }
     }
 
+    /// Counts the spills that there would be, and widens the cells beforehand if those are many.
+    fn make_room_to_combine(&mut self, other: &Self, subtract: bool) -> Result<()> {
+        fn misfits<T: Cell>(_: &[T], values: impl Iterator<Item = i64>) -> usize {
+            values.filter(|&value| T::try_from(value).is_err()).count()
+        }
+        loop {
+            let pairs = self.chunks(0..self.len).flatten().zip(other.chunks(0..self.len).flatten());
+            let results = pairs.map(|(ours, theirs)| ours.combine(theirs, subtract).0);
+            let spills = with_cells!(&self.cells, cells => misfits(cells, results));
+            if !too_many_spills(spills, self.cell_bytes()) {
+                return make_room(self.room_for(spills));
+            }
+            self.widen()?;
+        }
+    }
+
     fn exact_bound_after(&self, other: &Self, subtract: bool) -> Result<u64> {
         let mut bound = 0;
         for (ours, theirs) in self.chunks(0..self.len).zip(other.chunks(0..self.len)) {
@@ -294,8 +325,8 @@ impl Counters {
         spills.map(|(&index, &spill)| (index as usize, spill))
     }
 
-    /// Doubles the cells' width. Without the memory for that, the spills go on serving.
-    fn widen(&mut self) {
+    /// Doubles the cells' width.
+    fn widen(&mut self) -> Result<()> {
         fn widened<Narrow: Cell, Wide: Cell + From<Narrow>>(
             cells: &[Narrow],
         ) -> Result<Buffer<Wide>> {
@@ -303,17 +334,15 @@ impl Counters {
             wide.iter_mut().zip(cells).for_each(|(wide, &cell)| *wide = Wide::from(cell));
             Ok(wide)
         }
-        let wider = match &self.cells {
-            Cells::Bits8(cells) => widened(cells).map(Cells::Bits16),
-            Cells::Bits16(cells) => widened(cells).map(Cells::Bits32),
-            Cells::Bits32(cells) => widened(cells).map(Cells::Bits64),
-            Cells::Bits64(_) => return,
+        self.cells = match &self.cells {
+            Cells::Bits8(cells) => Cells::Bits16(widened(cells)?),
+            Cells::Bits16(cells) => Cells::Bits32(widened(cells)?),
+            Cells::Bits32(cells) => Cells::Bits64(widened(cells)?),
+            Cells::Bits64(_) => return Ok(()),
         };
-        if let Ok(wider) = wider {
-            self.cells = wider;
-            let spills = std::mem::take(&mut self.spills);
-            self.absorb(spills);
-        }
+        let spills = std::mem::take(&mut self.spills);
+        self.absorb(spills);
+        Ok(())
     }
 }
 

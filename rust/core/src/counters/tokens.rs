@@ -3,6 +3,7 @@
 use super::store::Counters;
 use crate::Result;
 use crate::codec::{Reader, Writer, check_size, malformed};
+use crate::runtime::memory::make_room;
 
 /// The bytes do not depend on how the counters are held.
 pub fn write_counters(out: &mut Writer, counters: &Counters) -> Result<()> {
@@ -45,18 +46,25 @@ pub fn read_counters(input: Reader, len: usize, max_bytes: usize) -> Result<Coun
             wider_than[1] += usize::from(i16::try_from(value).is_err());
             wider_than[2] += usize::from(i32::try_from(value).is_err());
         }
+        Ok(())
     })?;
     check_size(Counters::bytes_for(len, wider_than), max_bytes)?;
     let mut counters = Counters::new(len)?;
     counters.bound = bound;
-    for_each_counter(input, len, |index, value| counters.add_at(index, value))?;
+    for_each_counter(input, len, |index, value| {
+        if i8::try_from(value).is_err() {
+            make_room(counters.room_for(1))?;
+        }
+        counters.add_at(index, value);
+        Ok(())
+    })?;
     Ok(counters)
 }
 
 fn for_each_counter(
     mut input: Reader,
     len: usize,
-    mut visit: impl FnMut(usize, i64),
+    mut visit: impl FnMut(usize, i64) -> Result<()>,
 ) -> Result<()> {
     let mut index = 0u64;
     while !input.is_empty() {
@@ -66,7 +74,7 @@ fn for_each_counter(
         }
         // Runs and values alternate at random, so adding 0 is cheaper than a branch.
         let value = (token >> 1) as i64 ^ -((token & 1) as i64);
-        visit(index as usize, if is_run { 0 } else { value });
+        visit(index as usize, if is_run { 0 } else { value })?;
         index = index.saturating_add(if is_run { token } else { 1 });
     }
     Ok(())

@@ -1,11 +1,12 @@
-//! Zeroed arrays whose allocation can fail without aborting the process.
+//! Arrays whose allocation can fail without aborting the process. See also [`memory`](super::memory).
 
 use std::ops::{Deref, DerefMut};
 
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
-use crate::{Error, Result};
+use super::memory::{refused, with_room};
+use crate::Result;
 
 const HUGE_PAGE: usize = 2 << 20;
 
@@ -13,10 +14,6 @@ const HUGE_PAGE: usize = 2 << 20;
 pub enum Buffer<T> {
     Heap(Vec<T>),
     Mapped { pages: MmapMut, bytes: usize },
-}
-
-fn refused(bytes: usize) -> Error {
-    Error::Allocation(format!("this machine cannot give {bytes} bytes of memory"))
 }
 
 /// Fails if the system would not grant `bytes`. No page is touched.
@@ -27,10 +24,24 @@ pub fn check_available(bytes: usize) -> Result<()> {
 /// An empty vector with room for `capacity` items.
 pub fn reserved<T>(capacity: usize) -> Result<Vec<T>> {
     let mut items = Vec::new();
-    items
-        .try_reserve_exact(capacity)
-        .map_err(|_| refused(capacity.saturating_mul(size_of::<T>())))?;
+    grow_to(&mut items, capacity)?;
     Ok(items)
+}
+
+/// Makes room for `more` items, as [`Vec::reserve`] does.
+#[inline(always)]
+pub fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
+    if more <= items.capacity() - items.len() {
+        return Ok(());
+    }
+    grow_to(items, items.len().saturating_add(more).max(2 * items.capacity()))
+}
+
+#[inline(never)]
+fn grow_to<T>(items: &mut Vec<T>, capacity: usize) -> Result<()> {
+    let bytes = capacity.saturating_mul(size_of::<T>());
+    with_room(bytes, || items.try_reserve_exact(capacity - items.len()))?
+        .map_err(|_| refused(bytes))
 }
 
 impl<T: Pod> Buffer<T> {
@@ -41,10 +52,8 @@ impl<T: Pod> Buffer<T> {
             items.resize(len, T::zeroed());
             return Ok(Self::Heap(items));
         }
-        let pages = bytes
-            .checked_next_multiple_of(HUGE_PAGE)
-            .and_then(|padded| MmapMut::map_anon(padded).ok())
-            .ok_or_else(|| refused(bytes))?;
+        let padded = bytes.checked_next_multiple_of(HUGE_PAGE).ok_or_else(|| refused(bytes))?;
+        let pages = with_room(padded, || MmapMut::map_anon(padded))?.map_err(|_| refused(bytes))?;
         // Only a hint: a kernel without transparent huge pages refuses it.
         #[cfg(target_os = "linux")]
         let _ = pages.advise(memmap2::Advice::HugePage);

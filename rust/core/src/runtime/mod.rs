@@ -3,7 +3,9 @@
 pub(crate) mod buffer;
 pub mod control;
 pub mod fork;
+pub mod memory;
 pub(crate) mod parallel;
+pub(crate) mod products;
 pub mod shared;
 pub mod simd;
 

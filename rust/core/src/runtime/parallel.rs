@@ -5,6 +5,7 @@ use std::thread;
 
 use crate::Result;
 use crate::runtime::control::Job;
+use crate::runtime::{buffer, memory};
 
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -12,14 +13,15 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// Runs `worker` on up to `threads` threads, the caller's among them.
 ///
-/// Workers must draw their tasks from a shared queue: if the system refuses a thread, the others
-/// then do its share.
+/// Workers must draw their tasks from a shared queue: if there is no memory for a thread, or the
+/// system refuses one, the others then do its share.
 pub fn run<R: Send>(threads: usize, worker: impl Fn() -> R + Sync) -> Vec<R> {
-    if threads <= 1 {
+    let others = memory::threads_that_fit(threads.saturating_sub(1));
+    if others == 0 {
         return vec![worker()];
     }
     thread::scope(|scope| {
-        let others: Vec<_> = (1..threads)
+        let others: Vec<_> = (0..others)
             .filter_map(|_| thread::Builder::new().spawn_scoped(scope, &worker).ok())
             .collect();
         let mut results = vec![worker()];
@@ -46,15 +48,18 @@ pub fn map<Task, Scratch, R: Send>(
         let mut results = Vec::new();
         while let Some((position, task)) = next() {
             job.control.check()?;
+            buffer::reserve(&mut results, 1)?;
             results.push((position, work(&mut scratch, task)?));
             job.part(1.0, count as f64).finish();
         }
         Ok(results)
     });
-    let mut results = Vec::with_capacity(count);
+    let mut results = buffer::reserved(count)?;
     for part in parts {
         results.extend(part?);
     }
     results.sort_unstable_by_key(|&(position, _)| position);
-    Ok(results.into_iter().map(|(_, result)| result).collect())
+    let mut in_order = buffer::reserved(count)?;
+    in_order.extend(results.into_iter().map(|(_, result)| result));
+    Ok(in_order)
 }

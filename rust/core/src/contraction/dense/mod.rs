@@ -10,9 +10,10 @@ use super::ring::Scalar;
 use super::terms::Operand;
 use crate::Result;
 use crate::contraction::view::View;
-use crate::runtime::buffer::Buffer;
+use crate::runtime::buffer::{Buffer, reserved};
 use crate::runtime::control::Job;
-use crate::runtime::parallel;
+use crate::runtime::memory::make_room;
+use crate::runtime::{parallel, products};
 
 /// Rows per task in a product. It is fixed, so that rounding does not depend on the threads.
 const PRODUCT_ROWS: usize = 48;
@@ -27,7 +28,7 @@ pub fn evaluate<T: Scalar>(
     density: f64,
     job: Job,
 ) -> Result<Vec<Vec<T>>> {
-    let mut values = Values { plan, inputs, computed: Vec::with_capacity(plan.nodes.len()), size };
+    let mut values = Values { plan, inputs, computed: reserved(plan.nodes.len())?, size };
     let total = plan.cost(size as f64, density);
     for (index, node) in plan.nodes.iter().enumerate() {
         if plan.last_use[index].is_none() || matches!(node, Node::Input(_)) {
@@ -41,6 +42,7 @@ pub fn evaluate<T: Scalar>(
             values.computed[read] = None;
         }
     }
+    make_room(plan.outputs.len() * (size_of::<Vec<T>>() + size * size_of::<T>()))?;
     Ok(plan.outputs.iter().map(|&output| values.vector(Some(output))).collect())
 }
 
@@ -122,6 +124,7 @@ impl<T: Scalar> Values<'_, T> {
                 )?;
             }
             Node::Apply { factors, weight } => {
+                make_room(2 * TILE_ROWS * size * size_of::<T>())?;
                 let weight = self.vector(*weight);
                 parallel::map(
                     job,
@@ -165,7 +168,9 @@ impl<T: Scalar> Values<'_, T> {
         let matrix = self.data(right.matrix);
         // In a lower half the last rows are the longest, and should start first.
         let tasks = out.chunks_mut(PRODUCT_ROWS * size).enumerate().rev();
-        parallel::map(job, tasks, Vec::new, |tile, (task, out)| {
+        // The tile may have doubled as it grew, and the product takes as much again for its result.
+        let task_bytes = 3 * PRODUCT_ROWS.min(size) * size * size_of::<T>();
+        products::map(job, task_bytes, tasks, Vec::new, |tile, (task, out)| {
             let (first, rows) = (task * PRODUCT_ROWS, out.len() / size);
             self.weighted_rows(&[left], weight, first, rows, tile);
             let columns = if lower_half { first + rows } else { size };
@@ -176,11 +181,13 @@ impl<T: Scalar> Values<'_, T> {
     }
 
     fn run_loop(&self, inner: &Loop, density: f64, out: &mut [T], job: Job) -> Result<()> {
+        let task_bytes = (2 * inner.vectors.len() + 4) * self.size * size_of::<T>();
+        make_room(task_bytes)?;
         let own_weight = self.vector(inner.weight);
         let weights: Vec<_> =
             inner.vectors.iter().map(|&(weight, _)| self.vector(weight)).collect();
         let scratch = || vec![Vec::new(); inner.matrices.len()];
-        let parts = parallel::map(job, 0..self.size, scratch, |submatrices, color| {
+        let parts = products::map(job, task_bytes, 0..self.size, scratch, |submatrices, color| {
             let mut vectors = weights.clone();
             for (vector, (_, rows)) in vectors.iter_mut().zip(&inner.vectors) {
                 self.multiply_rows(rows, color, vector);
@@ -228,7 +235,7 @@ fn restrict<T: Scalar>(
     submatrix: &mut Vec<T>,
 ) -> Result<()> {
     if submatrix.capacity() < kept.len() * kept.len() {
-        *submatrix = crate::runtime::buffer::reserved(kept.len() * kept.len())?;
+        *submatrix = reserved(kept.len() * kept.len())?;
     }
     submatrix.clear();
     for &row in kept {

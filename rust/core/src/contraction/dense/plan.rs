@@ -10,11 +10,15 @@ use crate::Result;
 use crate::contraction::terms::{Matrices, Operand, Term};
 use crate::contraction::view::View;
 use crate::pattern::{MAX_VERTICES, component, members};
-use crate::runtime::control::Control;
+use crate::runtime::control::Job;
+use crate::runtime::memory::make_room;
 
 /// In multiply-adds of a matrix product: an element of a pass that is bound by memory.
 pub const ELEMENT_COST: f64 = 8.0;
 const NODE_COST: f64 = 2000.0;
+/// The most that planning one term allocates, and what the planner's lists may grow by meanwhile.
+const TERM_BYTES: usize = 1 << 15;
+const DOUBLING_BYTES_PER_NODE: usize = 512;
 
 /// The planner's free choices. Any strategy gives the same sums, at a higher or lower cost.
 #[derive(Clone, Copy)]
@@ -116,10 +120,10 @@ impl Node {
 
 impl Plan {
     pub fn new<'a>(
-        terms: impl IntoIterator<Item = &'a Term>,
+        terms: impl ExactSizeIterator<Item = &'a Term>,
         matrices: &Matrices,
         strategy: Strategy,
-        control: &Control,
+        job: Job,
     ) -> Result<Self> {
         let mut planner = Planner { strategy, ..Planner::default() };
         for matrix in 0..matrices.shapes.len() {
@@ -127,8 +131,11 @@ impl Plan {
             let keeps = |view: &View| matrices.simplified(plain.viewed(*view)) == plain;
             planner.push(Node::Input(matrix), View::ALL.into_iter().filter(keeps).collect(), false);
         }
-        let outputs = terms.into_iter().map(|term| {
-            control.check()?;
+        let job = job.part(1.0, terms.len() as f64);
+        let outputs = terms.map(|term| {
+            job.control.check()?;
+            job.finish();
+            make_room(TERM_BYTES + DOUBLING_BYTES_PER_NODE * planner.plan.nodes.len())?;
             let mut network = Network { alive: (1 << term.vertices) - 1, ..Network::default() };
             term.edges.iter().for_each(|&(a, b, operand)| network.link(a, b, operand));
             Ok(planner.eliminate(network, 0))

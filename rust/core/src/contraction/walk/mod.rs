@@ -9,10 +9,11 @@ use super::ring::Ring;
 use super::sparse::Sparse;
 use crate::Result;
 use crate::runtime::control::{Control, Job};
+use crate::runtime::memory::make_room;
 use crate::runtime::parallel;
 
 /// In multiply-adds of a matrix product: one cell that a walk reads.
-pub const CELL_COST: f64 = 12.0;
+const CELL_COST: f64 = 12.0;
 /// In cells: starting on a row, or on a step.
 const ROW_COST: usize = 6;
 const PROBES: usize = 24;
@@ -26,6 +27,7 @@ impl Walk {
         size: usize,
         job: Job,
     ) -> Result<Vec<T>> {
+        make_room(size * size_of::<T>())?;
         let mut product = vec![T::ONE; size];
         // The arms of a star are all one block.
         for equal in self.0.chunk_by(Block::eq) {
@@ -34,6 +36,7 @@ impl Walk {
                 .map(|weight| weight.evaluate(links, size, job.part(0.0, 1.0)))
                 .collect::<Result<Vec<_>>>()?;
             let roots_per_task = size.div_ceil(TASKS).max(1);
+            make_room(Walker::<T>::bytes(block, size))?;
             let walker = || Walker::new(block, links, &weights, size, job.control);
             parallel::map(
                 job,
@@ -61,6 +64,7 @@ impl Walk {
             }
             let Some(&Step::Reach { link, .. }) = block.steps.get(1) else { continue };
             let (first, mut cells) = (links[link], 0.0);
+            make_room(Walker::<u64>::bytes(block, first.size()))?;
             let mut walker = Walker::<u64>::new(block, links, &[], first.size(), control);
             // Roots are drawn by their number of cells, because the cost lies with the hubs.
             let probes = PROBES.min(first.count());
@@ -103,6 +107,11 @@ struct Walker<'a, T: Ring> {
 }
 
 impl<'a, T: Ring> Walker<'a, T> {
+    /// The most memory that one takes. A list of the support may double as it grows.
+    fn bytes(block: &Block, size: usize) -> usize {
+        block.steps.len() * size * (size_of::<T>() + 2 * size_of::<u32>())
+    }
+
     fn new(
         block: &'a Block,
         links: &'a [&'a Sparse<T::Entry>],

@@ -9,6 +9,10 @@ use crate::Result;
 use crate::contraction::sparse::Sparse;
 use crate::contraction::terms::{Matrices, Operand, Term};
 use crate::pattern::{MAX_VERTICES, component, members};
+use crate::runtime::memory::make_room;
+
+/// The most that the steps of one walk take.
+const WALK_BYTES: usize = 1 << 13;
 
 /// The elementwise products of operands that walks read. Steps name them by position.
 #[derive(Default)]
@@ -45,8 +49,9 @@ pub struct Block {
 
 impl Walk {
     /// Plans `term`, rooted at its vertex 0.
-    pub fn new(term: &Term, matrices: &Matrices, links: &mut Links) -> Self {
-        Planner { term, matrices, links }.walk(0, (1 << term.vertices) - 2)
+    pub fn new(term: &Term, matrices: &Matrices, links: &mut Links) -> Result<Self> {
+        make_room(WALK_BYTES)?;
+        Ok(Planner { term, matrices, links }.walk(0, (1 << term.vertices) - 2))
     }
 }
 

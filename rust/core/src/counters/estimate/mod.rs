@@ -13,14 +13,14 @@ pub use schedule::Route;
 use schedule::Schedule;
 use terms::expansion_of;
 pub(super) use terms::{matrices_of, term_of};
-pub(super) use transform::Occupied;
+pub(super) use transform::{FFT_BYTES_PER_VALUE, Occupied};
 
 use crate::contraction::View;
 use crate::counters::layout::{Bank, Labelled};
 use crate::counters::sketch::CounterSketch;
 use crate::pattern::Pattern;
 use crate::runtime::control::{Control, Job};
-use crate::runtime::{buffer, parallel};
+use crate::runtime::{buffer, products};
 use crate::{Error, Result};
 
 /// How to do the final step.
@@ -42,8 +42,14 @@ pub struct Sums {
     /// The real part of Σ 𝒮 over the tuples of distinct colors that have a color at a vertex of an
     /// orbit, in the order of `shape`.
     pub by_color: Vec<f64>,
-    /// For each replica and entry, the product over the pattern's edges of the mean of |𝒵|².
-    pub noise_power: Vec<f64>,
+    /// By replica, entry and table of the bank, the mean of |𝒵|² over the table's cells.
+    pub mean_squares: Vec<f64>,
+    /// The table of each of the pattern's edges.
+    pub edge_tables: Vec<usize>,
+    /// The tables in which both ends of an edge are hashed.
+    pub leafless_tables: Vec<usize>,
+    /// By replica and color, the cells of its row and its column that are not zero.
+    pub cell_counts: Vec<f64>,
     /// The automorphisms that keep the real part of 𝒮, because they keep the tables.
     pub table_symmetries: usize,
 }
@@ -150,8 +156,9 @@ impl<'a> FinalStep<'a> {
             vec![self.run_replica(&self.first_replica, job)?]
         } else {
             let threads = (job.threads / replicas).max(1);
-            parallel::map(
+            products::map(
                 job.sized_for(self.work()),
+                0,
                 0..replicas,
                 || (),
                 |(), replica| {
@@ -165,18 +172,23 @@ impl<'a> FinalStep<'a> {
         let (mut first_output, outputs) = (0, self.orbits.iter().sum::<usize>());
         for (member, &orbits) in self.members.iter().zip(&self.orbits) {
             let term = term_of(member, bank);
-            let mut by_color = buffer::reserved(replicas * entries * orbits * bank.colors)?;
-            for entry in parts.iter().flat_map(|part| part.by_color.chunks(outputs * bank.colors)) {
-                by_color.extend(&entry[first_output * bank.colors..][..orbits * bank.colors]);
-            }
-            let noise_power = (parts
-                .iter()
-                .flat_map(|part| part.mean_squares.chunks(bank.tables.len())))
-            .map(|squares| term.edges.iter().map(|(.., operand)| squares[operand.matrix]).product())
-            .collect();
+            let entry_sums =
+                parts.iter().flat_map(|part| part.by_color.chunks(outputs * bank.colors));
+            let own = first_output * bank.colors..(first_output + orbits) * bank.colors;
+            let by_color = joined(entry_sums.map(|sums| &sums[own.clone()]))?;
             let shape = [replicas, entries, orbits, bank.colors];
             let table_symmetries = table_symmetries(member, bank, bank.group.order() <= 2);
-            results.push(Sums { shape, by_color, noise_power, table_symmetries });
+            results.push(Sums {
+                shape,
+                by_color,
+                mean_squares: joined(parts.iter().map(|part| &part.mean_squares[..]))?,
+                edge_tables: term.edges.iter().map(|(.., operand)| operand.matrix).collect(),
+                leafless_tables: (0..bank.tables.len())
+                    .filter(|&table| bank.tables[table].is_leafless())
+                    .collect(),
+                cell_counts: joined(parts.iter().map(|part| &part.cell_counts[..]))?,
+                table_symmetries,
+            });
             first_output += orbits;
         }
         Ok(results)
@@ -186,7 +198,7 @@ impl<'a> FinalStep<'a> {
         let Bank { colors, group, .. } = *self.bank();
         let (per_entry, size) = (self.orbits.iter().sum::<usize>() * colors, occupied.colors.len());
         let mut by_color = buffer::Buffer::zeroed(group.entries().len() * per_entry)?;
-        let mut mean_squares = Vec::new();
+        let mut mean_squares = buffer::reserved(group.entries().len() * occupied.tables.len())?;
         let work = self.replica_work(occupied);
         for entries in occupied.passes() {
             let spectra = occupied.spectra(&entries, job.part(occupied.pass_cost(), work))?;
@@ -205,7 +217,7 @@ impl<'a> FinalStep<'a> {
                 }
             }
         }
-        Ok(ReplicaSums { by_color, mean_squares })
+        Ok(ReplicaSums { by_color, mean_squares, cell_counts: occupied.cell_counts() })
     }
 }
 
@@ -214,6 +226,13 @@ struct ReplicaSums {
     by_color: buffer::Buffer<f64>,
     /// By entry and table.
     mean_squares: Vec<f64>,
+    cell_counts: Vec<f64>,
+}
+
+fn joined<'a>(parts: impl Iterator<Item = &'a [f64]> + Clone) -> Result<Vec<f64>> {
+    let mut all = buffer::reserved(parts.clone().map(<[f64]>::len).sum())?;
+    parts.for_each(|part| all.extend_from_slice(part));
+    Ok(all)
 }
 
 /// The automorphisms of a pattern that keep its tables in `bank`, or conjugate them all.
@@ -226,9 +245,9 @@ pub fn table_symmetries(member: &Labelled, bank: &Bank, real: bool) -> usize {
             term.between(map[a], map[b]).any(|image| matrices.simplified(image) == wanted)
         })
     };
-    pattern
-        .automorphisms()
-        .iter()
-        .filter(|map| keeps(*map, View::PLAIN) || keeps(*map, View::CONJUGATE))
-        .count()
+    let mut count = 0;
+    pattern.for_each_automorphism(|map| {
+        count += usize::from(keeps(map, View::PLAIN) || keeps(map, View::CONJUGATE));
+    });
+    count
 }

@@ -5,13 +5,17 @@ use super::triangles;
 use crate::Result;
 use crate::contraction::dense::{self, Node, Plan};
 use crate::contraction::{Expansion, Links, Scalar, Walk};
+use crate::runtime::buffer::reserve;
 use crate::runtime::control::{Control, Job};
+use crate::runtime::memory::make_room;
 
 /// Below this much dense work, or above this density, a walk is not worth planning.
 const TRIVIAL_WORK: f64 = 1e7;
 const DENSEST_WALK: f64 = 0.5;
 /// In multiply-adds: putting one cell into a sparse matrix.
 const LINK_CELL_COST: f64 = 100.0;
+/// For the lists that sort the terms by route.
+const LIST_BYTES_PER_TERM: usize = 64;
 
 /// How the final step is done. The results differ only by rounding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,6 +54,7 @@ impl Schedule {
         let cost_of = |terms: &[usize]| -> Result<f64> {
             Ok(expansion.dense_cost(&expansion.plan(terms, control)?, size, density))
         };
+        make_room(LIST_BYTES_PER_TERM * terms.len())?;
         let mut dense_terms = Vec::from_iter(0..terms.len());
         let may_walk = match route {
             Route::Auto => density < DENSEST_WALK && cost_of(&dense_terms)? > TRIVIAL_WORK,
@@ -77,9 +82,10 @@ impl Schedule {
                 let is_dense = route == Route::Auto && cost_of(group)? <= walking;
                 if is_dense { &mut dense_terms } else { &mut walked }.extend(group);
             }
-            let walk =
-                |term: usize| (term, Walk::new(&terms[term].0, matrices, &mut links), costs[term]);
-            walks.extend(walked.into_iter().map(walk));
+            reserve(&mut walks, walked.len())?;
+            for term in walked {
+                walks.push((term, Walk::new(&terms[term].0, matrices, &mut links)?, costs[term]));
+            }
         }
         let plan = expansion.plan(&dense_terms, control)?;
         let dense_cost = expansion.dense_cost(&plan, size, density);
@@ -154,7 +160,7 @@ fn walk_costs(expansion: &Expansion, occupied: &Occupied, control: &Control) -> 
     let slowdown = if expansion.matrices.real { 1.5 } else { 3.5 };
     let cost = |term| {
         let mut links = Links::default();
-        let walk = Walk::new(term, &expansion.matrices, &mut links);
+        let walk = Walk::new(term, &expansion.matrices, &mut links)?;
         let building = LINK_CELL_COST * (support.count() * links.0.len()) as f64;
         Ok(building + slowdown * walk.cost(&vec![&support; links.0.len()], control)?)
     };

@@ -12,9 +12,10 @@ use crate::counters::group::Group;
 use crate::counters::parameters::PlacedTable;
 use crate::counters::sketch::CounterSketch;
 use crate::counters::store::Counters;
-use crate::runtime::buffer::{Buffer, reserved};
+use crate::runtime::buffer::{Buffer, reserve};
 use crate::runtime::control::Job;
-use crate::runtime::parallel;
+use crate::runtime::memory::make_room;
+use crate::runtime::{parallel, products};
 
 const COUNTERS_PER_TASK: usize = 1 << 15;
 /// A huge page, so that two threads do not wait for the system to clear the same one.
@@ -22,6 +23,9 @@ const BYTES_PER_TASK: usize = 2 << 20;
 const LEAST_PASS_BYTES: usize = 16 << 20;
 /// In multiply-adds of a matrix product: transforming one counter.
 const COUNTER_COST: f64 = 30.0;
+/// The most that RustFFT allocates to plan a transform or to do one. That is for a prime length,
+/// which it pads to up to four times as many complex values, and holds several times.
+pub const FFT_BYTES_PER_VALUE: usize = 256;
 
 /// The cells of one bank of one replica that are not zero. Colors that have none are dropped, so
 /// that a small graph is answered at once, and the rest are numbered from 0.
@@ -52,18 +56,14 @@ pub struct Spectrum<'a> {
 impl<'a> Occupied<'a> {
     pub fn new(sketch: &'a CounterSketch, replica: usize, bank: usize, job: Job) -> Result<Self> {
         let (counters, parameters) = (&sketch.state.counters, sketch.parameters());
+        make_room(3 * size_of::<usize>() * parameters.banks[bank].colors)?;
         let mut is_kept = vec![false; parameters.banks[bank].colors];
         let mut tables = Vec::new();
         for placed in parameters.placed(replica, bank) {
             let mut cells = Vec::new();
             for row in (0..placed.colors).filter(|&row| !counters.is_zero(placed.row(row))) {
                 job.control.check()?;
-                let columns = placed.table.row_len(row, placed.colors);
-                if cells.capacity() < cells.len() + columns {
-                    let mut larger = reserved(2 * cells.len() + columns)?;
-                    larger.append(&mut cells);
-                    cells = larger;
-                }
+                reserve(&mut cells, placed.table.row_len(row, placed.colors))?;
                 counters.for_each_nonzero_group(placed.row(row), placed.powers, |column| {
                     cells.push([row as u16, column as u16]);
                     (is_kept[row], is_kept[column]) = (true, true);
@@ -108,6 +108,16 @@ impl<'a> Occupied<'a> {
         (lengths.iter().map(|length| length.powi(3)).sum::<f64>() / size).cbrt() / size
     }
 
+    /// For each color, dropped or not, the cells that it has in a typical table.
+    pub fn cell_counts(&self) -> Vec<f64> {
+        let table = self.fullest();
+        let mut counts = vec![0u32; table.placed.colors];
+        for &number in table.cells.as_flattened() {
+            counts[self.colors[usize::from(number)]] += 1;
+        }
+        counts.into_iter().map(f64::from).collect()
+    }
+
     /// The entries in groups, each of whose spectra take about the memory that the counters do.
     pub fn passes(&self) -> impl Iterator<Item = Range<usize>> + use<> {
         let counters: usize = self.tables.iter().map(|table| table.placed.len()).sum();
@@ -126,6 +136,7 @@ impl<'a> Occupied<'a> {
         let (order, powers) = (self.group.order() as usize, self.group.powers());
         // The forward transform uses ω⁻¹. That conjugates every table, and so leaves the real part
         // of every sum as it is.
+        make_room(FFT_BYTES_PER_VALUE * order)?;
         let dft = RealDft::new(order, powers, entries.clone());
         let job = job.sized_for(self.pass_cost()).part(1.0, self.tables.len() as f64);
         let spectrum = |table| {
@@ -134,18 +145,22 @@ impl<'a> Occupied<'a> {
             let per_task = (COUNTERS_PER_TASK / order).max(1);
             let tasks =
                 table.cells.chunks(per_task).zip(values.chunks_mut(per_task * entries.len()));
-            let parts = parallel::map(job, tasks, Vec::new, |counts, (cells, values)| {
-                counts.resize(cells.len() * powers, 0.0);
-                let firsts = cells.iter().map(|cell| {
-                    let [row, column] = cell.map(|number| self.colors[usize::from(number)]);
-                    table.placed.cell(row, column)
-                });
-                self.counters.gather(firsts, powers, counts);
-                dft.transform(counts, values);
-                let squares =
-                    |entry| values[entry..].iter().step_by(entries.len()).map(c64::norm_sqr).sum();
-                Ok((0..entries.len()).map(squares).collect::<Vec<f64>>())
-            })?;
+            let task_bytes = size_of::<f64>() * per_task * powers + FFT_BYTES_PER_VALUE * order;
+            let parts =
+                products::map(job, task_bytes, tasks, Vec::new, |counts, (cells, values)| {
+                    counts.resize(cells.len() * powers, 0.0);
+                    let firsts = cells.iter().map(|cell| {
+                        let [row, column] = cell.map(|number| self.colors[usize::from(number)]);
+                        table.placed.cell(row, column)
+                    });
+                    self.counters.gather(firsts, powers, counts);
+                    dft.transform(counts, values);
+                    let squares = |entry| {
+                        values[entry..].iter().step_by(entries.len()).map(c64::norm_sqr).sum()
+                    };
+                    Ok((0..entries.len()).map(squares).collect::<Vec<f64>>())
+                })?;
+            make_room(size_of::<f64>() * entries.len())?;
             let squares = (0..entries.len())
                 .map(|entry| parts.iter().map(|part| part[entry]).sum())
                 .collect();

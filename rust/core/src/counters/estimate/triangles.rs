@@ -11,7 +11,7 @@ use crate::Result;
 use crate::contraction::dense::{self, ELEMENT_COST};
 use crate::contraction::{Matrices, Shape, Term};
 use crate::runtime::control::Job;
-use crate::runtime::parallel;
+use crate::runtime::products;
 
 /// Below this many colors a dense plan is quick enough, and keeps double precision.
 const LEAST_SIZE: usize = 320;
@@ -58,15 +58,22 @@ pub fn evaluate(
         }
     })?;
     let planes = Planes { values: &values, size, stride };
-    let parts =
-        parallel::map(job, (0..size).step_by(PANEL), Scratch::default, |scratch, first| {
+    // The three matrices of `Scratch` may each have doubled as they grew.
+    let task_bytes = size * (6 * PANEL * size_of::<f32>() + size_of::<f64>());
+    let parts = products::map(
+        job,
+        task_bytes,
+        (0..size).step_by(PANEL),
+        Scratch::default,
+        |scratch, first| {
             let mut sums = vec![0.0; size];
             for plane in 0..factors.len() {
                 // Re(conj(z)·ω^r) = Re(z·ω^(−r)).
                 planes.add_panel(plane, (3 - plane) % 3, first, scratch, &mut sums);
             }
             Ok(sums)
-        })?;
+        },
+    )?;
     // A triangle can be walked in two directions.
     let scale = 2.0 * unit.powi(3) * if real { 1.0 } else { 4.0 / 3.0 };
     Ok((0..size).map(|color| scale * parts.iter().map(|part| part[color]).sum::<f64>()).collect())

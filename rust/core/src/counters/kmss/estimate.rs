@@ -4,9 +4,11 @@ use motifsketch_numeric::{c64, inverse_fft};
 
 use super::{Kmss, ONE};
 use crate::contraction::{Expansion, Matrices, Operand, Shape, Term, View};
+use crate::counters::estimate::FFT_BYTES_PER_VALUE;
 use crate::runtime::buffer::Buffer;
 use crate::runtime::control::{Control, Job};
-use crate::runtime::parallel;
+use crate::runtime::memory::make_room;
+use crate::runtime::products;
 use crate::{Error, Result};
 
 impl Kmss {
@@ -43,11 +45,14 @@ impl Kmss {
             return Err(Error::Cost { work, limit: max_work });
         }
 
+        let fft_bytes = FFT_BYTES_PER_VALUE * powers;
+        make_room(fft_bytes)?;
         let fft = inverse_fft(powers);
         let job = Job::new(control, threads).sized_for(work);
         let counters = parameters.instance_counters();
-        parallel::map(
+        products::map(
             job,
+            0,
             0..parameters.instances,
             || (),
             |(), instance| {
@@ -57,6 +62,7 @@ impl Kmss {
                 for (sum, &[re, im]) in sums.iter_mut().zip(fixed_point.as_chunks().0) {
                     *sum = c64::new(re as f64, im as f64) / ONE;
                 }
+                make_room(fft_bytes)?;
                 fft(&mut sums);
                 let mut tables = Buffer::<c64>::zeroed(sums.len() / powers)?;
                 let mut trace = 0.0;

@@ -111,7 +111,7 @@ impl Kmss {
     /// A sketch of the empty graph.
     pub fn new(parameters: Parameters) -> Result<Self> {
         let state = State::new(Counters::wide(parameters.checked_counters()?)?);
-        Ok(Self { recipe: Arc::new(update::Recipe::new(parameters)), state })
+        Ok(Self { recipe: Arc::new(update::Recipe::new(parameters)?), state })
     }
 
     pub(crate) fn read_format_1(mut input: Reader, max_bytes: usize) -> Result<Self> {
@@ -170,6 +170,12 @@ impl Linear for Kmss {
     fn rows_per(&self, steps: usize) -> usize {
         let parameters = self.parameters();
         (steps / parameters.instances / parameters.pattern.edges().len()).max(1)
+    }
+
+    fn changes_per_row(&self) -> usize {
+        let parameters = self.parameters();
+        // Each direction changes a real and an imaginary part.
+        4 * parameters.instances * parameters.pattern.edges().len()
     }
 
     fn apply(&mut self, batch: &Batch, rows: Range<usize>, machine: Machine) -> Tallies {

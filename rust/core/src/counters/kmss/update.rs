@@ -8,12 +8,14 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use super::{ONE, Parameters};
+use crate::Result;
 use crate::counters::linear::Tallies;
 use crate::counters::store::{Cells, Counters};
 use crate::counters::update::block::{Block, BlockReader};
 use crate::hash::{BLOCK, Hasher, Hashing, Keys, Lane, below};
 use crate::input::Batch;
 use crate::runtime::Machine;
+use crate::runtime::buffer::reserved;
 use crate::runtime::parallel::{self, lock};
 
 /// Keys with this side give Q, and belong to no vertex.
@@ -45,7 +47,7 @@ struct Side {
 }
 
 impl Recipe {
-    pub fn new(parameters: Parameters) -> Self {
+    pub fn new(parameters: Parameters) -> Result<Self> {
         let pattern = &parameters.pattern;
         let ends: Vec<_> = pattern.edges().iter().flat_map(|&(a, b)| [a, b]).collect();
         let lanes_of =
@@ -70,8 +72,10 @@ impl Recipe {
             let (sine, cosine) = libm::sincos(TAU * f64::from(power) / f64::from(order));
             [cosine, sine].map(|part| (part * ONE).round() as i64)
         };
-        let roots = (0..order).map(root).collect::<Vec<_>>().repeat(4);
-        Self { lanes: first_lane(pattern.vertices()), parameters, roots, half_edges }
+        let mut roots = reserved(4 * order as usize)?;
+        roots.extend((0..order).map(root));
+        (1..4).for_each(|_| roots.extend_from_within(..order as usize));
+        Ok(Self { lanes: first_lane(pattern.vertices()), parameters, roots, half_edges })
     }
 
     fn order(&self) -> u32 {

@@ -13,11 +13,14 @@ pub use labelling::{Labelled, Layout};
 use crate::counters::group::Group;
 use crate::pattern::{MAX_VERTICES, Pattern};
 use crate::runtime::control::{Control, Job};
+use crate::runtime::memory::make_room;
 use crate::{Error, Result};
 
 /// The most colors in a bank.
 pub const MAX_COLORS: usize = u16::MAX as usize;
 const MAX_ORDER: u32 = 1 << 24;
+/// The most that the search for one pattern's labels takes.
+const SEARCH_BYTES: usize = 1 << 19;
 
 /// Patterns that have the same C and group, and so can share tables.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,6 +42,7 @@ impl Bank {
         let mut tables = Vec::new();
         for pattern in &patterns {
             control.check()?;
+            make_room(SEARCH_BYTES)?;
             let member = Labelled::search(pattern, layout, &tables, true)
                 .ok_or_else(|| Error::Pattern(format!("found no labels for {pattern}")))?;
             tables.extend(member.tables());
