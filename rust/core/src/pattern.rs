@@ -179,3 +179,54 @@ pub(crate) fn component(start: usize, within: u32, neighbours: impl Fn(usize) ->
         members(reached).fold(reached, |reached, vertex| reached | neighbours(vertex) & within)
     })
 }
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use std::collections::BTreeMap;
+
+    use super::*;
+
+    /// Every pattern of so many vertices, with the number of sets of edges that give it.
+    pub fn every_pattern(vertices: usize, directed: bool) -> BTreeMap<Pattern, usize> {
+        let pairs = (0..vertices).flat_map(|a| (0..vertices).map(move |b| (a, b)));
+        let pairs: Vec<_> = pairs.filter(|(a, b)| a < b || (directed && a > b)).collect();
+        let mut found = BTreeMap::new();
+        for chosen in 0..1 << pairs.len() {
+            let edges =
+                (0..pairs.len()).filter(|pair| chosen >> pair & 1 == 1).map(|pair| pairs[pair]);
+            match Pattern::new(&Vec::from_iter(edges), directed) {
+                Ok(pattern) if pattern.vertices == vertices => {
+                    *found.entry(pattern).or_default() += 1
+                }
+                _ => {}
+            }
+        }
+        found
+    }
+
+    #[test]
+    fn each_connected_graph_has_one_canonical_form() {
+        for (vertices, directed, graphs) in
+            [(4, false, 6), (5, false, 21), (3, true, 13), (4, true, 199)]
+        {
+            let patterns = every_pattern(vertices, directed);
+            assert_eq!(patterns.len(), graphs);
+            for (pattern, spellings) in patterns {
+                assert_eq!(spellings * pattern.automorphism_count(), (1..=vertices).product());
+                assert_eq!(Pattern::new(pattern.edges(), directed).unwrap(), pattern);
+            }
+        }
+    }
+
+    #[test]
+    fn the_numbering_and_the_orbits_of_a_paw() {
+        let paw = Pattern::new(&[(0, 1), (1, 2), (2, 3), (3, 1)], false).unwrap();
+        assert_eq!((paw.to_string(), paw.orbits()), ("a-b a-c a-d b-c".into(), vec![0, 1, 1, 2]));
+    }
+
+    #[test]
+    fn graphlets_of_five_vertices_have_58_orbits() {
+        let orbits = |pattern: &Pattern| pattern.orbits().into_iter().max().unwrap() + 1;
+        assert_eq!(every_pattern(5, false).keys().map(orbits).sum::<usize>(), 58);
+    }
+}

@@ -103,3 +103,49 @@ impl<'a> Envelope<'a> {
         Ok(out.0)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn sealed(version: u32) -> Vec<u8> {
+        let write = |out: &mut Writer| {
+            out.u64(0x0102);
+            Ok(())
+        };
+        Envelope::seal(version, Kind::Kmss, write).unwrap()
+    }
+
+    fn refusal(bytes: &[u8]) -> String {
+        match Envelope::open(bytes) {
+            Err(Error::Format(why)) => why,
+            _ => panic!("{bytes:?} was not refused"),
+        }
+    }
+
+    #[test]
+    fn the_fields_are_little_endian_and_come_back() {
+        let bytes = sealed(1);
+        assert_eq!(&bytes[..26], b"MOTIFSK\n\x01\0\0\0\x02\0\0\0\x24\0\0\0\0\0\0\0\x02\x01");
+        let Envelope { version, kind, mut payload } = Envelope::open(&bytes).unwrap();
+        assert!(matches!((version, kind, payload.u64()), (1, Kind::Kmss, Ok(0x0102))));
+        assert!(payload.u8().is_err());
+    }
+
+    #[test]
+    fn every_cut_and_every_flipped_bit_is_refused() {
+        let bytes = sealed(1);
+        (0..bytes.len()).for_each(|len| assert!(refusal(&bytes[..len]).contains("truncated")));
+        assert!(refusal(&[&bytes[..], &[0]].concat()).contains("followed by other data"));
+        for bit in 0..8 * bytes.len() {
+            let mut damaged = bytes.clone();
+            damaged[bit / 8] ^= 1 << (bit % 8);
+            refusal(&damaged);
+        }
+    }
+
+    #[test]
+    fn a_newer_version_asks_for_an_upgrade() {
+        assert!(refusal(&sealed(NEWEST_VERSION + 1)).contains("upgrade"));
+    }
+}

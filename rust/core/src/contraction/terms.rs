@@ -147,3 +147,70 @@ impl Term {
         Self { vertices: self.vertices, edges: best.unwrap_or_default() }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn term(vertices: usize, edges: &[(usize, usize)]) -> Term {
+        let operand = Operand { matrix: 0, view: View::PLAIN };
+        Term { vertices, edges: edges.iter().map(|&(a, b)| (a, b, operand)).collect() }
+    }
+
+    /// Sums `term` over tuples of 5 colors, for an arbitrary matrix with a zero diagonal.
+    fn sum(term: &Term, distinct: bool) -> i64 {
+        let entry =
+            |a: usize, b: usize| if a == b { 0 } else { (7 * a * a + 3 * b) as i64 % 11 - 4 };
+        let tuples = (0..5usize.pow(term.vertices as u32)).map(|number| {
+            Vec::from_iter((0..term.vertices as u32).map(|v| number / 5usize.pow(v) % 5))
+        });
+        tuples
+            .filter(|colors| {
+                !distinct || (0..colors.len()).all(|v| !colors[..v].contains(&colors[v]))
+            })
+            .map(|colors| {
+                term.edges.iter().map(|&(a, b, _)| entry(colors[a], colors[b])).product::<i64>()
+            })
+            .sum()
+    }
+
+    #[test]
+    fn without_edges_the_coefficients_are_stirling_numbers() {
+        let mut by_blocks = [0; 6];
+        let add = |quotient: Term, coefficient, _: &_| by_blocks[quotient.vertices] += coefficient;
+        term(5, &[]).for_each_quotient(add).unwrap();
+        assert_eq!(by_blocks, [0, 24, -50, 35, -10, 1]);
+    }
+
+    #[test]
+    fn the_quotients_add_up_to_the_sum_over_distinct_colors() {
+        let pairs = [(0, 1), (2, 0), (0, 3), (1, 2), (3, 1), (2, 3), (3, 4), (4, 0)];
+        for chosen in 0..1 << pairs.len() {
+            let edges: Vec<_> = crate::pattern::members(chosen).map(|pair| pairs[pair]).collect();
+            let (whole, mut total) = (term(5, &edges), 0);
+            whole.for_each_quotient(|part, factor, _| total += factor * sum(&part, false)).unwrap();
+            assert_eq!(total, sum(&whole, true), "{edges:?}");
+        }
+    }
+
+    #[test]
+    fn the_canonical_term_ignores_the_numbering_but_not_the_root() {
+        let matrices = Matrices { shapes: vec![Shape::Full], real: false };
+        let edges = [(0, 1), (1, 2), (2, 0), (2, 3), (4, 2)];
+        let by_root = Vec::from_iter((0..5).map(|root| term(5, &edges).canonical(root, &matrices)));
+        assert!((0..5).all(|root| !by_root[..root].contains(&by_root[root])));
+        for_each_permutation(
+            5,
+            |_, _| true,
+            |map| {
+                let mut renumbered = term(5, &edges.map(|(a, b)| (map[a], map[b])));
+                for (.., operand) in &mut renumbered.edges {
+                    operand.view.conjugated = map[0] % 2 == 0;
+                }
+                (0..5).for_each(|root| {
+                    assert_eq!(renumbered.canonical(map[root], &matrices), by_root[root])
+                });
+            },
+        );
+    }
+}

@@ -70,3 +70,32 @@ fn plan_cost(plan: &Plan) -> Polynomial {
     }
     cost
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::counters::layout::Layout;
+    use crate::pattern::Pattern;
+    use crate::pattern::tests::every_pattern;
+
+    /// With 11 colors, for one real entry and one complex.
+    fn cost(patterns: &[Pattern]) -> f64 {
+        let control = Control::default();
+        let bank = Bank::new(patterns, Layout::Shared, &control).unwrap();
+        let value = |cost: Polynomial| cost.iter().rfold(0.0, |sum, factor| 11.0 * sum + factor);
+        [true, false].map(|real| value(entry_cost(&bank, real, &control).unwrap())).iter().sum()
+    }
+
+    #[test]
+    fn every_small_pattern_costs_what_it_did_in_the_first_release() {
+        for (vertices, directed, each_alone, all_together) in [
+            (5, false, 79_203_416.0, 79_549_546.5),
+            (6, false, 3_973_529_889.0, 4_179_494_655.5),
+            (4, true, 218_690_787.5, 206_239_696.0),
+        ] {
+            let patterns = Vec::from_iter(every_pattern(vertices, directed).into_keys());
+            assert_eq!(patterns.chunks(1).map(cost).sum::<f64>(), each_alone);
+            assert_eq!(cost(&patterns), all_together);
+        }
+    }
+}

@@ -91,3 +91,57 @@ impl Linear for CounterSketch {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use ndarray::ArrayView1;
+
+    use crate::counters::group::Group;
+    use crate::counters::layout::{Bank, Layout};
+    use crate::counters::parameters::{Hashing, Settings};
+    use crate::hash::Keys;
+    use crate::pattern::Pattern;
+    use crate::runtime::control::Control;
+    use crate::runtime::simd::Simd;
+    use crate::sketch::Sketch;
+
+    #[test]
+    fn every_instruction_set_and_number_of_threads_gives_the_same_counters() {
+        let mut random = Keys::new(0, 0, 0, 0);
+        // Few ids, so that edges repeat and counters spill.
+        let ends = [(); 2].map(|()| Vec::from_iter((0..200_003).map(|_| random.draw() % 40)));
+        let [sources, targets] = ends.each_ref().map(|ids| ArrayView1::from(ids).into());
+        let batch = Batch::new(sources, targets, None, false).unwrap();
+        let diamond = [(0, 1), (1, 2), (2, 0), (1, 3), (2, 3)];
+        let settings = Settings {
+            seed: 1,
+            replicas: 1,
+            layout: Layout::Shared,
+            hashing: Hashing::Fast,
+            symmetric: false,
+            bipartite: false,
+        };
+        for (edges, colors, group) in [
+            (&diamond[..3], 1024, Group::Matrices(16)),
+            (&diamond[..3], 37, Group::Matrices(4)),
+            (&diamond[..], 64, Group::Matrices(3)),
+            (&diamond[..4], 50, Group::Roots(6)),
+        ] {
+            let pattern = Pattern::new(edges, false).unwrap();
+            let bank = Bank::new(&[pattern], settings.layout, &Control::default()).unwrap();
+            let parameters =
+                Parameters::new(settings, vec![bank.resized(colors, group).unwrap()]).unwrap();
+            let fed = |simd, threads| {
+                let mut sketch = CounterSketch::new(parameters.clone()).unwrap();
+                sketch.update(&batch, Machine { threads, simd }).unwrap();
+                sketch.state
+            };
+            let expected = fed(Simd::best(), 1);
+            assert!(expected.counters.nbytes() > parameters.counters());
+            for simd in Simd::available() {
+                assert!(fed(simd, 1) == expected && fed(simd, 3) == expected, "{group}, {simd:?}");
+            }
+        }
+    }
+}

@@ -375,3 +375,83 @@ fn try_combine<T: Cell>(ours: &mut [T], theirs: &[T], subtract: bool) -> bool {
     ours.iter_mut().zip(theirs).for_each(|(a, &b)| *a = a.combine(b, subtract).0);
     true
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::hash::Keys;
+
+    const LEN: usize = 1000;
+
+    fn holding(values: &[i64]) -> Counters {
+        let mut counters = Counters::new(LEN).unwrap();
+        values.iter().enumerate().for_each(|(index, &value)| counters.add_at(index, value));
+        counters.bound = values.iter().map(|value| value.unsigned_abs()).max().unwrap();
+        counters
+    }
+
+    fn values(counters: &Counters) -> Vec<i64> {
+        counters.chunks(0..LEN).flatten().take(LEN).collect()
+    }
+
+    #[test]
+    fn a_counter_spills_past_a_byte_and_comes_back() {
+        let mut counters = holding(&[127, -128]);
+        assert_eq!(counters.nbytes(), LEN);
+        counters.add_at(0, 1);
+        assert_eq!((values(&counters)[0], counters.nbytes()), (128, LEN + BYTES_PER_SPILL));
+        counters.add_at(0, -128);
+        assert!(counters.is_zero(0..1));
+        counters.absorb([(0, 0)]);
+        assert_eq!(counters.nbytes(), LEN);
+    }
+
+    #[test]
+    fn cells_widen_once_spills_take_an_eighth_of_their_memory() {
+        assert_eq!(holding(&[128; 7]).nbytes(), LEN + 7 * BYTES_PER_SPILL);
+        assert_eq!(holding(&[128; 8]).nbytes(), 2 * LEN);
+        for (bits, width) in [(15, 4), (31, 8)] {
+            assert_eq!(holding(&[1 << bits; LEN]).nbytes(), width * LEN);
+        }
+        for spills in 1..40 {
+            let predicted = Counters::bytes_for(LEN, [spills, spills, 0]);
+            assert_eq!(holding(&vec![1 << 20; spills]).nbytes(), predicted);
+        }
+    }
+
+    #[test]
+    fn sums_and_differences_are_exact_at_every_pair_of_widths() {
+        let mut random = Keys::new(0, 0, 0, 0);
+        // A few values of each sketch are far wider than the rest, and so lie in spills.
+        let mut draw = |bits: u32| -> Vec<i64> {
+            let shift = |index| if index % 300 == 0 { 2 } else { 64 - bits };
+            (0..LEN).map(|index| random.draw() as i64 >> shift(index)).collect()
+        };
+        for our_bits in [7, 8, 16, 32, 60] {
+            for (their_bits, sign) in [7, 8, 16, 32, 60].into_iter().flat_map(|b| [(b, 1), (b, -1)])
+            {
+                let (ours, theirs) = (draw(our_bits), draw(their_bits));
+                let expected: Vec<_> =
+                    ours.iter().zip(&theirs).map(|(a, b)| a + sign * b).collect();
+                let (mut plain, mut careful, other) =
+                    (holding(&ours), holding(&ours), holding(&theirs));
+                plain.combine(&other, sign < 0).unwrap();
+                assert_eq!(values(&plain), expected);
+
+                careful.make_room_to_combine(&other, sign < 0).unwrap();
+                let prepared = careful.cell_bytes();
+                careful.combine(&other, sign < 0).unwrap();
+                assert_eq!((values(&careful), careful.cell_bytes()), (expected, prepared));
+            }
+        }
+    }
+
+    #[test]
+    fn passing_64_bits_changes_nothing_but_coming_close_is_allowed() {
+        let mut counters = holding(&[5, i64::MAX]);
+        assert!(matches!(counters.combine(&holding(&[1, 1]), false), Err(Error::Overflow)));
+        assert_eq!(values(&counters)[..2], [5, i64::MAX]);
+        counters.combine(&holding(&[1, 1]), true).unwrap();
+        assert_eq!(values(&counters)[..2], [4, i64::MAX - 1]);
+    }
+}

@@ -94,3 +94,64 @@ fn read_token(input: &mut Reader) -> Result<(u64, bool)> {
     }
     Ok((value, is_run))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::codec::{Envelope, Kind};
+
+    fn sealed(write: impl FnOnce(&mut Writer) -> Result<()>) -> Vec<u8> {
+        Envelope::seal(1, Kind::Counters, write).unwrap()
+    }
+
+    fn tokens(bytes: &[u8]) -> Vec<u8> {
+        sealed(|out| {
+            out.bytes(bytes);
+            Ok(())
+        })
+    }
+
+    fn stored(mut counters: Counters, values: &[i64]) -> Vec<u8> {
+        values.iter().enumerate().for_each(|(index, &value)| counters.add_at(index, value));
+        sealed(|out| write_counters(out, &counters))
+    }
+
+    fn read(bytes: &[u8], len: usize, max_bytes: usize) -> Result<Vec<i64>> {
+        let mut values = vec![0; len];
+        read_counters(Envelope::open(bytes)?.payload, len, max_bytes)?.read(0, &mut values);
+        Ok(values)
+    }
+
+    #[test]
+    fn zeros_become_runs_and_the_last_ones_take_nothing() {
+        let bytes = stored(Counters::new(7).unwrap(), &[1, 0, 0, -1, 32, 0, 0]);
+        assert_eq!(bytes, tokens(&[4, 5, 2, 0x80, 1]));
+    }
+
+    #[test]
+    fn values_of_every_size_come_back_however_they_were_held() {
+        let around = |bits: u32| [(1 << bits) - 1, 0, 1 << bits, -(1 << bits), -(1 << bits) - 1];
+        let values: Vec<i64> = (0..63).flat_map(around).chain([i64::MAX, i64::MIN]).collect();
+        // The long sketch holds them in spills, and the short one widens.
+        let bytes = stored(Counters::new(100_000).unwrap(), &values);
+        assert_eq!(bytes, stored(Counters::new(values.len()).unwrap(), &values));
+        assert_eq!(read(&bytes, values.len(), usize::MAX).unwrap(), values);
+    }
+
+    #[test]
+    fn tokens_that_no_sketch_wrote_are_refused() {
+        let too_wide = [[0xfe].as_slice(), &[0xff; 8], &[4]].concat();
+        for (bytes, why) in
+            [(&[4, 4, 4][..], "more counters"), (&[0x80], "ends early"), (&too_wide, "64 bits")]
+        {
+            assert!(read(&tokens(bytes), 2, usize::MAX).unwrap_err().to_string().contains(why));
+        }
+    }
+
+    #[test]
+    fn the_limit_on_memory_counts_wide_cells() {
+        let bytes = stored(Counters::new(1000).unwrap(), &[200; 1000]);
+        assert!(read(&bytes, 1000, 2000).is_ok());
+        assert!(read(&bytes, 1000, 1999).is_err());
+    }
+}

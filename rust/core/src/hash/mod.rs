@@ -96,3 +96,29 @@ impl Hasher {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_instruction_set_gives_the_same_lanes() {
+        let mut random = Keys(0);
+        let mut rows: [[u64; 2]; BLOCK] = std::array::from_fn(|_| [random.draw(), random.draw()]);
+        rows[..3].copy_from_slice(&[[0; 2], [1 << 63; 2], [u64::MAX; 2]]);
+        for hashing in [Hashing::Fast, Hashing::Kwise] {
+            for (len, count) in [(GRANULE, 1), (3 * GRANULE, 2), (BLOCK, hashing.lanes_per_word())]
+            {
+                let word = |simd| {
+                    let mut lanes = vec![[0; BLOCK]; count];
+                    let hasher = Hasher { hashing, independence: 12, simd };
+                    hasher.word(Keys::new(7, 1, 0, 2), Ids::<2, 1>(&rows[..len]), &mut lanes);
+                    Vec::from_iter(lanes.iter().flat_map(|lane| &lane[..len]).copied())
+                };
+                let words = Vec::from_iter(Simd::available().into_iter().map(word));
+                assert!(words[0].windows(2).all(|pair| pair[0] != pair[1]));
+                assert!(words.iter().all(|word| *word == words[0]), "{hashing:?}, {len} ids");
+            }
+        }
+    }
+}

@@ -66,3 +66,41 @@ impl<T> Drop for Taken<'_, T> {
         self.cell.store(self.value.take());
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Error;
+    use crate::runtime::fork;
+
+    /// Adds 1, and returns whether that took a copy.
+    fn increment(cell: &SharedCell<u32>) -> bool {
+        let mut is_copied = false;
+        let copy = |value: &u32| {
+            is_copied = true;
+            Ok(*value)
+        };
+        cell.locked(|value| {
+            value.change(copy, |value| {
+                *value += 1;
+                Ok(())
+            })
+        })
+        .unwrap();
+        is_copied
+    }
+
+    #[test]
+    fn a_writer_copies_only_for_a_snapshot_or_a_fork() {
+        let cell = SharedCell::new(Arc::new(0));
+        assert!(!increment(&cell));
+        let snapshot = cell.locked(|value| value.snapshot());
+        assert!(increment(&cell) && !increment(&cell));
+        fork::before();
+        assert!(increment(&cell));
+        fork::after_in_parent();
+        assert!(!increment(&cell));
+        assert!(cell.locked(|value| value.change(|it| Ok(*it), |_| Err(Error::Overflow))).is_err());
+        assert_eq!((*snapshot, *cell.locked(|value| value.snapshot())), (1, 5));
+    }
+}
