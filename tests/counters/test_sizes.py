@@ -1,6 +1,8 @@
 """Options, sizes and plans."""
 
+import _thread
 import math
+import sys
 
 import numpy as np
 import pytest
@@ -154,3 +156,28 @@ def test_a_plan_says_what_does_not_hold(pattern, options, note):
     plan = ms.plan(pattern, edges=10**9, count=10**6, **options)
     assert note in str(plan)
     assert plan.feasible == ("error" not in options)
+
+
+def patterns_of_eight_vertices(count):
+    random, found = np.random.default_rng(0), set()
+    while len(found) < count:
+        tree = [(random.integers(vertex), vertex) for vertex in range(1, 8)]
+        found.add(ms.Pattern(sorted({*tree, *((0, v) for v in random.integers(1, 8, size=2))})))
+    return list(found)
+
+
+@pytest.mark.filterwarnings("ignore::motifsketch.CostWarning")
+@pytest.mark.parametrize("options", [{}, {"colors": 8}], ids=["many banks", "one bank"])
+def test_building_for_many_patterns_shows_progress_and_stops(monkeypatch, options):
+    reports = []
+
+    def update(bar, step):
+        reports.append(bar.desc)
+        if bar.desc != "labelling the patterns" and reports.count(bar.desc) == 3:
+            _thread.interrupt_main()
+
+    patterns = patterns_of_eight_vertices(255)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr("tqdm.tqdm.update", update)
+    with pytest.raises(KeyboardInterrupt):
+        ms.Sketcher(patterns, **options)

@@ -135,7 +135,8 @@ class CountersMethod:
             results = snapshot.sums(wanted, sparse, question.max_work, report)
         if fault := repeats.diagnose(snapshot, self.banks[0]):
             warnings.warn(fault, RepeatedEdgesWarning, stacklevel=4)
-        return [Sums(*each) for each in zip(patterns, banks, results, strict=True)]
+        edges = snapshot.totals().edges
+        return [Sums(*each, edges) for each in zip(patterns, banks, results, strict=True)]
 
     def _estimate(self, sums: Sums, confidence: float) -> Estimate:
         variance = sums.variance()

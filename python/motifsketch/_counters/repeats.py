@@ -56,5 +56,7 @@ def _chance_of(excess: float, overlaps: NDArray[np.float64], rate: float) -> flo
         return 0.0
     sizes, counts = np.unique(2 * overlaps, return_counts=True)
     slopes = np.geomspace(1e-4, 30, 100) / sizes[-1]
-    exponents = rate * ((np.cosh(np.outer(slopes, sizes)) - 1) @ counts) - slopes * excess
+    exponents = (
+        rate * ((np.cosh(np.outer(slopes, sizes)) - 1) * counts).sum(axis=1) - slopes * excess
+    )
     return math.exp(min(exponents.min(), 0))

@@ -30,6 +30,7 @@ def transitivity(triangles: Sums, wedges: Sums, confidence: float) -> Estimate:
         hubs=combined(above.hubs, below.hubs, min(triangles.covariance(wedges), limit)),
         color=combined(above.color, below.color),
         least_hubs=combined(above.least_hubs, below.least_hubs),
+        twins=combined(above.twins, below.twins),
     )
     margins = variance.margins(ratio, confidence)
     result = Estimate._around(_NAME, ratio, variance.total, margins, confidence)

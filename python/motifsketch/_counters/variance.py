@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from motifsketch import _native
 from motifsketch._counters.sizing import Bank
+from motifsketch._counters.twins import twin_error
 from motifsketch._support.student import two_sided_quantile
 from motifsketch.pattern import Pattern
 
@@ -19,6 +20,8 @@ Floats: TypeAlias = NDArray[np.float64]
 # Both constants were fitted to the coverage on other seeds than the accuracy study uses.
 _UNSEEN_COLLISIONS = 6.0
 _SKEW = 0.5
+# The error that twins may have caused counts as this many standard errors.
+_TWIN_ERRORS = 1.96
 
 
 @dataclass(frozen=True)
@@ -40,10 +43,12 @@ class Variance:
     comparisons: int
     #: The pattern's edges beyond those of a cycle.
     chords: int
+    #: What the whole is taken to be at least, for twins. The first release's pickles lack it.
+    twins: float = 0.0
 
     @property
     def total(self) -> float:
-        return self.top + max(self.hubs, self.least_hubs) + self.color
+        return max(self.top + max(self.hubs, self.least_hubs) + self.color, self.twins)
 
     def margins(self, value: float, confidence: float) -> tuple[float, float]:
         """How far the interval reaches below and above `value`."""
@@ -62,7 +67,8 @@ class Variance:
         few_collisions = 1 + self.chords / self.hub_freedom
         relative = min(hubs / value, 1.0) if value > 0 else 1.0
         skew = _SKEW * relative * hubs / self.comparisons
-        return margin(hubs), margin(few_collisions * hubs) + skew
+        least = normal * math.sqrt(self.twins)
+        return max(margin(hubs), least), max(margin(few_collisions * hubs) + skew, least)
 
 
 def theorem_scale(pattern: Pattern, colors: int) -> float:
@@ -79,7 +85,7 @@ def effective_dim(bank: Bank) -> int:
 class Sums:
     """The final step's sums for one pattern, scaled to copies."""
 
-    def __init__(self, pattern: Pattern, bank: Bank, sums: _native.Sums) -> None:
+    def __init__(self, pattern: Pattern, bank: Bank, sums: _native.Sums, edges: int) -> None:
         by_color = sums.by_color
         self.pattern, self.bank = pattern, bank
         scale = theorem_scale(pattern, bank.colors)
@@ -92,9 +98,26 @@ class Sums:
         self._by_entry: Floats = scale * by_color.sum(axis=2)
         self.unbiased: float = float(self._by_orbit.sum()) / pattern.vertices / replicas
         squares = sums.mean_squares.reshape(replicas, entries, -1)
-        power = float((squares[:, :, sums.edge_tables].prod(axis=2) @ self._weights).mean())
+        products = squares[:, :, sums.edge_tables].prod(axis=2)
+        power = float(np.einsum("re,e->r", products, self._weights).mean())
         tuples = math.perm(bank.colors, pattern.vertices)
         self._top = sums.table_symmetries / effective_dim(bank) * scale**2 * tuples * power
+        self._twins = self._twin_variance(sums, squares, edges) if edges > 0 else 0.0
+
+    def _twin_variance(self, sums: _native.Sums, squares: Floats, edges: int) -> float:
+        # In a table with a leaf, any two vertices of one color move Σ counter², twins or not.
+        leafless = sums.leafless_tables
+        tables = [table for table in sums.edge_tables if table in leafless] or leafless
+        # By Parseval's theorem, Σ counter² in a cell is the mean of |Z|² over its entries.
+        energies = np.einsum("ret,e->rt", squares[:, :, tables], self._weights)
+        expected = edges * (2 - self.pattern.directed) / self.bank.colors**2
+        excesses = np.sqrt(((energies / expected - 1) ** 2).mean(axis=1))
+        cells = sums.cell_counts.reshape(len(excesses), -1)
+        degrees = 2 * edges * cells / np.maximum(cells.sum(axis=1, keepdims=True), 1)
+        replicas = zip(excesses, self._by_orbit.sum(axis=1), degrees, strict=True)
+        error = math.hypot(*(twin_error(self.pattern, *each) for each in replicas))
+        stderr = error / len(excesses) / _TWIN_ERRORS
+        return stderr * stderr
 
     def _deviations(self) -> Floats:
         """By replica, entry and color: terms whose squares add up to the spread S."""
@@ -135,6 +158,7 @@ class Sums:
             color_freedom=colors * replicas - 1,
             comparisons=comparisons,
             chords=max(edges - vertices, 0),
+            twins=self._twins,
         )
 
     def covariance(self, other: Sums) -> float:

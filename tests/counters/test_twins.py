@@ -1,0 +1,66 @@
+"""The interval on small dense graphs, where two vertices may share a color and a power of M."""
+
+import itertools
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from oracle import random_graph
+from scipy import stats
+
+import motifsketch as ms
+
+pytestmark = pytest.mark.filterwarnings("ignore::motifsketch.RepeatedEdgesWarning")
+
+RISK = 1e-4
+# Words of six bits that differ in four or more. It has 960 triangles.
+HAMMING = np.array(
+    [(a, b) for a, b in itertools.combinations(range(64), 2) if (a ^ b).bit_count() >= 4]
+)
+
+
+def fed(edges, patterns="triangle", **options):
+    sketch = ms.Sketcher(patterns, threads=1, **options)
+    sketch.update(edges)
+    return sketch
+
+
+@pytest.mark.parametrize("vertices", [30, 40, 50, 64])
+def test_cliques_at_the_default_seed(vertices):
+    edges, triangles = random_graph(vertices, 1), math.comb(vertices, 3)
+    estimate = fed(edges).estimate()
+    assert abs(estimate.count - triangles) > 0.05 * triangles, "this seed has no twins"
+    assert estimate.low <= triangles <= estimate.high
+    assert abs(estimate.count - triangles) < 2 * estimate.stderr
+
+
+def test_the_hamming_graph_at_the_default_seed(shared):
+    estimate = ms.count(shared / "inputs" / "hamming6-4.edgelist", "triangle", method="counters")
+    assert estimate.low <= 960 <= estimate.high
+
+
+@pytest.mark.parametrize(
+    ("edges", "pattern"),
+    [(HAMMING, "triangle"), (random_graph(25, 0.8), "clique4")],
+    ids=["hamming", "random"],
+)
+def test_coverage_and_far_misses(edges, pattern):
+    """Each limit is one that an interval with the promised rates passes but for `RISK`."""
+    truth, seeds = ms.exact_count(edges, pattern), 500
+    estimates = [fed(edges, pattern, seed=seed).estimate() for seed in range(seeds)]
+    errors = np.array([each.unbiased - truth for each in estimates])
+
+    def passes(margins):
+        reach = np.abs(errors) / np.where(errors > 0, *np.transpose(margins))
+        far_misses_allowed = stats.binom.isf(RISK, seeds, 0.01)
+        return (
+            np.sum(reach <= 1) >= stats.binom.ppf(RISK, seeds, 0.93)
+            and np.sum(reach > 2) <= far_misses_allowed
+        )
+
+    margins = [(each.unbiased - each.low, each.high - each.unbiased) for each in estimates]
+    blind = [replace(e._pilot.variance, twins=0).margins(e.unbiased, 0.95) for e in estimates]
+    assert passes(margins)
+    assert not passes(blind), "an interval that ignores twins would pass"
+    assert np.median(np.sum(margins, axis=1)) < 1.2 * np.median(np.sum(blind, axis=1))
