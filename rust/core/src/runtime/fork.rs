@@ -4,7 +4,7 @@
 //! release, and data that is half changed. [`ProcessLock`] deals with the first, and [`ForkDelay`]
 //! with the second.
 
-use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 use std::{process, thread};
@@ -25,7 +25,7 @@ impl ProcessLock {
     }
 
     pub fn with<R>(&self, work: impl FnOnce() -> R) -> R {
-        let process = process::id();
+        let process = process_id();
         loop {
             let current = self.0.load_full();
             if let Some(ours) = current.as_ref().filter(|owned| owned.process == process) {
@@ -41,6 +41,20 @@ impl ProcessLock {
 /// The forks that have been announced, in units of [`ONE_FORK`], plus the delays that are held.
 static STATE: AtomicU64 = AtomicU64::new(0);
 const ONE_FORK: u64 = 1 << 32;
+
+/// This process's id, or 0 if that must be asked for. Asking takes a tenth of a small update.
+static KNOWN_ID: AtomicU32 = AtomicU32::new(0);
+
+fn process_id() -> u32 {
+    // Until a fork has ended, this may be its child.
+    if STATE.load(SeqCst) >= ONE_FORK {
+        return process::id();
+    }
+    if KNOWN_ID.load(SeqCst) == 0 {
+        KNOWN_ID.store(process::id(), SeqCst);
+    }
+    KNOWN_ID.load(SeqCst)
+}
 
 /// While one is held, the process does not fork. Its holder must need nothing that a forking
 /// thread could hold, such as Python's interpreter.
@@ -77,5 +91,6 @@ pub fn after_in_parent() {
 
 /// Ends a fork in the child, and with it those that the parent's other threads had announced.
 pub fn after_in_child() {
+    KNOWN_ID.store(0, SeqCst);
     STATE.store(0, SeqCst);
 }
