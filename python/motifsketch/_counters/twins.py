@@ -14,10 +14,9 @@ from motifsketch.pattern import Pattern
 
 # These were fitted to the coverage on seeds from 10,000 on. The accuracy study counts from 0.
 # Twins may share this many times fewer neighbours than a typical pair, and do as much harm.
-_FEW_COMMON_NEIGHBOURS = 5.0
+_FEW_COMMON_NEIGHBOURS = 7.0
 # Twins of opposite signs lose the copies of two vertices, which this allows for with some to spare.
 _LOST_VERTICES = 2.2
-_MOST_HARM = 3.0
 
 
 def twin_error(
@@ -39,7 +38,8 @@ def twin_error(
     # In a clique, twins move the count by this many times the share by which they move Σ counter².
     # A pattern vertex adds 1 for each half-edge, but a leaf is not hashed, and the two half-edges
     # of a vertex of degree 2 have one hash function between them.
-    leverage = sum({1: 0, 2: 0.5}.get(n, n) for n in np.bincount(np.ravel(pattern.edges)).tolist())
+    half_edges = np.bincount(np.ravel(pattern.edges)).tolist()
+    leverage = sum({1: 0, 2: 0.5}.get(each, each) for each in half_edges)
     # In a sparser graph, Σ counter² shows only the share of their neighbours that is common.
     common = min((degrees**2).sum() ** 2 / degrees.sum() ** 3, 1.0) / (1 + pattern.directed)
     # With many vertices to a color twins are many, and the spread gives their variance well.
@@ -48,7 +48,10 @@ def twin_error(
     by_excess = _FEW_COMMON_NEIGHBOURS * leverage * excess / common * free_colors * count
 
     # False copies pass through the twins' color. If they were added they show there, and if they
-    # were taken away, that color is short of two vertices' copies, or even negative.
+    # were taken away, that color is short of two vertices' copies, or even negative. That can
+    # happen once for each hash function of a pattern vertex.
+    functions = sum({1: 0, 2: 1}.get(each, each) for each in half_edges) / pattern.vertices
+    added = min(functions, 1) * sizes.max()
     typical = np.average(sizes, weights=sizes / sizes.max())
-    by_color = max(sizes.max(), _LOST_VERTICES * typical - min(copies.min(), 0.0))
-    return float(min(by_excess, by_color * min(2 * leverage / pattern.vertices, _MOST_HARM)))
+    removed = _LOST_VERTICES * functions * typical - min(copies.min(), 0.0)
+    return float(min(by_excess, max(added, removed)))
