@@ -22,14 +22,10 @@ def text_ids(column: NDArray[Any], first_row: int = 0) -> NDArray[np.uint64]:
     An integer, or a text that spells one, is its own id. Other text is hashed with XXH3.
     """
     values = column.tolist()
-    try:
-        ids, other_rows = _native.text_ids(values)
-    except ValueError as error:
-        row, cause = error.args
-        raise InputError(f"row {first_row + row}: {cause}: {values[row]!r:.60}") from None
-    for row in other_rows:
-        ids[row] = _number(values[row], first_row + row) % 2**64
-    return ids
+    found = _native.text_ids(values, first_row)
+    for row in found.other_rows:
+        found.ids[row] = _number(values[row], first_row + row) % 2**64
+    return found.ids
 
 
 def _number(value: object, row: int) -> int:

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from motifsketch.sources.batch import Reading
+from motifsketch.sources.formats import TEXT_FORMATS
 from motifsketch.sources.options import ReadOptions
 
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
@@ -35,7 +36,8 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
         help="every row inserts its edge",
     )
     add("--repeats", choices=["auto", "drop", "keep"], help="auto drops them, except from a pipe")
-    add("--format", choices=["edges", "metis"], help="an edge or a vertex in each row")
+    titles = "; ".join(f"{name}: {format.title}" for name, format in TEXT_FORMATS.items())
+    add("--format", choices=list(TEXT_FORMATS), metavar="NAME", help=titles)
     add(
         "--separator",
         type=lambda text: _SEPARATOR_NAMES.get(text, text),

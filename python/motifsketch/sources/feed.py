@@ -134,7 +134,9 @@ def _needed(repeats: str, sketch: Sink) -> str:
 
 
 def _new_sample(sketch: Sink) -> _native.RepeatSample:
-    return _native.RepeatSample(SAMPLE_EDGES, is_ordered(sketch), sketch.bipartite)
+    return _native.RepeatSample(
+        SAMPLE_EDGES, ordered=is_ordered(sketch), bipartite=sketch.bipartite
+    )
 
 
 def _shows_repeat(sample: _native.RepeatSample, batch: Batch) -> bool:
@@ -167,9 +169,9 @@ def _sketch_distinct(graph: Any, make: Maker[AnySink], reading: Reading) -> AnyS
             distinct.add(batch.sources, batch.targets)
             dropped += len(batch.sources)
     with closing(_Updater(sketch)) as updater:
-        while len((batch := Batch(*distinct.take(BATCH_ROWS)[:2])).sources):
-            updater.add(batch)
-            dropped -= len(batch.sources)
+        while len((edges := distinct.take(BATCH_ROWS)).sources):
+            updater.add(Batch(edges.sources, edges.targets))
+            dropped -= len(edges.sources)
     if dropped:
         reading.notes.append(dropped_note(dropped, sketch))
     return sketch

@@ -4,12 +4,26 @@ from __future__ import annotations
 
 import codecs
 from dataclasses import dataclass, fields
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
+from motifsketch import _native
 from motifsketch._support import checks
 from motifsketch.errors import ParameterError
+from motifsketch.sources.formats import TEXT_FORMATS
 
 Choice = int | str | None
+
+
+class Choices(NamedTuple):
+    """The columns that were chosen, by name or counted from 0."""
+
+    source: Choice
+    target: Choice
+    sign: Choice
+    ignores_signs: bool
+
+    def native(self) -> _native.ColumnChoices:
+        return _native.ColumnChoices(**self._asdict())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +49,7 @@ class ReadOptions:
     target: Choice = None
     sign_column: Choice | Literal[False] = None
     repeats: Literal["auto", "drop", "keep"] = "auto"
-    format: Literal["edges", "metis"] | None = None
+    format: str | None = None
     separator: str | None = None
     header: bool | None = None
     encoding: str | None = None
@@ -48,7 +62,7 @@ class ReadOptions:
         checks.integer("skip_lines", self.skip_lines, 0)
         checks.flag("skip_bad_rows", self.skip_bad_rows)
         if self.format is not None:
-            checks.choice("format", self.format, "edges", "metis")
+            checks.choice("format", self.format, *TEXT_FORMATS)
         if self.header is not None:
             checks.flag("header", self.header)
         if not (isinstance(self.comment, str) and self.comment.isascii()):
@@ -73,11 +87,11 @@ class ReadOptions:
     def chooses_columns(self) -> bool:
         return self.choices()[:3] != (None, None, None) or self.sign_column is False
 
-    def choices(self) -> tuple[Choice, Choice, Choice, bool]:
-        """The columns counted from 0, and whether signs are ignored."""
+    def choices(self) -> Choices:
         unsigned = self.sign_column is False
         sign = None if unsigned else _from_zero("sign_column", self.sign_column)
-        return _from_zero("source", self.source), _from_zero("target", self.target), sign, unsigned
+        source, target = _from_zero("source", self.source), _from_zero("target", self.target)
+        return Choices(source, target, sign, unsigned)
 
 
 def _from_zero(name: str, column: Choice) -> Choice:

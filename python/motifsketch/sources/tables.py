@@ -70,12 +70,13 @@ class TableReader:
         self._reading = reading
         self._options = reading.options
         self.rows = 0
-        self._may_be_signs = True
-        self._column_with_minus: Any = None
+        # Made at the first batch, for until then the reader must be able to travel as a pickle.
+        self._watches: dict[Any, _native.SignWatch] | None = None
 
     def narrow(self, names: list[str]) -> list[str]:
         """The only columns that the parts need to have."""
-        source, target, sign, watched = self._roles(names)
+        roles = self._roles(names)
+        source, target, sign, watched = roles.source, roles.target, roles.sign, roles.watched
         self._options = replace(self._options, source=names[source], target=names[target])
         if sign is not None:
             self._options = replace(self._options, sign_column=names[sign])
@@ -87,25 +88,22 @@ class TableReader:
             raise InputTypeError("a dict must map the names of columns to sequences of ids")
         if len(set(map(len, columns))) > 1:
             raise InputError(f"the columns differ in length: {[len(c) for c in columns]}")
-        *roles, watched = self._roles(labels)
+        roles = self._roles(labels)
+        wanted, watched = (roles.source, roles.target, roles.sign), roles.watched
         for first in range(0, len(columns[0]), BATCH_ROWS):
-            pieces = [None if i is None else _to_numpy(_piece(columns[i], first)) for i in roles]
-            if watched is not None and self._may_be_signs:
-                self._watch(labels[watched], _to_numpy(_piece(columns[watched], first)))
+            pieces = [None if i is None else _to_numpy(_piece(columns[i], first)) for i in wanted]
+            if watched is not None:
+                self._watch(labels[watched], _piece(columns[watched], first))
             sources, targets, signs = pieces
             checked = Columns(sources, targets, _signs(signs), first_row=self.rows)
             yield from from_columns(checked)
             self.rows += len(checked)
 
     def finish(self) -> None:
-        if self._may_be_signs and (label := self._column_with_minus) is not None:
-            raise InputError(
-                f"the column {label!r} holds only 1 and -1: pass --sign-column "
-                f"(sign_column={label!r}) if -1 deletes an edge, or --no-signs "
-                "(sign_column=False) if every row is an edge"
-            )
+        for label, watch in (self._watches or {}).items():
+            watch.check(repr(label))
 
-    def _roles(self, labels: list[Any]) -> tuple[int, int, int | None, int | None]:
+    def _roles(self, labels: list[Any]) -> _native.Roles:
         # In a frame whose labels are integers, a number means the label.
         by_label: dict[str, Any] = {
             role: str(choice)
@@ -113,35 +111,33 @@ class TableReader:
             if type(choice := getattr(self._options, role)) is int and choice in labels
         }
         choices = replace(self._options, **by_label).choices()
-        try:
-            roles = _native.assign_roles([str(label) for label in labels], choices)
-        except ValueError as error:
-            raise InputError(str(error)) from None
-        source, target, sign, watched, by_position = roles
-        if by_position and not self.rows and isinstance(labels[source], str):
-            self._reading.notes.append(
-                f"took the edges from the columns {labels[source]!r} and {labels[target]!r}"
-            )
-        return source, target, sign, watched
+        roles = _native.assign_roles([str(label) for label in labels], choices.native())
+        source, target = labels[roles.source], labels[roles.target]
+        if roles.by_position and not self.rows and isinstance(source, str):
+            self._reading.notes.append(f"took the edges from the columns {source!r} and {target!r}")
+        return roles
 
-    def _watch(self, label: Any, values: NDArray[Any]) -> None:
-        values = _signs(values)
+    def _watch(self, label: Any, piece: Any) -> None:
+        self._watches = self._watches or {}
+        watch = self._watches.setdefault(label, _native.SignWatch())
+        if watch.is_cleared:
+            return
+        values = _signs(_to_numpy(piece))
         if values.dtype.kind == "O":
             values = np.array(
-                [v if isinstance(v, int | float) else 0 for v in values if v is not None]
+                [v if v in (1, -1) else 0 for v in map(_number, values) if v is not None]
             )
-        if values.dtype.kind not in "if" or values.ndim != 1 or (np.abs(values) != 1).any():
-            self._may_be_signs = False
-        elif (values < 0).any():
-            self._column_with_minus = label
+        is_numeric = values.dtype.kind in "if" and values.ndim == 1
+        watch.see(np.array(values, float) if is_numeric else np.zeros(1))
 
 
-_SPELLED_SIGNS = {"+": 1, "+1": 1, "1": 1, "-": -1, "-1": -1}
+def _number(value: object) -> float | None:
+    return value if value is None or isinstance(value, int | float) else 0
 
 
 def _signs(values: Any) -> Any:
     """Turns the signs that are text into numbers, and leaves all else to be checked later."""
     if values is None or values.dtype.kind not in "OTU":
         return values
-    signs = (_SPELLED_SIGNS.get(v, v) if isinstance(v, str) else v for v in values.tolist())
+    signs = (_native.spelled_sign(v) or v if isinstance(v, str) else v for v in values.tolist())
     return np.fromiter(signs, object, len(values))

@@ -69,15 +69,6 @@ pub(crate) fn integer(text: impl AsRef<[u8]>) -> Option<u64> {
     }
 }
 
-/// +1 or -1, if `text` is that number or just its sign.
-pub(crate) fn sign(text: &[u8]) -> Option<i8> {
-    match (text, integer(text)) {
-        (b"+", _) | (_, Some(1)) => Some(1),
-        (b"-", _) | (_, Some(u64::MAX)) if !text[0].is_ascii_digit() => Some(-1),
-        _ => None,
-    }
-}
-
 /// Reads a decimal number digit by digit, so that wide ids never pass through a float.
 pub(crate) fn spell(text: &[u8]) -> Spelling {
     let (negative, rest) = match text {

@@ -24,6 +24,7 @@ mod id;
 mod options;
 mod output;
 mod parser;
+mod signs;
 mod text;
 
 pub use dedup::distinct::{Distinct, DistinctEdges};
@@ -34,4 +35,5 @@ pub use id::{IdError, text_id};
 pub use options::{Column, Format, Options, Separator, Signs};
 pub use output::{Edges, Kind, Summary};
 pub use parser::Parser;
+pub use signs::{SignWatch, sign};
 pub use text::lines::{MAX_LINE, MAX_METIS_LINE};

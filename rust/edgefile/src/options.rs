@@ -30,6 +30,17 @@ pub enum Format {
     Metis,
 }
 
+impl Format {
+    /// The format that `--format` calls `name`.
+    pub fn named(name: &str) -> Option<Self> {
+        match name {
+            "edges" => Some(Self::Edges),
+            "metis" => Some(Self::Metis),
+            _ => None,
+        }
+    }
+}
+
 /// What stands between two fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Separator {
@@ -37,6 +48,17 @@ pub enum Separator {
     Blanks,
     /// One byte, so that two in a row enclose an empty field.
     Byte(u8),
+}
+
+impl Separator {
+    /// The separator that `--separator` spells as `text`.
+    pub fn spelled(text: &str) -> Option<Self> {
+        match *text.as_bytes() {
+            [b' '] => Some(Self::Blanks),
+            [byte] => Some(Self::Byte(byte)),
+            _ => None,
+        }
+    }
 }
 
 /// Options of a [`Parser`](crate::Parser). Whatever is `None` is detected.

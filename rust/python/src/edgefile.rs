@@ -2,14 +2,15 @@
 
 use std::path::PathBuf;
 
-use motifsketch_edgefile::{self as edgefile, Column, Edges, Format, Kind, Separator, Signs};
+use motifsketch_edgefile::{self as edgefile, Column, Format, Kind, Separator, Signs};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
+use pyo3::import_exception;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyInt, PyList, PyString};
 
-type Ids<'py> = Bound<'py, PyArray1<u64>>;
-type Batch<'py> = (Ids<'py>, Ids<'py>, Bound<'py, PyArray1<i8>>);
+import_exception!(motifsketch.errors, EdgeFileError);
+import_exception!(motifsketch.errors, InputError);
 
 #[derive(FromPyObject)]
 enum Choice {
@@ -26,75 +27,118 @@ impl From<Choice> for Column {
     }
 }
 
-/// The source, the target, the sign, and whether to ignore signs.
-type Choices = (Option<Choice>, Option<Choice>, Option<Choice>, bool);
+/// The columns that the user chose, by name or counted from 0.
+#[pyclass(module = "motifsketch._native", frozen)]
+struct ColumnChoices(edgefile::Options);
 
-fn choose((source, target, sign, unsigned): Choices) -> edgefile::Options {
-    let unchosen = if unsigned { Signs::Ignored } else { Signs::Declared };
-    edgefile::Options {
-        source: source.map(Column::from),
-        target: target.map(Column::from),
-        signs: sign.map_or(unchosen, |column| Signs::In(column.into())),
-        ..Default::default()
+#[pymethods]
+impl ColumnChoices {
+    #[new]
+    #[pyo3(signature = (*, source, target, sign, ignores_signs))]
+    fn new(
+        source: Option<Choice>,
+        target: Option<Choice>,
+        sign: Option<Choice>,
+        ignores_signs: bool,
+    ) -> Self {
+        let unchosen = if ignores_signs { Signs::Ignored } else { Signs::Declared };
+        Self(edgefile::Options {
+            source: source.map(Column::from),
+            target: target.map(Column::from),
+            signs: sign.map_or(unchosen, |column| Signs::In(column.into())),
+            ..Default::default()
+        })
     }
 }
 
-fn raise(error: edgefile::Error) -> PyErr {
-    PyValueError::new_err((error.line, error.message))
+#[pyclass(module = "motifsketch._native", frozen, get_all)]
+struct Edges {
+    sources: Py<PyArray1<u64>>,
+    targets: Py<PyArray1<u64>>,
+    signs: Option<Py<PyArray1<i8>>>,
 }
 
-fn to_batch(py: Python<'_>, edges: Edges) -> Batch<'_> {
-    (edges.sources.into_pyarray(py), edges.targets.into_pyarray(py), edges.signs.into_pyarray(py))
+impl Edges {
+    fn new(py: Python, edges: edgefile::Edges) -> Self {
+        let edgefile::Edges { sources, targets, signs } = edges;
+        Self {
+            sources: sources.into_pyarray(py).unbind(),
+            targets: targets.into_pyarray(py).unbind(),
+            signs: (!signs.is_empty()).then(|| signs.into_pyarray(py).unbind()),
+        }
+    }
 }
 
-/// Its errors are `ValueError(line, message)`.
+/// The last edges of a file, and what there is to say about the whole of it.
+#[pyclass(module = "motifsketch._native", frozen, get_all)]
+struct FileEnd {
+    edges: Py<Edges>,
+    has_text_ids: bool,
+    notes: Vec<String>,
+    warnings: Vec<String>,
+}
+
 #[pyclass(module = "motifsketch._native")]
 struct EdgeParser {
     parser: edgefile::Parser,
+    path: Py<PyString>,
     last_rows: usize,
+}
+
+impl EdgeParser {
+    fn raise(&self, py: Python, error: edgefile::Error) -> PyErr {
+        EdgeFileError::new_err((error.message, self.path.clone_ref(py), error.line))
+    }
 }
 
 #[pymethods]
 impl EdgeParser {
     #[new]
+    #[pyo3(signature = (
+        path, columns, *, format, separator, header, comment, skip_lines, skip_bad_rows, lookahead
+    ))]
+    #[expect(clippy::too_many_arguments, reason = "Python passes them by name")]
     fn new(
-        columns: Choices,
-        dialect: (Option<bool>, Option<u8>, Option<bool>, Vec<u8>),
+        path: Py<PyString>,
+        columns: &ColumnChoices,
+        format: Option<&str>,
+        separator: Option<&str>,
+        header: Option<bool>,
+        comment: &str,
         skip_lines: u64,
         skip_bad_rows: bool,
         lookahead: Option<usize>,
-    ) -> Self {
-        let (metis, separator, header, comment) = dialect;
-        let base = choose(columns);
+    ) -> PyResult<Self> {
+        let unknown = |what: &str| PyValueError::new_err(format!("the parser has no {what:?}"));
+        let format = format.map(|name| Format::named(name).ok_or_else(|| unknown(name)));
+        let separator = separator.map(|text| Separator::spelled(text).ok_or_else(|| unknown(text)));
+        let base = columns.0.clone();
         let options = edgefile::Options {
-            format: metis.map(|metis| if metis { Format::Metis } else { Format::Edges }),
-            separator: separator
-                .map(|byte| if byte == b' ' { Separator::Blanks } else { Separator::Byte(byte) }),
+            format: format.transpose()?,
+            separator: separator.transpose()?,
             lookahead: lookahead.map_or(base.lookahead, |rows| rows.min(base.lookahead)),
             header,
-            comment,
+            comment: comment.into(),
             skip_lines,
             skip_bad_rows,
             ..base
         };
-        Self { parser: edgefile::Parser::new(options), last_rows: 0 }
+        Ok(Self { parser: edgefile::Parser::new(options), path, last_rows: 0 })
     }
 
-    fn push<'py>(&mut self, py: Python<'py>, text: &[u8]) -> PyResult<Batch<'py>> {
+    fn push(&mut self, py: Python, text: &[u8]) -> PyResult<Edges> {
         let column = || Vec::with_capacity(self.last_rows + self.last_rows / 8);
-        let mut edges = Edges { sources: column(), targets: column(), signs: Vec::new() };
-        py.detach(|| self.parser.push(text, &mut edges)).map_err(raise)?;
+        let mut edges = edgefile::Edges { sources: column(), targets: column(), signs: Vec::new() };
+        py.detach(|| self.parser.push(text, &mut edges)).map_err(|error| self.raise(py, error))?;
         self.last_rows = edges.sources.len();
-        Ok(to_batch(py, edges))
+        Ok(Edges::new(py, edges))
     }
 
-    fn finish<'py>(
-        &mut self,
-        py: Python<'py>,
-    ) -> PyResult<(Batch<'py>, bool, Vec<String>, Vec<String>)> {
-        let mut edges = Edges::default();
-        let summary = self.parser.finish(&mut edges).map_err(raise)?;
-        Ok((to_batch(py, edges), summary.has_text_ids, summary.notes, summary.warnings))
+    fn finish(&mut self, py: Python) -> PyResult<FileEnd> {
+        let mut edges = edgefile::Edges::default();
+        let edgefile::Summary { has_text_ids, notes, warnings } =
+            self.parser.finish(&mut edges).map_err(|error| self.raise(py, error))?;
+        Ok(FileEnd { edges: Py::new(py, Edges::new(py, edges))?, has_text_ids, notes, warnings })
     }
 
     fn kind(&self) -> Option<&'static str> {
@@ -105,9 +149,45 @@ impl EdgeParser {
         })
     }
 
-    fn check_signs(&self) -> PyResult<()> {
-        self.parser.check_signs().map_err(raise)
+    fn check_signs(&self, py: Python) -> PyResult<()> {
+        self.parser.check_signs().map_err(|error| self.raise(py, error))
     }
+}
+
+#[pyclass(module = "motifsketch._native")]
+struct SignWatch(edgefile::SignWatch);
+
+#[pymethods]
+impl SignWatch {
+    #[new]
+    fn new() -> Self {
+        Self(edgefile::SignWatch::default())
+    }
+
+    /// Takes values of the column. Any but 1 and -1 clears it.
+    fn see(&mut self, values: PyReadonlyArray1<f64>) -> PyResult<()> {
+        for &value in values.as_slice()? {
+            self.0.see((value.abs() == 1.0).then_some(value as i8), 0);
+        }
+        Ok(())
+    }
+
+    #[getter]
+    fn is_cleared(&self) -> bool {
+        self.0.is_cleared()
+    }
+
+    fn check(&self, column: &str) -> PyResult<()> {
+        match self.0.suspect() {
+            Some(_) => Err(InputError::new_err(edgefile::SignWatch::question(column))),
+            None => Ok(()),
+        }
+    }
+}
+
+#[pyfunction]
+fn spelled_sign(text: &Bound<PyString>) -> Option<i8> {
+    edgefile::sign(text.to_str().ok()?.as_bytes())
 }
 
 #[pyclass(module = "motifsketch._native")]
@@ -116,6 +196,7 @@ struct RepeatSample(edgefile::RepeatSample);
 #[pymethods]
 impl RepeatSample {
     #[new]
+    #[pyo3(signature = (capacity, *, ordered, bipartite))]
     fn new(capacity: usize, ordered: bool, bipartite: bool) -> Self {
         Self(edgefile::RepeatSample::new(capacity, ordered, bipartite))
     }
@@ -160,50 +241,74 @@ impl Distinct {
         Ok(py.detach(|| input.add(sources, targets))?)
     }
 
-    fn take<'py>(&mut self, py: Python<'py>, limit: usize) -> PyResult<Batch<'py>> {
+    fn take(&mut self, py: Python, limit: usize) -> PyResult<Edges> {
         if let Some(input) = self.input.take() {
             self.output = Some(py.detach(|| input.finish())?);
         }
         let output = self.output.as_mut().ok_or_else(|| PyValueError::new_err("sorting failed"))?;
-        Ok(to_batch(py, py.detach(|| output.take(limit))?))
+        Ok(Edges::new(py, py.detach(|| output.take(limit))?))
     }
 }
 
-type ChosenColumns = (usize, usize, Option<usize>, Option<usize>, bool);
-
-/// The source, target, sign and watched columns, and whether an end was taken by position.
-#[pyfunction]
-fn assign_roles(names: Vec<String>, columns: Choices) -> PyResult<ChosenColumns> {
-    let roles = edgefile::assign_roles(&names, &choose(columns)).map_err(PyValueError::new_err)?;
-    Ok((roles.source, roles.target, roles.sign, roles.watched, roles.by_position))
+/// The positions of the columns that matter, counted from 0.
+#[pyclass(module = "motifsketch._native", frozen, get_all)]
+struct Roles {
+    source: usize,
+    target: usize,
+    sign: Option<usize>,
+    watched: Option<usize>,
+    by_position: bool,
 }
 
-/// The ids of strings, bytes and 64-bit integers, and the rows that hold anything else.
 #[pyfunction]
-fn text_ids<'py>(values: &Bound<'py, PyList>) -> PyResult<(Ids<'py>, Vec<usize>)> {
-    let (mut ids, mut others) = (Vec::with_capacity(values.len()), Vec::new());
+fn assign_roles(names: Vec<String>, columns: &ColumnChoices) -> PyResult<Roles> {
+    let edgefile::Roles { source, target, sign, watched, by_position } =
+        edgefile::assign_roles(&names, &columns.0).map_err(InputError::new_err)?;
+    Ok(Roles { source, target, sign, watched, by_position })
+}
+
+#[pyclass(module = "motifsketch._native", frozen, get_all)]
+struct TextIds {
+    ids: Py<PyArray1<u64>>,
+    /// The rows that hold neither text nor a 64-bit integer, whose ids are left at 0.
+    other_rows: Vec<usize>,
+}
+
+#[pyfunction]
+fn text_ids(values: &Bound<PyList>, first_row: usize) -> PyResult<TextIds> {
+    let (mut ids, mut other_rows) = (Vec::with_capacity(values.len()), Vec::new());
     for (row, value) in values.iter().enumerate() {
         let text = match (value.cast::<PyString>(), value.cast::<PyBytes>()) {
             (Ok(text), _) => text.to_str().ok().map(str::as_bytes),
             (_, bytes) => bytes.ok().map(|bytes| bytes.as_bytes()),
         };
         let id = if let Some(text) = text {
-            Some(edgefile::text_id(text).map_err(|e| PyValueError::new_err((row, e.to_string())))?)
+            Some(edgefile::text_id(text).map_err(|cause| {
+                let shown = format!("{value:?}");
+                InputError::new_err(format!("row {}: {cause}: {shown:.60}", first_row + row))
+            })?)
         } else if value.is_exact_instance_of::<PyInt>() {
             value.extract().map(i64::cast_unsigned).or_else(|_| value.extract()).ok()
         } else {
             None
         };
-        others.extend(id.is_none().then_some(row));
+        other_rows.extend(id.is_none().then_some(row));
         ids.push(id.unwrap_or(0));
     }
-    Ok((ids.into_pyarray(values.py()), others))
+    Ok(TextIds { ids: ids.into_pyarray(values.py()).unbind(), other_rows })
 }
 
 pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add_class::<ColumnChoices>()?;
     module.add_class::<Distinct>()?;
     module.add_class::<EdgeParser>()?;
+    module.add_class::<Edges>()?;
+    module.add_class::<FileEnd>()?;
     module.add_class::<RepeatSample>()?;
+    module.add_class::<Roles>()?;
+    module.add_class::<SignWatch>()?;
+    module.add_class::<TextIds>()?;
     module.add_function(wrap_pyfunction!(assign_roles, module)?)?;
+    module.add_function(wrap_pyfunction!(spelled_sign, module)?)?;
     module.add_function(wrap_pyfunction!(text_ids, module)?)
 }

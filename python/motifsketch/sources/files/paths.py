@@ -12,6 +12,7 @@ import numpy as np
 
 from motifsketch._support.extras import require
 from motifsketch.errors import EdgeFileError, InputError
+from motifsketch.sources import formats
 from motifsketch.sources.arrays import ArrayReader
 from motifsketch.sources.batch import BATCH_ROWS, Batch, Reading
 from motifsketch.sources.files.text import text_batches
@@ -26,13 +27,13 @@ def path_batches(path: str, reading: Reading) -> Iterator[Batch]:
         return
     with open(path, "rb") as stream, _errors_name(path):
         # Peeking at a pipe would be pointless: the binary formats need random access.
-        start = stream.peek(8) if os.path.isfile(path) else b""
-        if start.startswith(b"\x93NUMPY"):
-            yield from _npy_batches(path, reading)
-        elif start.startswith((b"PAR1", b"ARROW1", b"\xff\xff\xff\xff")):
-            yield from _arrow_batches(path, start, reading)
-        else:
+        format = formats.by_magic(stream.peek(8)) if os.path.isfile(path) else None
+        if format is None or format.family != "binary":
             yield from text_batches(stream, path, reading)
+        elif format.name == "npy":
+            yield from _npy_batches(path, reading)
+        else:
+            yield from _arrow_batches(path, format.name, reading)
 
 
 def stream_batches(stream: Any, reading: Reading) -> Iterator[Batch]:
@@ -60,18 +61,18 @@ def _npy_batches(path: str, reading: Reading) -> Iterator[Batch]:
     yield from ArrayReader(reading).batches(array)
 
 
-def _arrow_batches(path: str, start: bytes, reading: Reading) -> Iterator[Batch]:
+def _arrow_batches(path: str, format: str, reading: Reading) -> Iterator[Batch]:
     arrow = require("pyarrow", "arrow")
     reader = TableReader(reading)
     try:
         with arrow.OSFile(path) as file:
-            if start.startswith(b"PAR1"):
+            if format == "parquet":
                 parquet = require("pyarrow.parquet", "arrow").ParquetFile(
                     file, buffer_size=1 << 20, pre_buffer=False
                 )
                 columns = reader.narrow(parquet.schema_arrow.names)
                 parts = parquet.iter_batches(BATCH_ROWS, columns=columns)
-            elif start.startswith(b"ARROW1"):
+            elif format == "arrow":
                 ipc = arrow.ipc.open_file(file)
                 parts = map(ipc.get_batch, range(ipc.num_record_batches))
             else:

@@ -5,36 +5,20 @@ from __future__ import annotations
 import codecs
 import importlib
 import io
-import sys
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from motifsketch.errors import InputError
+from motifsketch.sources import formats
 
 BLOCK_BYTES = 1 << 20
 
-_ZSTD = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
-_COMPRESSIONS = {
-    b"\x1f\x8b": "gzip",
-    **{b"BZh%d" % level: "bz2" for level in range(1, 10)},
-    b"\xfd7zX": "lzma",
-    b"\x28\xb5\x2f\xfd": _ZSTD,
-    b"\x50\x2a\x4d\x18": _ZSTD,  # a skippable frame, as parallel compressors write first
-}
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
-}
-_NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive, a workbook or an .npz file: unpack it, or save it as CSV",
-    b"\xd0\xcf\x11\xe0": "a workbook: save it as CSV",
-    b"MOTIFSK": "a sketch and not a list of edges",
-    b"PAR1": "Parquet, which must be given as the path of an uncompressed file",
-    b"ARROW1": "Arrow, which must be given as the path of an uncompressed file",
-    b"\x93NUMPY": "a .npy array, which must be given as the path of an uncompressed file",
 }
 # From the surrogates that stand for undecodable bytes. The five unassigned bytes stay distinct.
 _WINDOWS_1252 = {
@@ -86,10 +70,10 @@ class TextBlocks:
 
     def __iter__(self) -> Iterator[bytes]:
         stream = _Peeked(self._stream, self._on_bytes)
-        if (module := _by_start(_COMPRESSIONS, stream.start)) is None:
+        if (format := formats.by_magic(stream.start)) is None or format.family != "compressed":
             yield from self._decode(stream)
             return
-        library = importlib.import_module(module)
+        library = importlib.import_module(format.name)
         try:
             with library.open(stream) as unpacked:
                 yield from self._decode(_Peeked(unpacked))
@@ -118,17 +102,12 @@ class TextBlocks:
             return text.translate(_WINDOWS_1252).encode()
 
 
-def _by_start(table: dict[bytes, str], start: bytes) -> str | None:
-    return next((value for magic, value in table.items() if start.startswith(magic)), None)
-
-
 def _detect_encoding(start: bytes) -> str | None:
-    if what := _by_start(_NOT_TEXT, start):
-        raise InputError(f"this is {what}")
-    if start[257:262] == b"ustar":
-        raise InputError("this is a tar archive: unpack it")
-    if encoding := _by_start(_MARKS, start):
-        return encoding
+    if format := formats.by_magic(start):
+        raise InputError(format.refusal)
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding
     zeros = [start[half::2].count(0) for half in (0, 1)]
     if min(zeros) == 0 and max(zeros) > len(start) // 4:
         return "utf-16-be" if zeros[0] else "utf-16-le"

@@ -2,7 +2,7 @@
 
 use crate::detect::head::{Head, Row, mostly};
 use crate::detect::names::CHOOSE_ENDS;
-use crate::id::sign;
+use crate::signs::sign;
 use crate::{Error, Options, Roles};
 
 /// Stops at files whose first two columns would parse, but are not the ends of edges.

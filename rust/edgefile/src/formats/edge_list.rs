@@ -4,7 +4,8 @@ use crate::detect::layout::Layout;
 use crate::detect::matrix_market::is_zero;
 use crate::detect::preamble::{KEEP_TAGS, is_tag};
 use crate::error::excerpt;
-use crate::id::{Spelling, id_of, sign, spell};
+use crate::id::{Spelling, id_of, spell};
+use crate::signs::{SignWatch, sign};
 use crate::text::fields::Fields;
 use crate::text::lines::{Line, Lines, MAX_LINE, Quoted};
 use crate::text::plain::plain_row;
@@ -43,8 +44,7 @@ pub(crate) struct EdgeList {
     zeros: u64,
     /// The ids of the first row, which may turn out to be the numbers of vertices and edges.
     first_edge: Option<(u64, u64, u64)>,
-    /// The first line with -1 in the watched column.
-    first_minus: Option<u64>,
+    watch: SignWatch,
     has_text_ids: bool,
     bad: Tally,
     stray_text: Tally,
@@ -59,7 +59,7 @@ impl EdgeList {
             entries: 0,
             zeros: 0,
             first_edge: None,
-            first_minus: None,
+            watch: SignWatch::default(),
             has_text_ids: false,
             bad: Tally::default(),
             stray_text: Tally::default(),
@@ -123,7 +123,7 @@ impl EdgeList {
     fn read_plain<const N: usize>(&mut self, lines: &mut Lines, edges: &mut Edges) {
         const MINUS_ONE: u64 = u64::MAX;
         let Layout { roles, has_values, .. } = self.layout;
-        let (separator, minus_seen) = (self.fields.separator, self.first_minus.is_some());
+        let (separator, minus_seen) = (self.fields.separator, self.watch.suspect().is_some());
         let (mut rest, before) = (lines.rest, edges.sources.len());
         while let Some(row) = plain_row::<N>(rest, separator) {
             if has_values && is_zero(row.tail) {
@@ -205,13 +205,9 @@ impl EdgeList {
         if has_stray_text {
             self.stray_text.add(line.number, || excerpt(line.text));
         }
-        match roles.watched.map(|column| fields.get(column)) {
-            None | Some([]) => {}
-            Some(value) => match sign(value) {
-                None => self.layout.roles.watched = None,
-                Some(-1) => self.first_minus = self.first_minus.or(Some(line.number)),
-                Some(_) => {}
-            },
+        if let Some(value @ [_, ..]) = roles.watched.map(|column| fields.get(column)) {
+            self.watch.see(sign(value), line.number);
+            self.layout.roles.watched.take_if(|_| self.watch.is_cleared());
         }
 
         self.entries += 1;
@@ -227,15 +223,12 @@ impl EdgeList {
 
     /// Fails if the rows so far have a column of signs that nobody has explained.
     pub fn check_signs(&self) -> Result<(), Error> {
-        let Some((column, line)) = self.layout.roles.watched.zip(self.first_minus) else {
-            return Ok(());
-        };
-        let n = column + 1;
-        let message = format!(
-            "column {n} holds only 1 and -1: pass --sign-column {n} (sign_column={n}) if -1 \
-             deletes an edge, or --no-signs (sign_column=False) if every row is an edge"
-        );
-        Err(Error::new(line, message))
+        match self.layout.roles.watched.zip(self.watch.suspect()) {
+            Some((column, line)) => {
+                Err(Error::new(line, SignWatch::question(&(column + 1).to_string())))
+            }
+            None => Ok(()),
+        }
     }
 
     pub fn finish(
