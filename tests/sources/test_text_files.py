@@ -73,6 +73,8 @@ SAME_GRAPH = {
     + rows("{} {} -1\n"),
     "matrix with a zero": "%%MatrixMarket matrix coordinate real general\n5 5 9\n1 5 0.0e+01\n"
     + rows("{} {} 0.5\n"),
+    "arrows": rows("{} -> {}\n"),
+    "weight first": rows("0.5 {} {}\n"),
     "metis": "6 8\n2 3 4\n1 3 4\n1 2 4 5\n1 2 3 5\n3 4\n\n",
     "metis with weights": "5 8 11\n"
     + "".join(f"9 {line.replace(' ', ' 7 ')} 7\n" for line in METIS.splitlines()),
@@ -127,14 +129,14 @@ FAULTS = {
     "not an edge list": "%%MatrixMarket matrix array real general\n2 2\n1\n0\n0\n1\n",
     "promises 9 edges": "5 9\n" + METIS,
     "only one of its ends": "5 8\n" + METIS.replace("\n3 4\n", "\n2 4\n"),
-    "adjacency list": "1 2 3 4\n2 3 4\n3 4 5\n4 5\n",
+    "--format adjacency": "2 3 4 5\n1 3 4\n1 2\n1 2 3 5 6\n",
     "--skip-lines": "5 5 8\n" + rows("{} {}\n"),
-    "DIMACS": "p edge 5 8\n" + rows("e {} {}\n"),
-    "same word": rows("{} -> {}\n"),
-    "holds fractions": rows("0.5 {} {}\n"),
-    "JSON": rows("[{}, {}]\n"),
-    "cannot tell which": "time,weight,source,other\n" + rows("0,9,{},{}\n"),
-    "zip archive": "PK\x03\x04",
+    "DIMACS": rows("a {} {}\n") + "d 1 2\n",
+    "same word": "1 -> 7\n2 -> 8\n3 -> 90\n1 -> 80\n",
+    "holds fractions": rows("0.5 {}\n"),
+    "graph language": rows("({}, {})\n"),
+    "cannot tell which": "time,weight,source,other\n" + rows("0,9,{},x{}\n"),
+    "truncated or damaged": "PK\x03\x04",
     "not text": "\0" * 40,
 }
 
@@ -245,6 +247,10 @@ def test_any_table_is_read_back_however_it_arrives(edges, separator, ending, enc
 def test_real_files_give_their_known_counts(shared):
     folder = shared / "inputs"
     for name, expected in json.loads((folder / "expected.json").read_text()).items():
+        if expected.get("edges") == 0:
+            with pytest.warns(ms.InputWarning, match="no edges"):
+                assert ms.exact_count(folder / name) == 0
+            continue
         if "error" in expected:
             with pytest.raises(ms.EdgeFileError, match=expected["error"].removeprefix("names ")):
                 ms.count(folder / name)

@@ -8,6 +8,7 @@ from typing import Any, NoReturn, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from motifsketch._edges.foreign import to_numpy
 from motifsketch._edges.ids import exact_bits, text_ids
 from motifsketch.errors import InputError, InputTypeError
 
@@ -21,9 +22,15 @@ class Columns:
     """Sources, targets and signs of equal length, in whatever type they came."""
 
     def __init__(
-        self, edges: object, targets: object = None, signs: object = None, *, first_row: int = 0
+        self,
+        edges: object,
+        targets: object = None,
+        signs: object = None,
+        *,
+        first_row: int = 0,
+        as_written: bool = False,
     ) -> None:
-        self._first_row = first_row
+        self._first_row, self._as_written = first_row, as_written
         if targets is None:
             self.sources, self.targets = _split(_as_array(edges, "edges"))
         else:
@@ -48,7 +55,8 @@ class Columns:
         for start in range(0, len(self), CHUNK_ROWS):
             rows, first = slice(start, start + CHUNK_ROWS), self._first_row + start
             signs = None if self.signs is None else _signs(self.signs[rows], first)
-            yield _ids(self.sources[rows], first), _ids(self.targets[rows], first), signs
+            sources = _ids(self.sources[rows], first, self._as_written)
+            yield sources, _ids(self.targets[rows], first, self._as_written), signs
 
 
 def _is_masked(values: object) -> bool:
@@ -63,8 +71,8 @@ def _as_array(values: Any, name: str) -> Array:
         # Left to itself, numpy would turn bools among integers into 0 and 1, and wide integers
         # among negative ones into floats.
         is_python = isinstance(values, list | tuple | int)
-        array = np.array(values, dtype=object) if is_python else np.asarray(values)
-    except (TypeError, ValueError) as error:
+        array = np.array(values, dtype=object) if is_python else np.asarray(to_numpy(values))
+    except (TypeError, ValueError, RuntimeError, BufferError) as error:
         raise InputTypeError(f"cannot read {name} as an array: {error}") from None
     if array.ndim == 0 and not isinstance(values, int | np.integer):
         raise InputTypeError(
@@ -114,7 +122,7 @@ def _without_mask(column: Array, first: int) -> Array:
     return np.asarray(column)
 
 
-def _ids(column: Array, first: int) -> Array:
+def _ids(column: Array, first: int, as_written: bool) -> Array:
     column = _without_mask(column, first)
     kind = column.dtype.kind
     if kind in "iu":
@@ -132,7 +140,7 @@ def _ids(column: Array, first: int) -> Array:
         except OverflowError:
             pass
     if kind in "OSTU":
-        return text_ids(column, first)
+        return text_ids(column, first, as_written=as_written)
     raise InputTypeError(f"row {first}: ids must be integers or text, not {column.dtype}")
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Any
 
 import numpy as np
@@ -16,16 +17,63 @@ def exact_bits(float_type: Any) -> int:
     return min(int(np.finfo(float_type).nmant) + 1, 63)
 
 
-def text_ids(column: NDArray[Any], first_row: int = 0) -> NDArray[np.uint64]:
+def text_ids(
+    column: NDArray[Any], first_row: int = 0, *, as_written: bool = False
+) -> NDArray[np.uint64]:
     """The ids of a column of strings, bytes or objects. Errors count rows from `first_row`.
 
-    An integer, or a text that spells one, is its own id. Other text is hashed with XXH3.
+    An integer, or a text that spells one, is its own id. Other text is hashed with XXH3, and so
+    is a text such as "007" or "7.0" if `as_written`. A UUID counts as its text.
     """
     values = column.tolist()
-    found = _native.text_ids(values, first_row)
-    for row in found.other_rows:
-        found.ids[row] = _number(values[row], first_row + row) % 2**64
+    found = _native.text_ids(values, first_row, as_written=as_written, are_keys=_are_keys(column))
+    for row in found.other_rows.tolist():
+        found.ids[row] = _other_id(values[row], first_row + row)
     return found.ids
+
+
+def node_label(node: Any) -> Any:
+    """A node of a graph as a value that `text_ids` takes, and that is the same in every process."""
+    if isinstance(node, np.generic):
+        node = node.item()
+    if isinstance(node, tuple):
+        return repr(tuple(map(node_label, node)))
+    if isinstance(node, str | bytes):
+        return node
+    if isinstance(node, int | float):
+        return repr(node)
+    if _is_a(node, "uuid", "UUID") or _is_a(node, "decimal", "Decimal"):
+        return str(node)
+    raise InputError(
+        f"the node {node!r:.60} is not a number, a text or a tuple of those; "
+        "relabel the graph with networkx.convert_node_labels_to_integers"
+    )
+
+
+def _are_keys(column: NDArray[Any]) -> bool:
+    """Whether bytes of fixed width are binary. NumPy drops their last zeros, so one cannot tell."""
+    if column.dtype.kind != "S":
+        return False
+    codes = np.ascontiguousarray(column).view(np.uint8)
+    return bool(np.isin(codes[(codes > 0) & (codes < 32)], list(b"\t\n\r"), invert=True).any())
+
+
+def _is_a(value: object, module: str, name: str) -> bool:
+    # If the module was never imported there can be no such value, and importing it takes a while.
+    return isinstance(value, getattr(sys.modules.get(module), name, ()))
+
+
+def _other_id(value: Any, row: int) -> int:
+    if _is_a(value, "uuid", "UUID"):
+        return int(_native.text_ids([str(value)], row, as_written=False, are_keys=False).ids[0])
+    if _is_a(value, "decimal", "Decimal"):
+        if not (value.is_finite() and value == value.to_integral_value() and value.adjusted() < 80):
+            raise InputError(f"row {row}: a decimal id must be a whole number, not {value!s:.60}")
+        # As in a file, a number that is too wide to be its own id is hashed.
+        return int(
+            _native.text_ids([str(int(value))], row, as_written=False, are_keys=False).ids[0]
+        )
+    return _number(value, row) % 2**64
 
 
 def _number(value: object, row: int) -> int:

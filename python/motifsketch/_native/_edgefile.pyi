@@ -5,19 +5,62 @@ from numpy.typing import NDArray
 from typing_extensions import Self
 
 _Ids: TypeAlias = NDArray[np.uint64]
+_Kind: TypeAlias = Literal["pairs", "undirected", "bipartite"]
 _Choice: TypeAlias = int | str | None
 
 @final
-class ColumnChoices:
+class ParserOptions:
     def __new__(
-        cls, *, source: _Choice, target: _Choice, sign: _Choice, ignores_signs: bool
+        cls,
+        *,
+        source: _Choice,
+        target: _Choice,
+        sign: _Choice,
+        ignores_signs: bool,
+        format: str | None,
+        header: bool | None,
+        bipartite: bool,
+        suggested_format: str | None = None,
+        separator: str | None = None,
+        comment: str = "",
+        skip_lines: int = 0,
+        skip_bad_rows: bool = False,
+        lookahead: int | None = None,
+        precedent: Description | None = None,
+        ids_as_written: bool = False,
+        keeps_names: bool = False,
+        keeps_spellings: bool = False,
     ) -> Self: ...
+
+@final
+class Texts:
+    ids: _Ids
+    ends: NDArray[np.uintp]
+    text: NDArray[np.uint8]
 
 @final
 class Edges:
     sources: _Ids
     targets: _Ids
     signs: NDArray[np.int8] | None
+    names: Texts | None
+
+@final
+class Roles:
+    source: int
+    target: int
+    sign: int | None
+    watched: int | None
+    by_evidence: bool
+
+@final
+class Description:
+    format: str
+    separator: str
+    columns: list[str]
+    roles: Roles | None
+    notes: list[str]
+    warnings: list[str]
 
 @final
 class FileEnd:
@@ -25,25 +68,15 @@ class FileEnd:
     has_text_ids: bool
     notes: list[str]
     warnings: list[str]
+    spellings: Texts | None
 
 @final
 class EdgeParser:
-    def __new__(
-        cls,
-        path: str,
-        columns: ColumnChoices,
-        *,
-        format: str | None,
-        separator: str | None,
-        header: bool | None,
-        comment: str,
-        skip_lines: int,
-        skip_bad_rows: bool,
-        lookahead: int | None,
-    ) -> Self: ...
+    def __new__(cls, path: str, options: ParserOptions) -> Self: ...
     def push(self, text: bytes) -> Edges: ...
     def finish(self) -> FileEnd: ...
-    def kind(self) -> Literal["pairs", "undirected", "bipartite"] | None: ...
+    def kind(self) -> _Kind: ...
+    def description(self) -> Description | None: ...
     def check_signs(self) -> None: ...
 
 @final
@@ -54,9 +87,16 @@ class SignWatch:
     def check(self, column: str) -> None: ...
 
 @final
+class Fingerprint:
+    edges: int
+    def __new__(cls) -> Self: ...
+    def add(self, sources: _Ids, targets: _Ids, ordered: bool) -> None: ...
+
+@final
 class RepeatSample:
     def __new__(cls, capacity: int, *, ordered: bool, bipartite: bool) -> Self: ...
     def add(self, sources: _Ids, targets: _Ids) -> bool: ...
+    def fingerprint(self) -> Fingerprint: ...
     def check(self) -> bool: ...
 
 @final
@@ -66,18 +106,23 @@ class Distinct:
     def take(self, limit: int) -> Edges: ...
 
 @final
-class Roles:
-    source: int
-    target: int
-    sign: int | None
-    watched: int | None
-    by_position: bool
+class TableReading:
+    format: str
+    kind: _Kind
+    roles: Roles | None
+    has_row_labels: bool
+    is_square: bool
+    warnings: list[str]
 
 @final
 class TextIds:
     ids: _Ids
-    other_rows: list[int]
+    other_rows: NDArray[np.uintp]
 
-def assign_roles(names: list[str], columns: ColumnChoices) -> Roles: ...
+def judge_table(
+    names: list[str], rows: list[list[str]], options: ParserOptions, *, size: int, is_whole: bool
+) -> TableReading: ...
 def spelled_sign(text: str) -> int | None: ...
-def text_ids(values: list[object], first_row: int) -> TextIds: ...
+def text_ids(
+    values: list[object], first_row: int, *, as_written: bool, are_keys: bool
+) -> TextIds: ...

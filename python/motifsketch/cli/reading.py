@@ -21,7 +21,12 @@ def _column(text: str) -> int | str:
 
 
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="*", metavar="FILE", help="edge files; - is standard input")
+    parser.add_argument(
+        "files",
+        nargs="*",
+        metavar="FILE",
+        help="edge files, archives or folders; - is standard input",
+    )
     group = parser.add_argument_group("reading (detected unless given)")
     add, add_signs = group.add_argument, group.add_mutually_exclusive_group().add_argument
     column: dict[str, Any] = {"type": _column, "metavar": "COLUMN"}
@@ -42,13 +47,15 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
         "--separator",
         type=lambda text: _SEPARATOR_NAMES.get(text, text),
         metavar="CHAR",
-        help="a character, tab or space",
+        help="a character, tab, space or ::",
     )
     add("--header", action=argparse.BooleanOptionalAction, help="the first row names the columns")
     add("--encoding", metavar="NAME", help="such as cp1251 or shift_jis")
     add("--comment", metavar="CHARS", help="the characters that start a comment line (#%%)")
     add("--skip-lines", type=int, metavar="N", help="pass over the first N lines of each file")
     add("--skip-bad-rows", action="store_true", help="count bad rows instead of stopping")
+    add("--ids", choices=["auto", "text"], help="with text, 007 and 7 are different vertices")
+    add("--member", metavar="PATTERN", help="the files to read in an archive or a folder")
 
 
 def reading_from(arguments: argparse.Namespace) -> Reading:

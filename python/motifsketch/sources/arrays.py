@@ -7,45 +7,63 @@ from typing import Any
 
 import numpy as np
 
+from motifsketch._edges.foreign import to_numpy
 from motifsketch.errors import InputError, InputTypeError
-from motifsketch.sources.batch import Batch, Reading
+from motifsketch.sources.batch import Batch, Origin
+from motifsketch.sources.objects.frames import Numbered, numbered
 from motifsketch.sources.tables import TableReader
+
+#: With columns chosen, two rows up to this long are a table's rather than an edge index.
+_TABLE_WIDTH = 8
 
 
 class ArrayReader:
     """Reads (n, 2) arrays of edges, (2, n) arrays of columns, and wider ones as tables."""
 
-    def __init__(self, reading: Reading, tables: TableReader | None = None) -> None:
-        self._options = reading.options
-        self._tables = tables or TableReader(reading)
-        self._is_whole = tables is None
-        # A (2, 2) array could be either, so it follows the arrays before it.
+    def __init__(self, tables: TableReader) -> None:
+        self._tables, self._options = tables, tables.reading.options
+        # An array of two rows could be either, so it follows the arrays before it.
         self._transposed = False
+        self._width: int | None = None
 
     def batches(self, values: Any) -> Iterator[Batch]:
         try:
-            array = np.asanyarray(values)
-        except (TypeError, ValueError, RuntimeError) as error:
+            array = to_numpy(values)
+        except (TypeError, ValueError, RuntimeError, BufferError) as error:
             raise InputTypeError(f"cannot read this as an array on the CPU: {error}") from None
         if array.size:
-            yield from self._tables.batches(array if array.dtype.names else self._as_table(array))
-        if self._is_whole:
-            self._tables.finish()
+            table = array if array.dtype.names else self._as_table(array)
+            yield from self._tables.batches(table, is_whole=self._options.format == "matrix")
 
-    def _as_table(self, array: Any) -> dict[int, Any]:
-        is_table = self._options.chooses_columns and array.ndim == 2 and array.shape[1] != 2
-        if array.ndim != 2 or not (is_table or 2 in array.shape):
+    def _as_table(self, array: Any) -> Numbered:
+        is_wide = self._options.chooses_columns or self._options.format == "matrix"
+        if array.ndim != 2 or not (is_wide or 2 in array.shape):
             raise InputError(
                 f"an array of edges has the shape (n, 2) or (2, n), not {array.shape}; for a wider "
                 "table, choose columns with --source, --target or --sign-column (source=, target=, "
-                "sign_column=), and give an adjacency matrix as a SciPy sparse array"
+                'sign_column=), and for an adjacency matrix pass --format matrix (format="matrix")'
             )
         if array.shape != (2, 2):
-            self._transposed = array.shape[1] != 2 and not (is_table and self._fits_rows(array))
+            self._transposed = len(array) == 2 and not (is_wide and self._are_rows(array.shape[1]))
+        if self._transposed:
+            self._tables.reading.describe(Origin(format="edge-index"))
+        else:
+            self._width = array.shape[1]
         array = np.asarray(array) if isinstance(array, np.matrix) else array
-        return dict(enumerate(array if self._transposed else array.T, 1))
+        return numbered(array if self._transposed else array.T)
 
-    def _fits_rows(self, array: Any) -> bool:
-        """Tells two rows of a table, as its last batch may be, from a (2, n) array."""
-        choices = self._options.choices()
-        return len(array) != 2 or any(isinstance(c, int) and c >= 2 for c in choices[:3])
+    def _are_rows(self, width: int) -> bool:
+        """Tells two rows of a table, as any of its batches may be, from a (2, n) array."""
+        options = self._options
+        if width == self._width or options.format == "matrix":
+            return True
+        if any(isinstance(choice, int) and choice >= 2 for choice in options.choices()[:3]):
+            return True
+        if width > _TABLE_WIDTH or self._transposed:
+            return False
+        if not options.chooses_ends:
+            self._tables.reading.doubt(
+                f"an array of the shape (2, {width}) was read as sources and targets: if it is two "
+                "rows of a table, pass source=1 and target=2"
+            )
+        return options.chooses_ends

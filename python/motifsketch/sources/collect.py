@@ -19,6 +19,7 @@ def collect(
     """The (n, 2) edges that are present at the end, perhaps repeated, and whether bipartite."""
     if reading.options.repeats == "keep":
         raise ParameterError("an exact count is of the simple graph, so it cannot keep repeats")
+    reading.bipartite = bool(bipartite)
     says_bipartite, source = peek_bipartite(batches(graph, reading))
     bipartite = says_bipartite if bipartite is None else bipartite
     parts = list(oriented(source, reading, bipartite=bipartite, directed=directed))

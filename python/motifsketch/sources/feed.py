@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import tempfile
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from motifsketch import _native
 from motifsketch.errors import InputError, ParameterError, RepeatedEdgesWarning
 from motifsketch.sources.batch import BATCH_ROWS, Batch, Reading, no_edges
-from motifsketch.sources.dispatch import batches, rewinder
+from motifsketch.sources.dispatch import batches
+from motifsketch.sources.rewind import rewinder
 from motifsketch.sources.sink import AnySink, Maker, Sink
+from motifsketch.sources.updater import Updater
 
 SAMPLE_EDGES = 1 << 19
 SORTED_EDGES = 1 << 22
@@ -30,19 +31,27 @@ def sketch_source(graph: Any, make: Maker[AnySink], reading: Reading) -> AnySink
     with closing(batches(graph, reading)) as source:
         sketch, stream = _start(source, make, reading)
         sample, looks = _new_sample(sketch), _needed(repeats, sketch) == "auto"
-        with closing(_Updater(sketch)) as updater:
+        with closing(Updater(sketch, reading.names)) as updater:
             for batch in stream:
                 updater.add(batch)
-                if looks and _shows_repeat(sample, batch) and rewind:
+                if looks and _shows_repeat(sample, batch) and rewind and rewind.is_certain:
                     break
     if not sample.check():
         return sketch
-    if rewind is None:
-        reading.doubts.append(_repeats_kept())
-        return sketch
-    rewind()
-    reading.restart()
-    return _sketch_distinct(graph, lambda _: sketch.empty_like(), reading)
+    if rewind is not None:
+        notes, doubts = reading.notes[:], reading.doubts[:]
+        rewind.step()
+        reading.restart()
+        try:
+            first_pass = _FirstPass(sample.fingerprint(), may_be_partial=rewind.is_certain)
+            return _sketch_distinct(graph, lambda _: sketch.empty_like(), reading, first_pass)
+        except InputError:
+            if rewind.is_certain:
+                raise
+        # It only looked as if it could be read twice, so the first pass went to its end.
+        reading.notes, reading.doubts = notes, doubts
+    reading.doubts.append(_repeats_kept())
+    return sketch
 
 
 def sketch_live(
@@ -112,8 +121,12 @@ def peek_bipartite(source: Iterator[Batch]) -> tuple[bool, Iterator[Batch]]:
 def _start(
     source: Iterator[Batch], make: Maker[AnySink], reading: Reading
 ) -> tuple[AnySink, Iterator[Batch]]:
+    # The columns are judged differently for a sketch that is bipartite whatever the source says.
+    sketch = make(False)
+    reading.bipartite = sketch.bipartite
     bipartite, source = peek_bipartite(source)
-    sketch = make(bipartite)
+    if bipartite and not sketch.bipartite:
+        sketch = make(True)
     return sketch, oriented(
         source,
         reading,
@@ -151,9 +164,34 @@ def _repeats_kept() -> Warning:
     )
 
 
-def _sketch_distinct(graph: Any, make: Maker[AnySink], reading: Reading) -> AnySink:
+class _FirstPass(NamedTuple):
+    """The edges without signs that a first pass saw, which may have stopped early."""
+
+    fingerprint: _native.Fingerprint
+    may_be_partial: bool
+
+    def compared(self, stream: Iterator[Batch], *, ordered: bool) -> Iterator[Batch]:
+        """Passes on the batches of a second pass, and fails at the end if they were other ones."""
+        seen = _native.Fingerprint()
+        for batch in stream:
+            if batch.signs is None:
+                left = self.fingerprint.edges - seen.edges if self.may_be_partial else None
+                seen.add(batch.sources[:left], batch.targets[:left], ordered)
+            yield batch
+        if seen != self.fingerprint:
+            raise InputError(
+                "the source changed between the pass that found repeated edges and the pass that "
+                'removes them; pass --repeats drop (repeats="drop") to read it only once'
+            )
+
+
+def _sketch_distinct(
+    graph: Any, make: Maker[AnySink], reading: Reading, first_pass: _FirstPass | None = None
+) -> AnySink:
     with closing(batches(graph, reading)) as source:
         sketch, stream = _start(source, make, reading)
+        if first_pass is not None:
+            stream = first_pass.compared(stream, ordered=is_ordered(sketch))
         distinct = _native.Distinct(SORTED_EDGES, is_ordered(sketch), tempfile.gettempdir())
         dropped = 0
         for batch in stream:
@@ -168,7 +206,7 @@ def _sketch_distinct(graph: Any, make: Maker[AnySink], reading: Reading) -> AnyS
                 batch = batch.rows(~loops)
             distinct.add(batch.sources, batch.targets)
             dropped += len(batch.sources)
-    with closing(_Updater(sketch)) as updater:
+    with closing(Updater(sketch)) as updater:
         while len((edges := distinct.take(BATCH_ROWS)).sources):
             updater.add(Batch(edges.sources, edges.targets))
             dropped -= len(edges.sources)
@@ -180,24 +218,3 @@ def _sketch_distinct(graph: Any, make: Maker[AnySink], reading: Reading) -> AnyS
 def dropped_note(dropped: int, sketch: Sink) -> str:
     what = "repeated" if is_ordered(sketch) else "repeated or reversed"
     return f"dropped {dropped:,} {what} edge{'s' * (dropped > 1)}"
-
-
-class _Updater:
-    """Updates a sketch on another thread, while this one reads the next batch."""
-
-    def __init__(self, sketch: Sink) -> None:
-        self._sketch = sketch
-        self._pool = ThreadPoolExecutor(1)
-        self._pending: Future[None] | None = None
-
-    def add(self, batch: Batch) -> None:
-        if self._pending:
-            self._pending.result()
-        self._pending = self._pool.submit(
-            self._sketch.update, batch.sources, batch.targets, signs=batch.signs
-        )
-
-    def close(self) -> None:
-        self._pool.shutdown()
-        if self._pending:
-            self._pending.result()

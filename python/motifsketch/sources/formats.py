@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import sys
 from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Literal
@@ -11,54 +10,167 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Format:
-    """A file format.
+    """A file format. Text formats with no mark of their own are told apart by the native parser.
 
     Attributes:
-        name: What `--format` calls it, if it is text.
-        title: What messages call it.
+        name: Its key, and for text what `--format` calls it.
+        title: What help and messages call it.
         family: Which reader takes it. "foreign" files are refused.
-        suffixes: Endings of a file's name that tell it.
+        suffixes: Endings of a file's name that suggest it.
         magic: A pattern for its first bytes.
-        advice: What to do with a file that cannot be read as it is.
+        opening: A pattern for its first lines, as UTF-8 with LF endings.
+        converter: For a foreign format, a command that turns FILE into a list of edges.
     """
 
     name: str
     title: str
-    family: Literal["text", "binary", "compressed", "foreign"]
+    family: Literal["text", "binary", "compressed", "archive", "foreign"]
     suffixes: tuple[str, ...] = ()
     magic: bytes | None = None
-    advice: str = ""
+    opening: bytes | None = None
+    converter: str | None = None
 
     @property
     def refusal(self) -> str:
-        return f"this is {self.title}{self.advice}"
+        way_out = f"; convert it with: {self.converter}" if self.converter else ""
+        return f"this is {self.title}, which cannot be read as edges{way_out}"
 
 
-_ZSTD = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
-_NEEDS_PATH = ", which must be given as the path of an uncompressed file"
+def _by_networkx(call: str) -> str:
+    write = f"nx.write_edgelist(nx.{call}, 'edges.tsv', delimiter=chr(9), data=False)"
+    return f'python -c "import networkx as nx; {write}"'
+
+
+def _by_igraph(call: str) -> str:
+    return f"python -c \"import igraph; igraph.Graph.{call}.write_edgelist('edges.txt')\""
+
+
+_COMMENTS = rb"(?:(?:[#%].*)?\n)*"
+_XML = rb"\s*(?:<[?!][^<]*)*"
+_LGL_ROW = rb"(?:[^\s#,;|]+(?: -?\d*\.\d+(?:e.\d+)?)?|[A-Za-z][^\s,;|]* \d+)\n"
+_JSON_OBJECT_LINE = rb'\{\s*"(?:.*\}\s*\n\s*\{|[^\[\n]*\}\s*\Z)'
+_JSON_ARRAY_LINE = rb'\[ *[-\d"][^\[\],\n]*,[^\[\]\n]*\] *\n'
+_DIMACS_PROBLEMS = rb"(?:edges?|col|sp|max|min|asn|mat|tw|td|ds|vc|cep|graph)"
+
+WORKBOOK = Format(
+    "workbook",
+    "a workbook",
+    "foreign",
+    magic=rb"\xd0\xcf\x11\xe0",
+    converter='python -c "import pandas; '
+    "pandas.read_excel('FILE').to_csv('edges.csv', index=False)\"",
+)
 
 FORMATS = (
     Format("edges", "an edge in each row", "text"),
-    Format("metis", "a vertex in each row", "text", (".graph", ".metis")),
-    Format("npy", "a .npy array", "binary", magic=rb"\x93NUMPY", advice=_NEEDS_PATH),
-    Format("parquet", "Parquet", "binary", magic=rb"PAR1", advice=_NEEDS_PATH),
-    Format("arrow", "Arrow", "binary", magic=rb"ARROW1", advice=_NEEDS_PATH),
-    Format("arrows", "an Arrow stream", "binary", magic=rb"\xff{4}", advice=_NEEDS_PATH),
-    Format("gzip", "gzip", "compressed", (".gz",), rb"\x1f\x8b"),
-    Format("bz2", "bzip2", "compressed", (".bz2",), rb"BZh[1-9]"),
-    Format("lzma", "xz", "compressed", (".xz",), rb"\xfd7zX"),
-    # Parallel compressors write a skippable frame first.
-    Format(_ZSTD, "zstd", "compressed", (".zst",), rb"\x28\xb5\x2f\xfd|\x50\x2a\x4d\x18"),
+    Format("adjacency", "a vertex and its neighbours in each row", "text", (".adjlist",)),
+    Format("matrix", "a dense adjacency matrix", "text"),
+    Format("edge-index", "a row of sources and a row of targets", "text"),
+    Format("metis", "METIS", "text", (".graph", ".metis")),
+    Format("sif", "SIF", "text", (".sif",)),
     Format(
-        "zip",
-        "a zip archive, a workbook or an .npz file",
-        "foreign",
-        magic=rb"PK\x03\x04",
-        advice=": unpack it, or save it as CSV",
+        "pajek",
+        "Pajek",
+        "text",
+        opening=rb"(?i)"
+        + _COMMENTS
+        + rb"(?:\*network\b.*\n"
+        + _COMMENTS
+        + rb")?[ \t]*\*vertices\s+\d",
     ),
-    Format("tar", "a tar archive", "foreign", magic=rb"(?s).{257}ustar", advice=": unpack it"),
-    Format("xls", "a workbook", "foreign", magic=rb"\xd0\xcf\x11\xe0", advice=": save it as CSV"),
-    Format("sketch", "a sketch and not a list of edges", "foreign", magic=rb"MOTIFSK"),
+    Format(
+        "dimacs",
+        "DIMACS",
+        "text",
+        opening=rb"(?:(?:[c#%].*)?\n)*p[ \t]+" + _DIMACS_PROBLEMS + rb"[ \t]+\d+[ \t]+\d+[ \t]*\n",
+    ),
+    Format(
+        "jsonl",
+        "JSON Lines",
+        "text",
+        (".jsonl", ".ndjson"),
+        opening=rb"\s*(?:" + _JSON_OBJECT_LINE + rb"|" + _JSON_ARRAY_LINE + rb")",
+    ),
+    Format("npy", "a .npy array", "binary", magic=rb"\x93NUMPY"),
+    # A list of edges may start with the gene PAR1.
+    Format("parquet", "Parquet", "binary", magic=rb"PAR1(?![\t -~])"),
+    Format("arrow", "an Arrow file", "binary", magic=rb"ARROW1\0"),
+    Format("arrows", "an Arrow stream", "binary", magic=rb"\xff{4}"),
+    Format("gzip", "gzip", "compressed", (".gz",), rb"\x1f\x8b"),
+    Format("bzip2", "bzip2", "compressed", (".bz2",), rb"BZh[1-9]"),
+    Format("xz", "xz", "compressed", (".xz",), rb"\xfd7zX"),
+    # Parallel compressors write a skippable frame first.
+    Format("zstd", "zstd", "compressed", (".zst",), rb"\x28\xb5\x2f\xfd|\x50\x2a\x4d\x18"),
+    Format("zip", "a zip archive", "archive", magic=rb"PK(?:\x03\x04|\x05\x06)"),
+    Format("tar", "a tar archive", "archive", magic=rb"(?s).{257}ustar(?:\0|  \0)"),
+    WORKBOOK,
+    Format("sketch", "a stored sketch", "foreign", magic=rb"MOTIFSK"),
+    Format("pickle", "a Python pickle", "foreign", magic=rb"\x80[\x04\x05]\x95"),
+    Format(
+        "gml",
+        "GML",
+        "foreign",
+        opening=rb"(?:(?:(?:#|Creator\b|Version\b).*)?\n)*[ \t]*graph\s*\[",
+        converter=_by_networkx("read_gml('FILE', label='id')"),
+    ),
+    Format(
+        "graphml",
+        "GraphML",
+        "foreign",
+        opening=_XML + rb"<graphml\b",
+        converter=_by_networkx("read_graphml('FILE')"),
+    ),
+    Format(
+        "gexf",
+        "GEXF",
+        "foreign",
+        opening=_XML + rb"<gexf\b",
+        converter=_by_networkx("read_gexf('FILE')"),
+    ),
+    Format("xml", "XML or HTML", "foreign", opening=rb"(?i)\s*<(?:\?xml|!doctype|html)"),
+    Format(
+        "dot",
+        "Graphviz DOT",
+        "foreign",
+        opening=rb"(?:(?:(?:#|//).*)?\n)*(?:strict )?(?:di)?graph\b[^\n{]{0,80}\n?\{(?![}'])",
+        converter=_by_networkx("nx_pydot.read_dot('FILE')"),
+    ),
+    Format(
+        "dl",
+        "the UCINET DL format",
+        "foreign",
+        opening=rb"(?i)\s*dl[\s,]+(?:(?:n|nr|nc|nm)(?:\s*=| +\d)|format\s*=)",
+        converter=_by_igraph("Read_DL('FILE')"),
+    ),
+    Format(
+        "lgl",
+        "LGL",
+        "foreign",
+        (".lgl",),
+        opening=rb"(?:# \S+\n)+(?:" + _LGL_ROW + rb")+# \S+\n",
+        converter=_by_igraph("Read_Lgl('FILE', directed=False)"),
+    ),
+    Format(
+        "gspan",
+        "a gSpan file of labelled graphs",
+        "foreign",
+        opening=_COMMENTS + rb"t[ \t]+(?:#[ \t]*)?\d+.*\nv[ \t]+\d+",
+        converter="""awk '/^t/ {g++} /^e/ {print g ":" $2, g ":" $3}' FILE > edges.txt""",
+    ),
+    Format(
+        "multiline-adjacency",
+        "a multiline adjacency list of networkx",
+        "foreign",
+        opening=_COMMENTS + rb"(?:\S+[ ,\t]0\n)*\S+[ ,\t][1-9]\d*\n[^\s,]+[ ,\t]\{",
+        converter=_by_networkx("read_multiline_adjlist('FILE')"),
+    ),
+    Format(
+        "json",
+        "a JSON document",
+        "foreign",
+        opening=rb'\s*(?:\{\s*"|\[\s*[\[{])',
+        converter="jq -c '(.edges? // .links? // .)[]' FILE > edges.jsonl",
+    ),
 )
 TEXT_FORMATS = {format.name: format for format in FORMATS if format.family == "text"}
 
@@ -67,8 +179,13 @@ def by_magic(start: bytes) -> Format | None:
     return next((f for f in FORMATS if f.magic and re.match(f.magic, start)), None)
 
 
+def by_opening(text: bytes) -> Format | None:
+    text = text.removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return next((f for f in FORMATS if f.opening and re.match(f.opening, text)), None)
+
+
 def by_suffix(name: str) -> Format | None:
-    """The format that a file's name tells, under any suffix of compression."""
+    """The format that a file's name suggests, under any suffix of compression."""
     path = PurePath(name.lower())
     found = next((f for f in FORMATS if path.suffix in f.suffixes), None)
     return by_suffix(path.stem) if found and found.family == "compressed" else found

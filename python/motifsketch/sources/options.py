@@ -6,7 +6,6 @@ import codecs
 from dataclasses import dataclass, fields
 from typing import Any, Literal, NamedTuple
 
-from motifsketch import _native
 from motifsketch._support import checks
 from motifsketch.errors import ParameterError
 from motifsketch.sources.formats import TEXT_FORMATS
@@ -22,9 +21,6 @@ class Choices(NamedTuple):
     sign: Choice
     ignores_signs: bool
 
-    def native(self) -> _native.ColumnChoices:
-        return _native.ColumnChoices(**self._asdict())
-
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
@@ -36,13 +32,15 @@ class ReadOptions:
         sign_column: The column with +1 to insert and -1 to delete, or False if there is none.
         repeats: "drop" removes repeated edges, "keep" counts them, and "auto" drops them if a
             sample shows any and the source can be read twice.
-        format: The shape of a text file.
-        separator: One ASCII character. A space stands for any run of spaces and tabs.
+        format: The format of a text file: a key of `formats.TEXT_FORMATS`.
+        separator: One ASCII character, or "::". A space stands for any run of spaces and tabs.
         header: Whether a text file's table starts with a row of names.
         encoding: The name of a Python codec.
         comment: The characters that start a comment line.
         skip_lines: The number of lines to pass over at the start of each text file.
         skip_bad_rows: Count the bad rows of a text file instead of stopping at the first.
+        ids: With "text", `007` and `7.0` are names of their own, and not the integer 7.
+        member: A shell pattern for the files to read in an archive or a folder.
     """
 
     source: Choice = None
@@ -56,20 +54,26 @@ class ReadOptions:
     comment: str = "#%"
     skip_lines: int = 0
     skip_bad_rows: bool = False
+    ids: Literal["auto", "text"] = "auto"
+    member: str | None = None
 
     def __post_init__(self) -> None:
         checks.choice("repeats", self.repeats, "auto", "drop", "keep")
         checks.integer("skip_lines", self.skip_lines, 0)
         checks.flag("skip_bad_rows", self.skip_bad_rows)
+        checks.choice("ids", self.ids, "auto", "text")
+        if not isinstance(self.member, str | None):
+            raise ParameterError(f"member must be a pattern of names, not {self.member!r:.60}")
         if self.format is not None:
             checks.choice("format", self.format, *TEXT_FORMATS)
         if self.header is not None:
             checks.flag("header", self.header)
         if not (isinstance(self.comment, str) and self.comment.isascii()):
             raise ParameterError(f"comment must be ASCII characters, not {self.comment!r}")
-        if self.separator not in (None, *"\t !#$%&'()*,/:;<=>?@\\^_`|~\x01\x1f"):
+        if self.separator not in (None, "::", *"\t !#$%&'()*,/:;<=>?@\\^_`|~\x01\x1f"):
             raise ParameterError(
-                f"separator must be a space, a tab or a punctuation mark, not {self.separator!r}"
+                f"separator must be a space, a tab, a punctuation mark or ::, "
+                f"not {self.separator!r}"
             )
         if self.encoding is not None:
             try:
@@ -86,6 +90,10 @@ class ReadOptions:
     @property
     def chooses_columns(self) -> bool:
         return self.choices()[:3] != (None, None, None) or self.sign_column is False
+
+    @property
+    def chooses_ends(self) -> bool:
+        return self.source is not None or self.target is not None
 
     def choices(self) -> Choices:
         unsigned = self.sign_column is False

@@ -1,21 +1,58 @@
 //! The parser's error, which always carries its place.
 
+use std::collections::TryReserveError;
+
 const EXCERPT_CHARS: usize = 60;
 
-/// Why a file cannot be read, and where.
+/// Why a file cannot be read.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("line {line}: {message}")]
-pub struct Error {
-    /// The line, counted from 1.
-    pub line: u64,
-    /// The cause. Text from the file is shortened, and its control characters are escaped.
-    pub message: String,
+pub enum Error {
+    /// The text is at fault.
+    #[error("line {line}: {message}")]
+    Text {
+        /// The line, counted from 1.
+        line: u64,
+        /// The cause. Text from the file is shortened, and its control characters are escaped.
+        message: String,
+    },
+    /// The system refused memory.
+    #[error("there is not enough memory to read the edges")]
+    OutOfMemory,
 }
 
 impl Error {
     pub(crate) fn new(line: u64, message: impl Into<String>) -> Self {
-        let message = message.into();
-        Self { line, message }
+        Self::Text { line, message: message.into() }
+    }
+}
+
+impl From<TryReserveError> for Error {
+    fn from(_: TryReserveError) -> Self {
+        Self::OutOfMemory
+    }
+}
+
+/// Why one row cannot be read. The reader of the format adds the place.
+pub(crate) enum Fault {
+    BadRow(String),
+    OutOfMemory,
+}
+
+impl From<String> for Fault {
+    fn from(cause: String) -> Self {
+        Self::BadRow(cause)
+    }
+}
+
+impl From<&str> for Fault {
+    fn from(cause: &str) -> Self {
+        Self::BadRow(cause.into())
+    }
+}
+
+impl From<TryReserveError> for Fault {
+    fn from(_: TryReserveError) -> Self {
+        Self::OutOfMemory
     }
 }
 

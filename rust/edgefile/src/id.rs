@@ -1,6 +1,6 @@
 //! The rule that turns text into a vertex id. Stored sketches depend on it, so it cannot change.
 
-use xxhash_rust::xxh3::xxh3_64;
+use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
 /// Spreadsheets round numbers from here on when they write them with an exponent.
 const ROUNDED_FROM: u64 = 100_000_000_000;
@@ -34,6 +34,38 @@ pub fn text_id(text: &[u8]) -> Result<u64, IdError> {
     id_of(text, spell(text))
 }
 
+/// The id of `text` if `007` and `7.0` are names. Only the shortest spelling is still an integer.
+pub fn text_id_as_written(text: &[u8]) -> Result<u64, IdError> {
+    let text = trim(text);
+    id_of(text, spell_as_written(text))
+}
+
+/// Whether `bytes` are a key rather than text, so that no byte of them is padding.
+pub fn is_binary(bytes: &[u8]) -> bool {
+    let is_control = |byte: &u8| byte.is_ascii_control() && !b"\t\n\r".contains(byte);
+    bytes.iter().any(is_control) || !bytes.is_empty() && trim(bytes).is_empty()
+}
+
+/// The id of a binary key: the hash of all its bytes.
+pub fn binary_id(key: &[u8]) -> u64 {
+    xxh3_64(key)
+}
+
+pub(crate) fn spell_as_written(text: &[u8]) -> Spelling {
+    match text.strip_prefix(b"-").unwrap_or(text) {
+        digits @ [b'1'..=b'9', ..] if digits.iter().all(u8::is_ascii_digit) => spell(text),
+        _ if text == b"0" => Spelling::Integer(0),
+        _ => Spelling::Other,
+    }
+}
+
+/// Whether `text` is how programs write a missing value. In a column of names, these are names.
+pub(crate) fn is_missing(text: &[u8]) -> bool {
+    const WORDS: [&str; 11] =
+        ["na", "n/a", "nan", "null", "none", "<na>", "\\n", "#n/a", "#ref!", "#value!", "#name?"];
+    WORDS.iter().any(|word| text.eq_ignore_ascii_case(word.as_bytes()))
+}
+
 pub(crate) fn id_of(trimmed: &[u8], spelling: Spelling) -> Result<u64, IdError> {
     match spelling {
         Spelling::Integer(id) => Ok(id),
@@ -49,7 +81,12 @@ fn hash(text: &[u8]) -> u64 {
         && let Ok(text) = str::from_utf8(text)
         && text.contains('\u{a0}')
     {
-        return xxh3_64(text.replace('\u{a0}', " ").as_bytes());
+        let mut hasher = Xxh3Default::new();
+        for (index, word) in text.split('\u{a0}').enumerate() {
+            hasher.update(if index > 0 { b" " } else { b"" });
+            hasher.update(word.as_bytes());
+        }
+        return hasher.digest();
     }
     xxh3_64(text)
 }

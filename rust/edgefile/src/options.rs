@@ -1,5 +1,7 @@
 //! What the caller can say about a file instead of having it detected.
 
+use crate::text::lines::{MAX_LINE, MAX_LIST_LINE};
+
 /// A column of a table.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Column {
@@ -21,22 +23,51 @@ pub enum Signs {
     Ignored,
 }
 
-/// The two shapes that a text file can have.
+/// The shapes that a text file can have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     /// One edge in each row. SNAP, KONECT and Matrix Market files are of this kind.
     Edges,
-    /// One vertex in each row, with its neighbours.
+    /// Row i lists the neighbours of vertex i.
     Metis,
+    /// A vertex in each row, and then its neighbours.
+    Adjacency,
+    /// A vertex in each row, a relation, and then the vertices that it relates to.
+    Sif,
+    /// A dense matrix, whose entries other than zero are edges.
+    Matrix,
+    /// A row of sources and a row of targets.
+    EdgeIndex,
+    /// The sections of a Pajek network.
+    Pajek,
+    /// The tagged lines of a DIMACS problem.
+    Dimacs,
 }
 
 impl Format {
-    /// The format that `--format` calls `name`.
-    pub fn named(name: &str) -> Option<Self> {
-        match name {
-            "edges" => Some(Self::Edges),
-            "metis" => Some(Self::Metis),
-            _ => None,
+    /// Every format.
+    pub const ALL: [Self; 8] = [
+        Self::Edges,
+        Self::Metis,
+        Self::Adjacency,
+        Self::Sif,
+        Self::Matrix,
+        Self::EdgeIndex,
+        Self::Pajek,
+        Self::Dimacs,
+    ];
+
+    /// Its key in the caller's table of formats.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Edges => "edges",
+            Self::Metis => "metis",
+            Self::Adjacency => "adjacency",
+            Self::Sif => "sif",
+            Self::Matrix => "matrix",
+            Self::EdgeIndex => "edge-index",
+            Self::Pajek => "pajek",
+            Self::Dimacs => "dimacs",
         }
     }
 }
@@ -48,6 +79,10 @@ pub enum Separator {
     Blanks,
     /// One byte, so that two in a row enclose an empty field.
     Byte(u8),
+    /// `::`, with no quoting.
+    DoubleColon,
+    /// A mark such as `:` after the first field, and this byte between the others.
+    List(u8),
 }
 
 impl Separator {
@@ -55,10 +90,29 @@ impl Separator {
     pub fn spelled(text: &str) -> Option<Self> {
         match *text.as_bytes() {
             [b' '] => Some(Self::Blanks),
+            [b':', b':'] => Some(Self::DoubleColon),
             [byte] => Some(Self::Byte(byte)),
             _ => None,
         }
     }
+
+    /// How `--separator` spells it.
+    pub fn spelling(self) -> String {
+        match self {
+            Self::Blanks => " ".into(),
+            Self::DoubleColon => "::".into(),
+            Self::Byte(byte) | Self::List(byte) => char::from(byte).into(),
+        }
+    }
+}
+
+/// The ends that the rows of an earlier file showed. A file with the same columns follows it.
+#[derive(Clone, Debug)]
+pub struct Precedent {
+    /// The names of the columns, as in [`Description`](crate::Description).
+    pub columns: Vec<String>,
+    /// The source and the target.
+    pub ends: [usize; 2],
 }
 
 /// Options of a [`Parser`](crate::Parser). Whatever is `None` is detected.
@@ -66,6 +120,8 @@ impl Separator {
 pub struct Options {
     /// The shape of the file.
     pub format: Option<Format>,
+    /// The format that the name of the file suggests, which counts if the rows allow it.
+    pub suggested_format: Option<Format>,
     /// The field separator.
     pub separator: Option<Separator>,
     /// Whether the table starts with a row of names.
@@ -84,6 +140,16 @@ pub struct Options {
     pub skip_bad_rows: bool,
     /// The number of rows from which the layout is detected. No edge comes out before them.
     pub lookahead: usize,
+    /// Whether the caller says that sources and targets are separate sets of vertices.
+    pub bipartite: bool,
+    /// What an earlier part of the same table showed.
+    pub precedent: Option<Precedent>,
+    /// Whether `007` and `7.0` are names, and not the integer 7.
+    pub ids_as_written: bool,
+    /// Whether to fill in [`Edges::names`](crate::Edges::names).
+    pub keeps_names: bool,
+    /// Whether to fill in [`Summary::spellings`](crate::Summary::spellings).
+    pub keeps_spellings: bool,
 }
 
 impl Default for Options {
@@ -98,7 +164,13 @@ impl Default for Options {
             comment: b"#%".to_vec(),
             skip_lines: 0,
             skip_bad_rows: false,
-            lookahead: 200,
+            lookahead: 4096,
+            suggested_format: None,
+            bipartite: false,
+            precedent: None,
+            ids_as_written: false,
+            keeps_names: false,
+            keeps_spellings: true,
         }
     }
 }
@@ -109,6 +181,18 @@ impl Options {
             Signs::In(column) => Some(column),
             Signs::Declared | Signs::Ignored => None,
         }
+    }
+
+    pub(crate) fn max_line(&self) -> usize {
+        match self.format.or(self.suggested_format) {
+            None | Some(Format::Edges) => MAX_LINE,
+            Some(_) => MAX_LIST_LINE,
+        }
+    }
+
+    /// Whether no column is chosen, so that the rows need not be edges.
+    pub(crate) fn leaves_shape_open(&self) -> bool {
+        !self.chooses_ends() && self.sign_column().is_none()
     }
 
     pub(crate) fn chooses_ends(&self) -> bool {

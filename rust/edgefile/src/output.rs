@@ -1,5 +1,10 @@
 //! What the parser hands back.
 
+use std::collections::TryReserveError;
+
+use crate::memory::Room;
+use crate::{Format, Roles, Separator};
+
 /// Edges, as columns of equal length.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Edges {
@@ -9,13 +14,46 @@ pub struct Edges {
     pub targets: Vec<u64>,
     /// +1 or -1 for each edge. Empty if the file has no signs.
     pub signs: Vec<i8>,
+    /// The ids that were hashed, with repeats, if the options ask for names.
+    pub names: Names,
 }
 
 impl Edges {
+    /// Makes sure that `rows` more edges can be added without allocating.
+    pub fn make_room(&mut self, rows: usize) -> Result<(), TryReserveError> {
+        self.sources.make_room(rows)?;
+        self.targets.make_room(rows)
+    }
+
     #[inline]
-    pub(crate) fn push(&mut self, source: u64, target: u64) {
+    pub(crate) fn push(&mut self, source: u64, target: u64) -> Result<(), TryReserveError> {
+        self.make_room(1)?;
         self.sources.push(source);
         self.targets.push(target);
+        Ok(())
+    }
+}
+
+/// Ids with the texts that they came from.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Names {
+    /// The ids.
+    pub ids: Vec<u64>,
+    /// Where the text of each id ends in `text`.
+    pub ends: Vec<usize>,
+    /// The texts, one after the other.
+    pub text: Vec<u8>,
+}
+
+impl Names {
+    pub(crate) fn push(&mut self, id: u64, text: &[u8]) -> Result<(), TryReserveError> {
+        self.ids.make_room(1)?;
+        self.ends.make_room(1)?;
+        self.text.make_room(text.len())?;
+        self.text.extend_from_slice(text);
+        self.ids.push(id);
+        self.ends.push(self.text.len());
+        Ok(())
     }
 }
 
@@ -31,7 +69,20 @@ pub enum Kind {
     Bipartite,
 }
 
-/// An account of a file that was read to its end.
+/// How a file is being read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Description {
+    /// The shape of the file.
+    pub format: Format,
+    /// What stands between its fields.
+    pub separator: Separator,
+    /// For an edge list, the name of each column: from the header, or `column 1` and so on.
+    pub columns: Vec<String>,
+    /// For an edge list, what the columns mean.
+    pub roles: Option<Roles>,
+}
+
+/// An account of a file, which is complete once it has been read to its end.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Summary {
     /// Whether any id was hashed, so that its encoding mattered.
@@ -40,4 +91,6 @@ pub struct Summary {
     pub notes: Vec<String>,
     /// Signs that the file may not mean what it was read as.
     pub warnings: Vec<String>,
+    /// Distinct ways in which ids were written, up to a limit. Empty if all were plain integers.
+    pub spellings: Names,
 }

@@ -1,16 +1,45 @@
 //! The parser's stages: comments, a look at the first rows, then the rows themselves.
 
-use crate::detect::head::Head;
+use crate::detect::head::{Head, Opening};
 use crate::detect::layout::Layout;
+use crate::detect::lists::{find_adjacency, find_two_rows, is_sif};
+use crate::detect::matrix::{Known, find_matrix};
 use crate::detect::preamble::Preamble;
+use crate::detect::separators::choose_separator;
+use crate::formats::dimacs::Dimacs;
 use crate::formats::edge_list::EdgeList;
+use crate::formats::lists::{EdgeIndex, Neighbours};
+use crate::formats::matrix::Matrix;
 use crate::formats::metis::Metis;
+use crate::formats::pajek::Pajek;
+use crate::formats::vertices::Vertices;
+use crate::formats::{ByLine, LineFormat};
+use crate::memory::Room;
 use crate::text::lines::Lines;
-use crate::{Edges, Error, Format, Kind, Options, Summary};
+use crate::{Description, Edges, Error, Format, Kind, Options, Separator, Summary};
 
-enum Body {
+enum Reader {
     EdgeList(Box<EdgeList>),
-    Metis(Metis),
+    ByLine(ByLine),
+}
+
+/// The reader of everything after the preamble.
+struct Body {
+    format: Format,
+    separator: Separator,
+    reader: Reader,
+}
+
+impl Body {
+    fn by_line(
+        format: Format,
+        separator: Separator,
+        first_line: u64,
+        reader: impl LineFormat + 'static,
+    ) -> Self {
+        let reader = Reader::ByLine(ByLine { format: Box::new(reader), first_line });
+        Self { format, separator, reader }
+    }
 }
 
 /// Reads one file. It holds on to no more than the first rows, and later an unfinished row.
@@ -20,6 +49,7 @@ pub struct Parser {
     next_line: u64,
     preamble: Preamble,
     body: Option<Body>,
+    vertices: Vertices,
     summary: Summary,
 }
 
@@ -27,6 +57,7 @@ impl Parser {
     /// A parser at the start of a file.
     pub fn new(options: Options) -> Self {
         Self {
+            vertices: Vertices::new(&options),
             options,
             unread: Vec::new(),
             next_line: 1,
@@ -38,6 +69,7 @@ impl Parser {
 
     /// Appends to `edges` the rows that `text` completes. After an error the parser is spent.
     pub fn push(&mut self, text: &[u8], edges: &mut Edges) -> Result<(), Error> {
+        self.unread.make_room(text.len())?;
         self.unread.extend_from_slice(text);
         self.advance(false, edges)
     }
@@ -46,30 +78,47 @@ impl Parser {
     pub fn finish(&mut self, edges: &mut Edges) -> Result<Summary, Error> {
         self.advance(true, edges)?;
         let (last_line, mut summary) = (self.next_line - 1, self.summary.clone());
-        match &self.body {
-            Some(Body::EdgeList(rows)) => {
+        match self.body.as_mut().map(|body| &mut body.reader) {
+            Some(Reader::EdgeList(rows)) => {
                 rows.finish(last_line, self.preamble.comments, &mut summary)?
             }
-            Some(Body::Metis(metis)) => metis.finish(last_line)?,
+            Some(Reader::ByLine(lines)) => lines.finish(last_line, &mut summary)?,
             None => {}
         }
+        self.vertices.finish(&mut summary);
         Ok(summary)
     }
 
-    /// What the format says about the graph, once the first rows have been seen.
-    pub fn kind(&self) -> Option<Kind> {
-        self.body.as_ref().map(|body| match body {
-            Body::EdgeList(rows) => rows.layout.kind,
-            Body::Metis(_) => Kind::Undirected,
-        })
+    /// What the format says about the graph. It is settled by the time that an edge comes out.
+    pub fn kind(&self) -> Kind {
+        match self.body.as_ref().map(|body| &body.reader) {
+            Some(Reader::EdgeList(rows)) => rows.layout.kind,
+            Some(Reader::ByLine(lines)) => lines.format.kind(),
+            None => Kind::Pairs,
+        }
+    }
+
+    /// How the file is being read, once the first rows have been seen.
+    pub fn description(&self) -> Option<Description> {
+        let &Body { format, separator, ref reader } = self.body.as_ref()?;
+        let (columns, roles) = match reader {
+            Reader::EdgeList(rows) => (rows.layout.columns.clone(), Some(rows.layout.roles)),
+            Reader::ByLine(_) => (Vec::new(), None),
+        };
+        Some(Description { format, separator, columns, roles })
+    }
+
+    /// The notes and warnings that the first rows gave rise to. [`finish`](Self::finish) has them too.
+    pub fn first_remarks(&self) -> &Summary {
+        &self.summary
     }
 
     /// Fails if an unexplained column has so far held only 1 and -1, with some -1.
     ///
     /// [`finish`](Self::finish) checks this too, but a live stream cannot wait for it.
     pub fn check_signs(&self) -> Result<(), Error> {
-        match &self.body {
-            Some(Body::EdgeList(rows)) => rows.check_signs(),
+        match self.body.as_ref().map(|body| &body.reader) {
+            Some(Reader::EdgeList(rows)) => rows.check_signs(),
             _ => Ok(()),
         }
     }
@@ -78,11 +127,15 @@ impl Parser {
         let mut unread = std::mem::take(&mut self.unread);
         let mut lines = Lines { rest: &unread, number: self.next_line, at_end };
         if self.body.is_none() && self.preamble.read(&mut lines, &self.options)? {
-            self.body = self.choose_body(lines)?;
+            self.body = choose_body(lines, &self.preamble, &self.options, &mut self.summary)?;
+            if let Some(Body { reader: Reader::EdgeList(rows), .. }) = &self.body {
+                self.vertices.digits = rows.layout.digits;
+            }
         }
-        match &mut self.body {
-            Some(Body::EdgeList(rows)) => rows.read(&mut lines, &self.options, edges)?,
-            Some(Body::Metis(metis)) => metis.read(&mut lines, &self.options, edges)?,
+        let (options, ids) = (&self.options, &mut self.vertices);
+        match self.body.as_mut().map(|body| &mut body.reader) {
+            Some(Reader::EdgeList(rows)) => rows.read(&mut lines, options, ids, edges)?,
+            Some(Reader::ByLine(by_line)) => by_line.read(&mut lines, options, ids, edges)?,
             None => {}
         }
         self.next_line = lines.number;
@@ -91,22 +144,111 @@ impl Parser {
         self.unread = unread;
         Ok(())
     }
+}
 
-    fn choose_body(&mut self, lines: Lines) -> Result<Option<Body>, Error> {
-        let (options, preamble) = (&self.options, &self.preamble);
-        if options.format == Some(Format::Metis) {
-            return Ok(Some(Body::Metis(Metis::default())));
+/// Chooses the reader. `None` means that more text is needed.
+fn choose_body(
+    lines: Lines,
+    preamble: &Preamble,
+    options: &Options,
+    summary: &mut Summary,
+) -> Result<Option<Body>, Error> {
+    // These formats describe themselves, so nothing needs to be judged from their rows.
+    let told = options.format.or(options.suggested_format);
+    match told {
+        Some(format @ Format::Metis) => {
+            return Ok(Some(Body::by_line(format, Separator::Blanks, 0, Metis::default())));
         }
-        let separator = options.separator.or(preamble.separator);
-        let Some(head) = Head::peek(lines, &preamble.last_comment, separator, options)? else {
-            return Ok(None);
-        };
-        let is_open =
-            options.format.is_none() && !options.chooses_ends() && !preamble.declares_format();
-        if is_open && options.sign_column().is_none() && Metis::matches(&head) {
-            return Ok(Some(Body::Metis(Metis::default())));
+        Some(format @ Format::Pajek) => {
+            return Ok(Some(Body::by_line(format, Separator::Blanks, 0, Pajek::default())));
         }
-        let layout = Layout::detect(&head, preamble, options, &mut self.summary)?;
-        Ok(Some(Body::EdgeList(Box::new(EdgeList::new(layout, head.separator)))))
+        Some(format @ Format::Dimacs) => {
+            return Ok(Some(Body::by_line(format, Separator::Blanks, 0, Dimacs::default())));
+        }
+        _ => {}
     }
+    let Some(opening) = Opening::peek(lines, &preamble.last_comment, options)? else {
+        return Ok(None);
+    };
+    let (given, mut doubts) = (options.separator.or(preamble.separator), Vec::new());
+    let separator = given.map_or_else(|| choose_separator(&opening, &mut doubts), Ok)?;
+    let mut head = opening.split_all(separator)?;
+    let is_open = options.leaves_shape_open() && !preamble.declares_format();
+    if options.format.map_or(is_open, |format| format != Format::Edges)
+        && let Some(body) = other_shape(&opening, &head, given, options, summary)?
+    {
+        return Ok(Some(body));
+    }
+    summary.warnings.extend(doubts);
+    let layout = Layout::detect(&mut head, preamble, options, summary)?;
+    let reader = Reader::EdgeList(Box::new(EdgeList::new(layout, separator)));
+    Ok(Some(Body { format: Format::Edges, separator, reader }))
+}
+
+/// The reader for rows that are not an edge each, if the user or the rows say so.
+fn other_shape(
+    opening: &Opening,
+    head: &Head,
+    given: Option<Separator>,
+    options: &Options,
+    summary: &mut Summary,
+) -> Result<Option<Body>, Error> {
+    let (rows, separator) = (&head.sample[..], head.separator);
+    let is = |format| options.format == Some(format);
+    let may_be = |format| options.format.is_none() || is(format);
+    let is_suggested = |format| options.suggested_format == Some(format);
+    let is_told = options.format.or(options.suggested_format).is_some();
+    let is_plain = !is_told
+        && head.body().iter().all(|row| row.len == 2 && row.starts_with_integers())
+        && rows.iter().all(|row| row.len <= 2);
+    let Some(first) = rows.first().filter(|_| !is_plain) else {
+        return Ok(None);
+    };
+
+    if may_be(Format::Metis) && !is_suggested(Format::Adjacency) && Metis::matches(head) {
+        return Ok(Some(Body::by_line(Format::Metis, separator, 0, Metis::default())));
+    }
+    if may_be(Format::Matrix) {
+        let known = Known {
+            has_header: options.header,
+            is_whole: head.is_whole,
+            is_bipartite: options.bipartite,
+            is_matrix: is(Format::Matrix),
+        };
+        let has_size = first.len <= 2
+            && first.integers().is_some()
+            && rows.get(1).is_some_and(|row| row.len > 2);
+        let has_title = first.len == 1 && rows.len() > 1;
+        let rows = &rows[usize::from(has_size || has_title)..];
+        if let Some(plan) = find_matrix(rows, known) {
+            summary.warnings.extend(plan.doubt());
+            let reader = Matrix::new(plan, separator);
+            return Ok(Some(Body::by_line(Format::Matrix, separator, rows[0].line, reader)));
+        }
+        if known.is_matrix {
+            return Err(Error::new(first.line, "the entries of a matrix must be numbers"));
+        }
+    }
+    if may_be(Format::EdgeIndex) {
+        let found = find_two_rows(rows, head.is_whole);
+        if is(Format::EdgeIndex) || found.as_ref().is_some_and(|found| found.is_clear) {
+            let (first_line, has_labels) =
+                found.map_or((0, false), |found| (found.first_line, found.has_row_labels));
+            let reader = EdgeIndex::new(separator, has_labels);
+            return Ok(Some(Body::by_line(Format::EdgeIndex, separator, first_line, reader)));
+        }
+    }
+    if is(Format::Sif) || may_be(Format::Sif) && is_sif(rows, is_suggested(Format::Sif)) {
+        return Ok(Some(Body::by_line(
+            Format::Sif,
+            separator,
+            0,
+            Neighbours::new(separator, true),
+        )));
+    }
+    let is_known = is(Format::Adjacency) || is_suggested(Format::Adjacency);
+    Ok(find_adjacency(opening, given, options, is_known)?.map(|lists| {
+        let reader = Neighbours::new(lists.separator, false);
+        Body::by_line(Format::Adjacency, lists.separator, lists.first_line, reader)
+    }))
 }

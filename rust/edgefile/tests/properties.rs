@@ -3,7 +3,7 @@ mod support;
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use motifsketch_edgefile::{Distinct, MAX_LINE, Options, RepeatSample};
+use motifsketch_edgefile::{Distinct, Error, MAX_LINE, Options, RepeatSample};
 use support::{check_any_cut_gives_the_same, parse};
 
 #[test]
@@ -31,7 +31,7 @@ fn damaged_files_read_the_same_however_they_are_cut() {
 #[test]
 fn integers_of_every_length_are_exact() {
     let mut rng = Rng::with_seed(2);
-    let ids: Vec<u64> = (0..5000).map(|_| rng.u64(..) >> rng.u32(..64)).collect();
+    let ids: Vec<u64> = (0..10_000).map(|_| rng.u64(..) >> rng.u32(..64)).collect();
     let text: String = ids.iter().map(|&id| format!("{id}\t{}\n", id.cast_signed())).collect();
     let (edges, _) = parse(text.as_bytes(), &Options::default(), 4096).unwrap();
     assert_eq!(edges.sources, ids);
@@ -43,7 +43,7 @@ fn the_limit_on_lines_is_exact() {
     let file = |length: usize| format!("1 2\n3 4 {}\n", "x".repeat(length - 4));
     assert!(parse(file(MAX_LINE).as_bytes(), &Options::default(), 1 << 16).is_ok());
     let error = parse(file(MAX_LINE + 1).as_bytes(), &Options::default(), 1 << 16).unwrap_err();
-    assert_eq!(error.line, 2);
+    assert!(matches!(error, Error::Text { line: 2, .. }));
 }
 
 #[test]
@@ -66,8 +66,8 @@ fn the_sample_tells_a_clean_grid_from_one_with_repeats() {
     let (sources, targets): (Vec<_>, Vec<_>) =
         (0..90_000).map(|i| (i / 300, 300 + i % 300)).unzip();
     let mut sample = RepeatSample::new(4096, false, false);
-    sample.add(&sources, &targets);
+    sample.add(&sources, &targets).unwrap();
     assert!(!sample.check());
-    sample.add(&targets[..900], &sources[..900]);
+    sample.add(&targets[..900], &sources[..900]).unwrap();
     assert!(sample.check());
 }

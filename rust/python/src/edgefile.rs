@@ -1,16 +1,42 @@
 //! The edge-file parser, text ids and the search for repeated edges.
 
+use std::collections::TryReserveError;
+use std::io;
 use std::path::PathBuf;
 
-use motifsketch_edgefile::{self as edgefile, Column, Format, Kind, Separator, Signs};
+use motifsketch_edgefile::{
+    self as edgefile, Column, Format, Kind, Room, Separator, Signs, TableShape,
+};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::import_exception;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyInt, PyList, PyString};
 
+import_exception!(motifsketch.errors, AllocationError);
 import_exception!(motifsketch.errors, EdgeFileError);
 import_exception!(motifsketch.errors, InputError);
+
+fn no_memory(_: TryReserveError) -> PyErr {
+    AllocationError::new_err(edgefile::Error::OutOfMemory.to_string())
+}
+
+fn sorting_failed(error: io::Error) -> PyErr {
+    match error.kind() {
+        io::ErrorKind::OutOfMemory => {
+            AllocationError::new_err("there is not enough memory to remove repeated edges")
+        }
+        _ => error.into(),
+    }
+}
+
+fn kind_name(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Pairs => "pairs",
+        Kind::Undirected => "undirected",
+        Kind::Bipartite => "bipartite",
+    }
+}
 
 #[derive(FromPyObject)]
 enum Choice {
@@ -27,27 +53,85 @@ impl From<Choice> for Column {
     }
 }
 
-/// The columns that the user chose, by name or counted from 0.
+/// What is known of a file or a table before it is read. Columns are counted from 0.
 #[pyclass(module = "motifsketch._native", frozen)]
-struct ColumnChoices(edgefile::Options);
+struct ParserOptions(edgefile::Options);
 
 #[pymethods]
-impl ColumnChoices {
+impl ParserOptions {
     #[new]
-    #[pyo3(signature = (*, source, target, sign, ignores_signs))]
+    #[pyo3(signature = (
+        *, source, target, sign, ignores_signs, format, header, bipartite, suggested_format=None,
+        separator=None, comment="", skip_lines=0, skip_bad_rows=false, lookahead=None,
+        precedent=None, ids_as_written=false, keeps_names=false, keeps_spellings=false,
+    ))]
+    #[expect(clippy::too_many_arguments, reason = "Python passes them by name")]
     fn new(
         source: Option<Choice>,
         target: Option<Choice>,
         sign: Option<Choice>,
         ignores_signs: bool,
-    ) -> Self {
+        format: Option<&str>,
+        header: Option<bool>,
+        bipartite: bool,
+        suggested_format: Option<&str>,
+        separator: Option<&str>,
+        comment: &str,
+        skip_lines: u64,
+        skip_bad_rows: bool,
+        lookahead: Option<usize>,
+        precedent: Option<&Description>,
+        ids_as_written: bool,
+        keeps_names: bool,
+        keeps_spellings: bool,
+    ) -> PyResult<Self> {
+        let unknown = |what: &str| PyValueError::new_err(format!("the parser has no {what:?}"));
+        let named =
+            |name| Format::ALL.into_iter().find(|f| f.name() == name).ok_or_else(|| unknown(name));
+        let separator = separator.map(|text| Separator::spelled(text).ok_or_else(|| unknown(text)));
         let unchosen = if ignores_signs { Signs::Ignored } else { Signs::Declared };
-        Self(edgefile::Options {
+        let most = edgefile::Options::default().lookahead;
+        let precedent = precedent.and_then(|earlier| {
+            let ends = earlier.roles.as_ref().map(|roles| [roles.source, roles.target])?;
+            Some(edgefile::Precedent { columns: earlier.columns.clone(), ends })
+        });
+        Ok(Self(edgefile::Options {
             source: source.map(Column::from),
             target: target.map(Column::from),
             signs: sign.map_or(unchosen, |column| Signs::In(column.into())),
-            ..Default::default()
-        })
+            format: format.map(named).transpose()?,
+            suggested_format: suggested_format.map(named).transpose()?,
+            separator: separator.transpose()?,
+            lookahead: lookahead.map_or(most, |rows| rows.min(most)),
+            comment: comment.into(),
+            header,
+            skip_lines,
+            skip_bad_rows,
+            bipartite,
+            precedent,
+            ids_as_written,
+            keeps_names,
+            keeps_spellings,
+        }))
+    }
+}
+
+/// Ids with their texts. That of `ids[i]` ends at `ends[i]` in `text`.
+#[pyclass(module = "motifsketch._native", frozen, get_all)]
+struct Texts {
+    ids: Py<PyArray1<u64>>,
+    ends: Py<PyArray1<usize>>,
+    text: Py<PyArray1<u8>>,
+}
+
+impl Texts {
+    fn new(py: Python, names: edgefile::Names) -> PyResult<Option<Py<Self>>> {
+        let edgefile::Names { ids, ends, text } = names;
+        if ids.is_empty() {
+            return Ok(None);
+        }
+        let (ids, ends) = (ids.into_pyarray(py).unbind(), ends.into_pyarray(py).unbind());
+        Py::new(py, Self { ids, ends, text: text.into_pyarray(py).unbind() }).map(Some)
     }
 }
 
@@ -56,17 +140,49 @@ struct Edges {
     sources: Py<PyArray1<u64>>,
     targets: Py<PyArray1<u64>>,
     signs: Option<Py<PyArray1<i8>>>,
+    names: Option<Py<Texts>>,
 }
 
 impl Edges {
-    fn new(py: Python, edges: edgefile::Edges) -> Self {
-        let edgefile::Edges { sources, targets, signs } = edges;
-        Self {
+    fn new(py: Python, edges: edgefile::Edges) -> PyResult<Self> {
+        let edgefile::Edges { sources, targets, signs, names } = edges;
+        Ok(Self {
             sources: sources.into_pyarray(py).unbind(),
             targets: targets.into_pyarray(py).unbind(),
             signs: (!signs.is_empty()).then(|| signs.into_pyarray(py).unbind()),
-        }
+            names: Texts::new(py, names)?,
+        })
     }
+}
+
+/// The positions of the columns that matter, counted from 0.
+#[pyclass(module = "motifsketch._native", frozen, get_all)]
+#[derive(Clone)]
+struct Roles {
+    source: usize,
+    target: usize,
+    sign: Option<usize>,
+    watched: Option<usize>,
+    by_evidence: bool,
+}
+
+impl From<edgefile::Roles> for Roles {
+    fn from(
+        edgefile::Roles { source, target, sign, watched, by_evidence }: edgefile::Roles,
+    ) -> Self {
+        Self { source, target, sign, watched, by_evidence }
+    }
+}
+
+/// How a file is being read, and what there is to say about its first rows.
+#[pyclass(module = "motifsketch._native", frozen, get_all)]
+struct Description {
+    format: &'static str,
+    separator: String,
+    columns: Vec<String>,
+    roles: Option<Roles>,
+    notes: Vec<String>,
+    warnings: Vec<String>,
 }
 
 /// The last edges of a file, and what there is to say about the whole of it.
@@ -76,6 +192,7 @@ struct FileEnd {
     has_text_ids: bool,
     notes: Vec<String>,
     warnings: Vec<String>,
+    spellings: Option<Py<Texts>>,
 }
 
 #[pyclass(module = "motifsketch._native")]
@@ -87,65 +204,51 @@ struct EdgeParser {
 
 impl EdgeParser {
     fn raise(&self, py: Python, error: edgefile::Error) -> PyErr {
-        EdgeFileError::new_err((error.message, self.path.clone_ref(py), error.line))
+        match error {
+            edgefile::Error::Text { line, message } => {
+                EdgeFileError::new_err((message, self.path.clone_ref(py), line))
+            }
+            edgefile::Error::OutOfMemory => AllocationError::new_err(error.to_string()),
+        }
     }
 }
 
 #[pymethods]
 impl EdgeParser {
     #[new]
-    #[pyo3(signature = (
-        path, columns, *, format, separator, header, comment, skip_lines, skip_bad_rows, lookahead
-    ))]
-    #[expect(clippy::too_many_arguments, reason = "Python passes them by name")]
-    fn new(
-        path: Py<PyString>,
-        columns: &ColumnChoices,
-        format: Option<&str>,
-        separator: Option<&str>,
-        header: Option<bool>,
-        comment: &str,
-        skip_lines: u64,
-        skip_bad_rows: bool,
-        lookahead: Option<usize>,
-    ) -> PyResult<Self> {
-        let unknown = |what: &str| PyValueError::new_err(format!("the parser has no {what:?}"));
-        let format = format.map(|name| Format::named(name).ok_or_else(|| unknown(name)));
-        let separator = separator.map(|text| Separator::spelled(text).ok_or_else(|| unknown(text)));
-        let base = columns.0.clone();
-        let options = edgefile::Options {
-            format: format.transpose()?,
-            separator: separator.transpose()?,
-            lookahead: lookahead.map_or(base.lookahead, |rows| rows.min(base.lookahead)),
-            header,
-            comment: comment.into(),
-            skip_lines,
-            skip_bad_rows,
-            ..base
-        };
-        Ok(Self { parser: edgefile::Parser::new(options), path, last_rows: 0 })
+    fn new(path: Py<PyString>, options: &ParserOptions) -> Self {
+        Self { parser: edgefile::Parser::new(options.0.clone()), path, last_rows: 0 }
     }
 
     fn push(&mut self, py: Python, text: &[u8]) -> PyResult<Edges> {
-        let column = || Vec::with_capacity(self.last_rows + self.last_rows / 8);
-        let mut edges = edgefile::Edges { sources: column(), targets: column(), signs: Vec::new() };
+        let mut edges = edgefile::Edges::default();
+        edges.make_room(self.last_rows + self.last_rows / 8).map_err(no_memory)?;
         py.detach(|| self.parser.push(text, &mut edges)).map_err(|error| self.raise(py, error))?;
         self.last_rows = edges.sources.len();
-        Ok(Edges::new(py, edges))
+        Edges::new(py, edges)
     }
 
     fn finish(&mut self, py: Python) -> PyResult<FileEnd> {
         let mut edges = edgefile::Edges::default();
-        let edgefile::Summary { has_text_ids, notes, warnings } =
+        let edgefile::Summary { has_text_ids, notes, warnings, spellings } =
             self.parser.finish(&mut edges).map_err(|error| self.raise(py, error))?;
-        Ok(FileEnd { edges: Py::new(py, Edges::new(py, edges))?, has_text_ids, notes, warnings })
+        let (edges, spellings) = (Py::new(py, Edges::new(py, edges)?)?, Texts::new(py, spellings)?);
+        Ok(FileEnd { edges, has_text_ids, notes, warnings, spellings })
     }
 
-    fn kind(&self) -> Option<&'static str> {
-        self.parser.kind().map(|kind| match kind {
-            Kind::Pairs => "pairs",
-            Kind::Undirected => "undirected",
-            Kind::Bipartite => "bipartite",
+    fn kind(&self) -> &'static str {
+        kind_name(self.parser.kind())
+    }
+
+    fn description(&self) -> Option<Description> {
+        let (found, remarks) = (self.parser.description()?, self.parser.first_remarks());
+        Some(Description {
+            format: found.format.name(),
+            separator: found.separator.spelling(),
+            columns: found.columns,
+            roles: found.roles.map(Roles::from),
+            notes: remarks.notes.clone(),
+            warnings: remarks.warnings.clone(),
         })
     }
 
@@ -190,6 +293,33 @@ fn spelled_sign(text: &Bound<PyString>) -> Option<i8> {
     edgefile::sign(text.to_str().ok()?.as_bytes())
 }
 
+#[pyclass(module = "motifsketch._native", eq)]
+#[derive(PartialEq)]
+struct Fingerprint(edgefile::Fingerprint);
+
+#[pymethods]
+impl Fingerprint {
+    #[new]
+    fn new() -> Self {
+        Self(edgefile::Fingerprint::default())
+    }
+
+    #[getter]
+    fn edges(&self) -> u64 {
+        self.0.edges
+    }
+
+    fn add(
+        &mut self,
+        sources: PyReadonlyArray1<u64>,
+        targets: PyReadonlyArray1<u64>,
+        ordered: bool,
+    ) -> PyResult<()> {
+        self.0.add(sources.as_slice()?, targets.as_slice()?, ordered);
+        Ok(())
+    }
+}
+
 #[pyclass(module = "motifsketch._native")]
 struct RepeatSample(edgefile::RepeatSample);
 
@@ -208,7 +338,11 @@ impl RepeatSample {
         targets: PyReadonlyArray1<u64>,
     ) -> PyResult<bool> {
         let (sources, targets) = (sources.as_slice()?, targets.as_slice()?);
-        Ok(py.detach(|| self.0.add(sources, targets)))
+        py.detach(|| self.0.add(sources, targets)).map_err(no_memory)
+    }
+
+    fn fingerprint(&self) -> Fingerprint {
+        Fingerprint(self.0.fingerprint())
     }
 
     fn check(&mut self, py: Python) -> bool {
@@ -238,77 +372,129 @@ impl Distinct {
     ) -> PyResult<()> {
         let input = self.input.as_mut().ok_or_else(|| PyValueError::new_err("input has ended"))?;
         let (sources, targets) = (sources.as_slice()?, targets.as_slice()?);
-        Ok(py.detach(|| input.add(sources, targets))?)
+        py.detach(|| input.add(sources, targets)).map_err(sorting_failed)
     }
 
     fn take(&mut self, py: Python, limit: usize) -> PyResult<Edges> {
         if let Some(input) = self.input.take() {
-            self.output = Some(py.detach(|| input.finish())?);
+            self.output = Some(py.detach(|| input.finish()).map_err(sorting_failed)?);
         }
         let output = self.output.as_mut().ok_or_else(|| PyValueError::new_err("sorting failed"))?;
-        Ok(Edges::new(py, py.detach(|| output.take(limit))?))
+        Edges::new(py, py.detach(|| output.take(limit)).map_err(sorting_failed)?)
     }
 }
 
-/// The positions of the columns that matter, counted from 0.
+/// What the rows of a table are. The fields that do not apply to its `format` are empty or false.
 #[pyclass(module = "motifsketch._native", frozen, get_all)]
-struct Roles {
-    source: usize,
-    target: usize,
-    sign: Option<usize>,
-    watched: Option<usize>,
-    by_position: bool,
+#[derive(Default)]
+struct TableReading {
+    format: &'static str,
+    kind: &'static str,
+    roles: Option<Roles>,
+    has_row_labels: bool,
+    is_square: bool,
+    warnings: Vec<String>,
 }
 
+/// Judges a table from its first `rows`, which are lists of strings with `size` bytes in all.
 #[pyfunction]
-fn assign_roles(names: Vec<String>, columns: &ColumnChoices) -> PyResult<Roles> {
-    let edgefile::Roles { source, target, sign, watched, by_position } =
-        edgefile::assign_roles(&names, &columns.0).map_err(InputError::new_err)?;
-    Ok(Roles { source, target, sign, watched, by_position })
+#[pyo3(signature = (names, rows, options, *, size, is_whole))]
+fn judge_table(
+    names: &Bound<PyList>,
+    rows: &Bound<PyList>,
+    options: &ParserOptions,
+    size: usize,
+    is_whole: bool,
+) -> PyResult<TableReading> {
+    let cells = (rows.len() + 2) * names.len();
+    edgefile::ensure_headroom(4 * size + 200 * cells).map_err(no_memory)?;
+    let edgefile::TableReading { shape, warnings } =
+        edgefile::judge_table(names.extract()?, rows.extract()?, is_whole, &options.0)
+            .map_err(InputError::new_err)?;
+    let base = TableReading { warnings, kind: kind_name(Kind::Pairs), ..Default::default() };
+    Ok(match shape {
+        TableShape::Edges(roles) => {
+            TableReading { format: Format::Edges.name(), roles: Some(roles.into()), ..base }
+        }
+        TableShape::EdgeIndex { has_row_labels } => {
+            TableReading { format: Format::EdgeIndex.name(), has_row_labels, ..base }
+        }
+        TableShape::Matrix(plan) => TableReading {
+            format: Format::Matrix.name(),
+            kind: kind_name(plan.kind),
+            has_row_labels: plan.has_row_labels,
+            is_square: plan.is_square,
+            ..base
+        },
+    })
 }
 
 #[pyclass(module = "motifsketch._native", frozen, get_all)]
 struct TextIds {
     ids: Py<PyArray1<u64>>,
     /// The rows that hold neither text nor a 64-bit integer, whose ids are left at 0.
-    other_rows: Vec<usize>,
+    other_rows: Py<PyArray1<usize>>,
 }
 
+/// If `are_keys`, all bytes are binary keys, even those that look like text.
 #[pyfunction]
-fn text_ids(values: &Bound<PyList>, first_row: usize) -> PyResult<TextIds> {
-    let (mut ids, mut other_rows) = (Vec::with_capacity(values.len()), Vec::new());
+#[pyo3(signature = (values, first_row, *, as_written, are_keys))]
+fn text_ids(
+    values: &Bound<PyList>,
+    first_row: usize,
+    as_written: bool,
+    are_keys: bool,
+) -> PyResult<TextIds> {
+    let (mut ids, mut other_rows) = (Vec::new(), Vec::new());
+    ids.make_room(values.len()).map_err(no_memory)?;
+    let text_id = if as_written { edgefile::text_id_as_written } else { edgefile::text_id };
     for (row, value) in values.iter().enumerate() {
-        let text = match (value.cast::<PyString>(), value.cast::<PyBytes>()) {
-            (Ok(text), _) => text.to_str().ok().map(str::as_bytes),
-            (_, bytes) => bytes.ok().map(|bytes| bytes.as_bytes()),
-        };
-        let id = if let Some(text) = text {
-            Some(edgefile::text_id(text).map_err(|cause| {
+        let of_text = |text| {
+            text_id(text).map_err(|cause| {
                 let shown = format!("{value:?}");
                 InputError::new_err(format!("row {}: {cause}: {shown:.60}", first_row + row))
-            })?)
+            })
+        };
+        let id = if let Ok(text) = value.cast::<PyString>() {
+            text.to_str().ok().map(|text| of_text(text.as_bytes())).transpose()?
+        } else if let Ok(bytes) = value.cast::<PyBytes>() {
+            Some(match bytes.as_bytes() {
+                key if are_keys || edgefile::is_binary(key) => edgefile::binary_id(key),
+                text => of_text(text)?,
+            })
         } else if value.is_exact_instance_of::<PyInt>() {
             value.extract().map(i64::cast_unsigned).or_else(|_| value.extract()).ok()
         } else {
             None
         };
-        other_rows.extend(id.is_none().then_some(row));
+        if id.is_none() {
+            other_rows.make_room(1).map_err(no_memory)?;
+            other_rows.push(row);
+        }
         ids.push(id.unwrap_or(0));
     }
-    Ok(TextIds { ids: ids.into_pyarray(values.py()).unbind(), other_rows })
+    let py = values.py();
+    Ok(TextIds {
+        ids: ids.into_pyarray(py).unbind(),
+        other_rows: other_rows.into_pyarray(py).unbind(),
+    })
 }
 
 pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add_class::<ColumnChoices>()?;
+    module.add_class::<Description>()?;
     module.add_class::<Distinct>()?;
     module.add_class::<EdgeParser>()?;
     module.add_class::<Edges>()?;
     module.add_class::<FileEnd>()?;
+    module.add_class::<Fingerprint>()?;
+    module.add_class::<ParserOptions>()?;
     module.add_class::<RepeatSample>()?;
     module.add_class::<Roles>()?;
     module.add_class::<SignWatch>()?;
+    module.add_class::<TableReading>()?;
     module.add_class::<TextIds>()?;
-    module.add_function(wrap_pyfunction!(assign_roles, module)?)?;
+    module.add_class::<Texts>()?;
+    module.add_function(wrap_pyfunction!(judge_table, module)?)?;
     module.add_function(wrap_pyfunction!(spelled_sign, module)?)?;
     module.add_function(wrap_pyfunction!(text_ids, module)?)
 }

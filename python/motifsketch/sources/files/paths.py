@@ -1,46 +1,115 @@
-"""Paths and open files. A file's first bytes tell its format."""
+"""Opens a file, and takes off its wrappings until a reader is found. First bytes tell which."""
 
 from __future__ import annotations
 
 import os
+import shutil
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from functools import partial
 from typing import Any
 
-import numpy as np
-
-from motifsketch._support.extras import require
 from motifsketch.errors import EdgeFileError, InputError
 from motifsketch.sources import formats
-from motifsketch.sources.arrays import ArrayReader
-from motifsketch.sources.batch import BATCH_ROWS, Batch, Reading
+from motifsketch.sources.batch import Batch, Reading
+from motifsketch.sources.files import archives
+from motifsketch.sources.files.binary import binary_batches
+from motifsketch.sources.files.compression import unpacked
+from motifsketch.sources.files.streams import BLOCK_BYTES, ByteStream
 from motifsketch.sources.files.text import text_batches
-from motifsketch.sources.tables import TableReader
 
 STDIN = "-"
+
+#: An archive can be made to hold itself.
+_MAX_WRAPPINGS = 6
+
+_Opener = Callable[[], AbstractContextManager[Any]]
 
 
 def path_batches(path: str, reading: Reading) -> Iterator[Batch]:
     if path == STDIN:
+        if sys.stdin is None:
+            raise InputError("standard input is closed")
         yield from stream_batches(sys.stdin, reading)
-        return
-    with open(path, "rb") as stream, _errors_name(path):
-        # Peeking at a pipe would be pointless: the binary formats need random access.
-        format = formats.by_magic(stream.peek(8)) if os.path.isfile(path) else None
-        if format is None or format.family != "binary":
-            yield from text_batches(stream, path, reading)
-        elif format.name == "npy":
-            yield from _npy_batches(path, reading)
-        else:
-            yield from _arrow_batches(path, format.name, reading)
+    elif os.path.isdir(path):
+        with _errors_name(path):
+            members = archives.choose(archives.list_folder(path), path, reading)
+        for member in members:
+            yield from path_batches(os.path.join(path, member), reading)
+    else:
+        with open(path, "rb") as file:
+            stream = ByteStream(file, reading.on_bytes, is_live=bool(reading.every))
+            is_regular = os.path.isfile(path)
+            reopen = partial(open, path, "rb") if is_regular else None
+            yield from _File(path, reading).batches(stream, path if is_regular else None, reopen)
 
 
-def stream_batches(stream: Any, reading: Reading) -> Iterator[Batch]:
-    name = getattr(stream, "name", None)
+def stream_batches(file: Any, reading: Reading) -> Iterator[Batch]:
+    name = getattr(file, "name", None)
     name = name if isinstance(name, str) and name else "<stream>"
-    with _errors_name(name):
-        yield from text_batches(stream.buffer if stream is sys.stdin else stream, name, reading)
+    file = getattr(file, "buffer", file) if file is sys.stdin else file
+    stream = ByteStream(file, reading.on_bytes, is_live=bool(reading.every))
+    yield from _File(name, reading).batches(stream)
+
+
+class _File:
+    """A file under the name that messages give it."""
+
+    def __init__(self, name: str, reading: Reading, wrappings: int = 0) -> None:
+        self._name, self._reading, self._wrappings = name, reading, wrappings
+
+    def batches(
+        self, stream: ByteStream, path: str | None = None, reopen: _Opener | None = None
+    ) -> Iterator[Batch]:
+        """Reads `stream`. Its bytes may also lie at `path`, or come again from `reopen`."""
+        with _errors_name(self._name):
+            start = stream.peek()
+            format = None if stream.is_decoded else formats.by_magic(start)
+            if format is None:
+                yield from text_batches(stream, self._name, self._reading)
+            elif format.family == "foreign":
+                raise InputError(format.refusal)
+            elif self._wrappings >= _MAX_WRAPPINGS:
+                raise InputError("there are too many archives within archives")
+            elif format.family == "compressed":
+                again = reopen and partial(_unpacked_again, reopen, format.name)
+                yield from self._inner().batches(unpacked(stream, format.name), None, again)
+            elif format.name == "tar" and reopen is not None:
+                yield from self._members(archives.tar_members(stream, reopen, self._choose))
+            elif path is None:
+                yield from self._through_disk(stream)
+            elif format.name == "zip":
+                yield from self._members(archives.zip_members(path, self._choose))
+            else:
+                yield from binary_batches(path, format, self._name, self._reading)
+
+    def _inner(self, member: str | None = None) -> _File:
+        name = self._name if member is None else f"{self._name}/{member}"
+        return _File(name, self._reading, self._wrappings + 1)
+
+    def _choose(self, members: list[str]) -> list[str]:
+        return archives.choose(members, self._name, self._reading)
+
+    def _members(self, members: Iterator[tuple[str, ByteStream]]) -> Iterator[Batch]:
+        for member, stream in members:
+            yield from self._inner(member).batches(stream)
+
+    def _through_disk(self, stream: ByteStream) -> Iterator[Batch]:
+        """Reads a format that needs random access from a stream that has none."""
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            path = os.path.join(folder, "copy")
+            with open(path, "w+b") as copy:
+                shutil.copyfileobj(stream, copy, BLOCK_BYTES)
+                copy.seek(0)
+                yield from self.batches(ByteStream(copy), path, partial(open, path, "rb"))
+
+
+@contextmanager
+def _unpacked_again(reopen: _Opener, compression: str) -> Iterator[ByteStream]:
+    with reopen() as file:
+        yield unpacked(ByteStream(file), compression)
 
 
 @contextmanager
@@ -51,34 +120,3 @@ def _errors_name(path: str) -> Iterator[None]:
         raise
     except InputError as error:
         raise EdgeFileError(str(error), path) from error
-
-
-def _npy_batches(path: str, reading: Reading) -> Iterator[Batch]:
-    try:
-        array = np.load(path, mmap_mode="r")
-    except Exception as error:  # A damaged header fails in many ways.
-        raise InputError(f"cannot map this .npy file: {error}") from error
-    yield from ArrayReader(reading).batches(array)
-
-
-def _arrow_batches(path: str, format: str, reading: Reading) -> Iterator[Batch]:
-    arrow = require("pyarrow", "arrow")
-    reader = TableReader(reading)
-    try:
-        with arrow.OSFile(path) as file:
-            if format == "parquet":
-                parquet = require("pyarrow.parquet", "arrow").ParquetFile(
-                    file, buffer_size=1 << 20, pre_buffer=False
-                )
-                columns = reader.narrow(parquet.schema_arrow.names)
-                parts = parquet.iter_batches(BATCH_ROWS, columns=columns)
-            elif format == "arrow":
-                ipc = arrow.ipc.open_file(file)
-                parts = map(ipc.get_batch, range(ipc.num_record_batches))
-            else:
-                parts = arrow.ipc.open_stream(file)
-            for part in parts:
-                yield from reader.batches(part)
-    except (arrow.ArrowException, OSError) as error:
-        raise InputError(f"cannot read this Parquet or Arrow file: {error}") from error
-    reader.finish()

@@ -1,17 +1,15 @@
-"""From the bytes of a file to blocks of UTF-8: decompression and decoding."""
+"""From the bytes of a file to blocks of UTF-8."""
 
 from __future__ import annotations
 
 import codecs
-import importlib
-import io
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from motifsketch.errors import InputError
-from motifsketch.sources import formats
+from motifsketch.errors import InputError, InputTypeError
 
 BLOCK_BYTES = 1 << 20
+_START_BYTES = 512
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = {
@@ -26,64 +24,74 @@ _WINDOWS_1252 = {
 }
 
 
-class _Peeked(io.RawIOBase):
-    """A stream whose first bytes can be looked at, even if it is a pipe."""
+class ByteStream:
+    """The bytes of an open file or of an iterator of blocks, whose start can be looked at.
 
-    def __init__(self, stream: Any, on_bytes: Callable[[int], object] | None = None) -> None:
-        # `read1` returns what a live pipe has, where `read` would wait for a full block.
-        self._read = getattr(stream, "read1", stream.read)
-        self._on_bytes = on_bytes
-        self.is_decoded = False
-        self.start = b""
-        while len(self.start) < 4 and (more := self._next(512)):
-            self.start += more
+    Attributes:
+        is_live: Whether a read returns what has come, rather than wait for a full block.
+        is_decoded: Whether the file gives text, which is passed on as UTF-8.
+    """
 
-    def _next(self, size: int) -> bytes:
-        block: bytes | str = self._read(size)
-        if self._on_bytes:
-            self._on_bytes(len(block))
-        if isinstance(block, str):
-            self.is_decoded = True
-            return block.encode("utf-8", "surrogateescape")
-        return block
+    def __init__(
+        self, file: Any, on_bytes: Callable[[int], object] | None = None, *, is_live: bool = False
+    ) -> None:
+        self._file, self._on_bytes = file, on_bytes
+        self.is_live, self.is_decoded = is_live, False
+        self._held, self._position = b"", 0
 
-    def readable(self) -> bool:
-        return True
+    def peek(self) -> bytes:
+        """Enough of the start to tell the format. It must come before any `read`."""
+        while len(self._held) < (4 if self.is_live else _START_BYTES) and (more := self._next()):
+            self._held += more
+        return self._held[:_START_BYTES]
 
     def read(self, size: int = BLOCK_BYTES) -> bytes:
-        block, self.start = self.start[:size], self.start[size:]
-        return block or self._next(size)
+        if self._position >= len(self._held):
+            self._held, self._position = self._next(), 0
+        elif len(self._held) - self._position < min(size, 16) and not self.is_live:
+            # gzip takes a short read within a header for damage.
+            self._held, self._position = self._held[self._position :] + self._next(), 0
+        block = self._held[self._position : self._position + size]
+        self._position += len(block)
+        return block
+
+    def _next(self) -> bytes:
+        file = self._file
+        if not hasattr(file, "read"):
+            return next(file, b"")
+        try:
+            block = (getattr(file, "read1", file.read) if self.is_live else file.read)(BLOCK_BYTES)
+        except InputError:
+            raise
+        except (TypeError, ValueError, AttributeError, EOFError) as error:
+            raise InputError(f"cannot read from this {type(file).__name__}: {error}") from error
+        if not isinstance(block, bytes | bytearray | memoryview | str):
+            raise InputTypeError(f"`read` must give bytes or text, not {type(block).__name__}")
+        if self._on_bytes:
+            self._on_bytes(len(block))
+        if not isinstance(block, str):
+            return bytes(block)
+        self.is_decoded = True
+        try:
+            return block.encode("utf-8", "surrogateescape")
+        except UnicodeError as error:
+            raise InputError(f"the text is not Unicode: {error}") from None
 
 
 class TextBlocks:
-    """The text of a stream, which may be compressed, as blocks of UTF-8.
+    """The text of a stream, as blocks of UTF-8.
 
     Attributes:
         guessed_code_page: Whether bytes that are not UTF-8 were read as Windows-1252.
     """
 
-    def __init__(
-        self, stream: Any, encoding: str | None, on_bytes: Callable[[int], object] | None
-    ) -> None:
-        self._stream, self._encoding, self._on_bytes = stream, encoding, on_bytes
+    def __init__(self, stream: ByteStream, encoding: str | None) -> None:
+        self._stream, self._encoding = stream, encoding
         self.guessed_code_page = False
 
     def __iter__(self) -> Iterator[bytes]:
-        stream = _Peeked(self._stream, self._on_bytes)
-        if (format := formats.by_magic(stream.start)) is None or format.family != "compressed":
-            yield from self._decode(stream)
-            return
-        library = importlib.import_module(format.name)
-        try:
-            with library.open(stream) as unpacked:
-                yield from self._decode(_Peeked(unpacked))
-        except InputError:
-            raise
-        except Exception as error:  # Each library has errors of its own for damaged data.
-            raise InputError(f"the archive is truncated or damaged: {error}") from error
-
-    def _decode(self, stream: _Peeked) -> Iterator[bytes]:
-        encoding = None if stream.is_decoded else self._encoding or _detect_encoding(stream.start)
+        stream, start = self._stream, self._stream.peek()
+        encoding = None if stream.is_decoded else self._encoding or _detect_encoding(start)
         errors = "strict" if encoding else "surrogateescape"
         decoder = codecs.getincrementaldecoder(encoding or "utf-8")(errors)
         try:
@@ -103,8 +111,6 @@ class TextBlocks:
 
 
 def _detect_encoding(start: bytes) -> str | None:
-    if format := formats.by_magic(start):
-        raise InputError(format.refusal)
     for mark, encoding in _MARKS.items():
         if start.startswith(mark):
             return encoding

@@ -2,53 +2,140 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from itertools import chain
 
 from motifsketch import _native
+from motifsketch.errors import InputError
 from motifsketch.sources import formats
-from motifsketch.sources.batch import Batch, Reading
-from motifsketch.sources.files.streams import TextBlocks
+from motifsketch.sources.batch import Batch, Origin, Reading
+from motifsketch.sources.files.json_lines import json_batches
+from motifsketch.sources.files.streams import ByteStream, TextBlocks
+from motifsketch.sources.options import ReadOptions
+
+_OPENING_BYTES = 1 << 16
 
 
-def text_batches(stream: Any, name: str, reading: Reading) -> Iterator[Batch]:
-    """Reads an open file, whose `name` goes into messages and may tell its format."""
-    options = reading.options
-    parser = _native.EdgeParser(
-        name,
-        options.choices().native(),
-        format=options.format or _told_by_name(name, reading),
-        separator=options.separator,
-        header=options.header,
-        comment=options.comment,
-        skip_lines=options.skip_lines,
-        skip_bad_rows=options.skip_bad_rows,
-        lookahead=reading.every,
-    )
-
-    def batch(edges: _native.Edges) -> Batch:
-        return Batch(edges.sources, edges.targets, edges.signs, parser.kind() or "pairs")
-
-    blocks = TextBlocks(stream, options.encoding, reading.on_bytes)
+def text_batches(stream: ByteStream, name: str, reading: Reading) -> Iterator[Batch]:
+    """Reads an open file, whose `name` goes into messages and may suggest its format."""
+    text = TextBlocks(stream, reading.options.encoding)
+    blocks, opening = iter(text), b""
     for block in blocks:
-        edges = parser.push(block)
-        if reading.every:
-            parser.check_signs()
-        if len(edges.sources):
-            yield batch(edges)
-    end = parser.finish()
-    doubts = end.warnings
-    if end.has_text_ids and blocks.guessed_code_page:
-        doubts.append(
+        opening += block
+        if len(opening) >= _OPENING_BYTES or (reading.every and b"\n" in block):
+            break
+    suggested = _suggested_format(opening[:_OPENING_BYTES], name, reading.options)
+    blocks = chain([opening], blocks)
+    del opening
+    if (reading.options.format or suggested) == "jsonl":
+        yield from json_batches(blocks, name, reading)
+        has_text_ids = True
+    else:
+        parser = _Parser(name, suggested, reading)
+        yield from parser.batches(blocks)
+        has_text_ids = parser.has_text_ids
+    if has_text_ids and text.guessed_code_page:
+        reading.doubt(
             "the text is not UTF-8, and was read as Windows-1252; "
-            "name its code page with --encoding (encoding=)"
+            "name its code page with --encoding (encoding=)",
+            name,
         )
-    reading.notes.extend(f"{name}: {note}" for note in end.notes)
-    for doubt in doubts:
-        reading.doubt(f"{name}: {doubt}")
-    yield batch(end.edges)
 
 
-def _told_by_name(name: str, reading: Reading) -> str | None:
-    format = formats.by_suffix(name)
-    return format.name if format and not reading.options.chooses_columns else None
+def _suggested_format(opening: bytes, name: str, options: ReadOptions) -> str | None:
+    """The format that the first lines or the name tell, unless the options read it as a table."""
+    if options.format:
+        return None
+    by_name = formats.by_suffix(name)
+    format = (None if options.skip_lines else formats.by_opening(opening)) or by_name
+    if by_name and by_name.name == "jsonl" and format and format.name == "json":
+        format = by_name
+    if format is None or (
+        options.chooses_columns and format.name != "jsonl" and format.family == "text"
+    ):
+        return None
+    if format.family == "foreign":
+        if options.chooses_ends and format.name in ("gspan", "lgl", "dot"):
+            return None
+        raise InputError(format.refusal)
+    return format.name
+
+
+class _Parser:
+    def __init__(self, name: str, suggested_format: str | None, reading: Reading) -> None:
+        self._name, self._reading, options = name, reading, reading.options
+        self._is_described = self.has_text_ids = False
+        native_options = _native.ParserOptions(
+            **options.choices()._asdict(),
+            format=options.format,
+            suggested_format=suggested_format,
+            separator=options.separator,
+            header=options.header,
+            comment=options.comment,
+            skip_lines=options.skip_lines,
+            skip_bad_rows=options.skip_bad_rows,
+            ids_as_written=options.ids == "text",
+            lookahead=reading.every,
+            bipartite=reading.bipartite,
+            precedent=reading.precedent,
+            keeps_names=reading.names is not None,
+            keeps_spellings=reading.checks_spellings,
+        )
+        self._native = _native.EdgeParser(name, native_options)
+
+    def batches(self, blocks: Iterator[bytes]) -> Iterator[Batch]:
+        for block in blocks:
+            edges = self._native.push(block)
+            if self._reading.every:
+                self._native.check_signs()
+            if len(edges.sources):
+                yield self._batch(edges)
+        end = self._native.finish()
+        batch = self._batch(end.edges)
+        self._remark(end.notes, end.warnings)
+        self.has_text_ids = end.has_text_ids
+        if end.spellings is not None:
+            texts = map(_text_at(end.spellings), range(len(end.spellings.ids)))
+            self._reading.check_spellings(texts, self._name)
+        yield batch
+
+    def _batch(self, edges: _native.Edges) -> Batch:
+        if not self._is_described and (found := self._native.description()):
+            self._is_described = True
+            self._describe(found)
+        if edges.names is not None and self._reading.names is not None:
+            self._reading.names.record(edges.names.ids, _text_at(edges.names))
+        return Batch(edges.sources, edges.targets, edges.signs, self._native.kind())
+
+    def _describe(self, found: _native.Description) -> None:
+        reading, roles = self._reading, found.roles
+        reading.describe(
+            Origin(
+                name=self._name,
+                format=found.format,
+                separator=found.separator,
+                columns=tuple(found.columns),
+                source=roles.source if roles else None,
+                target=roles.target if roles else None,
+                sign=roles.sign if roles else None,
+            )
+        )
+        if roles and roles.by_evidence:
+            reading.precedent = found
+        if (
+            found.format in ("adjacency", "matrix", "edge-index", "sif")
+            and not reading.options.format
+        ):
+            reading.note(f"read as {formats.TEXT_FORMATS[found.format].title}", self._name)
+        self._remark(found.notes, found.warnings)
+
+    def _remark(self, notes: list[str], warnings: list[str]) -> None:
+        for note in notes:
+            self._reading.note(note, self._name)
+        for warning in warnings:
+            self._reading.doubt(warning, self._name)
+
+
+def _text_at(texts: _native.Texts) -> Callable[[int], str]:
+    text, bounds = texts.text.tobytes(), [0, *texts.ends.tolist()]
+    return lambda index: text[bounds[index] : bounds[index + 1]].decode(errors="replace")

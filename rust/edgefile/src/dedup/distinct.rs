@@ -4,18 +4,23 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
 use std::fs::File;
-use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::PathBuf;
 
 use crate::Edges;
 use crate::dedup::sample::canonical;
+use crate::memory::Room;
 
 /// The source in the high half and the target in the low half.
 type Key = u128;
 const KEY_BYTES: usize = size_of::<Key>();
+/// The most keys that are written or read at once.
+const BUFFERED_KEYS: usize = 1 << 14;
 
 /// Collects edges, holding at most `capacity` of them in memory at 16 bytes each.
+///
+/// Memory that the system refuses is an error of the kind [`io::ErrorKind::OutOfMemory`].
 pub struct Distinct {
     keys: Vec<Key>,
     capacity: usize,
@@ -35,6 +40,7 @@ impl Distinct {
     /// Adds the edges of two columns.
     pub fn add(&mut self, sources: &[u64], targets: &[u64]) -> io::Result<()> {
         for (u, v) in canonical(sources, targets, self.ordered) {
+            self.keys.make_room(1)?;
             self.keys.push(Key::from(u) << 64 | Key::from(v));
             if self.keys.len() >= self.capacity {
                 self.sort();
@@ -56,7 +62,7 @@ impl Distinct {
         }
         let keys = self.keys.into_iter();
         let mut runs = vec![Run { keys, on_disk: 0..0 }];
-        let buffered = (self.capacity / 4 / self.runs.len().max(1)).clamp(1, 1 << 14);
+        let buffered = (self.capacity / 4 / self.runs.len().max(1)).clamp(1, BUFFERED_KEYS);
         runs.extend(
             self.runs.into_iter().map(|on_disk| Run { keys: Vec::new().into_iter(), on_disk }),
         );
@@ -82,9 +88,15 @@ impl Distinct {
         };
         let start = self.runs.last().map_or(0, |run| run.end);
         self.runs.push(start..start + (self.keys.len() * KEY_BYTES) as u64);
-        let mut writer = BufWriter::with_capacity(1 << 18, file);
-        self.keys.drain(..).try_for_each(|key| writer.write_all(&key.to_le_bytes()))?;
-        writer.flush()
+        let mut bytes = Vec::new();
+        bytes.make_room(BUFFERED_KEYS * KEY_BYTES)?;
+        for keys in self.keys.chunks(BUFFERED_KEYS) {
+            bytes.clear();
+            keys.iter().for_each(|key| bytes.extend_from_slice(&key.to_le_bytes()));
+            file.write_all(&bytes)?;
+        }
+        self.keys.clear();
+        Ok(())
     }
 }
 
@@ -100,12 +112,15 @@ impl Run {
             && let Some(mut file) = scratch
         {
             let length = (self.on_disk.end - self.on_disk.start).min((buffered * KEY_BYTES) as u64);
-            let mut bytes = vec![0; length as usize];
+            let (mut bytes, mut keys) = (Vec::new(), Vec::new());
+            bytes.make_room(length as usize)?;
+            keys.make_room(length as usize / KEY_BYTES)?;
+            bytes.resize(length as usize, 0);
             file.seek(SeekFrom::Start(self.on_disk.start))?;
             file.read_exact(&mut bytes)?;
             self.on_disk.start += length;
-            let keys = bytes.as_chunks().0.iter().map(|&key| Key::from_le_bytes(key));
-            self.keys = keys.collect::<Vec<_>>().into_iter();
+            keys.extend(bytes.as_chunks().0.iter().map(|&key| Key::from_le_bytes(key)));
+            self.keys = keys.into_iter();
         }
         Ok(self.keys.next())
     }
@@ -134,7 +149,7 @@ impl DistinctEdges {
                 None => drop(PeekMut::pop(smallest)),
             }
             if self.last.replace(key) != Some(key) {
-                edges.push((key >> 64) as u64, key as u64);
+                edges.push((key >> 64) as u64, key as u64)?;
             }
         }
         Ok(edges)

@@ -1,5 +1,9 @@
 //! Notices repeated edges in one pass and bounded memory.
 
+use std::collections::TryReserveError;
+
+use crate::memory::Room;
+
 /// Mixes an ordered pair. The high bits, which select the sample, depend on every bit of both ids.
 #[inline]
 pub(crate) fn edge_hash(source: u64, target: u64) -> u64 {
@@ -18,6 +22,27 @@ pub(crate) fn canonical(
     edges.map(move |(&u, &v)| if ordered { (u, v) } else { (u.min(v), u.max(v)) })
 }
 
+/// Tells whether two passes over a source saw the same edges, in whatever order.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Fingerprint {
+    /// The number of edges.
+    pub edges: u64,
+    sum: u64,
+}
+
+impl Fingerprint {
+    /// Adds edges. If `ordered`, (u, v) and (v, u) are different ones.
+    pub fn add(&mut self, sources: &[u64], targets: &[u64], ordered: bool) {
+        canonical(sources, targets, ordered).for_each(|(u, v)| self.add_hash(edge_hash(u, v)));
+    }
+
+    #[inline]
+    fn add_hash(&mut self, hash: u64) {
+        self.edges += 1;
+        self.sum = self.sum.wrapping_add(hash ^ hash >> 29);
+    }
+}
+
 /// Keeps the edges whose hashes are smallest, so every copy of an edge is kept or none is.
 ///
 /// Until `capacity` edges have come it keeps all, and finds any repeat. From then on it keeps
@@ -29,6 +54,7 @@ pub struct RepeatSample {
     ordered: bool,
     bipartite: bool,
     has_repeat: bool,
+    fingerprint: Fingerprint,
 }
 
 impl RepeatSample {
@@ -41,25 +67,32 @@ impl RepeatSample {
             ordered,
             bipartite,
             has_repeat: false,
+            fingerprint: Fingerprint::default(),
         }
     }
 
     /// Adds edges, and tells whether a repeat is known already. Only [`Self::check`] is final.
-    pub fn add(&mut self, sources: &[u64], targets: &[u64]) -> bool {
+    pub fn add(&mut self, sources: &[u64], targets: &[u64]) -> Result<bool, TryReserveError> {
+        let mut fingerprint = self.fingerprint;
         for (u, v) in canonical(sources, targets, self.ordered) {
             let hash = edge_hash(u, v);
+            fingerprint.add_hash(hash);
             if hash <= self.threshold && (u != v || self.bipartite) {
+                self.hashes.make_room(1)?;
                 self.hashes.push(hash);
-                if self.hashes.len() >= self.capacity {
-                    if self.check() {
-                        break;
-                    }
+                if self.hashes.len() >= self.capacity && !self.check() {
                     self.threshold /= 2;
                     self.hashes.truncate(self.hashes.partition_point(|&h| h <= self.threshold));
                 }
             }
         }
-        self.has_repeat
+        self.fingerprint = fingerprint;
+        Ok(self.has_repeat)
+    }
+
+    /// That of all the edges that were added.
+    pub fn fingerprint(&self) -> Fingerprint {
+        self.fingerprint
     }
 
     /// Whether the sample has held an edge twice.

@@ -1,39 +1,56 @@
-//! The first rows of a file, split with the separator that suits them best.
+//! The first rows of a file, on which all detection rests.
 
 use std::collections::BTreeSet;
 
-use crate::detect::names::usual_ends;
 use crate::id::{Spelling, integer, spell};
+use crate::memory::Room;
+use crate::memory::ensure_headroom;
 use crate::text::fields::Fields;
-use crate::text::lines::{Line, Lines, MAX_LINE};
+use crate::text::lines::{Line, Lines};
 use crate::{Error, Options, Separator};
 
+/// The separator, titles and the header are judged on this many rows, and columns on all.
+const LAYOUT_ROWS: usize = 200;
 const MAX_BYTES: usize = 256 << 10;
-/// Rows of text may be titles, so this many are awaited however short the lookahead is.
-const MIN_TEXT_ROWS: usize = 4;
-/// The rarer a character is inside a field, the earlier it comes.
-const SEPARATORS: [Separator; 5] = [
-    Separator::Byte(b'\t'),
-    Separator::Byte(b';'),
-    Separator::Byte(b','),
-    Separator::Byte(b'|'),
-    Separator::Blanks,
-];
+const MAX_CELLS: usize = 1 << 16;
+/// This many rows are awaited however long they are. Rows of text may be titles, so they are
+/// awaited however short the lookahead is, too.
+const MIN_ROWS: usize = 4;
 
+#[derive(Clone)]
 pub(crate) struct Row {
     pub line: u64,
+    /// The first cells, which are all of them unless the row is huge.
     pub cells: Vec<String>,
+    /// The number of all cells, without the empty ones at the end.
+    pub len: usize,
+    pub starts_with_quote: bool,
 }
 
 impl Row {
-    fn split(line: Line, fields: &mut Fields) -> Self {
-        fields.split(line.text);
+    pub fn new(line: u64, mut cells: Vec<String>) -> Self {
+        while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+        Self { line, len: cells.len(), cells, starts_with_quote: false }
+    }
+
+    fn split(line: Line, fields: &mut Fields) -> Result<Self, Error> {
+        fields.split(line.text)?;
         let cell = |index| String::from_utf8_lossy(fields.get(index)).into_owned();
-        Self { line: line.number, cells: (0..fields.len()).map(cell).collect() }
+        Ok(Self {
+            line: line.number,
+            cells: (0..fields.len().min(MAX_CELLS)).map(cell).collect(),
+            len: fields.len(),
+            starts_with_quote: line.text.starts_with(b"\""),
+        })
     }
 
     pub fn cell(&self, index: usize) -> &str {
         self.cells.get(index).map_or("", String::as_str)
+    }
+
+    /// The cells from `index` on.
+    pub fn cells_from(&self, index: usize) -> impl Iterator<Item = &str> + Clone {
+        self.cells.iter().skip(index).map(String::as_str)
     }
 
     pub fn integer(&self, index: usize) -> Option<u64> {
@@ -58,87 +75,108 @@ impl Row {
     }
 }
 
-pub(crate) struct Head {
-    pub separator: Separator,
-    /// The rows that are neither empty nor comments.
-    pub rows: Vec<Row>,
-    pub last_comment: Row,
-}
-
 /// Whether at least half of `rows`, and at least one, pass the test.
 pub(crate) fn mostly(rows: &[Row], test: impl Fn(&Row) -> bool) -> bool {
     !rows.is_empty() && 2 * rows.iter().filter(|row| test(row)).count() >= rows.len()
 }
 
-impl Head {
+/// The number of different lengths among `rows`.
+pub(crate) fn lengths(rows: &[Row]) -> usize {
+    rows.iter().map(|row| row.len).collect::<BTreeSet<_>>().len()
+}
+
+/// The first lines that are neither empty nor comments, not yet split.
+pub(crate) struct Opening<'a> {
+    lines: Vec<Line<'a>>,
+    last_comment: &'a [u8],
+    is_whole: bool,
+}
+
+impl<'a> Opening<'a> {
     /// Looks ahead from `lines`. `None` means that more text is needed.
     pub fn peek(
-        mut lines: Lines,
-        last_comment: &[u8],
-        separator: Option<Separator>,
+        mut lines: Lines<'a>,
+        last_comment: &'a [u8],
         options: &Options,
     ) -> Result<Option<Self>, Error> {
         let available = lines.rest.len();
-        let mut found = Vec::new();
-        while available - lines.rest.len() < MAX_BYTES {
-            let Some(line) = lines.next(MAX_LINE)? else {
-                if lines.at_end {
-                    break;
+        let (mut found, mut is_whole) = (Vec::new(), false);
+        loop {
+            // A long run of comments must not be held either.
+            let limit =
+                if found.len() < MIN_ROWS { options.max_line() * MIN_ROWS } else { MAX_BYTES };
+            if available - lines.rest.len() >= limit {
+                break;
+            }
+            let Some(line) = lines.next(options.max_line())? else {
+                if !lines.at_end {
+                    return Ok(None);
                 }
-                return Ok(None);
+                is_whole = true;
+                break;
             };
             let text = line.text.trim_ascii();
             if text.is_empty() || options.is_comment(text) {
                 continue;
             }
+            found.make_room(1)?;
             found.push(line);
             let is_data = matches!(text[0], b'0'..=b'9' | b'+' | b'-');
-            if found.len() >= options.lookahead && (is_data || found.len() >= MIN_TEXT_ROWS) {
+            if found.len() >= options.lookahead && (is_data || found.len() >= MIN_ROWS) {
                 break;
             }
         }
-
-        let split = |separator| Self::split(&found, last_comment, separator);
-        Ok(match separator {
-            Some(separator) => Some(split(separator)),
-            // Of equal candidates `max_by_key` takes the last.
-            None => SEPARATORS.into_iter().rev().map(split).max_by_key(Self::plausibility),
-        })
+        // A cell of two bytes takes some 60 as a string, and a few splittings are held at once.
+        let bytes = available - lines.rest.len() + last_comment.len();
+        ensure_headroom(4 * bytes + 64 * bytes.min(4 * MAX_BYTES))?;
+        Ok(Some(Self { lines: found, last_comment, is_whole }))
     }
 
-    fn split(lines: &[Line], comment: &[u8], separator: Separator) -> Self {
+    /// Splits the rows from which the layout is judged.
+    pub fn split_first(&self, separator: Separator) -> Result<Head, Error> {
+        self.split_rows(separator, LAYOUT_ROWS)
+    }
+
+    pub fn split_all(&self, separator: Separator) -> Result<Head, Error> {
+        self.split_rows(separator, usize::MAX)
+    }
+
+    fn split_rows(&self, separator: Separator, limit: usize) -> Result<Head, Error> {
         let mut fields = Fields::new(separator);
-        let last_comment = Row::split(Line { number: 0, text: comment }, &mut fields);
-        let rows = lines.iter().map(|&line| Row::split(line, &mut fields));
-        let rows = rows.filter(|row| !row.cells.is_empty()).collect();
-        Self { separator, rows, last_comment }
+        let last_comment = Row::split(Line { number: 0, text: self.last_comment }, &mut fields)?;
+        let rows = self.lines.iter().take(limit).map(|&line| Row::split(line, &mut fields));
+        let mut sample = rows.collect::<Result<Vec<_>, _>>()?;
+        sample.retain(|row| row.len > 0);
+        let is_whole = self.is_whole && self.lines.len() <= limit;
+        Ok(Head { separator, sample, last_comment, is_whole })
     }
+}
 
-    /// Ranks a separator by how much the rows that it gives look like edges.
-    fn plausibility(&self) -> [bool; 4] {
-        let (body, width) = (self.body(), self.width());
-        let is_header = |row: &Row| row.cells.len() == width && usual_ends(&row.cells).is_some();
-        // A comma inside `{'a': 1, 'b': 2}` separates nothing.
-        let splits = mostly(body, |row| row.cells.len() >= 2 && !row.cell(0).contains(" {"));
-        [
-            splits || body.is_empty(),
-            mostly(body, Row::starts_with_integers),
-            self.rows.iter().any(is_header),
-            // With nothing to go by, later rows are most likely to be split by blanks.
-            !splits && self.separator == Separator::Blanks,
-        ]
+pub(crate) struct Head {
+    pub separator: Separator,
+    pub sample: Vec<Row>,
+    pub last_comment: Row,
+    /// Whether the file has no more rows.
+    pub is_whole: bool,
+}
+
+impl Head {
+    /// The rows from which the layout is judged.
+    pub fn rows(&self) -> &[Row] {
+        &self.sample[..self.sample.len().min(LAYOUT_ROWS)]
     }
 
     /// Whether the rows are lists of integers of three or more lengths, unlike any table.
     pub fn has_ragged_integers(&self) -> bool {
-        let lists = self.rows.iter().filter_map(Row::integers);
+        let lists = self.rows().iter().filter_map(Row::integers);
         let lengths: BTreeSet<_> = lists.map(|list| list.len().max(2)).collect();
         self.separator == Separator::Blanks && lengths.len() >= 3
     }
 
     /// The later rows, which titles and headers are unlikely to be among.
     pub fn body(&self) -> &[Row] {
-        &self.rows[self.rows.len().div_ceil(3).min(self.rows.len().saturating_sub(1))..]
+        let rows = self.rows();
+        &rows[rows.len().div_ceil(3).min(rows.len().saturating_sub(1))..]
     }
 
     /// The number of cells in a typical row.

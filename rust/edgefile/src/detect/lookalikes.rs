@@ -1,17 +1,103 @@
 //! Files that would parse as edge lists, but mean something else.
 
-use crate::detect::head::{Head, Row, mostly};
-use crate::detect::names::CHOOSE_ENDS;
-use crate::signs::sign;
-use crate::{Error, Options, Roles};
+use std::collections::BTreeMap;
 
-/// Stops at files whose first two columns would parse, but are not the ends of edges.
-pub(crate) fn refuse_lookalikes(
+use crate::detect::evidence::{IdCounts, Nature, Profile, are_distinct};
+use crate::detect::head::{Head, Row, lengths, mostly};
+use crate::detect::lists::edge_index_doubt;
+use crate::detect::roles::CHOOSE_ENDS;
+use crate::signs::sign;
+use crate::{Error, Options, Roles, Separator};
+
+const MAY_BE_LISTS: &str = "if each row is a vertex and its neighbours, pass --format adjacency \
+    (format=\"adjacency\")";
+const MAY_HOLD_SPACES: &str = "if names hold spaces, save the file with tabs between them, or name \
+    the separator with --separator (separator=)";
+
+/// Refuses, or warns of, a file without a header whose rows from `start` on may not be edges.
+pub(crate) fn check_lookalikes(
     head: &Head,
-    data: &[Row],
+    start: usize,
     roles: Roles,
     options: &Options,
+    warnings: &mut Vec<String>,
 ) -> Result<(), Error> {
+    refuse(head, &head.rows()[start..], roles, options)?;
+    let rows = &head.sample[start..];
+    if options.format.is_some() || roles.sign.is_some() {
+        return Ok(());
+    }
+    if has_vertices_in_later_cells(rows) {
+        let message = format!(
+            "the rows differ in length, and their later cells look like vertices too: \
+             {MAY_BE_LISTS}; {MAY_HOLD_SPACES}; otherwise pass --format edges"
+        );
+        // Rows of text that are longer than most would each be refused, with worse advice.
+        let is_long = |row: &&Row| row.len > head.width() && !row.starts_with_integers();
+        if let Some(row) = rows.iter().find(is_long).filter(|_| !options.skip_bad_rows) {
+            return Err(Error::new(row.line, message));
+        }
+        warnings.push(message);
+    } else if is_regular_adjacency(rows, head.is_whole) {
+        warnings.push(format!(
+            "every column looks like vertices: {MAY_BE_LISTS}, and otherwise --format edges"
+        ));
+    } else if head.separator == Separator::Blanks && has_names_of_several_words(rows) {
+        warnings.push(format!("each row looks like two names of several words; {MAY_HOLD_SPACES}"));
+    }
+    warnings.extend(edge_index_doubt(rows, head.is_whole));
+    Ok(())
+}
+
+fn has_vertices_in_later_cells(rows: &[Row]) -> bool {
+    let first_two = IdCounts::of(rows.iter().flat_map(|row| row.cells_from(0).take(2)));
+    let later = IdCounts::of(rows.iter().flat_map(|row| row.cells_from(2)));
+    let firsts = || rows.iter().map(|row| row.cell(0));
+    let is_suspect = if rows.iter().all(|row| row.integers().is_some()) {
+        lengths(rows) >= 3 || rows.len() >= 8 && are_distinct(firsts())
+    } else {
+        !rows.iter().any(|row| (2..row.cells.len()).any(|i| row.is_number(i)))
+    };
+    let is_ragged = rows.iter().any(|row| row.len >= 2 && row.len != rows[0].len);
+    is_suspect && is_ragged && 3 * later.shared(&first_two) >= later.distinct().max(4)
+}
+
+/// Whether each vertex has one row, with the same number of neighbours, as in a table of nearest
+/// neighbours.
+fn is_regular_adjacency(rows: &[Row], is_whole: bool) -> bool {
+    let width = rows.first().map_or(0, |row| row.cells.len());
+    if rows.len() < 6 || width < 3 || !are_distinct(rows.iter().map(|row| row.cell(0))) {
+        return false;
+    }
+    let profiles: Vec<_> = (0..width.min(8)).map(|column| Profile::of(rows, column)).collect();
+    let (first, later) = (&profiles[0], &profiles[1..]);
+    let lists_them = |column: &Profile| {
+        let is_among = 10 * column.counts.shared(&first.counts) >= 9 * column.distinct();
+        is_among && (first.nature == Nature::Text || column.range_overlap(first) >= 0.7)
+    };
+    let is_like_next = |pair: &[Profile]| pair[0].range_overlap(&pair[1]) >= 0.8;
+    let are_integers = profiles.iter().all(|column| column.nature == Nature::Integers);
+    later.iter().all(lists_them)
+        || !is_whole && width >= 4 && are_integers && later.windows(2).all(is_like_next)
+}
+
+/// Whether the words of the first half of the rows come again in the second half, place by place.
+fn has_names_of_several_words(rows: &[Row]) -> bool {
+    let column = |index| IdCounts::of(rows.iter().map(move |row| row.cell(index)));
+    let has_words = |count: usize| {
+        let mut names = BTreeMap::new();
+        let mut halves =
+            rows.iter().flat_map(|row| [0, count].map(|at| (row.cell(at), row.cell(at + 1))));
+        mostly(rows, |row| row.len >= 2 * count && !row.is_number(0) && !row.is_number(count))
+            && (0..count).all(|index| column(index).shared(&column(index + count)) > 0)
+            // If the first word tells the name, the first words are the same graph.
+            && (count > 2 || halves.any(|(first, second)| *names.entry(first).or_insert(second) != second))
+    };
+    has_words(2) || has_words(3)
+}
+
+/// Stops at files whose first two columns would parse, but are not the ends of edges.
+fn refuse(head: &Head, data: &[Row], roles: Roles, options: &Options) -> Result<(), Error> {
     let ([first, later @ ..], Roles { source, target, .. }) = (data, roles) else {
         return Ok(());
     };
@@ -24,13 +110,12 @@ pub(crate) fn refuse_lookalikes(
             || ["graph", "digraph"].contains(&row.cell(0))
                 && row.cells.iter().any(|cell| cell.ends_with(['[', '{']))
     };
-    let opens_as_markup = is_markup(&head.rows[0]) && !mostly(data, Row::starts_with_integers);
-    let is_pajek = head.rows[0].cell(0).eq_ignore_ascii_case("*vertices");
+    let opens_as_markup = is_markup(&head.sample[0]) && !mostly(data, Row::starts_with_integers);
 
-    let problem = if opens_as_markup || is_pajek {
+    let problem = if opens_as_markup {
         "this looks like JSON, XML or a graph language, not a table of edges"
     } else if head.has_ragged_integers() {
-        "the rows differ in length, as in an adjacency list"
+        &format!("the rows differ in length, as in an adjacency list: {MAY_BE_LISTS}")
     } else if later.len() > 1
         && options.header.is_none()
         && first.integers().is_some()
@@ -43,6 +128,7 @@ pub(crate) fn refuse_lookalikes(
             if it is an edge, or --format metis (format=\"metis\")";
         return Err(Error::new(first.line, message));
     } else if has_third
+        && !all(&|row| row.cell(0) == first.cell(0))
         && mostly(data, |row| {
             ["a", "e"].contains(&row.cell(0)) && is_integer(row, 1) && is_integer(row, 2)
         })
@@ -56,6 +142,7 @@ pub(crate) fn refuse_lookalikes(
             these are signs, or --source 1 (source=1) if they are vertices";
         return Err(Error::new(first.line, message));
     } else if has_third
+        && !roles.by_evidence
         && !first.is_number(1)
         && all(&|row| row.cell(1) == first.cell(1) && row.is_number(0) == row.is_number(2))
     {

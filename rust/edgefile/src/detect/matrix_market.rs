@@ -23,9 +23,16 @@ impl Size {
         Some(Self { rows, columns, entries })
     }
 
+    /// Whether the `entries` that start a file lie within this size.
     fn holds(&self, entries: &[Row]) -> bool {
         let within = |row: &Row, index, limit| row.integer(index).is_none_or(|id| id <= limit);
         entries.iter().all(|row| within(row, 0, self.rows) && within(row, 1, self.columns))
+    }
+
+    /// Whether it holds them, and counts them rightly as far as can be seen.
+    fn fits(&self, entries: &[Row], is_whole: bool) -> bool {
+        let seen = entries.len() as u64;
+        self.holds(entries) && if is_whole { self.entries == seen } else { self.entries >= seen }
     }
 }
 
@@ -49,15 +56,20 @@ impl Banner {
 
     /// Finds the size, and the number of rows that it takes: none if it is commented out.
     pub fn find_size(&self, head: &Head) -> (Option<Size>, usize) {
-        let commented = Size::of(&head.last_comment).filter(|size| size.holds(&head.rows));
-        match head.rows.first().and_then(Size::of) {
-            // An entry with an integer value has the shape of a size line.
-            Some(size) if self.value_columns == 1 && commented.is_some_and(|c| c != size) => {
-                (commented, 0)
-            }
-            Some(size) => (Some(size), 1),
-            None => (commented, 0),
-        }
+        let (rows, is_whole) = (&head.sample[..], head.is_whole);
+        let fits = |size: &Size| size.fits(rows, is_whole);
+        // Any three numbers in a comment, such as a date, have the shape of a size line.
+        let commented = Size::of(&head.last_comment)
+            .filter(|size| fits(size) || size.rows == size.columns && size.holds(rows));
+        let Some(size) = rows.first().and_then(Size::of) else {
+            return (commented, 0);
+        };
+        // So does an entry with an integer value.
+        let is_entry = self.value_columns == 1
+            && commented.is_some_and(|commented| commented != size)
+            && !size.fits(&rows[1..], is_whole)
+            && (commented.is_some_and(|size| fits(&size)) || !size.holds(&rows[1..]));
+        if is_entry { (commented, 0) } else { (Some(size), 1) }
     }
 
     pub fn kind(&self, size: Option<Size>) -> Kind {

@@ -1,7 +1,4 @@
-//! Decides which columns hold the ends of the edges, for files and data frames alike.
-
-use crate::error::excerpt;
-use crate::{Column, Options, Signs};
+//! What the names of columns say about them.
 
 /// Names of the two ends, most telling first. Any source goes with any target of its group.
 const USUAL_NAMES: [(&[&str], &[&str]); 12] = [
@@ -41,20 +38,44 @@ const NAME_ENDINGS: [&str; 8] =
 const ROW_NUMBER_NAMES: [&str; 6] = ["", "unnamed0", "index", "id", "edgeid", "indexlevel0"];
 const SIGN_NAMES: [&str; 6] = ["sign", "signs", "op", "action", "delta", "change"];
 
-/// The positions of the columns that matter, counted from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Roles {
-    /// Where edges start.
-    pub source: usize,
-    /// Where edges end.
-    pub target: usize,
-    /// The signs, if they were asked for.
-    pub sign: Option<usize>,
-    /// A column that would be taken for a weight, and must be watched in case it holds signs.
-    pub watched: Option<usize>,
-    /// Whether an end was taken by its position alone although there was a choice.
-    pub by_position: bool,
-}
+/// Besides the first group of usual names, the parts in which the names of two ends differ.
+const SIDES: [(&str, &str); 14] = [
+    ("start", "end"),
+    ("subject", "object"),
+    ("subj", "obj"),
+    ("head", "tail"),
+    ("left", "right"),
+    ("first", "second"),
+    ("client", "server"),
+    ("caller", "callee"),
+    ("0", "1"),
+    ("1", "2"),
+    ("a", "b"),
+    ("i", "j"),
+    ("u", "v"),
+    ("x", "y"),
+];
+/// Kinds of things. Two columns named after different kinds are numbered separately.
+const THINGS: [&[&str]; 12] = [
+    &["user", "u", "customer", "person", "member", "student", "patient", "player", "reviewer"],
+    &["author", "actor"],
+    &["item", "i", "product", "movie", "film", "book", "song", "track", "game", "anime", "recipe"],
+    &["paper", "article", "post", "page", "doc", "document", "video", "question"],
+    &["group", "team", "club", "course", "project", "repo"],
+    &["tag", "word", "term", "topic", "category", "genre"],
+    &["business", "venue", "shop", "store", "merchant"],
+    &["order", "basket", "session"],
+    &["artist"],
+    &["drug"],
+    &["gene", "protein"],
+    &["disease"],
+];
+/// Parts of names that tell a vertex's role in an edge, and so nothing about its kind.
+const ROLES: [&str; 30] = [
+    "friend", "follow", "contact", "parent", "child", "manager", "boss", "other", "neighb", "peer",
+    "partner", "relat", "link", "cit", "ref", "reply", "mention", "next", "prev", "node", "vertex",
+    "trust", "winner", "loser", "buyer", "seller", "call", "home", "away", "coauthor",
+];
 
 fn simplify(name: &str) -> String {
     name.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect()
@@ -69,11 +90,11 @@ fn find_usual(simplified: &[String], usual: &[&str]) -> Option<usize> {
 }
 
 /// The columns that have usual names for the two ends.
-pub(crate) fn usual_ends(names: &[String]) -> Option<(usize, usize)> {
+pub(crate) fn usual_ends(names: &[String]) -> Option<[usize; 2]> {
     let names: Vec<_> = names.iter().map(|name| simplify(name)).collect();
-    USUAL_NAMES
-        .iter()
-        .find_map(|(sources, targets)| find_usual(&names, sources).zip(find_usual(&names, targets)))
+    USUAL_NAMES.iter().find_map(|(sources, targets)| {
+        Some([find_usual(&names, sources)?, find_usual(&names, targets)?])
+    })
 }
 
 pub(crate) fn find_name(names: &[String], wanted: &str) -> Option<usize> {
@@ -82,67 +103,98 @@ pub(crate) fn find_name(names: &[String], wanted: &str) -> Option<usize> {
     exact.or_else(|| names.iter().position(|name| name.trim().to_lowercase() == lowered))
 }
 
-fn listing(names: &[String]) -> String {
-    let shown: Vec<_> = names.iter().take(12).map(excerpt).collect();
-    let more = if names.len() > shown.len() { ", ..." } else { "" };
-    shown.join(", ") + more
+pub(crate) fn numbers_rows(name: &str) -> bool {
+    ROW_NUMBER_NAMES.contains(&simplify(name).as_str())
 }
 
-fn locate(column: Option<&Column>, names: &[String]) -> Result<Option<usize>, String> {
-    match column {
-        None => Ok(None),
-        Some(Column::Index(index)) if *index < names.len() => Ok(Some(*index)),
-        Some(Column::Index(index)) => {
-            let (number, width) = (index.saturating_add(1), names.len());
-            Err(format!("there is no column {number}: the last is column {width}"))
-        }
-        Some(Column::Name(name)) => find_name(names, name).map(Some).ok_or_else(|| {
-            format!("no column is named {}: found {}", excerpt(name), listing(names))
-        }),
-    }
+pub(crate) fn names_signs(name: &str) -> bool {
+    SIGN_NAMES.contains(&simplify(name).as_str())
 }
 
-/// Gives each role to a column: the one chosen in `options`, else one with a usual name, else the
-/// first that is free and does not number the rows.
-pub fn assign_roles(names: &[String], options: &Options) -> Result<Roles, String> {
-    let source = locate(options.source.as_ref(), names)?;
-    let target = locate(options.target.as_ref(), names)?;
-    let sign = locate(options.sign_column(), names)?;
-    let mut taken: Vec<usize> = [source, target, sign].into_iter().flatten().collect();
-    if (1..taken.len()).any(|i| taken[..i].contains(&taken[i])) {
-        return Err("the source, the target and the sign need a column each".into());
-    }
-
-    let simplified: Vec<_> = names.iter().map(|name| simplify(name)).collect();
-    let numbers_rows = |name: &&String| ROW_NUMBER_NAMES.contains(&name.as_str());
-    let spare = names.len().saturating_sub(2 + usize::from(sign.is_some()));
-    let first = simplified.iter().take(spare).take_while(numbers_rows).count();
-    let usual = usual_ends(names).map_or(Vec::new(), |(source, target)| vec![source, target]);
-    let mut by_position = false;
-    let mut fill = |chosen: Option<usize>| {
-        let is_free = |index: &usize| !taken.contains(index);
-        let index = chosen.or_else(|| usual.iter().copied().find(is_free)).or_else(|| {
-            by_position = spare > first;
-            (first..names.len()).find(is_free)
-        });
-        taken.extend(index);
-        index.ok_or_else(|| format!("an edge needs two columns of ids: found {}", listing(names)))
-    };
-    let (source, target) = (fill(source)?, fill(target)?);
-
-    let free = || (first..names.len()).filter(|index| !taken.contains(index));
+/// The columns named like a source or like a target, whether or not the other is there.
+pub(crate) fn lone_ends(names: &[String]) -> impl Iterator<Item = usize> {
+    let names: Vec<_> = names.iter().map(|name| simplify(name)).collect();
     let (sources, targets) = USUAL_NAMES[0];
-    let mut named_ends = [sources, targets].into_iter().filter_map(|n| find_usual(&simplified, n));
-    if by_position && named_ends.any(|index| !taken.contains(&index)) {
-        return Err(format!(
-            "cannot tell which of the columns {} are the ends of an edge: {CHOOSE_ENDS}",
-            listing(names)
-        ));
-    }
-    let named_sign = free().find(|&index| SIGN_NAMES.contains(&simplified[index].as_str()));
-    let watched = named_sign.or_else(|| free().next());
-    let watched = watched.filter(|_| options.signs == Signs::Declared);
-    Ok(Roles { source, target, sign, watched, by_position })
+    [sources, targets].into_iter().filter_map(move |usual| find_usual(&names, usual))
 }
 
-pub(crate) const CHOOSE_ENDS: &str = "choose them with --source and --target (source=, target=)";
+/// Whether `second` is `first` with one occurrence of `from` changed to `to`.
+fn differ_by(first: &str, second: &str, from: &str, to: &str) -> bool {
+    first.len() + to.len() == second.len() + from.len()
+        && first.match_indices(from).any(|(at, _)| {
+            let rest = second.strip_prefix(&first[..at]).and_then(|rest| rest.strip_prefix(to));
+            rest == Some(&first[at + from.len()..])
+        })
+}
+
+/// Whether the names are those of a source and its target, such as `srcip` and `dstip`.
+fn lead_from_to(first: &str, second: &str) -> bool {
+    let (sources, targets) = USUAL_NAMES[0];
+    let usual = sources.iter().flat_map(|&from| targets.iter().map(move |&to| (from, to)));
+    usual.chain(SIDES[..4].iter().copied()).any(|(from, to)| differ_by(first, second, from, to))
+}
+
+/// Whether the names only count the columns, as `V1`, `V2`, `V3` or `a`, `b`, `c` do.
+pub(crate) fn are_numbered(names: &[String], [a, b]: [usize; 2]) -> bool {
+    let (a, b) = (simplify(&names[a]), simplify(&names[b]));
+    let runs =
+        [["0", "1", "2"], ["1", "2", "3"], ["a", "b", "c"], ["i", "j", "k"], ["x", "y", "z"]];
+    runs.iter().any(|[one, two, three]| {
+        differ_by(&a, &b, one, two) && names.iter().any(|c| differ_by(&b, &simplify(c), two, three))
+    }) || differ_by(&a, &b, "1", "2") && names.iter().any(|c| differ_by(&simplify(c), &a, "0", "1"))
+}
+
+/// Whether two names differ only in a part that tells the sides of an edge apart.
+pub(crate) fn are_paired(names: &[String], a: usize, b: usize) -> bool {
+    let (Some(first), Some(second)) = (names.get(a), names.get(b)) else {
+        return false;
+    };
+    let (first, second) = (simplify(first), simplify(second));
+    let is_sided = SIDES.iter().any(|(from, to)| differ_by(&first, &second, from, to));
+    lead_from_to(&first, &second)
+        || lead_from_to(&second, &first)
+        || is_sided && !first.starts_with("column") && !are_numbered(names, [a, b])
+}
+
+/// Whether the first of the two columns is named as the target of the second.
+pub(crate) fn run_backwards(names: &[String], [a, b]: [usize; 2]) -> bool {
+    lead_from_to(&simplify(&names[b]), &simplify(&names[a]))
+}
+
+/// How strongly two names suggest two separate sets of vertices.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum TwoSets {
+    Possible,
+    Likely,
+}
+
+pub(crate) fn two_sets(first: &str, second: &str) -> Option<TwoSets> {
+    let names = [first, second].map(simplify);
+    let bare = |name| {
+        ["id", "idx", "index", "key", "no"]
+            .iter()
+            .find_map(|end| str::strip_suffix(name, end).or_else(|| str::strip_prefix(name, "id")))
+    };
+    let stems = [0, 1].map(|i| bare(&names[i]).filter(|stem| !stem.is_empty()));
+    let kinds = [0, 1].map(|i| {
+        let stem = stems[i].unwrap_or(&names[i]);
+        let is_named = |things: &&[&str]| {
+            things.contains(&stem.strip_suffix('s').unwrap_or(stem)) || things.contains(&stem)
+        };
+        THINGS.iter().position(is_named).filter(|_| names[i].len() > 1)
+    });
+    if let [Some(one), Some(other)] = kinds {
+        return (one != other).then_some(TwoSets::Likely);
+    }
+    let [one, other] = [stems[0]?, stems[1]?];
+    let is_role = |stem: &str| {
+        let (sources, targets) = USUAL_NAMES[0];
+        ROLES.iter().any(|role| stem.contains(role))
+            || sources.iter().chain(targets).any(|role| stem.starts_with(role))
+    };
+    let are_related = one.contains(other)
+        || other.contains(one)
+        || one.chars().zip(other.chars()).take_while(|(a, b)| a == b).count() >= 4
+        || are_paired(&names, 0, 1);
+    (!are_related && !is_role(one) && !is_role(other)).then_some(TwoSets::Possible)
+}

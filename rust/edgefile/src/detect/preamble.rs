@@ -1,8 +1,10 @@
 //! The comments before the first row, where formats announce themselves.
 
 use crate::detect::matrix_market::Banner;
-use crate::text::lines::{Lines, MAX_LINE, MAX_METIS_LINE};
-use crate::{Error, Format, Kind, Options, Separator};
+use crate::id::integer;
+use crate::memory::Room;
+use crate::text::lines::Lines;
+use crate::{Error, Kind, Options, Separator};
 
 pub(crate) const KEEP_TAGS: &str = "if ids start with # or %, pass --comment '' (comment=\"\")";
 
@@ -29,10 +31,13 @@ pub(crate) struct Konect {
     pub kind: Kind,
     /// Whether column 3 adds or removes the edge. In all other files it is a weight.
     pub dynamic: bool,
+    /// From the second line, `% EDGES VERTICES VERTICES`, which may be absent.
+    pub edges: Option<u64>,
+    line: u64,
 }
 
 impl Konect {
-    fn parse(words: &[&str]) -> Option<Self> {
+    fn parse(words: &[&str], line: u64) -> Option<Self> {
         let kind = match words {
             ["sym"] | ["sym", _] => Kind::Undirected,
             ["asym"] | ["asym", _] => Kind::Pairs,
@@ -40,18 +45,16 @@ impl Konect {
             _ => return None,
         };
         let dynamic = words.get(1) == Some(&"dynamic");
-        Some(Self { kind, dynamic })
+        Some(Self { kind, dynamic, edges: None, line })
     }
 }
 
 impl Preamble {
     /// Takes the lines before the first row, and tells whether there are no more of them.
     pub fn read(&mut self, lines: &mut Lines, options: &Options) -> Result<bool, Error> {
-        let is_metis = options.format == Some(Format::Metis);
-        let limit = if is_metis { MAX_METIS_LINE } else { MAX_LINE };
         loop {
             let mut ahead = *lines;
-            let Some(line) = ahead.next(limit)? else {
+            let Some(line) = ahead.next(options.max_line())? else {
                 return Ok(lines.at_end);
             };
             match line.text.trim_ascii_start() {
@@ -71,16 +74,22 @@ impl Preamble {
 
     fn note_comment(&mut self, text: &[u8], line: u64) -> Result<(), Error> {
         let markers = text.iter().take_while(|&&byte| byte == text[0]).count();
-        self.last_comment = text[markers..].trim_ascii().to_vec();
+        let comment = text[markers..].trim_ascii();
+        self.last_comment.clear();
+        self.last_comment.make_room(comment.len())?;
+        self.last_comment.extend_from_slice(comment);
         self.ends_with_tag = is_tag(text);
         self.comments += 1;
+        let lowered = String::from_utf8_lossy(&comment[..comment.len().min(200)]).to_lowercase();
+        // A spreadsheet pads the line with empty cells.
+        let is_gap = |c: char| c.is_whitespace() || c == ',' || c == ';';
+        let words: Vec<_> = lowered.split(is_gap).filter(|word| !word.is_empty()).collect();
         if text[0] == b'%' && !self.declares_format() {
-            let lowered = String::from_utf8_lossy(&self.last_comment).to_lowercase();
-            // A spreadsheet pads the line with empty cells.
-            let is_gap = |c: char| c.is_whitespace() || c == ',' || c == ';';
-            let words: Vec<_> = lowered.split(is_gap).filter(|word| !word.is_empty()).collect();
             self.matrix = Banner::parse(&words, line)?;
-            self.konect = Konect::parse(&words);
+            self.konect = Konect::parse(&words, line);
+        } else if let Some(konect) = self.konect.as_mut().filter(|konect| konect.line + 1 == line) {
+            let sizes: Option<Vec<_>> = words.iter().map(integer).collect();
+            konect.edges = sizes.filter(|sizes| sizes.len() == 3).map(|sizes| sizes[0]);
         }
         Ok(())
     }

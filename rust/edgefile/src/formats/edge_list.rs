@@ -1,19 +1,19 @@
 //! Reads the rows of an edge list whose layout is known.
 
+use std::collections::TryReserveError;
+
 use crate::detect::layout::Layout;
-use crate::detect::matrix_market::is_zero;
+use crate::detect::matrix_market::{Size, is_zero};
 use crate::detect::preamble::{KEEP_TAGS, is_tag};
-use crate::error::excerpt;
-use crate::id::{Spelling, id_of, spell};
+use crate::error::{Fault, excerpt};
+use crate::formats::vertices::Vertices;
+use crate::id::{Spelling, is_missing};
+use crate::memory::Room;
 use crate::signs::{SignWatch, sign};
 use crate::text::fields::Fields;
 use crate::text::lines::{Line, Lines, MAX_LINE, Quoted};
 use crate::text::plain::plain_row;
 use crate::{Edges, Error, Options, Separator, Summary};
-
-/// How programs write a missing value. In a column of names these are names.
-const MISSING: [&str; 11] =
-    ["na", "n/a", "nan", "null", "none", "<na>", "\\n", "#n/a", "#ref!", "#value!", "#name?"];
 
 /// A count of rows of one sort, with the first of them as the example.
 #[derive(Default)]
@@ -42,13 +42,11 @@ pub(crate) struct EdgeList {
     /// The rows that were taken as edges or as zero entries.
     entries: u64,
     zeros: u64,
-    /// The ids of the first row, which may turn out to be the numbers of vertices and edges.
-    first_edge: Option<(u64, u64, u64)>,
     watch: SignWatch,
-    has_text_ids: bool,
     bad: Tally,
     stray_text: Tally,
     edge_like_comments: Tally,
+    zero_indices: Tally,
 }
 
 impl EdgeList {
@@ -58,12 +56,11 @@ impl EdgeList {
             fields: Fields::new(separator),
             entries: 0,
             zeros: 0,
-            first_edge: None,
             watch: SignWatch::default(),
-            has_text_ids: false,
             bad: Tally::default(),
             stray_text: Tally::default(),
             edge_like_comments: Tally::default(),
+            zero_indices: Tally::default(),
         }
     }
 
@@ -72,16 +69,17 @@ impl EdgeList {
         &mut self,
         lines: &mut Lines,
         options: &Options,
+        ids: &mut Vertices,
         edges: &mut Edges,
     ) -> Result<(), Error> {
         loop {
-            if self.first_edge.is_some() && self.layout.numeric == [true; 2] {
+            if self.entries > 0 && self.layout.numeric == [true; 2] && ids.allows_shortcut() {
                 let roles = self.layout.roles;
                 match roles.source.max(roles.target).max(roles.sign.or(roles.watched).unwrap_or(0))
                 {
-                    1 => self.read_plain::<2>(lines, edges),
-                    2 => self.read_plain::<3>(lines, edges),
-                    3 => self.read_plain::<4>(lines, edges),
+                    1 => self.read_plain::<2>(lines, edges)?,
+                    2 => self.read_plain::<3>(lines, edges)?,
+                    3 => self.read_plain::<4>(lines, edges)?,
                     _ => {}
                 }
             }
@@ -92,58 +90,83 @@ impl EdgeList {
             let outcome = if line.number < self.layout.first_line {
                 Ok(())
             } else if options.is_comment(line.text.trim_ascii_start()) {
-                self.note_comment(line);
-                Ok(())
-            } else if self.fields.split(line.text) {
-                self.take_fields(line, edges)
+                self.note_comment(line)
+            } else if self.fields.split(line.text)? {
+                self.take_fields(line, options, ids, edges)
             } else {
                 let mut past_quote = *lines;
                 match past_quote.next_quoted() {
                     Quoted::Incomplete => return Ok(()),
-                    Quoted::Closed(text) if self.fields.split(text) && self.has_one_line_ids() => {
+                    Quoted::Closed(text) if self.fields.split(text)? && self.has_one_line_ids() => {
                         (line.text, ahead) = (text, past_quote);
-                        self.take_fields(line, edges)
+                        self.take_fields(line, options, ids, edges)
                     }
                     _ => Err("a quote is not closed, or an id holds a line break".into()),
                 }
             };
-            if let Err(cause) = outcome {
-                let describe = || format!("{cause}: {}", excerpt(line.text));
-                if !options.skip_bad_rows {
-                    let advice = "--skip-bad-rows (skip_bad_rows=True) skips such rows";
-                    return Err(Error::new(line.number, format!("{}; {advice}", describe())));
-                }
-                self.bad.add(line.number, describe);
+            match outcome {
+                Ok(()) => {}
+                Err(Fault::OutOfMemory) => return Err(Error::OutOfMemory),
+                Err(Fault::BadRow(cause)) => self.take_bad_row(line, &cause, options)?,
             }
             *lines = ahead;
         }
     }
 
+    fn take_bad_row(&mut self, line: Line, cause: &str, options: &Options) -> Result<(), Error> {
+        let describe = || format!("{cause}: {}", excerpt(line.text));
+        if options.skip_bad_rows {
+            self.bad.add(line.number, describe);
+            return Ok(());
+        }
+        let advice = if self.layout.is_ragged {
+            "so many rows differ in length that this may be no table of edges: see \
+             --format (format=) and --separator (separator=)"
+        } else if self.entries == 0 && self.layout.size.is_none() {
+            "--skip-lines (skip_lines=) passes over lines before the edges"
+        } else {
+            "--skip-bad-rows (skip_bad_rows=True) skips such rows"
+        };
+        Err(Error::new(line.number, format!("{}; {advice}", describe())))
+    }
+
     /// Takes rows while they are plain and nothing about them needs to be noted.
-    fn read_plain<const N: usize>(&mut self, lines: &mut Lines, edges: &mut Edges) {
+    fn read_plain<const N: usize>(
+        &mut self,
+        lines: &mut Lines,
+        edges: &mut Edges,
+    ) -> Result<(), TryReserveError> {
         const MINUS_ONE: u64 = u64::MAX;
-        let Layout { roles, has_values, .. } = self.layout;
+        let Layout { roles, has_values, size, digits, .. } = self.layout;
         let (separator, minus_seen) = (self.fields.separator, self.watch.suspect().is_some());
         let (mut rest, before) = (lines.rest, edges.sources.len());
-        while let Some(row) = plain_row::<N>(rest, separator) {
-            if has_values && is_zero(row.tail) {
+        while let Some(row) = plain_row::<N>(rest, separator, digits) {
+            let (source, target) = (row.values[roles.source], row.values[roles.target]);
+            let is_outside = |size: Size| {
+                source.wrapping_sub(1) >= size.rows || target.wrapping_sub(1) >= size.columns
+            };
+            if size.is_some_and(is_outside) || has_values && is_zero(row.tail) {
                 break;
             }
             if N > 2 {
                 match (roles.sign, roles.sign.or(roles.watched).map(|column| row.values[column])) {
-                    (Some(_), Some(value @ (1 | MINUS_ONE))) => edges.signs.push(value as i8),
+                    (Some(_), Some(value @ (1 | MINUS_ONE))) => {
+                        edges.signs.make_room(1)?;
+                        edges.signs.push(value as i8);
+                    }
                     (None, None | Some(1)) => {}
                     (None, Some(MINUS_ONE)) if minus_seen => {}
                     _ => break,
                 }
             }
-            edges.push(row.values[roles.source], row.values[roles.target]);
+            edges.push(source, target)?;
             rest = row.rest;
         }
         let taken = (edges.sources.len() - before) as u64;
         lines.rest = rest;
         lines.number += taken;
         self.entries += taken;
+        Ok(())
     }
 
     /// A remark may span lines. An id that does has swallowed the rows after a stray quote.
@@ -152,54 +175,76 @@ impl EdgeList {
         !ends.iter().flat_map(|&end| self.fields.get(end)).any(|byte| b"\r\n".contains(byte))
     }
 
-    fn note_comment(&mut self, line: Line) {
+    fn note_comment(&mut self, line: Line) -> Result<(), Fault> {
         if is_tag(line.text) && !self.layout.numeric[0] {
-            self.fields.split(line.text);
+            self.fields.split(line.text)?;
             if self.fields.len() == self.layout.width {
                 self.edge_like_comments.add(line.number, || excerpt(line.text));
             }
         }
+        Ok(())
     }
 
-    fn take_fields(&mut self, line: Line, edges: &mut Edges) -> Result<(), String> {
-        let Layout { roles, width, numeric, .. } = self.layout;
+    /// Whether the row is the header again, as where files were joined.
+    fn repeats_header(&self) -> bool {
+        let Layout { roles, has_header, ref columns, .. } = self.layout;
+        let is_name = |end| {
+            columns.get(end).is_some_and(|name: &String| name.as_bytes() == self.fields.get(end))
+        };
+        has_header && is_name(roles.source) && is_name(roles.target)
+    }
+
+    fn take_fields(
+        &mut self,
+        line: Line,
+        options: &Options,
+        ids: &mut Vertices,
+        edges: &mut Edges,
+    ) -> Result<(), Fault> {
+        let Layout { roles, width, numeric, size, .. } = self.layout;
         let fields = &self.fields;
-        let ends = [roles.source, roles.target].map(|end| fields.get(end));
-        let is_header = |names: &[String; 2]| names.each_ref().map(String::as_bytes) == ends;
-        if fields.len() == 0 || self.layout.names.as_ref().is_some_and(is_header) {
+        if fields.len() == 0 || self.repeats_header() {
             return Ok(());
         }
-        let needed = 1 + roles.source.max(roles.target).max(roles.sign.unwrap_or(0));
-        if fields.len() < needed {
-            return Err(format!("expected {needed} fields, found {}", fields.len()));
+        let (needed, found) =
+            (1 + roles.source.max(roles.target).max(roles.sign.unwrap_or(0)), fields.len());
+        if found < needed {
+            return Err(format!("expected {needed} fields, found {found}").into());
         }
-        if fields.len() > width.max(needed) && numeric != [true; 2] {
+        if found > width.max(needed) && numeric != [true; 2] {
             return Err(format!(
-                "expected {width} fields, found {}, so an id may hold the separator without quotes",
-                fields.len()
-            ));
+                "expected {width} fields, found {found}, so an id may hold the separator without quotes"
+            ).into());
         }
 
-        let (mut ids, mut has_stray_text) = ([0; 2], false);
-        for ((id, text), numeric) in ids.iter_mut().zip(ends).zip(numeric) {
-            let spelling = spell(text);
-            *id = id_of(text, spelling).map_err(|error| error.to_string())?;
-            if matches!(spelling, Spelling::Integer(_)) {
+        let (mut ends, mut has_stray_text) = ([0; 2], false);
+        for ((id, column), numeric) in
+            ends.iter_mut().zip([roles.source, roles.target]).zip(numeric)
+        {
+            let text = fields.get(column);
+            let spelling = ids.spell(text);
+            *id = ids.read_spelled(text, spelling, &mut edges.names)?;
+            if !numeric || options.ids_as_written || matches!(spelling, Spelling::Integer(_)) {
                 continue;
             }
-            if text.iter().any(|&byte| byte.is_ascii_control() && byte != b'\t') {
-                return Err("an id holds a control character".into());
-            }
-            if numeric && spelling == Spelling::Fraction {
+            if spelling == Spelling::Fraction {
                 return Err("an id is not a whole number".into());
             }
-            if numeric && MISSING.iter().any(|word| text.eq_ignore_ascii_case(word.as_bytes())) {
+            if is_missing(text) {
                 return Err("an id is missing".into());
             }
-            self.has_text_ids = true;
-            has_stray_text |= numeric;
+            has_stray_text = true;
+        }
+        if let Some(Size { rows, columns, .. }) = size {
+            if ends[0] > rows || ends[1] > columns {
+                return Err(format!("the entry lies outside the {rows} by {columns} matrix").into());
+            }
+            if ends.contains(&0) {
+                self.zero_indices.add(line.number, || excerpt(line.text));
+            }
         }
         if let Some(column) = roles.sign {
+            edges.signs.make_room(1)?;
             edges.signs.push(sign(fields.get(column)).ok_or("a sign must be 1, -1, + or -")?);
         }
         if has_stray_text {
@@ -211,12 +256,11 @@ impl EdgeList {
         }
 
         self.entries += 1;
-        self.first_edge.get_or_insert((line.number, ids[0], ids[1]));
         let mut value = (2..fields.len()).map(|column| fields.get(column));
         if self.layout.has_values && fields.len() > 2 && value.all(is_zero) {
             self.zeros += 1;
         } else {
-            edges.push(ids[0], ids[1]);
+            edges.push(ends[0], ends[1])?;
         }
         Ok(())
     }
@@ -248,7 +292,6 @@ impl EdgeList {
             return Err(Error::new(last_line, message));
         }
 
-        summary.has_text_ids = self.has_text_ids;
         summary.notes.extend(self.bad.report("bad rows skipped"));
         if self.zeros > 0 {
             summary.notes.push(format!("zero entries skipped: {}", self.zeros));
@@ -260,19 +303,14 @@ impl EdgeList {
         if rows == 0 && comments > 1 {
             warnings.push(format!("there is nothing but comments; {KEEP_TAGS}"));
         }
-        // Short files match by chance.
-        if let Some((line, vertices, count)) = self.first_edge
-            && self.layout.names.is_none()
-            && self.layout.size.is_none()
-            && count >= 20
-            && count == rows - 1
-            && vertices > count.isqrt()
-        {
-            warnings.push(format!(
-                "line {line} was read as an edge, but {count} is also the number of rows after it; \
-                 if it gives the graph's size, pass --skip-lines {line} (skip_lines={line})"
-            ));
+        warnings.extend(
+            self.zero_indices
+                .report("entries with the index 0, though Matrix Market counts from 1"),
+        );
+        if let Some(promised) = self.layout.promised_edges.filter(|&promised| promised != rows) {
+            warnings.push(format!("the header promises {promised} edges, but the file has {rows}"));
         }
+        warnings.extend(self.layout.size_suspect.and_then(|first| first.doubt(rows)));
         Ok(())
     }
 }

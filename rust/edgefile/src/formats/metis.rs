@@ -2,11 +2,11 @@
 
 use crate::dedup::sample::edge_hash;
 use crate::detect::head::Head;
-use crate::error::excerpt;
+use crate::error::{Fault, excerpt};
+use crate::formats::vertices::Vertices;
+use crate::formats::{LineFormat, words};
 use crate::id::integer;
-use crate::text::fields::is_blank;
-use crate::text::lines::{Line, Lines, MAX_METIS_LINE};
-use crate::{Edges, Error, Options};
+use crate::{Edges, Kind, Summary};
 
 #[derive(Clone, Copy)]
 struct Header {
@@ -46,42 +46,22 @@ pub(crate) struct Metis {
     imbalance: u64,
 }
 
-fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    text.split(|&byte| is_blank(byte)).filter(|word| !word.is_empty())
-}
-
-fn not_metis(line: u64, cause: &str) -> Error {
-    let advice = "if this is an edge list and not METIS, pass --format edges (format=\"edges\")";
-    Error::new(line, format!("{cause}; {advice}"))
-}
-
 impl Metis {
     /// Whether a file with no telling name looks like METIS. Reading it checks the guess.
     pub fn matches(head: &Head) -> bool {
-        let header = head.rows.first().and_then(|row| Header::parse(&row.integers()?));
-        header.is_some_and(|header| header.vertices >= head.rows.len() as u64 - 1)
+        let rows = head.rows();
+        let header = rows.first().and_then(|row| Header::parse(&row.integers()?));
+        header.is_some_and(|header| header.vertices >= rows.len() as u64 - 1)
             && head.has_ragged_integers()
+            // The rows of an adjacency list start with their own numbers.
+            && !rows.is_sorted_by(|a, b| a.integer(0) < b.integer(0))
     }
+}
 
-    /// Takes all the complete lines, and gives each edge once, from its lower end.
-    pub fn read(
-        &mut self,
-        lines: &mut Lines,
-        options: &Options,
-        edges: &mut Edges,
-    ) -> Result<(), Error> {
-        while let Some(line) = lines.next(MAX_METIS_LINE)? {
-            if !options.is_comment(line.text.trim_ascii_start()) {
-                self.take_line(line, edges).map_err(|cause| {
-                    not_metis(line.number, &format!("{cause}: {}", excerpt(line.text)))
-                })?;
-            }
-        }
-        Ok(())
-    }
-
-    fn take_line(&mut self, line: Line, edges: &mut Edges) -> Result<(), String> {
-        let mut words = words(line.text).peekable();
+impl LineFormat for Metis {
+    /// Gives each edge once, from its lower end.
+    fn take(&mut self, line: &[u8], _: &mut Vertices, edges: &mut Edges) -> Result<(), Fault> {
+        let mut words = words(line).peekable();
         let Some(header) = self.header else {
             let numbers: Option<Vec<_>> = words.take(5).map(integer).collect();
             let header = numbers.and_then(|numbers| Header::parse(&numbers));
@@ -91,7 +71,7 @@ impl Metis {
         let vertices = header.vertices;
         self.vertex += 1;
         if self.vertex > vertices && words.peek().is_some() {
-            return Err(format!("the header promises only {vertices} vertices"));
+            return Err(format!("the header promises only {vertices} vertices").into());
         }
         let mut words = words.skip(header.vertex_values.try_into().unwrap_or(usize::MAX));
         while let Some(word) = words.next() {
@@ -102,7 +82,7 @@ impl Metis {
                 return Err("the last neighbour has no weight".into());
             }
             if neighbour >= self.vertex {
-                edges.push(self.vertex, neighbour);
+                edges.push(self.vertex, neighbour)?;
             }
             if neighbour > self.vertex {
                 self.edges += 1;
@@ -116,16 +96,23 @@ impl Metis {
         Ok(())
     }
 
-    pub fn finish(&self, last_line: u64) -> Result<(), Error> {
+    fn finish(&mut self, _: &mut Summary) -> Result<(), String> {
         let promised = self.header.map_or(0, |header| header.edges);
         // Writers differ on whether a self-loop counts as an edge.
-        let cause = if !(self.edges..=self.edges + self.loops).contains(&promised) {
-            format!("the header promises {promised} edges, but the file has {}", self.edges)
+        if !(self.edges..=self.edges + self.loops).contains(&promised) {
+            Err(format!("the header promises {promised} edges, but the file has {}", self.edges))
         } else if self.imbalance != 0 {
-            "an edge is listed at only one of its ends".into()
+            Err("an edge is listed at only one of its ends".into())
         } else {
-            return Ok(());
-        };
-        Err(not_metis(last_line, &cause))
+            Ok(())
+        }
+    }
+
+    fn kind(&self) -> Kind {
+        Kind::Undirected
+    }
+
+    fn advice(&self) -> &'static str {
+        "if this is not METIS, pass --format edges (format=\"edges\") or --format adjacency"
     }
 }

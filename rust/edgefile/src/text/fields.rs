@@ -1,12 +1,15 @@
 //! Splits a row into fields. Quoting is left to `csv-core`.
 
+use std::collections::TryReserveError;
 use std::ops::Range;
 
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
-use memchr::memchr;
+use memchr::{memchr, memmem};
 
 use crate::Separator;
+use crate::error::Fault;
 use crate::id::trim;
+use crate::memory::Room;
 
 /// The fields of the row that was split last.
 pub(crate) struct Fields {
@@ -15,39 +18,38 @@ pub(crate) struct Fields {
     reader: Option<Box<Reader>>,
     text: Vec<u8>,
     ranges: Vec<Range<usize>>,
+    written: usize,
 }
 
 pub(crate) fn is_blank(byte: u8) -> bool {
     byte == b' ' || byte == b'\t'
 }
 
-impl Separator {
-    fn byte(self) -> u8 {
-        match self {
-            Self::Blanks => b' ',
-            Self::Byte(byte) => byte,
-        }
-    }
-}
-
 impl Fields {
     pub fn new(separator: Separator) -> Self {
-        Self { separator, reader: None, text: Vec::new(), ranges: Vec::new() }
+        Self { separator, reader: None, text: Vec::new(), ranges: Vec::new(), written: 0 }
     }
 
     /// Splits `row`, and tells whether its quotes are closed. Empty fields at the end are dropped.
-    pub fn split(&mut self, row: &[u8]) -> bool {
+    pub fn split(&mut self, row: &[u8]) -> Result<bool, TryReserveError> {
         self.text.clear();
         self.ranges.clear();
-        let closed = if memchr(b'"', row).is_none() {
-            self.split_bare(row);
-            true
-        } else if self.separator == Separator::Blanks {
-            let untab = |&byte| if byte == b'\t' { b' ' } else { byte };
-            self.split_quoted(&row.iter().map(untab).collect::<Vec<_>>())
-        } else {
-            self.split_quoted(row)
-        };
+        self.text.make_room(row.len() + 1)?;
+        let mut closed = true;
+        match (self.separator, memchr(b'"', row)) {
+            (Separator::DoubleColon, _) => self.split_at_colons(row)?,
+            (Separator::List(between), _) => self.split_list(row, between)?,
+            (Separator::Blanks, None) => self.split_bare(row, b' ')?,
+            (Separator::Byte(byte), None) => self.split_bare(row, byte)?,
+            (Separator::Byte(byte), Some(_)) => closed = self.split_quoted(row, byte)?,
+            (Separator::Blanks, Some(_)) => {
+                let mut spaced = Vec::new();
+                spaced.make_room(row.len())?;
+                spaced.extend(row.iter().map(|&byte| if byte == b'\t' { b' ' } else { byte }));
+                closed = self.split_quoted(&spaced, b' ')?;
+            }
+        }
+        self.written = self.len();
         if self.separator == Separator::Blanks {
             // A remark, or the attribute dictionary that networkx writes, is not made of columns.
             let opens_remark = |&i: &usize| matches!(self.get(i), [b'{' | b'#', ..]);
@@ -57,7 +59,17 @@ impl Fields {
         while self.len() > 0 && self.get(self.len() - 1).is_empty() {
             self.ranges.pop();
         }
-        closed
+        Ok(closed)
+    }
+
+    /// Splits a row whose quotes must be closed.
+    pub fn split_closed(&mut self, row: &[u8]) -> Result<&Self, Fault> {
+        if self.split(row)? { Ok(self) } else { Err("a quote is not closed".into()) }
+    }
+
+    /// The number of fields, with the empty ones at the end.
+    pub fn written(&self) -> usize {
+        self.written
     }
 
     pub fn len(&self) -> usize {
@@ -70,20 +82,69 @@ impl Fields {
         trim(&self.text[range])
     }
 
-    fn split_bare(&mut self, row: &[u8]) {
+    fn add(&mut self, range: Range<usize>) -> Result<(), TryReserveError> {
+        self.ranges.make_room(1)?;
+        self.ranges.push(range);
+        Ok(())
+    }
+
+    fn split_at_colons(&mut self, row: &[u8]) -> Result<(), TryReserveError> {
         self.text.extend_from_slice(row);
-        let (blanks, separator) = (self.separator == Separator::Blanks, self.separator.byte());
+        let mut start = 0;
+        for end in memmem::find_iter(row, b"::").chain([row.len()]) {
+            self.add(start..end)?;
+            start = end + 2;
+        }
+        Ok(())
+    }
+
+    /// Splits rows such as `1: 2 3`, `a -> b, c` and `a,"['b', 'c']"`.
+    fn split_list(&mut self, row: &[u8], between: u8) -> Result<(), TryReserveError> {
+        let row = row.trim_ascii();
+        self.text.extend_from_slice(row);
+        let digits = row.iter().take_while(|byte| byte.is_ascii_digit()).count();
+        let ends_with_colon = row.ends_with(b":").then(|| row.len() - 1..row.len());
+        let marks: [&[u8]; 5] =
+            [b"\t", b"->", b": ", b",\"", if between == b';' { b"," } else { b" " }];
+        let found = |mark: &&[u8]| memmem::find(row, mark).map(|at| at..at + mark.len());
+        let gap = (row.get(digits) == Some(&b':') && digits > 0)
+            .then_some(digits..digits + 1)
+            .or_else(|| marks.iter().find_map(found))
+            .or(ends_with_colon)
+            .or_else(|| found(&&b","[..]))
+            .unwrap_or(row.len()..row.len());
+        let bare = |range: Range<usize>| {
+            let is_wrapping = |byte: &&u8| b" \t\"'[]{}():".contains(byte);
+            let start = range.start + row[range.clone()].iter().take_while(is_wrapping).count();
+            start..range.end - row[start..range.end].iter().rev().take_while(is_wrapping).count()
+        };
+        self.add(bare(0..gap.start))?;
+        let mut start = gap.end;
+        for item in row[gap.end..].split(|&byte| byte == between) {
+            let range = bare(start..start + item.len());
+            if !range.is_empty() {
+                self.add(range)?;
+            }
+            start += item.len() + 1;
+        }
+        Ok(())
+    }
+
+    fn split_bare(&mut self, row: &[u8], separator: u8) -> Result<(), TryReserveError> {
+        self.text.extend_from_slice(row);
+        let blanks = self.separator == Separator::Blanks;
         let mut start = 0;
         for field in row.split(|&byte| byte == separator || (blanks && byte == b'\t')) {
             if !(blanks && field.is_empty()) {
-                self.ranges.push(start..start + field.len());
+                self.add(start..start + field.len())?;
             }
             start += field.len() + 1;
         }
+        Ok(())
     }
 
-    fn split_quoted(&mut self, mut row: &[u8]) -> bool {
-        let build = || Box::new(ReaderBuilder::new().delimiter(self.separator.byte()).build());
+    fn split_quoted(&mut self, mut row: &[u8], separator: u8) -> Result<bool, TryReserveError> {
+        let build = || Box::new(ReaderBuilder::new().delimiter(separator).build());
         let reader = self.reader.get_or_insert_with(build);
         reader.reset();
         self.text.resize(row.len() + 1, 0);
@@ -92,19 +153,23 @@ impl Fields {
             // The library takes a quote for an opening one only as the first byte of a field.
             row = &row[row.iter().take_while(|&&byte| byte == b' ').count()..];
             if row.is_empty() {
-                return true;
+                // The row ends with a separator, and so with an empty field.
+                self.ranges.make_room(1)?;
+                self.ranges.extend((separator != b' ').then_some(start..start));
+                return Ok(true);
             }
             let (result, read, written) = reader.read_field(row, &mut self.text[start..]);
+            self.ranges.make_room(1)?;
             self.ranges.push(start..start + written);
             start += written;
             row = &row[read..];
             match result {
                 ReadFieldResult::Field { record_end: false } => {}
                 // Text is left over if a stray quote made several rows look like one.
-                ReadFieldResult::Field { record_end: true } => return row.is_empty(),
+                ReadFieldResult::Field { record_end: true } => return Ok(row.is_empty()),
                 _ => {
                     let (result, ..) = reader.read_field(b"\n", &mut self.text[start..]);
-                    return matches!(result, ReadFieldResult::Field { .. });
+                    return Ok(matches!(result, ReadFieldResult::Field { .. }));
                 }
             }
         }

@@ -7,8 +7,8 @@ use crate::error::excerpt;
 
 /// The longest row of an edge list, in bytes.
 pub const MAX_LINE: usize = 1 << 20;
-/// The longest line of a METIS file, where one line holds all the neighbours of a hub.
-pub const MAX_METIS_LINE: usize = 32 << 20;
+/// The longest line of the formats in which one line holds all the neighbours of a hub.
+pub const MAX_LIST_LINE: usize = 32 << 20;
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
@@ -42,8 +42,12 @@ impl<'a> Lines<'a> {
         let rest = self.rest;
         let length = memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
         if length > limit {
-            let (mib, start) = (limit >> 20, excerpt(rest));
-            let message = format!("the line is longer than the limit of {mib} MiB: {start}");
+            let (mib, start) = (limit >> 20, excerpt(&rest[..length.min(limit)]));
+            let mut message = format!("the line is longer than the limit of {mib} MiB: {start}");
+            if limit < MAX_LIST_LINE {
+                message += "; lines may be longer with --format (format=) adjacency, matrix, \
+                    metis, or edge-index for two rows of ids";
+            }
             return Err(Error::new(self.number, message));
         }
         let ending = match rest[length..] {

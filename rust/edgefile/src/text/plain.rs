@@ -38,13 +38,17 @@ fn unsigned(window: &[u8; WINDOW], start: usize) -> Option<(u64, usize)> {
     (length > 0).then_some((value, length))
 }
 
-/// The integer that starts `text`, the byte after it, and the text after that.
+/// The integer that starts `text`, the byte after it, and the text after that. It must be padded
+/// with zeros to just `digits`, because the caller is to be shown every other spelling.
 #[inline(always)]
-fn integer(text: &[u8]) -> Option<(u64, u8, &[u8])> {
+fn integer(text: &[u8], digits: usize) -> Option<(u64, u8, &[u8])> {
     let window = text.first_chunk()?;
     let (value, length) = match unsigned(window, 0) {
         // Its bits are those of -1, but it is not a sign.
         Some((u64::MAX, _)) => return None,
+        Some((_, length)) if (length < digits) | ((length > digits) & (window[0] == b'0')) => {
+            return None;
+        }
         Some(found) => found,
         None => {
             let (magnitude, length) = unsigned(window, 1)?;
@@ -72,12 +76,14 @@ pub(crate) struct PlainRow<'a, const N: usize> {
 pub(crate) fn plain_row<const N: usize>(
     text: &[u8],
     separator: Separator,
+    digits: usize,
 ) -> Option<PlainRow<'_, N>> {
     /// Rows with longer tails are left to the path that enforces the limit on lines.
     const MAX_TAIL: usize = 4096;
     let separates = |byte| match separator {
         Separator::Blanks => is_blank(byte),
         Separator::Byte(separator) => byte == separator,
+        Separator::DoubleColon | Separator::List(_) => false,
     };
     let (mut values, mut after, mut rest) = ([0; N], 0, text);
     for (index, value) in values.iter_mut().enumerate() {
@@ -86,7 +92,7 @@ pub(crate) fn plain_row<const N: usize>(
         }
         // One space of padding is common enough to handle here: `1, 2`.
         rest = rest.strip_prefix(b" ").unwrap_or(rest);
-        (*value, after, rest) = integer(rest)?;
+        (*value, after, rest) = integer(rest, digits)?;
     }
     let mut tail = &rest[..0];
     if after != b'\n' && separates(after) {

@@ -1,0 +1,68 @@
+"""Decompression that reads every stream of a file, and never ends quietly at damage."""
+
+from __future__ import annotations
+
+import importlib
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from motifsketch.errors import InputError, MotifSketchError
+from motifsketch.sources.files.streams import BLOCK_BYTES, ByteStream
+
+_ZSTD = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
+
+
+def unpacked(stream: ByteStream, compression: str) -> ByteStream:
+    return ByteStream(checked(_blocks(stream, compression)), is_live=stream.is_live)
+
+
+def checked(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    with as_damage():
+        yield from blocks
+
+
+@contextmanager
+def as_damage() -> Iterator[None]:
+    try:
+        yield
+    except (MotifSketchError, MemoryError, ImportError):
+        raise
+    except Exception as error:  # Each library has errors of its own for damaged data.
+        raise InputError(f"the archive is truncated or damaged: {error}") from error
+
+
+def _blocks(stream: ByteStream, compression: str) -> Iterator[bytes]:
+    if compression == "bzip2":
+        yield from _all_streams(stream, importlib.import_module("bz2").BZ2Decompressor)
+    elif compression == "xz":
+        lzma = importlib.import_module("lzma")
+        yield from _all_streams(stream, lambda: lzma.LZMADecompressor(lzma.FORMAT_XZ))
+    elif compression == "zstd":
+        zstd = importlib.import_module(_ZSTD)
+        # `zstd --long` writes windows beyond what a reader allows by default.
+        window = zstd.DecompressionParameter.window_log_max
+        options = {window: window.bounds()[1]}
+        yield from _all_streams(stream, lambda: zstd.ZstdDecompressor(options=options))
+    else:
+        with importlib.import_module("gzip").open(stream) as file:
+            read = file.read1 if stream.is_live else file.read
+            while block := read(BLOCK_BYTES):
+                yield block
+
+
+def _all_streams(stream: ByteStream, new_decompressor: Callable[[], Any]) -> Iterator[bytes]:
+    """The standard library's readers take padding, or a damaged later stream, for the end."""
+    data = b""
+    while data := data or stream.read():
+        if not (data := data.lstrip(b"\0")):
+            continue
+        decompressor = new_decompressor()
+        while not decompressor.eof:
+            if decompressor.needs_input and not (data := data or stream.read()):
+                raise EOFError("it ends in the middle of a stream")
+            if block := decompressor.decompress(data, BLOCK_BYTES):
+                yield block
+            data = b""
+        data = decompressor.unused_data

@@ -1,0 +1,75 @@
+"""Tables that come in parts: lazy frames, chunked readers, data sets and Arrow streams."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from motifsketch._edges.foreign import library_of
+from motifsketch._support.extras import require
+from motifsketch.errors import InputError
+from motifsketch.sources.batch import BATCH_ROWS, Batch
+from motifsketch.sources.files.binary import parquet_batches
+from motifsketch.sources.tables import TableReader
+
+
+def is_lazy_table(value: Any) -> bool:
+    library = library_of(value)
+    if "pandas" in library:
+        return isinstance(value, Iterator)
+    if "polars" in library:
+        return hasattr(value, "collect_batches")
+    if "pyarrow" in library:
+        marks = ("iter_batches", "scanner", "scan_batches", "fragments", "read_next_batch")
+        return any(hasattr(type(value), mark) for mark in marks)
+    if library & {"dask", "dask_expr"}:
+        return hasattr(value, "columns") and hasattr(value, "to_delayed")
+    return hasattr(type(value), "__arrow_c_stream__")
+
+
+def lazy_batches(table: Any, reader: TableReader) -> Iterator[Batch]:
+    library = library_of(table)
+    parts: Iterable[Any]
+    if "pandas" in library:
+        parts = table
+    elif "polars" in library:
+        parts = table.collect_batches()
+    elif library & {"dask", "dask_expr"}:
+        parts = (part.compute() for part in table.to_delayed())
+    else:
+        yield from _arrow_batches(table, reader)
+        return
+    for part in parts:
+        yield from reader.batches(part)
+
+
+def _arrow_batches(table: Any, reader: TableReader) -> Iterator[Batch]:
+    arrow = require("pyarrow", "arrow")
+    try:
+        if hasattr(type(table), "iter_batches") and "pyarrow" in library_of(table):
+            yield from parquet_batches(table, reader.reading)
+            return
+        for part in _arrow_parts(table, arrow):
+            yield from reader.batches(part)
+    except arrow.ArrowException as error:
+        if isinstance(error, MemoryError):
+            raise
+        raise InputError(f"cannot read this {type(table).__name__}: {error}") from error
+
+
+def _arrow_parts(table: Any, arrow: Any) -> Any:
+    if "pyarrow" not in library_of(table):
+        # Unlike `RecordBatchReader.from_stream`, this is there in pyarrow 14 too.
+        return arrow.RecordBatchReader._import_from_c_capsule(table.__arrow_c_stream__())
+    if hasattr(table, "read_next_batch"):
+        return table
+    if hasattr(table, "scan_batches"):
+        return table.to_batches()
+    # By default a data set reads far ahead.
+    options = {"batch_size": BATCH_ROWS, "batch_readahead": 1, "fragment_readahead": 1}
+    if hasattr(table, "scanner"):
+        return table.to_batches(**options)
+    # A `ParquetDataset` has no public way to apply its filters without loading everything.
+    if hasattr(table, "_dataset") and hasattr(table, "_filter_expression"):
+        return table._dataset.to_batches(filter=table._filter_expression, **options)
+    return table.read().to_batches()

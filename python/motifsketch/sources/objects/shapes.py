@@ -1,0 +1,68 @@
+"""Tells rows from columns among plain Python containers."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from itertools import islice
+from numbers import Number
+from typing import Any
+
+import numpy as np
+
+from motifsketch._edges.foreign import library_of
+
+
+def is_path(value: object) -> bool:
+    return isinstance(value, str | bytes | os.PathLike)
+
+
+def is_scalar(value: object) -> bool:
+    if value is None or isinstance(value, int | float | str | bytes | np.generic | Number):
+        return True
+    return bool(library_of(value) & {"uuid", "datetime"})
+
+
+def is_column(value: Any) -> bool:
+    if isinstance(value, list | tuple | range):
+        return not value or is_scalar(value[0])
+    if "pyarrow" in library_of(value):
+        return hasattr(value, "null_count")
+    has_fields = getattr(getattr(value, "dtype", None), "names", None) is not None
+    return len(getattr(value, "shape", ())) == 1 and not has_fields
+
+
+def is_row(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        return bool(value) and is_scalar(value[0])
+    return isinstance(value, np.ndarray) and is_column(value) and all(map(is_scalar, value[:1]))
+
+
+def is_record(value: Any) -> bool:
+    """Whether `value` is one row as a dict."""
+    return isinstance(value, dict) and sum(map(is_scalar, islice(value.values(), 100))) >= 2
+
+
+def are_columns(value: Any) -> bool:
+    """Whether `value` holds two or three columns, and not two or three edges."""
+    if not (isinstance(value, list | tuple) and len(value) in (2, 3)):
+        return False
+    if not all(map(is_column, value)):
+        return False
+    if not is_row(value[0]) or len(value[0]) > 3:
+        return True
+    # They are as short as edges, so only the way they are written can tell.
+    is_pair_of_lists = len(value) == 2 and isinstance(value[0], list)
+    return isinstance(value, tuple) and (is_pair_of_lists or isinstance(value[0], np.ndarray))
+
+
+def may_join_tuples(value: Any) -> bool:
+    """Whether `value` could be one edge between two nodes that are tuples."""
+    is_pair = isinstance(value, tuple) and len(value) == 2
+    return is_pair and all(type(end) is tuple and is_row(end) and len(end) <= 3 for end in value)
+
+
+def lists_neighbours(mapping: Mapping[Any, Any]) -> bool:
+    lists = (value for value in mapping.values() if isinstance(value, Iterable))
+    firsts = (first for values in lists for first in islice(values, 1))
+    return any(is_scalar(first) and first in mapping for first in firsts)

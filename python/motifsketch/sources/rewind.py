@@ -1,0 +1,82 @@
+"""Tells whether a source can be read a second time."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+from motifsketch._edges.foreign import library_of
+from motifsketch.sources.files.paths import STDIN
+from motifsketch.sources.objects import graphs, lazy
+from motifsketch.sources.objects.shapes import is_path, is_record, is_row, is_scalar
+from motifsketch.sources.tables import is_table
+
+_PLAIN_FILES = (io.BufferedReader, io.BufferedRandom, io.FileIO, io.BytesIO, io.StringIO)
+
+
+class Rewind(NamedTuple):
+    """`step` makes a source readable again from where it was.
+
+    Unless it `is_certain`, the source may yet turn out to be spent, or to give other rows.
+    """
+
+    step: Callable[[], object]
+    is_certain: bool = True
+
+
+_AFRESH = Rewind(lambda: None)
+_PERHAPS = Rewind(lambda: None, is_certain=False)
+
+
+def rewinder(graph: Any) -> Rewind | None:
+    try:
+        return _rewinder(graph)
+    except Exception:  # Reading the source will say what is wrong with it, if anything is.
+        return None
+
+
+def _rewinder(graph: Any) -> Rewind | None:
+    if is_path(graph):
+        if os.fsdecode(graph) == STDIN:
+            return _rewinder(sys.stdin.buffer)
+        return _AFRESH if os.path.isfile(graph) or os.path.isdir(graph) else None
+    if isinstance(graph, list | tuple):
+        return _list_rewinder(graph)
+    is_array = hasattr(graph, "__array__") or hasattr(graph, "__dlpack__")
+    if is_table(graph) or graphs.reader_of(graph) or hasattr(graph, "nnz"):
+        return _AFRESH
+    if lazy.is_lazy_table(graph):
+        return None if isinstance(graph, Iterator) else _PERHAPS
+    if hasattr(graph, "read"):
+        return _file_rewinder(graph)
+    if isinstance(graph, Iterator) or ("torch" in library_of(graph) and not is_array):
+        return None
+    if is_array and len(getattr(graph, "shape", ())) == 2:
+        return _AFRESH
+    return _PERHAPS if is_array or hasattr(graph, "__len__") else None
+
+
+def _file_rewinder(file: Any) -> Rewind | None:
+    # Archives claim that they can seek, even when what they unpack is a pipe.
+    raw = file.buffer if isinstance(file, io.TextIOWrapper) else file
+    if not (isinstance(raw, _PLAIN_FILES) and file.seekable()):
+        return None
+    file = raw if file is sys.stdin else file
+    position = file.tell()
+    return Rewind(lambda: file.seek(position))
+
+
+def _list_rewinder(items: list[Any] | tuple[Any, ...]) -> Rewind | None:
+    first = items[0] if items else None
+    if is_row(first) or is_record(first) or (is_scalar(first) and not is_path(first)):
+        return _AFRESH
+    parts = [_AFRESH if isinstance(item, Mapping) else _rewinder(item) for item in items]
+    rewinds = [part for part in parts if part is not None]
+    if len(rewinds) < len(parts):
+        return None
+    return Rewind(
+        lambda: [part.step() for part in rewinds], all(part.is_certain for part in rewinds)
+    )

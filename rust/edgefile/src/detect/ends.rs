@@ -1,0 +1,395 @@
+//! Checks against the rows that the two expected columns are the ends of edges.
+//!
+//! The expected columns are those with usual names, or else the first two. They are given up only
+//! for a reason: one of them looks like a time, a counter, an amount or a label, and another pair
+//! looks like one set of vertices. Where the evidence is weaker they stay, and the other pair is
+//! named in a warning.
+
+use crate::detect::evidence::{Kinship, Nature, Pairing, Profile};
+use crate::detect::head::Row;
+use crate::detect::names::are_paired;
+
+/// Columns after this many are never proposed as ends.
+const MAX_COLUMNS: usize = 48;
+const MIN_ROWS: usize = 3;
+
+pub(crate) type Ends = [usize; 2];
+
+#[derive(Debug, PartialEq)]
+pub(crate) enum Verdict {
+    /// Nothing speaks against the expected columns. They may even be seen to share ids.
+    Keep { is_confirmed: bool },
+    /// The expected columns stay, but these are plausible too.
+    Doubt(Ends),
+    /// These columns are the ends, unless they are those of `rival`.
+    Take { ends: Ends, rival: Option<Ends> },
+}
+
+pub(crate) struct Question<'a> {
+    pub rows: &'a [Row],
+    pub names: &'a [String],
+    pub expected: Ends,
+    /// Whether the expected columns have usual names.
+    pub are_named: bool,
+    /// An end that the user chose.
+    pub chosen: Option<usize>,
+    /// The columns that may be ends.
+    pub open: Vec<usize>,
+    /// Whether the user says that the ends are separate sets, which need have nothing in common.
+    pub is_bipartite: bool,
+}
+
+/// How unlike an id a column looks.
+#[derive(Clone, Copy, PartialEq, PartialOrd, Eq, Ord)]
+enum Flaw {
+    None,
+    /// Few values, or none twice. Some ends look like that.
+    Slight,
+    /// A time, a row number or a word that names a relation.
+    Grave,
+}
+
+/// How good a case a rival has against the expected columns.
+enum Claim {
+    None,
+    Plausible,
+    Clear,
+}
+
+impl Claim {
+    fn plausible_if(condition: bool) -> Self {
+        if condition { Self::Plausible } else { Self::None }
+    }
+
+    fn clear_if(condition: bool) -> Self {
+        if condition { Self::Clear } else { Self::Plausible }
+    }
+}
+
+struct Candidate {
+    ends: Ends,
+    pairing: Pairing,
+    has_paired_names: bool,
+}
+
+struct Judge<'a> {
+    question: &'a Question<'a>,
+    profiles: Vec<Profile>,
+    expected: Candidate,
+}
+
+pub(crate) fn judge(question: &Question) -> Verdict {
+    let Question { rows, names, expected, .. } = *question;
+    let width = names.len().min(MAX_COLUMNS);
+    if question.open.len() <= 2 || expected.iter().any(|&end| end >= width) {
+        return Verdict::Keep { is_confirmed: false };
+    }
+    let profiles: Vec<_> = (0..width).map(|column| Profile::of(rows, column)).collect();
+    let expected = Candidate::new(expected, &profiles, names);
+    Judge { question, profiles, expected }.verdict()
+}
+
+impl Candidate {
+    fn new(ends @ [a, b]: Ends, profiles: &[Profile], names: &[String]) -> Self {
+        let pairing = Pairing::of(&profiles[a], &profiles[b]);
+        Self { ends, pairing, has_paired_names: are_paired(names, a, b) }
+    }
+
+    fn shares_ids(&self) -> bool {
+        self.pairing.kinship >= Kinship::Overlapping
+    }
+
+    fn rank(&self) -> (bool, bool, Kinship, bool) {
+        let pairing = &self.pairing;
+        (
+            !pairing.is_repetitive(),
+            self.has_paired_names,
+            pairing.kinship,
+            !pairing.meets_by_chance(),
+        )
+    }
+}
+
+impl Judge<'_> {
+    fn verdict(&self) -> Verdict {
+        let keep = Verdict::Keep { is_confirmed: self.expected.shares_ids() };
+        if self.question.rows.len() < MIN_ROWS {
+            let is_paired = |&[a, b]: &Ends| are_paired(self.question.names, a, b);
+            let is_settled = self.question.are_named || self.expected.has_paired_names;
+            return self
+                .other_pairs()
+                .find(is_paired)
+                .filter(|_| !is_settled)
+                .map_or(keep, Verdict::Doubt);
+        }
+        let rivals = self.rivals();
+        let Some(best) = best_of(&rivals) else {
+            return self.without_rival().unwrap_or(keep);
+        };
+        match self.weigh(best) {
+            Claim::Clear => Verdict::Take { ends: best.ends, rival: runner_up(best, &rivals) },
+            Claim::Plausible => Verdict::Doubt(best.ends),
+            Claim::None => self.without_rival().unwrap_or(keep),
+        }
+    }
+
+    fn open_columns(&self) -> impl Iterator<Item = usize> {
+        self.question.open.iter().copied().filter(|&column| column < self.profiles.len())
+    }
+
+    fn other_pairs(&self) -> impl Iterator<Item = Ends> {
+        let after = move |a| self.open_columns().filter(move |&b| a < b).map(move |b| [a, b]);
+        let pairs = self.open_columns().flat_map(after);
+        pairs.filter(|ends| {
+            !ends.iter().all(|end| self.expected.ends.contains(end))
+                && self.question.chosen.is_none_or(|chosen| ends.contains(&chosen))
+        })
+    }
+
+    /// The other pairs that could be the ends of a graph on one set of vertices.
+    fn rivals(&self) -> Vec<Candidate> {
+        let may_be_ends = |&[a, b]: &Ends| {
+            let (a, b) = (&self.profiles[a], &self.profiles[b]);
+            a.may_hold_ids() && a.nature == b.nature && a.distinct().max(b.distinct()) > 1
+        };
+        let pairs = self.other_pairs().filter(may_be_ends);
+        let candidates =
+            pairs.map(|ends| Candidate::new(ends, &self.profiles, self.question.names));
+        candidates.filter(|candidate| self.is_rival(candidate)).collect()
+    }
+
+    fn is_rival(&self, candidate: &Candidate) -> bool {
+        let ([a, b], pairing) = (candidate.ends.map(|end| &self.profiles[end]), &candidate.pairing);
+        if candidate.has_paired_names {
+            return 2 * pairing.loops <= self.question.rows.len();
+        }
+        if self.question.is_bipartite || pairing.kinship == Kinship::None {
+            return false;
+        }
+        if pairing.kinship == Kinship::Sharing {
+            return true;
+        }
+        let is_lopsided = [(a, b), (b, a)].iter().any(|(one, other)| {
+            one.is_label() && 2 * one.distinct() <= other.distinct()
+                || one.is_counter && !other.is_unique()
+        });
+        let has_label = a.is_label() || b.is_label() || b.distinct() == 1;
+        // The start and the end of an event rise together.
+        let are_times = a.may_be_times() && b.may_be_times();
+        !(is_lopsided || are_times || has_label && pairing.kinship == Kinship::Alike)
+    }
+
+    /// How unlike an id the expected `column` looks, beside the columns `others`.
+    fn flaw(&self, column: usize, others: Ends) -> Flaw {
+        let [first, second] = self.expected.ends;
+        let (profile, partner) = (&self.profiles[column], &self.profiles[first + second - column]);
+        let others = others.map(|end| &self.profiles[end]);
+        let most = others[0].distinct().max(others[1].distinct());
+        let is_label = profile.has_few_values() && 2 * profile.distinct() <= most
+            || profile.is_label() && !profile.has_few_values();
+        let kinship = self.expected.pairing.kinship;
+        if kinship == Kinship::Sharing {
+            Flaw::None
+        } else if self.is_no_id(column) {
+            Flaw::Grave
+        } else if profile.is_counter {
+            // A hub may be listed with its neighbours in order, and a tree with each vertex once.
+            if column == second && partner.distinct() == 1 && partner.nature == profile.nature {
+                Flaw::None
+            } else if partner.range_overlap(profile) >= 0.5 {
+                Flaw::Slight
+            } else {
+                Flaw::Grave
+            }
+        } else if is_label && profile.nature == Nature::Text {
+            // A sorted list may open with thousands of edges of one hub.
+            let is_hub = profile.is_grouped && column == first && kinship > Kinship::None;
+            if is_hub { Flaw::None } else { Flaw::Grave }
+        } else if is_label || profile.is_unique() && !others.iter().any(|other| other.is_unique()) {
+            Flaw::Slight
+        } else {
+            Flaw::None
+        }
+    }
+
+    /// Whether the expected `column` holds times or amounts, or nothing.
+    fn is_no_id(&self, column: usize) -> bool {
+        let profile = &self.profiles[column];
+        !profile.may_hold_ids()
+            || profile.may_be_times() && self.expected.pairing.kinship == Kinship::None
+    }
+
+    /// The expected columns that `ends` leaves out.
+    fn dropped(&self, ends: Ends) -> impl Iterator<Item = usize> {
+        self.expected.ends.into_iter().filter(move |end| !ends.contains(end))
+    }
+
+    fn weigh(&self, rival: &Candidate) -> Claim {
+        let (ours, theirs) = (&self.expected.pairing, &rival.pairing);
+        let flaws = self.dropped(rival.ends).map(|column| self.flaw(column, rival.ends));
+        let flaw = flaws.max().unwrap_or(Flaw::None);
+        let is_better_named = rival.has_paired_names && !self.expected.has_paired_names;
+        if self.question.are_named || self.expected.has_paired_names && flaw < Flaw::Grave {
+            let is_flawed = flaw == Flaw::Grave || ours.is_repetitive();
+            return Claim::plausible_if(is_flawed && rival.shares_ids() && !theirs.is_repetitive());
+        }
+        let are_two_labels =
+            theirs.is_repetitive() && !ours.is_repetitive() && theirs.meets_by_chance();
+        if flaw == Flaw::Grave {
+            let has_no_id = self.dropped(rival.ends).any(|column| self.is_no_id(column));
+            let is_nearest = self.sound_columns().take(2).eq(rival.ends);
+            return match theirs.kinship {
+                _ if is_better_named || has_no_id && is_nearest => Claim::Clear,
+                Kinship::Sharing => Claim::Clear,
+                _ if are_two_labels => Claim::None,
+                Kinship::Overlapping => {
+                    Claim::clear_if(theirs.loops == 0 || has_no_id && !theirs.meets_by_chance())
+                }
+                _ => Claim::clear_if(is_nearest && ours.kinship == Kinship::None),
+            };
+        }
+        if are_two_labels || self.question.is_bipartite && !is_better_named {
+            Claim::None
+        } else if self.expected.shares_ids() {
+            let is_named_rival =
+                is_better_named && ours.kinship < Kinship::Sharing && rival.shares_ids();
+            Claim::plausible_if(is_named_rival || self.shares_better(rival, flaw))
+        } else {
+            self.weigh_against_strangers(rival, flaw, is_better_named)
+        }
+    }
+
+    /// Whether `rival` looks more like edges than the expected columns, which share ids too.
+    fn shares_better(&self, rival: &Candidate, flaw: Flaw) -> bool {
+        let (ours, theirs) = (&self.expected.pairing, &rival.pairing);
+        let overlap = |[a, b]: Ends| self.profiles[a].range_overlap(&self.profiles[b]);
+        let is_wider = theirs.jaccard() > ours.jaccard();
+        let is_cleaner = theirs.loops == 0
+            && ours.kinship < Kinship::Sharing
+            && (ours.loops > 0
+                || 10 * ours.distinct_edges < 9 * theirs.distinct_edges
+                || is_wider && overlap(rival.ends) > overlap(self.expected.ends) + 0.1);
+        let is_stronger = flaw == Flaw::Slight
+            || is_cleaner
+            || is_wider && theirs.kinship > ours.kinship
+            || theirs.jaccard() > 1.5 * ours.jaccard() + 0.1;
+        is_stronger && rival.shares_ids() && !theirs.meets_by_chance() && !theirs.matches(ours)
+    }
+
+    /// Weighs `rival` against expected columns that share no ids, but have no grave flaw either.
+    fn weigh_against_strangers(
+        &self,
+        rival: &Candidate,
+        flaw: Flaw,
+        is_better_named: bool,
+    ) -> Claim {
+        let (ours, theirs, first) = (&self.expected.pairing, &rival.pairing, self.expected.ends[0]);
+        let keeps_one = self.dropped(rival.ends).count() == 1;
+        let has_reason = keeps_one || flaw == Flaw::Slight;
+        // Sources in order start at small numbers, and meet small weights by chance.
+        let opens_sorted = self.profiles[first].is_grouped && rival.ends.contains(&first);
+        match theirs.kinship {
+            _ if is_better_named && has_reason => Claim::Clear,
+            _ if is_better_named => Claim::plausible_if(rival.shares_ids()),
+            Kinship::Sharing => Claim::clear_if(has_reason),
+            Kinship::Overlapping
+                if opens_sorted && theirs.meets_by_chance() && ours.loops <= theirs.loops / 4 =>
+            {
+                Claim::None
+            }
+            Kinship::Overlapping => {
+                let is_ordered =
+                    self.dropped(rival.ends).any(|column| self.profiles[column].is_grouped);
+                let is_apart = ours.shared == 0 && keeps_one;
+                let is_flawed = flaw == Flaw::Slight && (is_apart || !is_ordered);
+                Claim::clear_if(
+                    theirs.loops == 0 && (is_flawed || is_apart && theirs.loops_by_chance >= 3.0),
+                )
+            }
+            _ => Claim::plausible_if(ours.kinship == Kinship::None),
+        }
+    }
+
+    /// The columns that are not times, amounts or row numbers.
+    fn possible_columns(&self) -> impl Iterator<Item = usize> {
+        self.open_columns().filter(|&column| {
+            let profile = &self.profiles[column];
+            profile.may_hold_ids() && !profile.is_counter && !profile.may_be_times()
+        })
+    }
+
+    /// Those of them that are not labels either.
+    fn sound_columns(&self) -> impl Iterator<Item = usize> {
+        let is_sound = |profile: &Profile| !profile.is_label() && profile.distinct() > 1;
+        self.possible_columns().filter(move |&column| is_sound(&self.profiles[column]))
+    }
+
+    /// No other pair has ids in common, as in a bipartite graph, but an expected column may still
+    /// be no column of ids.
+    fn without_rival(&self) -> Option<Verdict> {
+        if self.question.are_named || self.expected.has_paired_names {
+            return None;
+        }
+        let recurs = |&column: &usize| !self.profiles[column].is_unique();
+        let choices: [Vec<_>; 3] = [
+            self.sound_columns().filter(recurs).collect(),
+            self.sound_columns().collect(),
+            self.possible_columns().collect(),
+        ];
+        let (rank, &ends) = choices
+            .iter()
+            .enumerate()
+            .find_map(|(rank, columns)| Some((rank, columns.first_chunk()?)))?;
+        if self.question.chosen.is_some_and(|chosen| !ends.contains(&chosen)) {
+            return None;
+        }
+        let are_strangers = self.expected.pairing.kinship == Kinship::None;
+        let flawed = self.dropped(ends).find(|&column| {
+            let profile = &self.profiles[column];
+            let is_key = profile.is_unique()
+                && !profile.is_counter
+                && column == self.expected.ends[0]
+                && rank == 0;
+            match self.flaw(column, ends) {
+                Flaw::Grave => rank == 0 || self.is_no_id(column) || profile.is_counter,
+                Flaw::Slight => are_strangers && (is_key || profile.is_label() && rank == 0),
+                Flaw::None => false,
+            }
+        })?;
+        // A user and a day can be the ends of an edge, but then the day does not come first.
+        let is_clear = choices[1] == ends
+            && match self.profiles[flawed].nature {
+                Nature::Times => flawed == self.expected.ends[0],
+                Nature::Fractions => are_strangers,
+                _ => false,
+            };
+        Some(if is_clear { Verdict::Take { ends, rival: None } } else { Verdict::Doubt(ends) })
+    }
+}
+
+/// The best rival, and of those that are the same graph as the best, the leftmost.
+fn best_of(rivals: &[Candidate]) -> Option<&Candidate> {
+    // Of equals, `max_by_key` takes the last.
+    let best = rivals.iter().rev().max_by_key(|rival| rival.rank())?;
+    rivals.iter().find(|rival| rival.ends == best.ends || is_twin(rival, best))
+}
+
+fn is_twin(one: &Candidate, other: &Candidate) -> bool {
+    one.ends.iter().all(|end| !other.ends.contains(end))
+        && one.shares_ids()
+        && one.has_paired_names == other.has_paired_names
+        && one.pairing.matches(&other.pairing)
+}
+
+/// Another graph with as good a claim as `best`.
+fn runner_up(best: &Candidate, rivals: &[Candidate]) -> Option<Ends> {
+    let is_close = |rival: &&Candidate| {
+        let (rank, best_rank) = (rival.rank(), best.rank());
+        rival.ends != best.ends
+            && !is_twin(rival, best)
+            && (rank.0, rank.1, rank.2) >= (best_rank.0, best_rank.1, best_rank.2)
+            && (rank.3 || best.pairing.loops > 0)
+            && 2 * rival.pairing.vertices >= best.pairing.vertices
+    };
+    rivals.iter().find(is_close).map(|rival| rival.ends)
+}

@@ -1,0 +1,195 @@
+//! Finds where a table starts, and the names of its columns.
+
+use crate::detect::ends::{Question, Verdict, judge};
+use crate::detect::evidence::{Nature, Profile, are_distinct};
+use crate::detect::head::{Head, Row, mostly};
+use crate::detect::names::{are_paired, find_name, usual_ends};
+use crate::detect::roles::stand_in_name;
+use crate::{Column, Options, Separator};
+
+const MAX_TITLE_ROWS: usize = 30;
+/// The columns that are looked at to tell a header from a row of data.
+const MAX_COLUMNS: usize = 24;
+
+/// The index of the first row of data, and the header if there is one.
+pub(crate) fn find_start<'a>(head: &'a Head, options: &Options) -> (usize, Option<&'a Row>) {
+    let rows = head.rows();
+    let may_have_header = options.header != Some(false);
+    if may_have_header && let Some(index) = find_named_header(head, options) {
+        return (index + 1, Some(&rows[index]));
+    }
+
+    let (body, width) = (head.body(), head.width());
+    let numeric: Vec<_> = (0..width).filter(|&i| mostly(body, |row| row.is_number(i))).collect();
+    let is_title = |index: &usize| {
+        let row = &rows[*index];
+        let has_words = (0..row.cells.len()).any(|i| !row.is_number(i) && !row.cell(i).is_empty());
+        let fits = row.cells.len() == width;
+        let is_unlike_data = if fits && row.filled() >= 2 {
+            may_have_header && !numeric.is_empty() && !numeric.iter().any(|&i| row.is_number(i))
+        } else {
+            row.filled() < 2 || !numeric.is_empty() && !row.starts_with_integers()
+        };
+        has_words && is_unlike_data && !recurs(row, [0, 1], &rows[index + 1..])
+    };
+    // The last row is never a title: a file of one odd row must not pass for an empty graph.
+    let candidates = rows.len().saturating_sub(1).min(MAX_TITLE_ROWS);
+    let titles = (0..candidates).take_while(is_title).count();
+
+    let header_fits = |row: &&Row| row.filled() >= 2 && is_as_wide(head, row);
+    if let Some(header) = rows[..titles].last().filter(header_fits).filter(|_| may_have_header) {
+        return (titles, Some(header));
+    }
+    if let [first, later @ ..] = &rows[titles..]
+        && options
+            .header
+            .unwrap_or_else(|| heads_an_index(first, later) || stands_out(first, later))
+    {
+        return (titles + 1, Some(first));
+    }
+    let comment = &head.last_comment;
+    let names_columns = comment.cells.len() == width
+        && !(0..width).any(|index| comment.is_number(index))
+        && has_wanted_names(comment, options);
+    (titles, Some(comment).filter(|_| may_have_header && names_columns))
+}
+
+/// Finds the row with the names that were asked for, or else with usual ones.
+fn find_named_header(head: &Head, options: &Options) -> Option<usize> {
+    let rows = head.rows();
+    let has_integer_ids = mostly(head.body(), Row::starts_with_integers);
+    let is_header = |&index: &usize| {
+        let row = &rows[index];
+        if wanted_names(options).next().is_some() {
+            return has_wanted_names(row, options);
+        }
+        // In a graph of words, "from" and "to" can be vertices.
+        let is_amid_edges = !has_integer_ids
+            && rows[..index]
+                .last()
+                .is_some_and(|above| above.line + 1 == row.line && above.filled() == row.filled());
+        is_as_wide(head, row)
+            && !is_amid_edges
+            && usual_ends(&row.cells).is_some_and(|ends| !recurs(row, ends, &rows[index + 1..]))
+    };
+    let before_data = |&index: &usize| {
+        !rows[index].starts_with_integers() || wanted_names(options).next().is_some()
+    };
+    (0..rows.len().min(MAX_TITLE_ROWS)).take_while(before_data).find(is_header)
+}
+
+fn wanted_names(options: &Options) -> impl Iterator<Item = &String> {
+    let columns = [options.source.as_ref(), options.target.as_ref(), options.sign_column()];
+    columns.into_iter().filter_map(|column| match column {
+        Some(Column::Name(name)) => Some(name),
+        _ => None,
+    })
+}
+
+fn has_wanted_names(row: &Row, options: &Options) -> bool {
+    match wanted_names(options).next() {
+        Some(_) => wanted_names(options).all(|name| find_name(&row.cells, name).is_some()),
+        None => usual_ends(&row.cells).is_some() || has_paired_names(row),
+    }
+}
+
+/// Split at blanks, a row with more words than the table has columns is a sentence.
+fn is_as_wide(head: &Head, row: &Row) -> bool {
+    head.separator != Separator::Blanks || row.cells.len() <= head.width()
+}
+
+/// Whether a cell of `row` in one of `columns` comes again in a different row, as a vertex would.
+pub(crate) fn recurs(row: &Row, columns: [usize; 2], later: &[Row]) -> bool {
+    let cells = columns.map(|column| row.cell(column));
+    let mut others = later.iter().filter(|other| other.cells != row.cells);
+    others.any(|other| {
+        let mut ids = columns.iter().map(|&column| other.cell(column));
+        ids.any(|id| !id.is_empty() && cells.contains(&id))
+    })
+}
+
+/// pandas leaves the corner above its index empty, and may name the columns `0` and `1`.
+fn heads_an_index(first: &Row, later: &[Row]) -> bool {
+    first.cell(0).is_empty()
+        && (first.cell(1), first.cell(2)) == ("0", "1")
+        && later.iter().all(|row| !row.cell(0).is_empty())
+}
+
+fn has_paired_names(row: &Row) -> bool {
+    let names = &row.cells[..row.cells.len().min(MAX_COLUMNS)];
+    // In a graph of names such as `n1` and `n2`, any edge would pass.
+    let is_wordy = |index: &usize| names[*index].chars().filter(|c| c.is_alphabetic()).count() >= 4;
+    let wordy = || (0..names.len()).filter(is_wordy);
+    wordy().any(|a| wordy().any(|b| a < b && are_paired(names, a, b)))
+}
+
+/// Whether `first` is unlike the rows below it in two columns, and shares no value with them.
+fn stands_out(first: &Row, later: &[Row]) -> bool {
+    if later.len() < 6 || first.filled() < 2 || !mostly(later, |row| row.len <= first.len + 1) {
+        return false;
+    }
+    let profiles: Vec<_> = (0..first.len.min(MAX_COLUMNS)).map(|i| Profile::of(later, i)).collect();
+    let recurs = |cell: &str| profiles.iter().any(|profile| profile.counts.contains(cell));
+    let is_odd = |(profile, cell): &(&Profile, &String)| match profile.nature {
+        Nature::Text => {
+            let is_label = profile.has_few_values() && profile.counts.singles() == 0;
+            is_label && (!profile.is_grouped || profile.distinct() == 1)
+                || profile.share_like(cell) == 0.0 && profile.commonest_look() >= 0.8
+        }
+        Nature::Times => !cell.starts_with(|c: char| c.is_ascii_digit()),
+        _ => false,
+    };
+    let odd = profiles.iter().zip(&first.cells).filter(is_odd).count();
+    let is_named = has_paired_names(first) && !is_like_numbered_ids(first, [0, 1], later);
+    !first.cells_from(0).any(recurs) && (odd >= 2 || is_named)
+}
+
+/// Whether a cell of `row` in `columns` has digits, in the way that those below it have.
+pub(crate) fn is_like_numbered_ids(row: &Row, columns: [usize; 2], later: &[Row]) -> bool {
+    columns.iter().any(|&column| {
+        let cell = row.cell(column);
+        cell.contains(|c: char| c.is_ascii_digit())
+            && Profile::of(later, column).share_like(cell) >= 0.5
+    })
+}
+
+/// Whether the rows start with a name of their own, above which R writes nothing.
+fn has_row_names(header: &Row, head: &Head, data: &[Row]) -> bool {
+    if header.len < 2 || header.len + 1 != head.width() || data.len() <= 2 {
+        return false;
+    }
+    let counts_rows = (1..).zip(data).all(|(number, row)| row.integer(0) == Some(number));
+    let is_quoted = data.iter().all(|row| row.starts_with_quote && row.is_number(0));
+    let names: Vec<_> = (0..=header.len).map(stand_in_name).collect();
+    let question = Question {
+        rows: data,
+        names: &names,
+        expected: [0, 1],
+        are_named: false,
+        chosen: None,
+        open: (0..names.len()).collect(),
+        is_bipartite: false,
+    };
+    let has_other_ends = || match judge(&question) {
+        Verdict::Take { ends, .. } => ends[0] > 0,
+        Verdict::Doubt(ends) => ends[0] > 0 && header.starts_with_quote,
+        Verdict::Keep { .. } => false,
+    };
+    counts_rows
+        || are_distinct(data.iter().map(|row| row.cell(0))) && (is_quoted || has_other_ends())
+}
+
+/// A name for every column. A column that must not be taken for ids unasked gets an empty one.
+pub(crate) fn column_names(head: &Head, header: Option<&Row>, data: &[Row]) -> Vec<String> {
+    let mut names = header.map_or(Vec::new(), |row| row.cells.clone());
+    if header.is_some_and(|header| has_row_names(header, head, data)) {
+        names.insert(0, String::new());
+    }
+    let is_empty = |index| data.iter().all(|row| row.cell(index).is_empty());
+    let name = |index| if is_empty(index) { String::new() } else { stand_in_name(index) };
+    let named = names.len();
+    let widest = data.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+    let width = if header.is_some() { head.width() } else { widest };
+    names.extend((named..width.max(2)).map(name));
+    names
+}

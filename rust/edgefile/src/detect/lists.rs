@@ -1,0 +1,200 @@
+//! Recognises rows that are lists of vertices: adjacency lists, SIF, and an edge index.
+
+use crate::detect::evidence::{IdCounts, Nature, Profile, are_distinct};
+use crate::detect::head::{Head, Opening, Row, lengths};
+use crate::detect::matrix::count_up;
+use crate::detect::names::{are_paired, usual_ends};
+use crate::detect::separators::SEPARATORS;
+use crate::id::integer;
+use crate::{Error, Options, Separator};
+
+const LIST_SEPARATORS: [Separator; 3] =
+    [Separator::List(b','), Separator::List(b';'), Separator::List(b' ')];
+
+fn are_integers(rows: &[Row]) -> bool {
+    rows.iter().all(|row| row.cells.iter().all(|cell| integer(cell).is_some()))
+}
+
+/// Whether the first row of an adjacency list is a header, or the number of vertices.
+fn has_title(rows: &[Row], options: &Options) -> bool {
+    let [first, later @ ..] = rows else {
+        return false;
+    };
+    let is_size = first.len == 1 && first.integer(0).is_some();
+    let is_header = first.integer(0).is_none()
+        && !later.is_empty()
+        && later.iter().all(|row| row.integer(0).is_some());
+    let vertices = IdCounts::of(later.iter().flat_map(|row| row.cells_from(0)));
+    let is_stranger = !first.cells_from(0).any(|cell| vertices.contains(cell));
+    let is_named = first.cells_from(1).any(|cell| {
+        ["neighb", "adjacen", "friends", "targets"]
+            .iter()
+            .any(|word| cell.to_lowercase().contains(word))
+    });
+    options.header.unwrap_or(
+        is_size || is_header || is_stranger && (is_named || usual_ends(&first.cells).is_some()),
+    )
+}
+
+/// The rows of an adjacency list, if they have its shape: one for each vertex, of varied length.
+fn list_rows<'a>(head: &'a Head, options: &Options) -> Option<&'a [Row]> {
+    let first = head.sample.first().filter(|_| lengths(&head.sample) >= 3)?;
+    if first.len >= 3 && usual_ends(&first.cells).is_some() && has_title(&head.sample, options) {
+        return None;
+    }
+    let rows = &head.sample[has_title(&head.sample, options).into()..];
+    let has_list_shape = rows.len() >= 3
+        && rows.iter().filter(|row| row.len >= 3).count() >= 2
+        && lengths(rows) >= 3
+        && are_distinct(rows.iter().map(|row| row.cell(0)));
+    has_list_shape.then_some(rows)
+}
+
+/// Whether the later cells of the rows are vertices, and not weights or words.
+fn list_vertices(rows: &[Row], is_whole: bool) -> bool {
+    let is_clean = |cell: &str| !["", "->", ":"].contains(&cell) && !cell.ends_with(',');
+    let with_repeats = rows.iter().filter(|row| !are_distinct(row.cells_from(1))).count();
+    if 5 * with_repeats > rows.len() || !rows.iter().all(|row| row.cells_from(0).all(is_clean)) {
+        return false;
+    }
+    let firsts = IdCounts::of(rows.iter().map(|row| row.cell(0)));
+    let first_two = IdCounts::of(rows.iter().flat_map(|row| row.cells_from(0).take(2)));
+    let neighbours = IdCounts::of(rows.iter().flat_map(|row| row.cells_from(1)));
+    let later = IdCounts::of(rows.iter().flat_map(|row| row.cells_from(2)));
+    // The first rows of a large graph name few of their neighbours again.
+    let one_in = if is_whole { 4 } else { 50 };
+    let recur = one_in * later.shared(&first_two) >= later.distinct();
+    if are_integers(rows) {
+        return recur || lengths(rows) >= 6;
+    }
+    let numbers = |index| rows.iter().filter(|row| row.is_number(index)).count();
+    let has_weights = numbers(0) == 0 && numbers(2) > 0;
+    !has_weights && recur && one_in * firsts.shared(&neighbours) >= firsts.distinct()
+}
+
+/// How an adjacency list is written.
+pub(crate) struct Lists {
+    pub separator: Separator,
+    pub first_line: u64,
+}
+
+/// Finds an adjacency list. If the rows are `known` to be one, finds only how it is written.
+pub(crate) fn find_adjacency(
+    opening: &Opening,
+    separator: Option<Separator>,
+    options: &Options,
+    known: bool,
+) -> Result<Option<Lists>, Error> {
+    let all = || SEPARATORS.into_iter().chain(LIST_SEPARATORS);
+    let candidates: Vec<_> = separator.map_or_else(|| all().collect(), |given| vec![given]);
+    let lists = |head: &Head| {
+        let title = head.sample.first().filter(|_| has_title(&head.sample, options));
+        Lists { separator: head.separator, first_line: title.map_or(0, |row| row.line + 1) }
+    };
+    let mut fallback = None;
+    for &separator in &candidates {
+        let first_rows = opening.split_first(separator)?;
+        if list_rows(&first_rows, options).is_some() {
+            let head = opening.split_all(separator)?;
+            if list_rows(&head, options).is_some_and(|rows| list_vertices(rows, head.is_whole)) {
+                return Ok(Some(lists(&head)));
+            }
+        }
+        let later = first_rows.sample.get(1..).unwrap_or_default();
+        let splits = first_rows.sample.iter().any(|row| row.len >= 2);
+        let has_marks =
+            first_rows.sample.iter().any(|row| row.cell(0).ends_with(':') || row.cell(1) == "->");
+        let rank = (
+            splits && are_integers(later),
+            splits && !has_marks,
+            separator == Separator::Blanks && !splits,
+        );
+        if known && fallback.as_ref().is_none_or(|&(best, _)| rank > best) {
+            fallback = Some((rank, lists(&first_rows)));
+        }
+    }
+    Ok(fallback.map(|(_, lists)| lists))
+}
+
+/// Whether the rows are SIF. One in which every row is a single edge also reads well as an edge
+/// list, so it is taken as SIF only if the name of the file `suggests` so.
+pub(crate) fn is_sif(rows: &[Row], suggests: bool) -> bool {
+    let Some(first) = rows.first() else {
+        return false;
+    };
+    let is_header = first.len >= 3
+        && (are_paired(&first.cells, 0, 2) || usual_ends(&first.cells).is_some())
+        && !rows[1..].iter().any(|row| row.cell(1) == first.cell(1))
+        && first.cell(0).len() >= 4
+        && !first.cell(0).contains(|c: char| c.is_ascii_digit());
+    if is_header || rows.iter().any(|row| row.len == 2) || !suggests && lengths(rows) < 2 {
+        return false;
+    }
+    let ends = IdCounts::of(rows.iter().flat_map(|row| [row.cell(0), row.cell(2)]));
+    let later = IdCounts::of(rows.iter().flat_map(|row| row.cells_from(3)));
+    let lists_vertices = 4 * later.shared(&ends) >= later.distinct();
+    if suggests {
+        return lists_vertices || lengths(rows) >= 3;
+    }
+    let relations = Profile::of(rows, 1);
+    let has_labels = relations.nature == Nature::Text && relations.has_few_values();
+    let are_words = rows.iter().any(|row| row.len == 1) || later.distinct() >= 3;
+    let sources = IdCounts::of(rows.iter().map(|row| row.cell(0)));
+    let targets = IdCounts::of(rows.iter().flat_map(|row| row.cells_from(2)));
+    has_labels
+        && are_words
+        && lists_vertices
+        && relations.counts.shared(&ends) == 0
+        && sources.shared(&targets) >= 2
+}
+
+/// Two rows that may be the sources and the targets.
+pub(crate) struct TwoRows {
+    pub first_line: u64,
+    pub has_row_labels: bool,
+    /// Whether they are too long to be two edges with further columns.
+    pub is_clear: bool,
+}
+
+pub(crate) fn find_two_rows(rows: &[Row], is_whole: bool) -> Option<TwoRows> {
+    let (header, [sources, targets]) = rows.split_last_chunk()?;
+    let has_corner = match header {
+        [] => false,
+        [header] => {
+            let has_corner = header.cell(0).is_empty();
+            count_up(header.cells_from(has_corner.into())).then_some(has_corner)?
+        }
+        _ => return None,
+    };
+    let is_label = |row: &Row| row.integer(0).is_none() && row.integer(1).is_some();
+    let has_row_labels = has_corner || is_label(sources) && is_label(targets);
+    let first = usize::from(has_row_labels);
+    let edges = sources.cells.len().saturating_sub(first);
+    let integers = |row: &Row| row.cells_from(first).map(integer).collect::<Option<Vec<_>>>();
+    let numbers = integers(sources).zip(integers(targets));
+    let has_numbers = |row: &Row| (first..row.cells.len()).any(|index| row.is_number(index));
+    let are_ids = numbers.is_some() || !has_numbers(sources) && !has_numbers(targets);
+    let pairs = sources.cells_from(first).zip(targets.cells_from(first));
+    let loops = pairs.filter(|(source, target)| source == target).count();
+    if !is_whole || sources.len != targets.len || edges < 3 || !are_ids || 5 * loops > edges {
+        return None;
+    }
+    let ids = |row: &Row| IdCounts::of(row.cells_from(first));
+    let shared = ids(sources).shared(&ids(targets));
+    let is_clear = edges >= 6 && 4 * shared >= ids(sources).distinct().max(8)
+        || edges >= 20 && numbers.is_some();
+    (is_clear || shared >= 2 || edges >= 6 && numbers.is_some()).then_some(TwoRows {
+        first_line: sources.line,
+        has_row_labels,
+        is_clear,
+    })
+}
+
+/// The warning for two rows that were read as two edges.
+pub(crate) fn edge_index_doubt(rows: &[Row], is_whole: bool) -> Option<String> {
+    find_two_rows(rows, is_whole).filter(|_| rows.len() == 2).map(|_| {
+        "the two rows were read as two edges: if they are the sources and the targets, transpose \
+         them or pass --format edge-index (format=\"edge-index\"), and otherwise --format edges"
+            .into()
+    })
+}

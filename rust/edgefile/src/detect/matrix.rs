@@ -1,0 +1,194 @@
+//! Recognises dense adjacency matrices.
+
+use crate::Kind;
+use crate::detect::evidence::{IdCounts, are_distinct};
+use crate::detect::head::Row;
+use crate::detect::names::usual_ends;
+use crate::formats::matrix::entry;
+
+/// How the rows of a dense matrix are laid out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct MatrixPlan {
+    /// Whether the first row has the labels of the columns.
+    pub has_header: bool,
+    /// Whether each row starts with its label.
+    pub has_row_labels: bool,
+    /// The number of entries in a row.
+    pub columns: usize,
+    /// Whether row i and column i are one vertex, so that there must be as many of each.
+    pub is_square: bool,
+    /// Whether rows and columns are separate sets of vertices.
+    pub kind: Kind,
+    /// Whether they were taken for one set only because they have some numbers in common.
+    pub may_be_bipartite: bool,
+}
+
+impl MatrixPlan {
+    pub(crate) fn doubt(&self) -> Option<String> {
+        self.may_be_bipartite.then(|| {
+            "the matrix has other labels for its rows than for its columns, and equal numbers were \
+             read as one vertex: if they are two sets, pass --bipartite (bipartite=True)"
+                .into()
+        })
+    }
+}
+
+/// The rows under one assumption about labels.
+struct Attempt<'a> {
+    column_labels: Option<&'a [String]>,
+    row_labels: Option<Vec<&'a str>>,
+    /// The first entries of each row. Those that are left out at the end of a row are zero.
+    values: Vec<Vec<f64>>,
+    columns: usize,
+    is_whole: bool,
+}
+
+/// Whether the labels are 0, 1, 2 ... or 1, 2, 3 ...
+pub(crate) fn count_up<'a>(labels: impl Iterator<Item = &'a str> + Clone) -> bool {
+    (0..2)
+        .any(|first| labels.clone().zip(first..).all(|(label, n)| label.parse() == Ok::<u64, _>(n)))
+}
+
+fn are_words<'a>(mut labels: impl Iterator<Item = &'a str>) -> bool {
+    labels.all(|label| entry(label.as_bytes()).is_none() || label.eq_ignore_ascii_case("na"))
+}
+
+impl<'a> Attempt<'a> {
+    fn new(
+        rows: &'a [Row],
+        has_header: bool,
+        has_row_labels: bool,
+        is_whole: bool,
+    ) -> Option<Self> {
+        let (header, data) = rows.split_at_checked(has_header.into())?;
+        let first = usize::from(has_row_labels);
+        let mut columns = data.iter().map(|row| row.len).max()?.checked_sub(first)?;
+        let mut column_labels = None;
+        if let [header] = header {
+            // Above the labels of the rows there is a word, a gap or nothing at all.
+            let is_corner = header.cell(0).is_empty() || are_words(header.cells_from(0).take(1));
+            let corner = usize::from(has_row_labels && header.len > columns && is_corner);
+            if header.len - corner < columns
+                || has_row_labels && corner == 0 && header.len > columns
+            {
+                return None;
+            }
+            columns = header.len - corner;
+            column_labels = Some(&header.cells[corner..]);
+        }
+        let values = |row: &Row| row.cells_from(first).map(|cell| entry(cell.as_bytes())).collect();
+        let values = data.iter().map(values).collect::<Option<_>>()?;
+        let row_labels = has_row_labels.then(|| data.iter().map(|row| row.cell(0)).collect());
+        Some(Self { column_labels, row_labels, values, columns, is_whole })
+    }
+
+    fn value(&self, row: usize, column: usize) -> f64 {
+        self.values[row].get(column).copied().unwrap_or(0.0)
+    }
+
+    fn may_be_square(&self) -> bool {
+        self.values.len() == self.columns || !self.is_whole && self.values.len() < self.columns
+    }
+
+    fn has_only_bits(&self) -> bool {
+        self.values.iter().flatten().all(|&value| value == 0.0 || value == 1.0)
+    }
+
+    /// Whether most entries are zero, also where the ids of an edge list would be.
+    fn is_sparse(&self) -> bool {
+        let rows = self.values.len();
+        let filled = self.values.iter().flatten().filter(|&&value| value != 0.0).count();
+        let zeros = |column| (0..rows).filter(|&row| self.value(row, column) == 0.0).count();
+        2 * filled <= rows.saturating_mul(self.columns) && 5 * zeros(0).min(zeros(1)) >= 2 * rows
+    }
+
+    /// Whether the entries of a square are unlike a few edges with a few more columns.
+    fn has_matrix_values(&self) -> bool {
+        let seen = self.values.len();
+        let has_diagonal = |value| (0..seen).all(|i| self.value(i, i) == value);
+        let is_symmetric = (0..seen).all(|i| (0..i).all(|j| self.value(i, j) == self.value(j, i)));
+        seen >= 3
+            && (self.has_only_bits()
+                || is_symmetric && (has_diagonal(0.0) || has_diagonal(1.0) || seen >= 4)
+                || seen >= 4 && has_diagonal(0.0)
+                || self.columns >= 5 && self.is_sparse())
+    }
+
+    fn is_clearly_a_matrix(&self) -> bool {
+        let across = || self.column_labels.into_iter().flatten().map(String::as_str);
+        let down = || self.row_labels.iter().flatten().copied();
+        if !are_distinct(across()) || !are_distinct(down()) || self.columns < 2 {
+            return false;
+        }
+        if self.column_labels.is_some() && self.row_labels.is_some() {
+            if self.may_be_square() && across().zip(down()).all(|(a, b)| a == b) {
+                return are_words(down()) || self.values.len() >= 6 || self.has_matrix_values();
+            }
+            let is_large = self.columns >= 3 && self.values.len() >= 3;
+            return is_large && (self.has_only_bits() || self.is_sparse());
+        }
+        let are_labels =
+            (are_words(across()) || count_up(across())) && (are_words(down()) || count_up(down()));
+        let is_tall = self.row_labels.is_none() && self.columns >= 3 && self.values.len() >= 5;
+        are_labels
+            && (self.may_be_square() && self.has_matrix_values() || is_tall && self.has_only_bits())
+    }
+
+    fn plan(&self, is_bipartite: bool) -> MatrixPlan {
+        let mut plan = MatrixPlan {
+            has_header: self.column_labels.is_some(),
+            has_row_labels: self.row_labels.is_some(),
+            columns: self.columns,
+            is_square: self.may_be_square() && !is_bipartite,
+            kind: Kind::Pairs,
+            may_be_bipartite: false,
+        };
+        let mut has_one_set = plan.is_square;
+        if let (Some(across), Some(down)) = (self.column_labels, &self.row_labels) {
+            let (across, down) = (across.iter().map(String::as_str), down.iter().copied());
+            let shared = IdCounts::of(down.clone()).shared(&IdCounts::of(across.clone()));
+            plan.is_square &= shared == self.values.len();
+            has_one_set =
+                plan.is_square || shared > 0 && !(count_up(across) && count_up(down.clone()));
+            plan.may_be_bipartite =
+                has_one_set && !plan.is_square && !is_bipartite && !are_words(down);
+        }
+        if !has_one_set {
+            plan.kind = Kind::Bipartite;
+        }
+        plan
+    }
+}
+
+/// What is known about a possible matrix besides its rows.
+#[derive(Clone, Copy)]
+pub(crate) struct Known {
+    pub has_header: Option<bool>,
+    /// Whether there are no more rows.
+    pub is_whole: bool,
+    pub is_bipartite: bool,
+    /// Whether the user says that it is a matrix.
+    pub is_matrix: bool,
+}
+
+pub(crate) fn find_matrix(rows: &[Row], known: Known) -> Option<MatrixPlan> {
+    let first = rows.first()?;
+    if !known.is_matrix
+        && (rows.iter().all(|row| row.len < 3)
+            || usual_ends(&first.cells).is_some() && first.len < 8)
+    {
+        return None;
+    }
+    let attempt = |(has_header, has_row_labels): (bool, bool)| {
+        let is_allowed = known.has_header.is_none_or(|told| told == has_header);
+        is_allowed.then(|| Attempt::new(rows, has_header, has_row_labels, known.is_whole))?
+    };
+    let mut attempts = [(true, true), (false, false), (true, false), (false, true)].into_iter();
+    let clear = attempts.find_map(|labels| attempt(labels).filter(Attempt::is_clearly_a_matrix));
+    let with_fewest_labels = || {
+        let has_corner = first.cell(0).is_empty().then_some((true, true));
+        let rest = [(false, false), (false, true), (true, false), (true, true)];
+        has_corner.into_iter().chain(rest).filter(|_| known.is_matrix).find_map(attempt)
+    };
+    Some(clear.or_else(with_fewest_labels)?.plan(known.is_bipartite))
+}

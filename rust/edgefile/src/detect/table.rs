@@ -1,0 +1,70 @@
+//! Judges a data frame as a file would be judged, from its first rows written out as text.
+
+use crate::detect::head::Row;
+use crate::detect::lists::{edge_index_doubt, find_two_rows};
+use crate::detect::matrix::{Known, find_matrix};
+use crate::detect::names::usual_ends;
+use crate::detect::roles::assign_roles;
+use crate::{Format, MatrixPlan, Options, Roles};
+
+/// What the rows of a table are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TableShape {
+    /// An edge in each row.
+    Edges(Roles),
+    /// A dense matrix.
+    Matrix(MatrixPlan),
+    /// A row of sources and a row of targets.
+    EdgeIndex {
+        /// Whether the first column only labels the two rows.
+        has_row_labels: bool,
+    },
+}
+
+/// How to read a table, and what there is to doubt about that.
+pub struct TableReading {
+    /// What the rows are.
+    pub shape: TableShape,
+    /// Signs that the table may mean something else.
+    pub warnings: Vec<String>,
+}
+
+/// Judges a table from the `names` of its columns and its first `rows`, which may be none.
+/// `options.header` is false if the names only count the columns.
+pub fn judge_table(
+    names: Vec<String>,
+    rows: Vec<Vec<String>>,
+    is_whole: bool,
+    options: &Options,
+) -> Result<TableReading, String> {
+    let all = std::iter::once(names.clone()).chain(rows);
+    let all: Vec<_> = (0..).zip(all).map(|(line, cells)| Row::new(line, cells)).collect();
+    let (rows, mut warnings) = (&all[1..], Vec::new());
+    let may_be = |format| options.format.map_or(options.leaves_shape_open(), |told| told == format);
+
+    let has_header = options.header != Some(false);
+    let known = Known {
+        has_header: Some(has_header),
+        is_whole,
+        is_bipartite: options.bipartite,
+        is_matrix: options.format == Some(Format::Matrix),
+    };
+    if may_be(Format::Matrix)
+        && let Some(plan) = find_matrix(if has_header { &all } else { rows }, known)
+    {
+        warnings.extend(plan.doubt());
+        return Ok(TableReading { shape: TableShape::Matrix(plan), warnings });
+    }
+    if may_be(Format::EdgeIndex) && rows.len() == 2 {
+        let found = find_two_rows(rows, is_whole);
+        if found.as_ref().is_some_and(|found| found.is_clear) || options.format.is_some() {
+            let has_row_labels = found.is_some_and(|found| found.has_row_labels);
+            return Ok(TableReading { shape: TableShape::EdgeIndex { has_row_labels }, warnings });
+        }
+        if usual_ends(&names).is_none() {
+            warnings.extend(edge_index_doubt(rows, is_whole));
+        }
+    }
+    let roles = assign_roles(&names, rows, options, &mut warnings)?;
+    Ok(TableReading { shape: TableShape::Edges(roles), warnings })
+}

@@ -1,0 +1,108 @@
+//! Turns the cells of any format into ids, and keeps what the caller wants to know of their texts.
+
+use std::collections::{HashSet, TryReserveError};
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::error::Fault;
+use crate::id::{Spelling, id_of, spell, spell_as_written};
+use crate::{Names, Options, Summary};
+
+const MAX_SPELLINGS: usize = 1 << 15;
+const MAX_SPELLING_BYTES: usize = 256;
+/// The search for new spellings stops after this many ids, so that it costs a long file nothing.
+const MAX_LOOKS: usize = 1 << 18;
+
+pub(crate) struct Vertices {
+    as_written: bool,
+    keeps_names: bool,
+    has_text_ids: bool,
+    /// Integers are usually padded with zeros to this many digits.
+    pub digits: usize,
+    /// The usual integers that are still to be kept as spellings, for odd ones to be compared with.
+    usual_wanted: usize,
+    looks_left: usize,
+    has_odd_spellings: bool,
+    seen: HashSet<u64>,
+    spellings: Names,
+}
+
+impl Vertices {
+    pub fn new(options: &Options) -> Self {
+        let looks_left = if options.keeps_spellings { MAX_LOOKS } else { 0 };
+        Self {
+            as_written: options.ids_as_written,
+            keeps_names: options.keeps_names,
+            has_text_ids: false,
+            digits: 1,
+            usual_wanted: options.lookahead.saturating_mul(2).min(looks_left),
+            looks_left,
+            has_odd_spellings: false,
+            seen: HashSet::new(),
+            spellings: Names::default(),
+        }
+    }
+
+    /// Whether integers with the usual number of digits may now be read without being shown here.
+    pub fn allows_shortcut(&self) -> bool {
+        self.usual_wanted == 0 && !self.as_written
+    }
+
+    pub fn spell(&self, text: &[u8]) -> Spelling {
+        if self.as_written { spell_as_written(text) } else { spell(text) }
+    }
+
+    pub fn read(&mut self, text: &[u8], names: &mut Names) -> Result<u64, Fault> {
+        self.read_spelled(text, self.spell(text), names)
+    }
+
+    pub fn read_spelled(
+        &mut self,
+        text: &[u8],
+        spelling: Spelling,
+        names: &mut Names,
+    ) -> Result<u64, Fault> {
+        let id = id_of(text, spelling).map_err(|error| error.to_string())?;
+        if !matches!(spelling, Spelling::Integer(_)) {
+            if text.iter().any(|&byte| byte.is_ascii_control() && byte != b'\t') {
+                return Err("an id holds a control character".into());
+            }
+            self.has_text_ids = true;
+            if self.keeps_names {
+                names.push(id, text)?;
+            }
+        }
+        if self.looks_left > 0 {
+            self.note_spelling(id, text)?;
+        }
+        Ok(id)
+    }
+
+    fn note_spelling(&mut self, id: u64, text: &[u8]) -> Result<(), TryReserveError> {
+        let is_usual = match text {
+            [b'+' | b'-', digits @ ..] => digits.iter().all(u8::is_ascii_digit),
+            _ if text.len() > self.digits && text[0] == b'0' => false,
+            _ => text.len() >= self.digits && text.iter().all(u8::is_ascii_digit),
+        };
+        if is_usual && self.usual_wanted == 0 {
+            return Ok(());
+        }
+        self.usual_wanted = self.usual_wanted.saturating_sub(1);
+        self.looks_left -= 1;
+        self.has_odd_spellings |= !is_usual || self.digits > 1;
+        if text.len() <= MAX_SPELLING_BYTES && self.seen.len() < MAX_SPELLINGS {
+            self.seen.try_reserve(1)?;
+            if self.seen.insert(xxh3_64(text)) {
+                self.spellings.push(id, text)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn finish(&mut self, summary: &mut Summary) {
+        summary.has_text_ids = self.has_text_ids;
+        if self.has_odd_spellings {
+            summary.spellings = std::mem::take(&mut self.spellings);
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! Allocation that fails with an error, and never ends the process.
+
+use std::collections::TryReserveError;
+
+/// Small allocations cannot fail gently, so every large one must leave this much for them.
+const SPARE_BYTES: usize = 1 << 20;
+const LARGE_BYTES: usize = 32 << 10;
+
+/// Fails unless `bytes`, and some to spare, can be had now.
+pub fn ensure_headroom(bytes: usize) -> Result<(), TryReserveError> {
+    let mut probe = Vec::<u8>::new();
+    probe.try_reserve_exact(bytes.saturating_add(SPARE_BYTES))?;
+    std::hint::black_box(&probe);
+    Ok(())
+}
+
+/// Growing a vector without the risk of an abort, now or in the next small allocation.
+pub trait Room {
+    /// Makes sure that `more` items can be added without allocating.
+    fn make_room(&mut self, more: usize) -> Result<(), TryReserveError>;
+}
+
+impl<T> Room for Vec<T> {
+    #[inline]
+    fn make_room(&mut self, more: usize) -> Result<(), TryReserveError> {
+        if self.capacity() - self.len() >= more { Ok(()) } else { grow(self, more) }
+    }
+}
+
+#[cold]
+fn grow<T>(vector: &mut Vec<T>, more: usize) -> Result<(), TryReserveError> {
+    vector.try_reserve(more)?;
+    if vector.capacity() * size_of::<T>() >= LARGE_BYTES { ensure_headroom(0) } else { Ok(()) }
+}
