@@ -5,6 +5,7 @@ use motifsketch_core::{Error, runtime};
 use pyo3::prelude::*;
 
 use crate::errors::OrRaise;
+use crate::supervise::check_spare;
 
 #[pyclass(frozen, from_py_object, module = "motifsketch._native")]
 #[derive(Clone, Copy)]
@@ -28,8 +29,10 @@ impl Machine {
 
 /// The instruction sets that this processor can run, fastest first.
 #[pyfunction]
-fn simd_paths() -> Vec<&'static str> {
-    Simd::available().into_iter().map(Simd::name).collect()
+fn simd_paths() -> PyResult<Vec<&'static str>> {
+    // Whatever makes or opens a sketch asks this first.
+    check_spare()?;
+    Ok(Simd::available().into_iter().map(Simd::name).collect())
 }
 
 #[pyfunction]

@@ -72,6 +72,7 @@ macro_rules! sketch_class {
             }
 
             fn draft(&self, py: Python) -> PyResult<Self> {
+                $crate::supervise::check_spare()?;
                 Ok(Self::holding(self.shared.peek(py, Sketch::draft).or_raise()?, self.machine))
             }
 
@@ -85,8 +86,9 @@ macro_rules! sketch_class {
             }
 
             /// The state is shared until either sketch changes.
-            fn copy(&self, py: Python) -> Self {
-                Self::holding(self.shared.snapshot(py), self.machine)
+            fn copy(&self, py: Python) -> PyResult<Self> {
+                $crate::supervise::check_spare()?;
+                Ok(Self::holding(self.shared.snapshot(py), self.machine))
             }
 
             /// A copy for readers that must all see the same edges.
@@ -95,6 +97,7 @@ macro_rules! sketch_class {
             }
 
             fn empty_like(&self, py: Python) -> PyResult<Self> {
+                $crate::supervise::check_spare()?;
                 Ok(Self::holding(self.shared.peek(py, Sketch::empty_like).or_raise()?, self.machine))
             }
 

@@ -1,13 +1,12 @@
 //! Growing and reading byte strings, without an abort or a panic.
 
-use crate::{Error, Result};
+use crate::Result;
+use crate::runtime::buffer;
 
 /// Makes room for `more` bytes.
 #[inline(always)]
 pub fn grow(bytes: &mut Vec<u8>, more: usize) -> Result<()> {
-    bytes
-        .try_reserve(more)
-        .map_err(|_| Error::Allocation("there is no memory for the sample's edges".into()))
+    buffer::reserve(bytes, more)
 }
 
 /// The bytes from `at` on, and zeros past the end.
