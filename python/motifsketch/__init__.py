@@ -26,6 +26,7 @@ from motifsketch.errors import (
 )
 from motifsketch.estimate import Estimate, Estimates
 from motifsketch.exact import exact_count
+from motifsketch.inspection import Inspection, inspect
 from motifsketch.kmss import KmssSketcher
 from motifsketch.pattern import Pattern
 from motifsketch.planning import Plan, plan
@@ -43,6 +44,7 @@ __all__ = [
     "InputError",
     "InputTypeError",
     "InputWarning",
+    "Inspection",
     "KmssSketcher",
     "MismatchError",
     "MissingExtraError",
@@ -56,5 +58,6 @@ __all__ = [
     "__version__",
     "count",
     "exact_count",
+    "inspect",
     "plan",
 ]

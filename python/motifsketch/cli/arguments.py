@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 
 from motifsketch import __version__
 from motifsketch.cli import commands
+from motifsketch.cli.inspect import add_inspect_flags, inspect
 from motifsketch.cli.reading import add_reading_flags
 
 _EXAMPLES = {
@@ -18,6 +19,7 @@ _EXAMPLES = {
         "count payments.csv --source payer --target payee -p directed_cycle3",
         "count - --sign-column 3 --every 100000 < changes.fifo",
     ],
+    "inspect": ["inspect payments.csv"],
     "sketch": ["sketch monday.tsv -o monday.sketch"],
     "merge": ["merge monday.sketch tuesday.sketch -o week.sketch"],
     "estimate": ["estimate week.sketch -p cycle4"],
@@ -68,6 +70,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     command(
         commands.sketch, "save a sketch of edge files", _pattern, _output, add_reading_flags, _size
     )
+    command(inspect, "show how edge files would be read", add_inspect_flags, _json)
     command(commands.merge, "add up sketches", _sketches, _output)
     command(
         commands.estimate, "estimate pattern counts from sketches", _sketches, _pattern, _answer
