@@ -3,14 +3,15 @@
 //! Its lock is taken only away from the interpreter. So no thread holds two locks, or holds one
 //! while it waits for the interpreter.
 
+mod fork;
+
 use std::sync::Arc;
 
+pub use fork::register;
 use motifsketch_core::Result;
-use motifsketch_core::runtime::fork;
 use motifsketch_core::runtime::shared::{Locked, SharedCell};
 use motifsketch_core::sketch::Sketch;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
 
 use crate::errors::OrRaise;
 use crate::supervise::check_spare;
@@ -68,31 +69,4 @@ impl<S: Sketch> Shared<S> {
     pub fn commit(&self, py: Python, draft: &S) -> PyResult<()> {
         self.change_unless(py, |_| Ok(None::<()>), |ours| ours.commit(draft)).map(drop)
     }
-}
-
-#[pyfunction]
-fn before_fork(py: Python) {
-    py.detach(fork::before);
-}
-
-#[pyfunction]
-fn after_fork_in_parent() {
-    fork::after_in_parent();
-}
-
-#[pyfunction]
-fn after_fork_in_child() {
-    fork::after_in_child();
-}
-
-/// Registers the hooks for forks, where the system has them.
-pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
-    let Some(register) = module.py().import("os")?.getattr_opt("register_at_fork")? else {
-        return Ok(());
-    };
-    let hooks = PyDict::new(module.py());
-    hooks.set_item("before", wrap_pyfunction!(before_fork, module)?)?;
-    hooks.set_item("after_in_parent", wrap_pyfunction!(after_fork_in_parent, module)?)?;
-    hooks.set_item("after_in_child", wrap_pyfunction!(after_fork_in_child, module)?)?;
-    register.call((), Some(&hooks)).map(drop)
 }
