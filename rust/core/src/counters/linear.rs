@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use super::tokens::{read_counters, write_counters};
-use crate::codec::{Reader, Writer};
-use crate::counters::store::{Cell, Counters};
+use crate::counters::state::{State, Tallies};
+use crate::counters::store::Counters;
 use crate::input::Batch;
 use crate::runtime::Machine;
 use crate::runtime::control::Control;
@@ -16,65 +15,6 @@ use crate::{Error, Result};
 const STEPS_PER_ROUND: usize = 1 << 24;
 /// Steps that take a few hundredths of a second.
 const STEPS_IN_A_MOMENT: usize = 1 << 22;
-
-/// Net counts: insertions minus deletions.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Tallies {
-    /// Edges, without self-loops.
-    pub edges: i64,
-    /// Self-loops, which reach no counter.
-    pub self_loops: i64,
-    /// Edges whose ends share a color in the first bank of the first replica.
-    pub monochrome: i64,
-    /// With symmetric input, a checksum of the edges that were listed one way only.
-    pub asymmetry: i64,
-}
-
-impl Tallies {
-    fn to_array(self) -> [i64; 4] {
-        [self.edges, self.self_loops, self.monochrome, self.asymmetry]
-    }
-
-    fn from_array([edges, self_loops, monochrome, asymmetry]: [i64; 4]) -> Self {
-        Self { edges, self_loops, monochrome, asymmetry }
-    }
-
-    /// The sum or difference, and whether a count passed 64 bits. The checksum may wrap.
-    fn combine(self, other: Self, subtract: bool) -> (Self, bool) {
-        let (ours, theirs) = (self.to_array(), other.to_array());
-        let results: [_; 4] = std::array::from_fn(|i| ours[i].combine(theirs[i], subtract));
-        let wrapped = results[..3].iter().any(|&(_, wrapped)| wrapped);
-        (Self::from_array(results.map(|(result, _)| result)), wrapped)
-    }
-
-    pub(crate) fn add_within_headroom(&mut self, other: &Self) {
-        *self = self.combine(*other, false).0;
-    }
-}
-
-/// The content of a sketch.
-#[derive(PartialEq)]
-pub struct State {
-    pub(crate) counters: Counters,
-    pub(crate) tallies: Tallies,
-}
-
-impl State {
-    pub(crate) fn new(counters: Counters) -> Self {
-        Self { counters, tallies: Tallies::default() }
-    }
-
-    pub(crate) fn write(&self, out: &mut Writer) -> Result<()> {
-        self.tallies.to_array().into_iter().for_each(|tally| out.u64(tally as u64));
-        write_counters(out, &self.counters)
-    }
-
-    pub(crate) fn read(mut input: Reader, counters: usize, max_bytes: usize) -> Result<Self> {
-        let tallies = [input.u64()?, input.u64()?, input.u64()?, input.u64()?];
-        let tallies = Tallies::from_array(tallies.map(|tally| tally as i64));
-        Ok(Self { counters: read_counters(input, counters, max_bytes)?, tallies })
-    }
-}
 
 /// The parts in which the two algorithms differ. The rest of [`Sketch`] follows from them.
 pub trait Linear: Sized + Send + Sync {
@@ -176,7 +116,7 @@ impl<L: Linear> Sketch for L {
         Ok(self)
     }
 
-    /// Other batches take a moment, or little longer than committing a draft would.
+    /// Committing a draft is a pass over all counters, so a large sketch waits for a longer batch.
     fn is_long(&self, batch: &Batch) -> bool {
         let steps = (self.state().counters.len() / 4).clamp(STEPS_IN_A_MOMENT, 2 * STEPS_PER_ROUND);
         batch.len() > self.rows_per(steps)

@@ -21,6 +21,7 @@ pub mod parameters;
 pub mod repeats;
 pub mod sizing_cost;
 mod sketch;
+mod state;
 mod store;
 mod tokens;
 mod update;

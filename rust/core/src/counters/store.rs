@@ -1,9 +1,11 @@
 //! Exact signed counters that take one byte each while they are small.
 //!
-//! A counter's value is its cell plus its spill, if it has one. A cell that would overflow moves
-//! to the spills, and when there are many spills all cells widen. Nothing saturates, and the sum
-//! of the two parts never wraps, because [`Counters::bound`] is checked before every change.
-//! A change cannot be undone half way, so the memory for its spills is checked beforehand too.
+//! A counter is its *base*, a small integer in an array, plus its *spill*, if it has one in a map.
+//! What would overflow a base is spilled, and when there are many spills all bases widen.
+//!
+//! Nothing saturates, and the sum of the two parts never wraps, because [`Counters::bound`] is
+//! checked before every change. A change cannot be undone half way, so the memory for its spills is
+//! checked beforehand too.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -20,19 +22,19 @@ const BYTES_PER_SPILL: usize = 24;
 const ROOM_PER_SPILL: usize = 64;
 const CHUNK: usize = 256;
 
-/// An amount that did not fit in the cell at this index.
+/// An amount that did not fit in the base at this index.
 pub type Spill = (u32, i64);
 
-/// An integer type that cells can have.
-pub trait Cell: Pod + Eq + Send + Sync + From<i8> + Into<i64> + TryFrom<i64> {
+/// An integer type that bases can have.
+pub trait Base: Pod + Eq + Send + Sync + From<i8> + Into<i64> + TryFrom<i64> {
     fn plus(self, other: Self) -> Option<Self>;
     /// The wrapped sum or difference, and whether it wrapped. Unlike `plus`, this vectorises.
     fn combine(self, other: Self, subtract: bool) -> (Self, bool);
 }
 
-macro_rules! impl_cell {
-    ($($cell:ty),*) => {$(
-        impl Cell for $cell {
+macro_rules! impl_base {
+    ($($base:ty),*) => {$(
+        impl Base for $base {
             #[inline(always)]
             fn plus(self, other: Self) -> Option<Self> {
                 self.checked_add(other)
@@ -51,97 +53,97 @@ macro_rules! impl_cell {
         }
     )*};
 }
-impl_cell!(i8, i16, i32, i64);
+impl_base!(i8, i16, i32, i64);
 
-pub enum Cells {
+pub enum Bases {
     Bits8(Buffer<i8>),
     Bits16(Buffer<i16>),
     Bits32(Buffer<i32>),
     Bits64(Buffer<i64>),
 }
 
-/// Evaluates `$body` with `$cells` bound to the buffer, whatever its width.
-macro_rules! with_cells {
-    ($source:expr, $cells:ident => $body:expr) => {
+/// Evaluates `$body` with `$bases` bound to the buffer, whatever its width.
+macro_rules! with_bases {
+    ($source:expr, $bases:ident => $body:expr) => {
         match $source {
-            $crate::counters::store::Cells::Bits8($cells) => $body,
-            $crate::counters::store::Cells::Bits16($cells) => $body,
-            $crate::counters::store::Cells::Bits32($cells) => $body,
-            $crate::counters::store::Cells::Bits64($cells) => $body,
+            $crate::counters::store::Bases::Bits8($bases) => $body,
+            $crate::counters::store::Bases::Bits16($bases) => $body,
+            $crate::counters::store::Bases::Bits32($bases) => $body,
+            $crate::counters::store::Bases::Bits64($bases) => $body,
         }
     };
 }
-pub(crate) use with_cells;
+pub(crate) use with_bases;
 
 pub struct Counters {
     /// One more than `len`: updates that nobody will read go to the last, to avoid a branch.
-    pub cells: Cells,
+    pub bases: Bases,
     spills: BTreeMap<u32, i64>,
     len: usize,
-    /// No counter is larger than this in magnitude. Whoever changes `cells` raises it.
+    /// No counter is larger than this in magnitude. Whoever changes `bases` raises it.
     pub bound: u64,
 }
 
 impl Counters {
     pub fn new(len: usize) -> Result<Self> {
-        let cells = Cells::Bits8(Buffer::zeroed(len + 1)?);
-        Ok(Self { cells, spills: BTreeMap::new(), len, bound: 0 })
+        let bases = Bases::Bits8(Buffer::zeroed(len + 1)?);
+        Ok(Self { bases, spills: BTreeMap::new(), len, bound: 0 })
     }
 
     /// Counters that are 64 bits wide from the start, and so never spill.
     pub fn wide(len: usize) -> Result<Self> {
-        let cells = Cells::Bits64(Buffer::zeroed(len + 1)?);
-        Ok(Self { cells, spills: BTreeMap::new(), len, bound: 0 })
+        let bases = Bases::Bits64(Buffer::zeroed(len + 1)?);
+        Ok(Self { bases, spills: BTreeMap::new(), len, bound: 0 })
     }
 
     pub fn try_clone(&self) -> Result<Self> {
-        let cells = match &self.cells {
-            Cells::Bits8(cells) => Cells::Bits8(cells.try_clone()?),
-            Cells::Bits16(cells) => Cells::Bits16(cells.try_clone()?),
-            Cells::Bits32(cells) => Cells::Bits32(cells.try_clone()?),
-            Cells::Bits64(cells) => Cells::Bits64(cells.try_clone()?),
+        let bases = match &self.bases {
+            Bases::Bits8(bases) => Bases::Bits8(bases.try_clone()?),
+            Bases::Bits16(bases) => Bases::Bits16(bases.try_clone()?),
+            Bases::Bits32(bases) => Bases::Bits32(bases.try_clone()?),
+            Bases::Bits64(bases) => Bases::Bits64(bases.try_clone()?),
         };
         make_room(self.spills.len() * ROOM_PER_SPILL)?;
-        Ok(Self { cells, spills: self.spills.clone(), ..*self })
+        Ok(Self { bases, spills: self.spills.clone(), ..*self })
     }
 
     pub fn len(&self) -> usize {
         self.len
     }
 
-    pub fn cell_bytes(&self) -> usize {
-        with_cells!(&self.cells, cells => size_of_val(&cells[..self.len]))
+    pub fn base_bytes(&self) -> usize {
+        with_bases!(&self.bases, bases => size_of_val(&bases[..self.len]))
     }
 
     pub fn nbytes(&self) -> usize {
-        self.cell_bytes() + self.spills.len() * BYTES_PER_SPILL
+        self.base_bytes() + self.spills.len() * BYTES_PER_SPILL
     }
 
     /// The memory that `len` counters take if so many are wider than 8, 16 and 32 bits.
     pub fn bytes_for(len: usize, wider_than: [usize; 3]) -> usize {
-        let mut cell_bytes = len;
+        let mut base_bytes = len;
         for spills in wider_than {
-            if spills == 0 || !too_many_spills(1 << spills.ilog2(), cell_bytes) {
-                return cell_bytes + spills * BYTES_PER_SPILL;
+            if spills == 0 || !too_many_spills(1 << spills.ilog2(), base_bytes) {
+                return base_bytes + spills * BYTES_PER_SPILL;
             }
-            cell_bytes *= 2;
+            base_bytes *= 2;
         }
-        cell_bytes
+        base_bytes
     }
 
     /// The most memory that spills can take from so many changes.
     pub fn room_for(&self, changes: usize) -> usize {
-        let can_spill = !matches!(self.cells, Cells::Bits64(_));
+        let can_spill = !matches!(self.bases, Bases::Bits64(_));
         if can_spill { changes.saturating_mul(ROOM_PER_SPILL) } else { 0 }
     }
 
     /// Writes the counters from `first` on into `values`.
     pub fn read(&self, first: usize, values: &mut [i64]) {
-        fn widen<T: Cell>(cells: &[T], values: &mut [i64]) {
-            values.iter_mut().zip(cells).for_each(|(value, &cell)| *value = cell.into());
+        fn widen<T: Base>(bases: &[T], values: &mut [i64]) {
+            values.iter_mut().zip(bases).for_each(|(value, &base)| *value = base.into());
         }
         let range = first..first + values.len();
-        with_cells!(&self.cells, cells => widen(&cells[range.clone()], values));
+        with_bases!(&self.bases, bases => widen(&bases[range.clone()], values));
         for (index, spill) in self.spills_in(range) {
             values[index - first] = values[index - first].wrapping_add(spill);
         }
@@ -149,16 +151,16 @@ impl Counters {
 
     /// Writes the runs of `len` counters that start at each of `firsts`, end to end.
     pub fn gather(&self, firsts: impl Iterator<Item = usize>, len: usize, out: &mut [f64]) {
-        fn convert<T: Cell>(cells: &[T], out: &mut [f64]) {
-            out.iter_mut().zip(cells).for_each(|(out, &cell)| *out = cell.into() as f64);
+        fn convert<T: Base>(bases: &[T], out: &mut [f64]) {
+            out.iter_mut().zip(bases).for_each(|(out, &base)| *out = base.into() as f64);
         }
-        with_cells!(&self.cells, cells => {
-            let cells = &cells[..];
+        with_bases!(&self.bases, bases => {
+            let bases = &bases[..];
             for (first, out) in firsts.zip(out.chunks_exact_mut(len)) {
-                convert(&cells[first..], out);
+                convert(&bases[first..], out);
                 if !self.spills.is_empty() {
                     for (index, spill) in self.spills_in(first..first + len) {
-                        out[index - first] = spill.wrapping_add(value_of(cells[index])) as f64;
+                        out[index - first] = spill.wrapping_add(value_of(bases[index])) as f64;
                     }
                 }
             }
@@ -169,7 +171,7 @@ impl Counters {
         if self.spills_in(range.clone()).next().is_some() {
             return self.chunks(range).all(|values| values == [0; CHUNK]);
         }
-        let bytes: &[u8] = with_cells!(&self.cells, cells => bytemuck::cast_slice(&cells[range]));
+        let bytes: &[u8] = with_bases!(&self.bases, bases => bytemuck::cast_slice(&bases[range]));
         bytes.chunks(CHUNK).all(|chunk| chunk.iter().fold(0, |bits, byte| bits | byte) == 0)
     }
 
@@ -218,12 +220,12 @@ impl Counters {
     /// Adds `amount` to one counter. The caller keeps `bound` true.
     #[inline]
     pub fn add_at(&mut self, index: usize, amount: i64) {
-        if !with_cells!(&mut self.cells, cells => try_add(&mut cells[index], amount)) {
+        if !with_bases!(&mut self.bases, bases => try_add(&mut bases[index], amount)) {
             self.absorb([(index as u32, amount)]);
         }
     }
 
-    /// Takes the amounts that did not fit in their cells.
+    /// Takes the amounts that did not fit in their bases.
     pub fn absorb(&mut self, spills: impl IntoIterator<Item = Spill>) {
         for (index, amount) in spills {
             if index as usize == self.len {
@@ -231,12 +233,12 @@ impl Counters {
             }
             // Taking the spill back where it fits keeps deleted edges from holding memory.
             let total = self.spills.remove(&index).unwrap_or(0).wrapping_add(amount);
-            if !with_cells!(&mut self.cells, cells => try_add(&mut cells[index as usize], total)) {
+            if !with_bases!(&mut self.bases, bases => try_add(&mut bases[index as usize], total)) {
                 self.spills.insert(index, total);
                 // Checked at powers of two, so that a refused widening is not retried each time.
                 let count = self.spills.len();
-                if count.is_power_of_two() && too_many_spills(count, self.cell_bytes()) {
-                    // Without the memory for wider cells, the spills go on serving.
+                if count.is_power_of_two() && too_many_spills(count, self.base_bytes()) {
+                    // Without the memory for wider bases, the spills go on serving.
                     let _ = self.widen();
                 }
             }
@@ -262,11 +264,11 @@ impl Counters {
         for first in (0..self.len).step_by(CHUNK) {
             let range = first..self.len.min(first + CHUNK);
             let at = range.clone();
-            let fitted = match (&mut self.cells, &other.cells) {
-                (Cells::Bits8(a), Cells::Bits8(b)) => {
+            let fitted = match (&mut self.bases, &other.bases) {
+                (Bases::Bits8(a), Bases::Bits8(b)) => {
                     try_combine(&mut a[at.clone()], &b[at], subtract)
                 }
-                (Cells::Bits16(a), Cells::Bits16(b)) => {
+                (Bases::Bits16(a), Bases::Bits16(b)) => {
                     try_combine(&mut a[at.clone()], &b[at], subtract)
                 }
                 _ => false,
@@ -281,16 +283,16 @@ impl Counters {
         }
     }
 
-    /// Counts the spills that there would be, and widens the cells beforehand if those are many.
+    /// Counts the spills that there would be, and widens the bases beforehand if those are many.
     fn make_room_to_combine(&mut self, other: &Self, subtract: bool) -> Result<()> {
-        fn misfits<T: Cell>(_: &[T], values: impl Iterator<Item = i64>) -> usize {
+        fn misfits<T: Base>(_: &[T], values: impl Iterator<Item = i64>) -> usize {
             values.filter(|&value| T::try_from(value).is_err()).count()
         }
         loop {
             let pairs = self.chunks(0..self.len).flatten().zip(other.chunks(0..self.len).flatten());
             let results = pairs.map(|(ours, theirs)| ours.combine(theirs, subtract).0);
-            let spills = with_cells!(&self.cells, cells => misfits(cells, results));
-            if !too_many_spills(spills, self.cell_bytes()) {
+            let spills = with_bases!(&self.bases, bases => misfits(bases, results));
+            if !too_many_spills(spills, self.base_bytes()) {
                 return make_room(self.room_for(spills));
             }
             self.widen()?;
@@ -325,20 +327,20 @@ impl Counters {
         spills.map(|(&index, &spill)| (index as usize, spill))
     }
 
-    /// Doubles the cells' width.
+    /// Doubles the bases' width.
     fn widen(&mut self) -> Result<()> {
-        fn widened<Narrow: Cell, Wide: Cell + From<Narrow>>(
-            cells: &[Narrow],
+        fn widened<Narrow: Base, Wide: Base + From<Narrow>>(
+            bases: &[Narrow],
         ) -> Result<Buffer<Wide>> {
-            let mut wide = Buffer::zeroed(cells.len())?;
-            wide.iter_mut().zip(cells).for_each(|(wide, &cell)| *wide = Wide::from(cell));
+            let mut wide = Buffer::zeroed(bases.len())?;
+            wide.iter_mut().zip(bases).for_each(|(wide, &base)| *wide = Wide::from(base));
             Ok(wide)
         }
-        self.cells = match &self.cells {
-            Cells::Bits8(cells) => Cells::Bits16(widened(cells)?),
-            Cells::Bits16(cells) => Cells::Bits32(widened(cells)?),
-            Cells::Bits32(cells) => Cells::Bits64(widened(cells)?),
-            Cells::Bits64(_) => return Ok(()),
+        self.bases = match &self.bases {
+            Bases::Bits8(bases) => Bases::Bits16(widened(bases)?),
+            Bases::Bits16(bases) => Bases::Bits32(widened(bases)?),
+            Bases::Bits32(bases) => Bases::Bits64(widened(bases)?),
+            Bases::Bits64(_) => return Ok(()),
         };
         let spills = std::mem::take(&mut self.spills);
         self.absorb(spills);
@@ -352,22 +354,22 @@ impl PartialEq for Counters {
     }
 }
 
-fn value_of(cell: impl Cell) -> i64 {
-    cell.into()
+fn value_of(base: impl Base) -> i64 {
+    base.into()
 }
 
-fn too_many_spills(count: usize, cell_bytes: usize) -> bool {
-    count * BYTES_PER_SPILL > cell_bytes / 8
+fn too_many_spills(count: usize, base_bytes: usize) -> bool {
+    count * BYTES_PER_SPILL > base_bytes / 8
 }
 
 /// Parts add modulo 2⁶⁴, which is exact because the whole is known to fit.
 #[inline(always)]
-fn try_add<T: Cell>(cell: &mut T, amount: i64) -> bool {
-    T::try_from(amount.wrapping_add((*cell).into())).map(|sum| *cell = sum).is_ok()
+fn try_add<T: Base>(base: &mut T, amount: i64) -> bool {
+    T::try_from(amount.wrapping_add((*base).into())).map(|sum| *base = sum).is_ok()
 }
 
-/// Combines all cells, or none if any would overflow.
-fn try_combine<T: Cell>(ours: &mut [T], theirs: &[T], subtract: bool) -> bool {
+/// Combines all bases, or none if any would overflow.
+fn try_combine<T: Base>(ours: &mut [T], theirs: &[T], subtract: bool) -> bool {
     let pairs = ours.iter().zip(theirs);
     if pairs.fold(false, |wrapped, (a, &b)| wrapped | a.combine(b, subtract).1) {
         return false;
@@ -407,7 +409,7 @@ mod tests {
     }
 
     #[test]
-    fn cells_widen_once_spills_take_an_eighth_of_their_memory() {
+    fn bases_widen_once_spills_take_an_eighth_of_their_memory() {
         assert_eq!(holding(&[128; 7]).nbytes(), LEN + 7 * BYTES_PER_SPILL);
         assert_eq!(holding(&[128; 8]).nbytes(), 2 * LEN);
         for (bits, width) in [(15, 4), (31, 8)] {
@@ -439,9 +441,9 @@ mod tests {
                 assert_eq!(values(&plain), expected);
 
                 careful.make_room_to_combine(&other, sign < 0).unwrap();
-                let prepared = careful.cell_bytes();
+                let prepared = careful.base_bytes();
                 careful.combine(&other, sign < 0).unwrap();
-                assert_eq!((values(&careful), careful.cell_bytes()), (expected, prepared));
+                assert_eq!((values(&careful), careful.base_bytes()), (expected, prepared));
             }
         }
     }

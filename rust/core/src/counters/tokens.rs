@@ -149,7 +149,7 @@ mod tests {
     }
 
     #[test]
-    fn the_limit_on_memory_counts_wide_cells() {
+    fn the_limit_on_memory_counts_wide_counters() {
         let bytes = stored(Counters::new(1000).unwrap(), &[200; 1000]);
         assert!(read(&bytes, 1000, 2000).is_ok());
         assert!(read(&bytes, 1000, 1999).is_err());

@@ -6,7 +6,8 @@
 
 use aes::hazmat::{Block8, cipher_round_par};
 
-use super::{GRANULE, Ids, Keys, Lane};
+use super::block::{GRANULE, Ids, Lane};
+use super::keys::Keys;
 use crate::runtime::simd::Simd;
 
 type RoundKeys = [u128; 5];

@@ -5,7 +5,8 @@
 //! uniform whatever the groups before it were. So the coefficients of 1 to x^(4k) are uniform and
 //! independent, and so are any 4k + 1 values.
 
-use super::{GRANULE, Ids, Keys, Lane};
+use super::block::{GRANULE, Ids, Lane};
+use super::keys::Keys;
 use crate::runtime::simd::Simd;
 
 pub fn hash<const STRIDE: usize, const OFFSET: usize>(

@@ -29,7 +29,7 @@ impl Walk {
     ) -> Result<Vec<T>> {
         make_room(size * size_of::<T>())?;
         let mut product = vec![T::ONE; size];
-        // The arms of a star are all one block.
+        // Equal blocks, such as the arms of a star, have equal sums, so each is walked only once.
         for equal in self.0.chunk_by(Block::eq) {
             let (block, job) = (&equal[0], job.part(equal.len() as f64, self.0.len() as f64));
             let weights = (block.weights.iter())

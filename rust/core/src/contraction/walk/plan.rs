@@ -1,9 +1,11 @@
 //! Planning terms as walks over the cells that are not zero.
 //!
-//! A term falls into blocks at its cut vertices, and a block away from the root becomes a weight
-//! on the vertex that it hangs from. In a block, the walk fixes the root's color and keeps for
-//! each vertex it has reached a sparse vector of candidates. It sums trees by passing these
-//! vectors along, and fixes a further vertex only to break a cycle.
+//! A term is cut into *blocks* at each vertex whose removal would disconnect it. A block away from
+//! the root is summed first, and becomes a weight on the vertex that it hangs from.
+//!
+//! In a block, the walk fixes the root's color and keeps for each vertex it has reached a sparse
+//! vector of candidates. It sums trees by passing these vectors along, and fixes a further vertex
+//! only to break a cycle.
 
 use crate::Result;
 use crate::contraction::sparse::Sparse;
@@ -152,7 +154,8 @@ impl Planner<'_> {
 }
 
 impl Block {
-    /// Loops only nest, so the vector of an earlier, equal step still holds.
+    /// Adds `step`, or finds an equal one. An earlier step lies in an outer loop, so its vector is
+    /// still valid here.
     fn vector(&mut self, step: Step) -> usize {
         self.steps.iter().position(|&known| known == step).unwrap_or_else(|| {
             self.steps.push(step);

@@ -2,7 +2,8 @@
 
 use motifsketch_numeric::{c64, inverse_fft};
 
-use super::{Kmss, ONE};
+use super::parameters::ONE;
+use super::sketch::Kmss;
 use crate::contraction::{Expansion, Matrices, Operand, Shape, Term, View};
 use crate::counters::estimate::FFT_BYTES_PER_VALUE;
 use crate::runtime::buffer::Buffer;

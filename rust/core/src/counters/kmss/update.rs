@@ -7,10 +7,10 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 use std::sync::Mutex;
 
-use super::{ONE, Parameters};
+use super::parameters::{ONE, Parameters};
 use crate::Result;
-use crate::counters::linear::Tallies;
-use crate::counters::store::{Cells, Counters};
+use crate::counters::state::Tallies;
+use crate::counters::store::{Bases, Counters};
 use crate::counters::update::block::{Block, BlockReader};
 use crate::hash::{BLOCK, Hasher, Hashing, Keys, Lane, below};
 use crate::input::Batch;
@@ -90,20 +90,20 @@ impl Recipe {
         machine: Machine,
     ) -> Tallies {
         let (mut tallies, len) = (Tallies::default(), counters.len());
-        let Cells::Bits64(cells) = &mut counters.cells else { return tallies };
+        let Bases::Bits64(sums) = &mut counters.bases else { return tallies };
         let Parameters { instances, seed, .. } = self.parameters;
         let hasher = Hasher { hashing: Hashing::Fast, independence: 0, simd: machine.simd };
         let threads =
             machine.threads.min(instances).min(rows.len() * instances / STEPS_PER_THREAD).max(1);
         let (per_task, per_instance) =
             (instances.div_ceil(threads), self.parameters.instance_counters());
-        let queue = Mutex::new(cells[..len].chunks_mut(per_task * per_instance).enumerate());
+        let queue = Mutex::new(sums[..len].chunks_mut(per_task * per_instance).enumerate());
         let next = || lock(&queue).next();
         let parts = parallel::run(threads, || {
             let mut tallies = Tallies::default();
             let mut reader = BlockReader::new();
             let mut sides = [(); 2].map(|()| Side::new(self));
-            while let Some((task, cells)) = next() {
+            while let Some((task, sums)) = next() {
                 for first in rows.clone().step_by(BLOCK) {
                     let block =
                         reader.read(batch, first..rows.end.min(first + BLOCK), None, &mut tallies);
@@ -112,8 +112,7 @@ impl Recipe {
                     if task == 0 {
                         block.tally(block.count(is_loop.iter().copied()), false, &mut tallies);
                     }
-                    for (instance, sums) in (task * per_task..).zip(cells.chunks_mut(per_instance))
-                    {
+                    for (instance, sums) in (task * per_task..).zip(sums.chunks_mut(per_instance)) {
                         let [source, target] = &mut sides;
                         for (word, lanes) in
                             source.lanes.chunks_mut(4).zip(target.lanes.chunks_mut(4)).enumerate()

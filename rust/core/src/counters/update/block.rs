@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::counters::linear::Tallies;
+use crate::counters::state::Tallies;
 use crate::hash::{BLOCK, GRANULE, Hasher, Ids, Keys, Lane};
 use crate::input::Batch;
 use crate::sketch::asymmetry_of;

@@ -4,15 +4,16 @@
 pub mod block;
 mod cycles;
 mod kernel;
+mod recipe;
 mod scatter;
 
 use std::ops::Range;
 use std::sync::Mutex;
 
-pub use kernel::Recipe;
+pub use recipe::Recipe;
 
-use crate::counters::linear::Tallies;
-use crate::counters::store::{Cell, Counters, Spill, with_cells};
+use crate::counters::state::Tallies;
+use crate::counters::store::{Base, Counters, Spill, with_bases};
 use crate::hash::BLOCK;
 use crate::input::Batch;
 use crate::runtime::parallel::{self, lock};
@@ -46,10 +47,10 @@ pub fn apply(
         simd,
         next: &|| lock(&queue).next().map(|first| first..rows.end.min(first + task_rows)),
     };
-    let stays_in_cache = counters.cell_bytes() <= PRIVATE_COPY_BYTES;
+    let stays_in_cache = counters.base_bytes() <= PRIVATE_COPY_BYTES;
     if !stays_in_cache && (threads > 1 || steps >= STEPS_TO_SORT) {
         let (mut tallies, spills) =
-            with_cells!(&mut counters.cells, cells => work.by_regions(cells, threads, steps));
+            with_bases!(&mut counters.bases, bases => work.by_regions(bases, threads, steps));
         counters.absorb(spills);
         // Rows are left only if no thread found the memory for its buckets.
         tallies.add_within_headroom(&work.directly(counters));
@@ -79,8 +80,8 @@ impl Work<'_, '_> {
     }
 
     fn directly(self, counters: &mut Counters) -> Tallies {
-        let (tallies, spills) = with_cells!(&mut counters.cells, cells => {
-            let mut direct = Direct::new(cells);
+        let (tallies, spills) = with_bases!(&mut counters.bases, bases => {
+            let mut direct = Direct::new(bases);
             (self.drain(&mut |steps| direct.push(steps)), direct.finish())
         });
         counters.absorb(spills);
@@ -109,13 +110,13 @@ impl Work<'_, '_> {
         total
     }
 
-    fn by_regions<T: Cell>(
+    fn by_regions<T: Base>(
         self,
-        cells: &mut [T],
+        bases: &mut [T],
         threads: usize,
         steps: usize,
     ) -> (Tallies, Vec<Spill>) {
-        let regions = Regions::new(cells);
+        let regions = Regions::new(bases);
         let parts = parallel::run(threads, || {
             let mut buckets = Buckets::new(&regions, steps / threads, threads).ok()?;
             Some((self.drain(&mut |steps| buckets.push(steps)), buckets.finish()))

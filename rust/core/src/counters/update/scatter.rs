@@ -1,10 +1,10 @@
-//! Applying steps to cells. The time goes in cache and TLB misses, so steps are queued until
+//! Applying steps to bases. The time goes in cache and TLB misses, so steps are queued until
 //! there are enough to prefetch along.
 
 use std::sync::Mutex;
 
 use crate::Result;
-use crate::counters::store::{Cell, Spill};
+use crate::counters::store::{Base, Spill};
 use crate::hash::BLOCK;
 use crate::runtime::buffer::Buffer;
 use crate::runtime::parallel::lock;
@@ -20,81 +20,81 @@ const MAX_BUCKET: usize = 1 << 15;
 /// The most steps that all threads together may hold in buckets.
 const BUCKET_BUDGET: usize = 1 << 22;
 
-/// Applies `steps` to `cells`, whose first has the index `first`.
-fn scatter<T: Cell>(cells: &mut [T], first: usize, steps: &[u32], spills: &mut Vec<Spill>) {
+/// Applies `steps` to `bases`, whose first has the index `first`.
+fn scatter<T: Base>(bases: &mut [T], first: usize, steps: &[u32], spills: &mut Vec<Spill>) {
     let offset = |step: u32| (step >> 1) as usize - first;
     let (groups, rest) = steps.as_chunks::<GROUP>();
     for &step in steps.iter().take(PREFETCH_GROUPS * GROUP) {
-        prefetch(cells, offset(step));
+        prefetch(bases, offset(step));
     }
-    let mut apply = |cells: &mut [T], step: u32| {
-        let (cell, change) = (&mut cells[offset(step)], 1 - 2 * (step & 1) as i8);
-        match cell.plus(change.into()) {
-            Some(sum) => *cell = sum,
-            None => spill(cell, step >> 1, change, spills),
+    let mut apply = |bases: &mut [T], step: u32| {
+        let (base, change) = (&mut bases[offset(step)], 1 - 2 * (step & 1) as i8);
+        match base.plus(change.into()) {
+            Some(sum) => *base = sum,
+            None => spill(base, step >> 1, change, spills),
         }
     };
-    // A whole group is loaded before any cell is stored, because some processors will not move a
+    // A whole group is loaded before any base is stored, because some processors will not move a
     // load ahead of a store whose address is still unknown.
     for (position, &group) in groups.iter().enumerate() {
         if let Some(ahead) = groups.get(position + PREFETCH_GROUPS) {
-            ahead.iter().for_each(|&step| prefetch(cells, offset(step)));
+            ahead.iter().for_each(|&step| prefetch(bases, offset(step)));
         }
-        group.into_iter().for_each(|step| apply(cells, step));
+        group.into_iter().for_each(|step| apply(bases, step));
     }
-    rest.iter().for_each(|&step| apply(cells, step));
+    rest.iter().for_each(|&step| apply(bases, step));
 }
 
 #[cold]
-fn spill<T: Cell>(cell: &mut T, index: u32, change: i8, spills: &mut Vec<Spill>) {
-    let value: i64 = std::mem::replace(cell, T::zeroed()).into();
+fn spill<T: Base>(base: &mut T, index: u32, change: i8, spills: &mut Vec<Spill>) {
+    let value: i64 = std::mem::replace(base, T::zeroed()).into();
     spills.push((index, value.wrapping_add(change.into())));
 }
 
-/// For a thread that has all cells to itself.
+/// For a thread that has all bases to itself.
 pub struct Direct<'a, T> {
-    cells: &'a mut [T],
+    bases: &'a mut [T],
     queue: Vec<u32>,
     spills: Vec<Spill>,
 }
 
-impl<'a, T: Cell> Direct<'a, T> {
-    pub fn new(cells: &'a mut [T]) -> Self {
-        Self { cells, queue: Vec::with_capacity(DIRECT_QUEUE + BLOCK), spills: Vec::new() }
+impl<'a, T: Base> Direct<'a, T> {
+    pub fn new(bases: &'a mut [T]) -> Self {
+        Self { bases, queue: Vec::with_capacity(DIRECT_QUEUE + BLOCK), spills: Vec::new() }
     }
 
     pub fn push(&mut self, steps: &[u32]) {
         self.queue.extend_from_slice(steps);
         if self.queue.len() >= DIRECT_QUEUE {
-            scatter(self.cells, 0, &self.queue, &mut self.spills);
+            scatter(self.bases, 0, &self.queue, &mut self.spills);
             self.queue.clear();
         }
     }
 
     pub fn finish(mut self) -> Vec<Spill> {
-        scatter(self.cells, 0, &self.queue, &mut self.spills);
+        scatter(self.bases, 0, &self.queue, &mut self.spills);
         self.spills
     }
 }
 
-/// The cells, cut into stretches that threads lock one at a time.
+/// The bases, cut into stretches that threads lock one at a time.
 pub struct Regions<'a, T> {
     parts: Vec<Mutex<&'a mut [T]>>,
-    /// A region has 2 to this power cells.
+    /// A region has 2 to this power bases.
     bits: u32,
 }
 
 impl<'a, T> Regions<'a, T> {
-    pub fn new(cells: &'a mut [T]) -> Self {
-        let bits = cells.len().div_ceil(MAX_REGIONS).next_power_of_two().ilog2();
-        Self { parts: cells.chunks_mut(1 << bits).map(Mutex::new).collect(), bits }
+    pub fn new(bases: &'a mut [T]) -> Self {
+        let bits = bases.len().div_ceil(MAX_REGIONS).next_power_of_two().ilog2();
+        Self { parts: bases.chunks_mut(1 << bits).map(Mutex::new).collect(), bits }
     }
 }
 
 /// One thread's steps, sorted by region. A full bucket is applied in one go, so that its region
 /// comes into cache once for many steps.
-pub struct Buckets<'a, 'cells, T> {
-    regions: &'a Regions<'cells, T>,
+pub struct Buckets<'a, 'bases, T> {
+    regions: &'a Regions<'bases, T>,
     steps: Buffer<u32>,
     /// Bucket r is `steps[r · stride..ends[r]]`.
     ends: [u32; MAX_REGIONS],
@@ -103,9 +103,9 @@ pub struct Buckets<'a, 'cells, T> {
     spills: Vec<Spill>,
 }
 
-impl<'a, 'cells, T: Cell> Buckets<'a, 'cells, T> {
+impl<'a, 'bases, T: Base> Buckets<'a, 'bases, T> {
     pub fn new(
-        regions: &'a Regions<'cells, T>,
+        regions: &'a Regions<'bases, T>,
         expected_steps: usize,
         threads: usize,
     ) -> Result<Self> {
@@ -139,12 +139,12 @@ impl<'a, 'cells, T: Cell> Buckets<'a, 'cells, T> {
     }
 
     fn flush(&mut self, least: usize) {
-        for (region, cells) in self.regions.parts.iter().enumerate() {
+        for (region, bases) in self.regions.parts.iter().enumerate() {
             let bucket = region * self.stride..self.ends[region] as usize;
             if bucket.len() >= least {
                 self.ends[region] = bucket.start as u32;
                 let first = region << self.regions.bits;
-                scatter(&mut lock(cells), first, &self.steps[bucket], &mut self.spills);
+                scatter(&mut lock(bases), first, &self.steps[bucket], &mut self.spills);
             }
         }
     }

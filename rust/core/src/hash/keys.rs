@@ -1,0 +1,23 @@
+//! Keys, derived from the seed.
+
+/// The keys of one word: SplitMix64, started from the seed and the word's place.
+pub struct Keys(u64);
+
+impl Keys {
+    pub fn new(seed: u64, replica: usize, side: usize, word: usize) -> Self {
+        let place = (replica as u64) << 32 | (side as u64) << 16 | word as u64;
+        Self(Self(Self(seed).draw() ^ place).draw())
+    }
+
+    /// An odd number that stands for a pair of ids.
+    pub fn fingerprint(seed: u64, first: u64, second: u64) -> u64 {
+        Self(Self(seed ^ first).draw() ^ second).draw() | 1
+    }
+
+    pub fn draw(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        mixed ^ mixed >> 31
+    }
+}
