@@ -2,7 +2,7 @@
 
 use crate::detect::head::{Head, Opening};
 use crate::detect::layout::Layout;
-use crate::detect::lists::{find_adjacency, find_two_rows, is_sif};
+use crate::detect::lists::{are_mutual, find_adjacency, find_two_rows, is_sif};
 use crate::detect::matrix::{Known, find_matrix};
 use crate::detect::preamble::Preamble;
 use crate::detect::separators::choose_separator;
@@ -205,7 +205,11 @@ fn other_shape(
         return Ok(None);
     };
 
-    if may_be(Format::Metis) && !is_suggested(Format::Adjacency) && Metis::matches(head) {
+    if may_be(Format::Metis)
+        && !is_suggested(Format::Adjacency)
+        && Metis::matches(head)
+        && !are_mutual(rows)
+    {
         return Ok(Some(Body::by_line(Format::Metis, separator, 0, Metis::default())));
     }
     if may_be(Format::Matrix) {

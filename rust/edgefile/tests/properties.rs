@@ -29,6 +29,24 @@ fn damaged_files_read_the_same_however_they_are_cut() {
 }
 
 #[test]
+fn damaged_lists_and_matrices_read_the_same_however_they_are_cut() {
+    let starts = ["", ",a,b,c\n", "*Vertices 3\n*Edges\n", "p edge 3 4\n", "3\n", "t,u,v\n"];
+    let cells = ["0", "0", "1", "2", "a", "b", "e", "01", "0,5", "1:", "\"", "2024-01-02", ""];
+    let mut rng = Rng::with_seed(4);
+    for _ in 0..3000 {
+        let mut text = starts[rng.usize(..starts.len())].to_owned();
+        let separator = [" ", "\t", ",", "::"][rng.usize(..4)];
+        let (kinds, is_ragged) = (rng.usize(3..=cells.len()), rng.bool());
+        for _ in 0..rng.usize(..9) {
+            let width = if is_ragged { rng.usize(1..7) } else { 4 };
+            let row: Vec<_> = (0..width).map(|_| cells[rng.usize(..kinds)]).collect();
+            text += &(row.join(separator) + "\n");
+        }
+        check_any_cut_gives_the_same(text.as_bytes(), rng.u8(..) & !2, rng.usize(1..40));
+    }
+}
+
+#[test]
 fn integers_of_every_length_are_exact() {
     let mut rng = Rng::with_seed(2);
     let ids: Vec<u64> = (0..10_000).map(|_| rng.u64(..) >> rng.u32(..64)).collect();

@@ -13,6 +13,8 @@ use pyo3::import_exception;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyInt, PyList, PyString};
 
+use crate::supervise::check_spare;
+
 import_exception!(motifsketch.errors, AllocationError);
 import_exception!(motifsketch.errors, EdgeFileError);
 import_exception!(motifsketch.errors, InputError);
@@ -221,6 +223,7 @@ impl EdgeParser {
     }
 
     fn push(&mut self, py: Python, text: &[u8]) -> PyResult<Edges> {
+        check_spare()?;
         let mut edges = edgefile::Edges::default();
         edges.make_room(self.last_rows + self.last_rows / 8).map_err(no_memory)?;
         py.detach(|| self.parser.push(text, &mut edges)).map_err(|error| self.raise(py, error))?;
@@ -229,6 +232,7 @@ impl EdgeParser {
     }
 
     fn finish(&mut self, py: Python) -> PyResult<FileEnd> {
+        check_spare()?;
         let mut edges = edgefile::Edges::default();
         let edgefile::Summary { has_text_ids, notes, warnings, spellings } =
             self.parser.finish(&mut edges).map_err(|error| self.raise(py, error))?;
@@ -376,6 +380,7 @@ impl Distinct {
     }
 
     fn take(&mut self, py: Python, limit: usize) -> PyResult<Edges> {
+        check_spare()?;
         if let Some(input) = self.input.take() {
             self.output = Some(py.detach(|| input.finish()).map_err(sorting_failed)?);
         }
@@ -445,6 +450,7 @@ fn text_ids(
     as_written: bool,
     are_keys: bool,
 ) -> PyResult<TextIds> {
+    check_spare()?;
     let (mut ids, mut other_rows) = (Vec::new(), Vec::new());
     ids.make_room(values.len()).map_err(no_memory)?;
     let text_id = if as_written { edgefile::text_id_as_written } else { edgefile::text_id };

@@ -7,11 +7,13 @@
 
 use crate::detect::evidence::{Kinship, Nature, Pairing, Profile};
 use crate::detect::head::Row;
-use crate::detect::names::are_paired;
+use crate::detect::names::{are_paired, names_attribute};
 
 /// Columns after this many are never proposed as ends.
 const MAX_COLUMNS: usize = 48;
 const MIN_ROWS: usize = 3;
+/// In fewer rows, small weights share numbers with the vertices as well as the vertices do.
+const ROWS_FOR_NUMBERS: usize = 12;
 
 pub(crate) type Ends = [usize; 2];
 
@@ -205,11 +207,18 @@ impl Judge<'_> {
             // A sorted list may open with thousands of edges of one hub.
             let is_hub = profile.is_grouped && column == first && kinship > Kinship::None;
             if is_hub { Flaw::None } else { Flaw::Grave }
-        } else if is_label || profile.is_unique() && !others.iter().any(|other| other.is_unique()) {
+        } else if is_label
+            || self.is_attribute(column)
+            || profile.is_unique() && !others.iter().any(|other| other.is_unique())
+        {
             Flaw::Slight
         } else {
             Flaw::None
         }
+    }
+
+    fn is_attribute(&self, column: usize) -> bool {
+        names_attribute(&self.question.names[column])
     }
 
     /// Whether the expected `column` holds times or amounts, or nothing.
@@ -248,7 +257,9 @@ impl Judge<'_> {
                 _ => Claim::clear_if(is_nearest && ours.kinship == Kinship::None),
             };
         }
-        if are_two_labels || self.question.is_bipartite && !is_better_named {
+        let is_scant =
+            self.question.rows.len() < ROWS_FOR_NUMBERS && theirs.kinship < Kinship::Sharing;
+        if are_two_labels || (self.question.is_bipartite || is_scant) && !is_better_named {
             Claim::None
         } else if self.expected.shares_ids() {
             let is_named_rival =
@@ -297,6 +308,7 @@ impl Judge<'_> {
             {
                 Claim::None
             }
+            Kinship::Overlapping if !has_reason && theirs.loops > 0 => Claim::None,
             Kinship::Overlapping => {
                 let is_ordered =
                     self.dropped(rival.ends).any(|column| self.profiles[column].is_grouped);
@@ -314,7 +326,10 @@ impl Judge<'_> {
     fn possible_columns(&self) -> impl Iterator<Item = usize> {
         self.open_columns().filter(|&column| {
             let profile = &self.profiles[column];
-            profile.may_hold_ids() && !profile.is_counter && !profile.may_be_times()
+            profile.may_hold_ids()
+                && !profile.is_counter
+                && !profile.may_be_times()
+                && !self.is_attribute(column)
         })
     }
 
@@ -343,7 +358,8 @@ impl Judge<'_> {
         if self.question.chosen.is_some_and(|chosen| !ends.contains(&chosen)) {
             return None;
         }
-        let are_strangers = self.expected.pairing.kinship == Kinship::None;
+        let ours = &self.expected.pairing;
+        let are_strangers = ours.kinship == Kinship::None && ours.shared <= 1;
         let flawed = self.dropped(ends).find(|&column| {
             let profile = &self.profiles[column];
             let is_key = profile.is_unique()
@@ -351,13 +367,18 @@ impl Judge<'_> {
                 && column == self.expected.ends[0]
                 && rank == 0;
             match self.flaw(column, ends) {
-                Flaw::Grave => rank == 0 || self.is_no_id(column) || profile.is_counter,
+                _ if self.is_attribute(column) => true,
+                Flaw::Grave if profile.is_counter => rank < 2 || are_strangers,
+                Flaw::Grave => {
+                    rank == 0 || self.is_no_id(column) || column == self.expected.ends[0]
+                }
                 Flaw::Slight => are_strangers && (is_key || profile.is_label() && rank == 0),
                 Flaw::None => false,
             }
         })?;
         // A user and a day can be the ends of an edge, but then the day does not come first.
         let is_clear = choices[1] == ends
+            && choices[2].starts_with(&ends)
             && match self.profiles[flawed].nature {
                 Nature::Times => flawed == self.expected.ends[0],
                 Nature::Fractions => are_strangers,

@@ -298,7 +298,7 @@ impl Pairing {
             overlap >= 0.5 && self.jaccard() >= 0.15 || a.range.0.min(b.range.0) > 1000;
         if shares && are_spread && self.shared as f64 >= 1.0 + 8.0 * by_chance {
             Kinship::Sharing
-        } else if shares && overlap >= 0.45 && self.jaccard() >= 0.15 {
+        } else if shares && (overlap >= 0.45 && self.jaccard() >= 0.15 || self.jaccard() >= 0.35) {
             Kinship::Overlapping
         } else if overlap >= 0.6 {
             Kinship::Alike

@@ -24,13 +24,16 @@ pub(crate) struct Row {
     pub cells: Vec<String>,
     /// The number of all cells, without the empty ones at the end.
     pub len: usize,
+    /// The number of cells with the empty ones at the end.
+    pub written: usize,
     pub starts_with_quote: bool,
 }
 
 impl Row {
     pub fn new(line: u64, mut cells: Vec<String>) -> Self {
+        let written = cells.len();
         while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-        Self { line, len: cells.len(), cells, starts_with_quote: false }
+        Self { line, len: cells.len(), cells, written, starts_with_quote: false }
     }
 
     fn split(line: Line, fields: &mut Fields) -> Result<Self, Error> {
@@ -40,6 +43,7 @@ impl Row {
             line: line.number,
             cells: (0..fields.len().min(MAX_CELLS)).map(cell).collect(),
             len: fields.len(),
+            written: fields.written(),
             starts_with_quote: line.text.starts_with(b"\""),
         })
     }

@@ -1,5 +1,7 @@
 //! Recognises rows that are lists of vertices: adjacency lists, SIF, and an edge index.
 
+use std::collections::BTreeSet;
+
 use crate::detect::evidence::{IdCounts, Nature, Profile, are_distinct};
 use crate::detect::head::{Head, Opening, Row, lengths};
 use crate::detect::matrix::count_up;
@@ -36,18 +38,44 @@ fn has_title(rows: &[Row], options: &Options) -> bool {
     )
 }
 
-/// The rows of an adjacency list, if they have its shape: one for each vertex, of varied length.
+/// The rows of what may be an adjacency list, in which each vertex starts one row at most.
 fn list_rows<'a>(head: &'a Head, options: &Options) -> Option<&'a [Row]> {
-    let first = head.sample.first().filter(|_| lengths(&head.sample) >= 3)?;
-    if first.len >= 3 && usual_ends(&first.cells).is_some() && has_title(&head.sample, options) {
+    let first = head.sample.first()?;
+    let firsts = |rows: &[Row]| are_distinct(rows.iter().map(|row| row.cell(0)));
+    if head.sample.len() < 3
+        || head.sample.iter().all(|row| row.len < 2)
+        || !firsts(&head.sample[1..])
+    {
         return None;
     }
-    let rows = &head.sample[has_title(&head.sample, options).into()..];
-    let has_list_shape = rows.len() >= 3
-        && rows.iter().filter(|row| row.len >= 3).count() >= 2
-        && lengths(rows) >= 3
-        && are_distinct(rows.iter().map(|row| row.cell(0)));
-    has_list_shape.then_some(rows)
+    let has_title = has_title(&head.sample, options);
+    let has_edge_header = has_title && first.len >= 3 && usual_ends(&first.cells).is_some();
+    Some(&head.sample[has_title.into()..]).filter(|rows| !has_edge_header && firsts(rows))
+}
+
+/// Whether the rows differ in length as no table's do.
+fn are_ragged(rows: &[Row]) -> bool {
+    lengths(rows) >= 3 && rows.iter().filter(|row| row.len >= 3).count() >= 2
+}
+
+/// Whether several vertices have a row to themselves, and are neighbours in other rows.
+fn have_lone_vertices(rows: &[Row]) -> bool {
+    let neighbours = IdCounts::of(rows.iter().flat_map(|row| row.cells_from(1)));
+    rows.iter().filter(|row| row.len == 1 && neighbours.contains(row.cell(0))).count() >= 2
+}
+
+/// Whether every neighbour has a row that names the vertex in turn.
+pub(crate) fn are_mutual(rows: &[Row]) -> bool {
+    let pairs = || rows.iter().flat_map(|row| row.cells_from(1).map(|cell| (row.cell(0), cell)));
+    let listed: BTreeSet<_> = pairs().collect();
+    rows.iter().any(|row| row.len >= 3)
+        && listed.len() == pairs().count()
+        && pairs().all(|(u, v)| u != v && listed.contains(&(v, u)))
+}
+
+fn is_adjacency(rows: &[Row], is_whole: bool) -> bool {
+    is_whole && are_mutual(rows)
+        || (are_ragged(rows) || have_lone_vertices(rows)) && list_vertices(rows, is_whole)
 }
 
 /// Whether the later cells of the rows are vertices, and not weights or words.
@@ -96,7 +124,7 @@ pub(crate) fn find_adjacency(
         let first_rows = opening.split_first(separator)?;
         if list_rows(&first_rows, options).is_some() {
             let head = opening.split_all(separator)?;
-            if list_rows(&head, options).is_some_and(|rows| list_vertices(rows, head.is_whole)) {
+            if list_rows(&head, options).is_some_and(|rows| is_adjacency(rows, head.is_whole)) {
                 return Ok(Some(lists(&head)));
             }
         }
@@ -134,7 +162,7 @@ pub(crate) fn is_sif(rows: &[Row], suggests: bool) -> bool {
     let later = IdCounts::of(rows.iter().flat_map(|row| row.cells_from(3)));
     let lists_vertices = 4 * later.shared(&ends) >= later.distinct();
     if suggests {
-        return lists_vertices || lengths(rows) >= 3;
+        return lists_vertices || lengths(rows) >= 2;
     }
     let relations = Profile::of(rows, 1);
     let has_labels = relations.nature == Nature::Text && relations.has_few_values();
@@ -183,11 +211,9 @@ pub(crate) fn find_two_rows(rows: &[Row], is_whole: bool) -> Option<TwoRows> {
     let shared = ids(sources).shared(&ids(targets));
     let is_clear = edges >= 6 && 4 * shared >= ids(sources).distinct().max(8)
         || edges >= 20 && numbers.is_some();
-    (is_clear || shared >= 2 || edges >= 6 && numbers.is_some()).then_some(TwoRows {
-        first_line: sources.line,
-        has_row_labels,
-        is_clear,
-    })
+    let opens_with_loop = sources.cell(first) == sources.cell(first + 1);
+    (is_clear || shared >= 2 || opens_with_loop || edges >= 6 && numbers.is_some())
+        .then_some(TwoRows { first_line: sources.line, has_row_labels, is_clear })
 }
 
 /// The warning for two rows that were read as two edges.

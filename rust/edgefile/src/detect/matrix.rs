@@ -114,6 +114,12 @@ impl<'a> Attempt<'a> {
                 || self.columns >= 5 && self.is_sparse())
     }
 
+    fn has_same_labels(&self) -> bool {
+        let labels = self.column_labels.zip(self.row_labels.as_ref());
+        self.may_be_square()
+            && labels.is_some_and(|(across, down)| across.iter().zip(down).all(|(a, b)| a == b))
+    }
+
     fn is_clearly_a_matrix(&self) -> bool {
         let across = || self.column_labels.into_iter().flatten().map(String::as_str);
         let down = || self.row_labels.iter().flatten().copied();
@@ -121,7 +127,7 @@ impl<'a> Attempt<'a> {
             return false;
         }
         if self.column_labels.is_some() && self.row_labels.is_some() {
-            if self.may_be_square() && across().zip(down()).all(|(a, b)| a == b) {
+            if self.has_same_labels() {
                 return are_words(down()) || self.values.len() >= 6 || self.has_matrix_values();
             }
             let is_large = self.columns >= 3 && self.values.len() >= 3;
@@ -173,18 +179,22 @@ pub(crate) struct Known {
 
 pub(crate) fn find_matrix(rows: &[Row], known: Known) -> Option<MatrixPlan> {
     let first = rows.first()?;
-    if !known.is_matrix
-        && (rows.iter().all(|row| row.len < 3)
-            || usual_ends(&first.cells).is_some() && first.len < 8)
-    {
+    // The last row may be cut short, which reading it will show.
+    let inner = rows.get(1..rows.len() - 1).unwrap_or_default();
+    let is_even = inner.iter().all(|row| row.written == inner[0].written);
+    if !known.is_matrix && (!is_even || rows.iter().all(|row| row.len < 3)) {
         return None;
     }
+    let has_edge_header = first.len < 8 && usual_ends(&first.cells).is_some();
+    let is_clear = |attempt: &Attempt| {
+        attempt.is_clearly_a_matrix() && (!has_edge_header || attempt.has_same_labels())
+    };
     let attempt = |(has_header, has_row_labels): (bool, bool)| {
         let is_allowed = known.has_header.is_none_or(|told| told == has_header);
         is_allowed.then(|| Attempt::new(rows, has_header, has_row_labels, known.is_whole))?
     };
     let mut attempts = [(true, true), (false, false), (true, false), (false, true)].into_iter();
-    let clear = attempts.find_map(|labels| attempt(labels).filter(Attempt::is_clearly_a_matrix));
+    let clear = attempts.find_map(|labels| attempt(labels).filter(is_clear));
     let with_fewest_labels = || {
         let has_corner = first.cell(0).is_empty().then_some((true, true));
         let rest = [(false, false), (false, true), (true, false), (true, true)];

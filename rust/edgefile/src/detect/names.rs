@@ -38,6 +38,26 @@ const NAME_ENDINGS: [&str; 8] =
 const ROW_NUMBER_NAMES: [&str; 6] = ["", "unnamed0", "index", "id", "edgeid", "indexlevel0"];
 const SIGN_NAMES: [&str; 6] = ["sign", "signs", "op", "action", "delta", "change"];
 
+const ATTRIBUTE_NAMES: [&str; 18] = [
+    "weight",
+    "count",
+    "amount",
+    "value",
+    "score",
+    "rating",
+    "cost",
+    "distance",
+    "bytes",
+    "time",
+    "timestamp",
+    "ts",
+    "date",
+    "year",
+    "step",
+    "type",
+    "label",
+    "relation",
+];
 /// Besides the first group of usual names, the parts in which the names of two ends differ.
 const SIDES: [(&str, &str); 14] = [
     ("start", "end"),
@@ -105,6 +125,11 @@ pub(crate) fn find_name(names: &[String], wanted: &str) -> Option<usize> {
 
 pub(crate) fn numbers_rows(name: &str) -> bool {
     ROW_NUMBER_NAMES.contains(&simplify(name).as_str())
+}
+
+/// Whether `name` is usual for something that an edge has, and not for one of its ends.
+pub(crate) fn names_attribute(name: &str) -> bool {
+    ATTRIBUTE_NAMES.contains(&simplify(name).as_str())
 }
 
 pub(crate) fn names_signs(name: &str) -> bool {

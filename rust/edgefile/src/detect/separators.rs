@@ -1,6 +1,6 @@
 //! Chooses the separator under which the first rows look most like edges.
 
-use crate::detect::evidence::{Kinship, Nature, Pairing, Profile};
+use crate::detect::evidence::{Kinship, Nature, Pairing, Profile, look};
 use crate::detect::head::{Head, Opening, Row, lengths, mostly};
 use crate::detect::names::usual_ends;
 use crate::{Error, Separator};
@@ -52,7 +52,9 @@ pub(crate) fn choose_separator(
         let is_regular = lengths(rival.body()) == 1;
         let holds_usual = is_regular && is_inside_values(usual.separator, rival);
         if fit == to_beat {
-            return holds_usual && (fit >= Fit::SomeTwoShareIds || !splits_header);
+            let has_ids = fit >= Fit::SomeTwoShareIds && is_inside_like_ids(usual.separator, rival);
+            return is_regular && !splits_header && rival.rows()[0].len == rival.width()
+                || holds_usual && has_ids;
         }
         // Names of several words split at blanks too, and their words look alike.
         let is_blank = rival.separator == Separator::Blanks;
@@ -65,7 +67,15 @@ pub(crate) fn choose_separator(
         let ends_with_list = (usual.separator, rival.separator)
             == (Separator::Byte(b';'), Separator::Byte(b','))
             && usual.body().iter().all(|row| row.cell(0).matches(',').count() >= 2);
-        lengths(rival.body()) == 1 && (ends_with_list || is_inside_values(usual.separator, rival))
+        let is_in_one_id = usual.separator == Separator::Byte(b'|')
+            && to_beat == Fit::Nothing
+            && rival.body().iter().all(|row| {
+                row.cells_from(0).filter(|cell| cell.contains('|')).count() == 1
+                    && (row.len > 2 || row.is_number(0) || row.is_number(1))
+            });
+        let is_in_values = is_inside_values(usual.separator, rival)
+            && (to_beat < Fit::SomeTwoShareIds || is_inside_like_ids(usual.separator, rival));
+        lengths(rival.body()) == 1 && (ends_with_list || is_in_one_id || is_in_values)
     };
     if let Some(rival) =
         rivals.iter().find(is_plausible).filter(|_| to_beat < Fit::FirstTwoShareIds)
@@ -134,5 +144,15 @@ fn is_inside_values(other: Separator, head: &Head) -> bool {
             [one, two] => one == two,
             _ => false,
         }
+    })
+}
+
+/// Whether, with the rows split as in `head`, the cells that hold `other` look alike.
+fn is_inside_like_ids(other: Separator, head: &Head) -> bool {
+    let mark = other.spelling();
+    mostly(head.body(), |row| {
+        let looks: Vec<_> =
+            row.cells_from(0).filter(|cell| cell.contains(&mark)).map(look).collect();
+        matches!(&looks[..], [one, two] if one == two)
     })
 }

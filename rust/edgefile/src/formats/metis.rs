@@ -51,7 +51,7 @@ impl Metis {
     pub fn matches(head: &Head) -> bool {
         let rows = head.rows();
         let header = rows.first().and_then(|row| Header::parse(&row.integers()?));
-        header.is_some_and(|header| header.vertices >= rows.len() as u64 - 1)
+        header.is_some_and(|header| (rows.len() as u64 - 1..1 << 40).contains(&header.vertices))
             && head.has_ragged_integers()
             // The rows of an adjacency list start with their own numbers.
             && !rows.is_sorted_by(|a, b| a.integer(0) < b.integer(0))
