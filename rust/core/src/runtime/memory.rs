@@ -74,13 +74,8 @@ pub fn make_room(bytes: usize) -> Result<()> {
 
 /// How many of `wanted` new threads there is memory for.
 pub fn threads_that_fit(wanted: usize) -> usize {
-    threads_that_fit_with(wanted, 0)
-}
-
-/// The same for threads that each need `scratch` bytes of their own.
-pub(crate) fn threads_that_fit_with(wanted: usize, scratch: usize) -> usize {
     let mut threads = wanted;
-    while !is_available(threads.saturating_mul(THREAD_BYTES + scratch)) {
+    while !is_available(threads.saturating_mul(THREAD_BYTES)) {
         threads = threads * 3 / 4;
     }
     threads
