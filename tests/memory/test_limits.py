@@ -1,0 +1,34 @@
+"""Every public operation, with little memory to spare."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces RLIMIT_AS")
+
+
+def sweep(*arguments, **environment):
+    """Returns for each operation the least MiB with which it was done, or None."""
+    done = subprocess.run(
+        [sys.executable, Path(__file__).with_name("sweep.py"), *arguments],
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return dict(re.findall(r"(.+): done with (\S+) MiB", done.stdout))
+
+
+def test_each_operation_is_done_or_raises_memory_error_and_changes_nothing():
+    # With one arena, malloc cannot fall back on address space that an earlier thread reserved.
+    enough = sweep("1", "7", "16", MALLOC_ARENA_MAX="1")
+    assert {"None", "7.0", "16.0"} <= set(enough.values())
+
+
+def test_work_goes_on_without_the_threads_that_do_not_fit():
+    enough = sweep("60", "--only", r"\.update|exact_count|\.estimate$|read once")
+    assert set(enough.values()) == {"60.0"}
