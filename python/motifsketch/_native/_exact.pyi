@@ -8,6 +8,8 @@ from typing_extensions import Self
 from ._patterns import Pattern
 from ._sketch import Machine, _Progress
 
+HALVINGS: int
+
 @final
 class Counting:
     def __new__(cls, *, induced: bool, max_work: float, progress: _Progress) -> Self: ...
@@ -16,8 +18,6 @@ class Counting:
 class VertexStratum:
     @property
     def bits(self) -> int: ...
-    @property
-    def edges(self) -> int: ...
     @property
     def ids(self) -> NDArray[np.uint64]: ...
     @property

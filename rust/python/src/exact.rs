@@ -2,8 +2,9 @@
 
 use motifsketch_core::exact::{self, Effort, Graph, GraphKind, U256, VertexCounts};
 use motifsketch_core::runtime::Machine;
+use motifsketch_core::runtime::memory::make_room;
 use numpy::{Element, PyArray1};
-use pyo3::exceptions::{PyMemoryError, PyTypeError};
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
@@ -49,18 +50,14 @@ pub fn integer(py: Python, value: U256) -> PyResult<Py<PyAny>> {
 }
 
 fn array<T: Element>(py: Python, items: impl ExactSizeIterator<Item = T>) -> PyResult<Py<PyAny>> {
-    let mut all = Vec::new();
-    all.try_reserve_exact(items.len())
-        .map_err(|_| PyMemoryError::new_err("there is no memory for the vertices' counts"))?;
-    all.extend(items);
-    Ok(PyArray1::from_vec(py, all).into_any().unbind())
+    make_room(items.len() * size_of::<T>()).or_raise()?;
+    Ok(PyArray1::from_iter(py, items).into_any().unbind())
 }
 
 /// The copies through each vertex of a whole graph, or of some buckets of one size.
 #[pyclass(frozen, get_all, module = "motifsketch._native")]
 pub struct VertexStratum {
     bits: u32,
-    edges: usize,
     ids: Py<PyAny>,
     on_right: Py<PyAny>,
     degrees: Py<PyAny>,
@@ -82,7 +79,6 @@ impl VertexStratum {
         };
         Ok(Self {
             bits,
-            edges: graph.edges(),
             ids: array(py, graph.ids().iter().copied())?,
             on_right: array(py, graph.on_right().iter().copied())?,
             degrees: array(py, graph.degrees().map(|degree| degree as i64))?,
@@ -153,6 +149,7 @@ fn connected_patterns(size: usize, directed: bool) -> PyResult<Vec<Pattern>> {
 }
 
 pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add("HALVINGS", exact::HALVINGS)?;
     module.add_class::<Counting>()?;
     module.add_class::<VertexStratum>()?;
     module.add_class::<WholeGraph>()?;

@@ -6,12 +6,16 @@ use super::rows::Rows;
 use super::shape::Link;
 use super::{Halves, filled};
 use crate::input::Batch;
-use crate::runtime::buffer::reserved;
+use crate::runtime::buffer::{reserve, reserved};
 use crate::runtime::control::Control;
+use crate::runtime::memory::make_room;
+use crate::runtime::simd::prefetch;
 use crate::{Error, Result};
 
 /// The rows of a batch that are numbered between two checks for cancellation.
 const CHUNK: usize = 1 << 12;
+/// For each entry of a full hash map, a little more than the map takes once it has doubled.
+const GROWN_MAP_BYTES: usize = 40;
 const UNNUMBERED: u32 = u32::MAX;
 
 /// How to read a pair of ids.
@@ -41,10 +45,6 @@ struct Numbering {
     hashed: HashMap<u64, u32, foldhash::fast::RandomState>,
 }
 
-fn no_memory<E>(_: E) -> Error {
-    Error::Allocation("there is no memory for the graph".into())
-}
-
 impl Numbering {
     #[inline(always)]
     fn get(&self, id: u64) -> Option<u32> {
@@ -57,14 +57,19 @@ impl Numbering {
 
     fn insert(&mut self, id: u64, vertex: u32) -> Result<()> {
         if id >= self.table_limit as u64 {
-            self.hashed.try_reserve(1).map_err(no_memory)?;
+            if self.hashed.len() == self.hashed.capacity() {
+                make_room(GROWN_MAP_BYTES * self.hashed.len())?;
+                let no_memory = |_| Error::Allocation("there is no memory for the graph".into());
+                self.hashed.try_reserve(1).map_err(no_memory)?;
+            }
             self.hashed.insert(id, vertex);
             return Ok(());
         }
         let id = id as usize;
         if id >= self.table.len() {
             let len = (id + 1).next_power_of_two().min(self.table_limit);
-            self.table.try_reserve_exact(len - self.table.len()).map_err(no_memory)?;
+            let more = len - self.table.len();
+            reserve(&mut self.table, more)?;
             self.table.resize(len, UNNUMBERED);
         }
         self.table[id] = vertex;
@@ -85,13 +90,20 @@ impl GraphBuilder {
         })
     }
 
+    /// Says that an edge to `target` will be added soon.
+    #[inline(always)]
+    pub fn expect(&self, target: u64) {
+        let table = &self.numberings[usize::from(self.kind.bipartite)].table;
+        prefetch(table, target.min(table.len() as u64) as usize);
+    }
+
     /// Adds an edge. They may come in any order.
     #[inline(always)]
     pub fn add(&mut self, source: u64, target: u64) -> Result<()> {
         let bipartite = self.kind.bipartite;
         if source != target || bipartite {
             let edge = [self.vertex(source, false)?, self.vertex(target, bipartite)?];
-            self.edges.try_reserve(1).map_err(no_memory)?;
+            reserve(&mut self.edges, 1)?;
             self.edges.push(edge);
         }
         Ok(())
@@ -110,8 +122,8 @@ impl GraphBuilder {
         if vertex == UNNUMBERED - 1 {
             return Err(Error::Input("an exact count takes fewer than 2^32 vertices".into()));
         }
-        self.ids.try_reserve(1).map_err(no_memory)?;
-        self.on_right.try_reserve(1).map_err(no_memory)?;
+        reserve(&mut self.ids, 1)?;
+        reserve(&mut self.on_right, 1)?;
         self.numberings[usize::from(on_right)].insert(id, vertex)?;
         self.ids.push(id);
         self.on_right.push(on_right);

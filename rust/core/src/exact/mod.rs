@@ -3,37 +3,32 @@
 //! A [`Recipe`] says what to count, and serves any number of graphs. [`Recipe::prepare`] chooses
 //! how to count it on one [`Graph`], and knows the work before any is done.
 //!
-//! Undirected patterns of up to 4 vertices have closed forms (`small`). Any other is a signed sum
-//! of `terms`, and `routes` picks for each of their parts bit sets (`cliques`) or a `walk`.
+//! Undirected patterns of up to 4 vertices have `loops` of their own. Any other is a signed sum of
+//! `terms`.
 
-mod cliques;
 mod graph;
-mod number;
-mod plan;
-mod probe;
-mod routes;
+mod loops;
 mod rows;
-mod search;
 mod shape;
-mod small;
-mod tally;
 mod terms;
-mod walk;
+#[cfg(test)]
+mod tests;
 
 pub use ethnum::U256;
 pub use graph::{Graph, GraphBuilder, GraphKind};
 
 use self::graph::Adjacency;
-use self::number::Number;
-use self::routes::{Plans, Routes};
+use self::loops::{Formula, Looper, Loops};
 use self::shape::Shape;
-use self::small::{Formula, Loops};
 use self::terms::Terms;
+use self::terms::number::{Number, add_scaled};
+use self::terms::routes::{Plans, Routes};
 use crate::contraction::Ring;
 use crate::pattern::Pattern;
 use crate::runtime::Machine;
 use crate::runtime::buffer::reserved;
 use crate::runtime::control::{Control, Job};
+use crate::runtime::memory::make_room;
 use crate::runtime::simd::Simd;
 use crate::{Error, Result};
 
@@ -50,6 +45,8 @@ const SEPARATE_HALVINGS: f64 = 4.0;
 /// An induced pattern with more supergraphs is searched for. None of up to 7 vertices has, unless
 /// it is directed and has over 4.
 const MOST_SUPERGRAPHS: usize = 1000;
+/// More than it takes to expand one pattern of 5 vertices, or to plan one block.
+const PLANNING_BYTES: usize = 1 << 19;
 
 fn filled<T: Clone>(len: usize, value: T) -> Result<Vec<T>> {
     let mut items = reserved(len)?;
@@ -57,9 +54,18 @@ fn filled<T: Clone>(len: usize, value: T) -> Result<Vec<T>> {
     Ok(items)
 }
 
+/// The sum of what several threads counted for each vertex.
+fn summed<T: Number>(parts: impl Iterator<Item = Vec<T>>) -> Vec<T> {
+    let add = |mut sums: Vec<T>, part: Vec<T>| {
+        add_scaled(&mut sums, &part, T::ONE);
+        sums
+    };
+    parts.reduce(add).unwrap_or_default()
+}
+
 /// Every connected pattern of `size` vertices, by rising number of edges.
 pub fn connected_patterns(size: usize, directed: bool) -> Result<Vec<Pattern>> {
-    if !(2..=if directed { 4 } else { 6 }).contains(&size) {
+    if !(2..=if directed { 4 } else { 5 }).contains(&size) {
         return Err(Error::Parameter(format!(
             "there is no list of the patterns of {size} vertices"
         )));
@@ -133,6 +139,7 @@ impl Recipe {
                 ));
             }
             let shape = Shape::of(pattern);
+            make_room(if shape.size > 5 { 16 * PLANNING_BYTES } else { PLANNING_BYTES })?;
             let shapes = if induced {
                 shape.supergraphs(directed, MOST_SUPERGRAPHS)
             } else {
@@ -140,14 +147,14 @@ impl Recipe {
             };
             let mut formula = None;
             match shapes {
-                Some(shapes) if shape.size <= small::LARGEST && !directed && !per_vertex => {
+                Some(shapes) if shape.size <= loops::LARGEST && !directed && !per_vertex => {
                     let formula = formula.insert(Formula::default());
                     shapes.iter().for_each(|(shape, coefficient)| formula.add(shape, *coefficient));
                 }
                 Some(shapes) => terms.add(sum, &shapes, per_vertex),
                 None => terms.add_search(sum, &shape),
             }
-            wanted.push(Wanted { automorphisms: pattern.automorphisms().len() as u64, formula });
+            wanted.push(Wanted { automorphisms: pattern.automorphism_count() as u64, formula });
         }
         let most_vertices = patterns.iter().map(Pattern::vertices).max().unwrap_or(2);
         let plans = terms.parts.iter().map(|_| Plans::default()).collect();
@@ -235,9 +242,7 @@ impl Prepared<'_> {
             )?;
         }
         let sums = self.loops.run(
-            &self.graph.mutual,
-            self.halves,
-            self.simd,
+            Looper { rows: &self.graph.mutual, halves: self.halves, simd: self.simd },
             job.part(self.loop_work, self.work()),
         )?;
         for (count, Wanted { automorphisms, formula }) in counts.iter_mut().zip(wanted) {

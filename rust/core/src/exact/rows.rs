@@ -13,10 +13,12 @@ use crate::runtime::simd::prefetch;
 /// The cells of one task, unless that would make more than [`MOST_TASKS`].
 const TASK_CELLS: usize = 1 << 12;
 const MOST_TASKS: usize = 1 << 10;
-const LOOKAHEAD: usize = 4;
+/// In rows: how far ahead a loop asks for them.
+const LOOKAHEAD: usize = 3;
+const CACHE_LINE_CELLS: usize = 16;
 
-/// As vertices are numbered by degree, no row has more than √(2·edges) higher neighbours. Most
-/// savings in this module's siblings come from reading that part alone.
+/// As vertices are numbered by degree, no row has more than √(2·edges) higher neighbours. The
+/// counts save most of their work by reading that part alone.
 pub struct Rows {
     /// Row v has its lower neighbours from `bounds[2v]`, and its higher ones from `bounds[2v + 1]`.
     bounds: Vec<usize>,
@@ -192,14 +194,30 @@ impl Rows {
         self.between(vertex, 1, 2)
     }
 
+    pub fn most_higher(&self) -> usize {
+        self.vertices().map(|vertex| self.higher(vertex).len()).max().unwrap_or(0)
+    }
+
     /// For a loop over the higher neighbours of each of `vertices`, now at `position`.
     #[inline(always)]
     pub fn prefetch_higher(&self, vertices: &[u32], position: usize) {
+        self.prefetch_from(1, vertices, position);
+    }
+
+    /// The same for a loop over all their neighbours.
+    #[inline(always)]
+    pub fn prefetch_all(&self, vertices: &[u32], position: usize) {
+        self.prefetch_from(0, vertices, position);
+    }
+
+    #[inline(always)]
+    fn prefetch_from(&self, bound: usize, vertices: &[u32], position: usize) {
         if let Some(&far) = vertices.get(position + 2 * LOOKAHEAD) {
-            prefetch(&self.bounds, 2 * far as usize + 1);
+            prefetch(&self.bounds, 2 * far as usize + bound);
         }
         if let Some(&near) = vertices.get(position + LOOKAHEAD) {
-            prefetch(&self.columns, self.bounds[2 * near as usize + 1]);
+            let start = self.bounds[2 * near as usize + bound];
+            (0..2).for_each(|line| prefetch(&self.columns, start + line * CACHE_LINE_CELLS));
         }
     }
 

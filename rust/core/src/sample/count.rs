@@ -132,7 +132,8 @@ fn unpack(sample: &Sample, effort: Effort) -> Result<Vec<Piece>> {
         let expected = edges.min((1.25 * share * edges as f64) as usize);
         GraphBuilder::new(kind, expected).map(|builder| Some((bits, builder)))
     };
-    let mut builders = Vec::from_iter((0..2 << prefix_bits).map(|_| None));
+    let mut builders: Vec<Option<(u32, GraphBuilder)>> =
+        (0..2 << prefix_bits).map(|_| None).collect();
     for hash in [u32::MAX, 0] {
         let bits = level.bucket_bits(hash);
         builders[piece_of(hash, bits)] = new_builder(bits)?;
@@ -143,13 +144,19 @@ fn unpack(sample: &Sample, effort: Effort) -> Result<Vec<Piece>> {
         if *sizes.end() > 0 {
             hash_block(&mut hashes, block, len);
         }
-        for (entry, &hash) in block[..len].iter().zip(&hashes.sources[0]) {
+        let mut pieces = [0; BLOCK];
+        for ((entry, &hash), piece) in block[..len].iter().zip(&hashes.sources[0]).zip(&mut pieces)
+        {
             let bits = level.bucket_bits(hash);
-            let slot = &mut builders[piece_of(hash, bits)];
-            if slot.is_none() {
-                *slot = new_builder(bits)?;
+            *piece = piece_of(hash, bits);
+            match &mut builders[*piece] {
+                Some((_, builder)) => builder.expect(entry[1]),
+                missing => *missing = new_builder(bits)?,
             }
-            if let Some((_, builder)) = slot.as_mut().filter(|_| multiplicity(entry) > 0) {
+        }
+        for (entry, piece) in block[..len].iter().zip(pieces) {
+            if let Some((_, builder)) = builders[piece].as_mut().filter(|_| multiplicity(entry) > 0)
+            {
                 builder.add(entry[0], entry[1])?;
             }
         }

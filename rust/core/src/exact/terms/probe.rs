@@ -1,8 +1,8 @@
 //! Estimating the cost of nested loops from a few paths through them, each of which stands for its
 //! siblings (Knuth's estimate of a search tree).
 
-use super::graph::Adjacency;
 use crate::Result;
+use crate::exact::graph::Adjacency;
 use crate::runtime::buffer::reserved;
 
 const ROOTS: usize = 32;

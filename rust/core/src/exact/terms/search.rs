@@ -1,12 +1,12 @@
 //! Induced copies, found one by one. This is for the patterns that lack so many edges that the
 //! signed sum over their supergraphs is too long.
 
-use super::filled;
-use super::graph::Adjacency;
 use super::probe::{Probe, Root};
-use super::shape::{Link, Shape};
 use super::walk::ROW_COST;
 use crate::Result;
+use crate::exact::graph::Adjacency;
+use crate::exact::shape::{Link, Shape};
+use crate::exact::{filled, summed};
 use crate::pattern::{MAX_VERTICES, members};
 use crate::runtime::control::{Control, Job};
 
@@ -59,9 +59,7 @@ impl Search {
         if !per_vertex {
             return Ok(vec![states.iter().map(|(_, total)| total).sum()]);
         }
-        let mut counts = filled(len, 0)?;
-        states.iter().for_each(|state| super::number::add_scaled(&mut counts, &state.0.counts, 1));
-        Ok(counts)
+        Ok(summed(states.into_iter().map(|(searcher, _)| searcher.counts)))
     }
 }
 

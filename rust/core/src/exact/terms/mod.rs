@@ -2,12 +2,21 @@
 //!
 //! The maps of a quotient factor at its cut vertices. A *block*, which has none, is summed with a
 //! weight on each vertex: the maps of all that hangs from it. Equal parts are listed once.
+//!
+//! `routes` decides how to compute each part. Most are a `walk`, which follows a `plan`.
+
+pub mod number;
+pub mod plan;
+mod probe;
+pub mod routes;
+mod search;
+pub mod walk;
 
 use std::collections::BTreeMap;
 
-use super::plan::{PLAIN, TARGET};
-use super::search::Search;
-use super::shape::Shape;
+use self::plan::{PLAIN, TARGET};
+use self::search::Search;
+use crate::exact::shape::Shape;
 use crate::pattern::members;
 
 /// Each is a number for every vertex of the graph, or one total.

@@ -1,12 +1,21 @@
 //! A count in the whole graph, beside the same count in each halving.
 
-use std::array::from_fn;
 use std::iter::Sum;
 
-use super::{HALVINGS, Halves};
+use crate::exact::{HALVINGS, Halves};
 
 /// One number for each halving.
 pub type Lanes<T> = [T; HALVINGS];
+
+/// Unlike `array::from_fn`, this is sure to be compiled for its caller's instruction set.
+#[inline(always)]
+pub fn by_lane<T: Copy + Default>(value: impl Fn(usize) -> T) -> Lanes<T> {
+    let mut lanes = [T::default(); HALVINGS];
+    for (lane, slot) in lanes.iter_mut().enumerate() {
+        *slot = value(lane);
+    }
+    lanes
+}
 
 #[derive(Clone, Copy, Default)]
 pub struct Tally {
@@ -17,7 +26,7 @@ pub struct Tally {
 impl Tally {
     #[inline(always)]
     pub fn add_halved(&mut self, in_halving: impl Fn(usize) -> f64) {
-        self.halved = from_fn(|lane| self.halved[lane] + in_halving(lane));
+        self.halved = by_lane(|lane| self.halved[lane] + in_halving(lane));
     }
 
     /// For a sum that met each copy several times.
@@ -46,7 +55,7 @@ pub fn agreement(halves: &[Halves], a: u32, b: u32) -> Halves {
 /// Each bit as a number.
 #[inline(always)]
 pub fn lanes_of(mask: Halves) -> Lanes<u32> {
-    from_fn(|lane| u32::from(mask) >> lane & 1)
+    by_lane(|lane| u32::from(mask) >> lane & 1)
 }
 
 /// Each bit of the index, as a byte.
@@ -60,18 +69,18 @@ static SPREAD: [u64; 256] = {
     table
 };
 
-/// For each halving, how many of `vertices` have its bit in their mask.
+/// For each halving, how many of `items` have its bit in their mask.
 #[inline(always)]
-pub fn count_lanes(vertices: &[u32], mask_of: impl Fn(u32) -> Halves) -> Lanes<u32> {
+pub fn count_lanes<T: Copy>(items: &[T], mask_of: impl Fn(T) -> Halves) -> Lanes<u32> {
     let mut counts = [0; HALVINGS];
-    for chunk in vertices.chunks(u8::MAX.into()) {
+    for chunk in items.chunks(u8::MAX.into()) {
         let mut sums = [0u64; 2];
-        for &vertex in chunk {
-            let [low, high] = mask_of(vertex).to_le_bytes();
+        for &item in chunk {
+            let [low, high] = mask_of(item).to_le_bytes();
             sums = [sums[0] + SPREAD[usize::from(low)], sums[1] + SPREAD[usize::from(high)]];
         }
         let bytes: Lanes<u8> = bytemuck::cast(sums.map(u64::to_le));
-        counts = from_fn(|lane| counts[lane] + u32::from(bytes[lane]));
+        counts = by_lane(|lane| counts[lane] + u32::from(bytes[lane]));
     }
     counts
 }

@@ -1,20 +1,22 @@
 //! Carrying out a [`Plan`](super::plan::Plan), or one path through its loops to learn its cost.
 
-use super::filled;
-use super::graph::Adjacency;
 use super::number::Number;
 use super::plan::{PLAIN, Step, TARGET};
 use super::probe::Probe;
-use super::shape::Link;
+use crate::Result;
+use crate::exact::filled;
+use crate::exact::graph::Adjacency;
+use crate::exact::shape::Link;
+use crate::runtime::buffer::reserve;
 use crate::runtime::control::Control;
-use crate::{Error, Result};
 
 /// In cells: starting on a row, or on a step.
 pub const ROW_COST: usize = 6;
 /// In cells: one binary search in a row, or one pair that is sorted.
 const SEARCH_COST: usize = 12;
 
-/// A sparse vector that can also be read by index. No value that it lists is 0.
+/// A sparse vector that can also be read by index. It lists the values that are not 0. Those are
+/// numbers of maps, so no sum of them wraps round to 0.
 struct Vector<T> {
     values: Vec<T>,
     /// One longer than `values`, so that a candidate can be written before it is judged.
@@ -48,14 +50,14 @@ impl<T: Number> Vector<T> {
         self.len = len;
     }
 
-    #[inline(always)]
-    fn add(&mut self, elements: impl Iterator<Item = (u32, T)>) {
-        let (values, listed, mut len) = (&mut self.values[..], &mut self.listed[..], self.len);
-        elements.for_each(|(at, value)| {
-            let before = values[at as usize];
-            (values[at as usize], listed[len]) = (before.plus(value), at);
-            len += usize::from((before == T::ZERO) & (value != T::ZERO));
-        });
+    fn scale(&mut self, weight: &[T]) {
+        let (values, listed, mut len) = (&mut self.values[..], &mut self.listed[..], 0);
+        for position in 0..self.len {
+            let at = listed[position];
+            let value = values[at as usize].times(weight[at as usize]);
+            (values[at as usize], listed[len]) = (value, at);
+            len += usize::from(value != T::ZERO);
+        }
         self.len = len;
     }
 }
@@ -247,9 +249,7 @@ impl<'a, T: Number> Walker<'a, T> {
             pairs.clear();
             for &tail in self.vectors[within].support() {
                 let row = rows.along(link, tail);
-                pairs
-                    .try_reserve(row.len())
-                    .map_err(|_| Error::Allocation("there is no memory for the count".into()))?;
+                reserve(&mut pairs, row.len())?;
                 pairs.extend(row.iter().map(|&vertex| u64::from(vertex) << 32 | u64::from(tail)));
             }
             pairs.sort_unstable();
@@ -333,16 +333,33 @@ fn push<T: Number>(
     weight: Option<&[T]>,
     out: &mut Vector<T>,
 ) -> usize {
-    let (rows, mut cells) = (graph.rows(link), 0);
-    for &tail in from.support() {
-        let (row, value) = (rows.along(link, tail), from.values[tail as usize]);
-        match weight {
-            Some(weight) => out.add(row.iter().map(|&at| (at, value.times(weight[at as usize])))),
-            None => out.add(row.iter().map(|&at| (at, value))),
+    let rows = graph.rows(link);
+    let tails = from.support().iter().map(|&at| (rows.along(link, at), from.values[at as usize]));
+    let cells: usize = tails.clone().map(|(row, _)| row.len()).sum();
+    let (values, listed, mut len) = (&mut out.values[..], &mut out.listed[..], 0);
+    if cells > values.len() {
+        // One pass over all vertices then lists them for less than a test at each cell.
+        for (row, value) in tails {
+            row.iter().for_each(|&at| values[at as usize] = values[at as usize].plus(value));
         }
-        cells += row.len() + ROW_COST;
+        for (&value, at) in values.iter().zip(0..) {
+            listed[len] = at;
+            len += usize::from(value != T::ZERO);
+        }
+    } else {
+        for (row, value) in tails {
+            for &at in row {
+                let before = values[at as usize];
+                (values[at as usize], listed[len]) = (before.plus(value), at);
+                len += usize::from(before == T::ZERO);
+            }
+        }
     }
-    cells
+    out.len = len;
+    if let Some(weight) = weight {
+        out.scale(weight);
+    }
+    cells + ROW_COST * from.len
 }
 
 /// Reads the rows of whichever side has fewer cells.

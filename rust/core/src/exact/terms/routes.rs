@@ -2,17 +2,19 @@
 
 use std::sync::OnceLock;
 
-use super::graph::Adjacency;
 use super::number::{Number, add_scaled};
 use super::plan::{PLAIN, Plan, TARGET};
 use super::probe::{self, Probe, Root};
-use super::shape::Shape;
-use super::terms::{Part, Terms};
 use super::walk::{ROW_COST, Walker};
-use super::{CELL_COST, cliques, filled};
+use super::{Part, Terms};
 use crate::Result;
+use crate::exact::graph::Adjacency;
+use crate::exact::loops::Looper;
+use crate::exact::shape::Shape;
+use crate::exact::{CELL_COST, PLANNING_BYTES, filled, summed};
 use crate::runtime::buffer::reserved;
 use crate::runtime::control::{Control, Job};
+use crate::runtime::memory::make_room;
 use crate::runtime::simd::Simd;
 
 /// Larger blocks have too many orientations, and not all of those have a cheap plan.
@@ -108,6 +110,7 @@ impl Prober<'_> {
     }
 
     fn best_route<'p>(&mut self, block: &Shape, plans: &'p Plans) -> Result<Option<Route<'p>>> {
+        make_room(PLANNING_BYTES)?;
         let orient = || {
             let orientations = block.orientations().into_iter();
             orientations.map(|(shape, times)| Choices::new(&shape, times, WORTH_PROBING)).collect()
@@ -149,6 +152,10 @@ impl<'a> Routes<'a> {
                 Part::Search(search) => {
                     Route { cells: search.cells(graph, &prober.roots, control)?, ..direct(0) }
                 }
+                Part::Block(block) if block.size == 3 && is_plain_clique(block, graph) => {
+                    let higher = graph.mutual.vertices().map(|low| graph.mutual.higher(low).len());
+                    direct(higher.map(|len| len * (len / 2 + ROW_COST)).sum())
+                }
                 Part::Block(block) if block.size == 2 => {
                     direct(graph.rows(block.links[0][1]).cells())
                 }
@@ -156,7 +163,8 @@ impl<'a> Routes<'a> {
                     prober.best_route(block, plans)?.unwrap_or(direct(usize::MAX))
                 }
             };
-            if matches!(part, Part::Block(block) if is_plain_clique(block, graph)) {
+            if matches!(part, Part::Block(block) if block.size > 3 && is_plain_clique(block, graph))
+            {
                 route.cells /= BIT_SET_GAIN;
             }
             chosen.cells += route.cells;
@@ -254,17 +262,12 @@ fn edge<T: Number>(
 
 fn clique<T: Number>(block: &Shape, graph: &Adjacency, simd: Simd, job: Job) -> Result<Vec<T>> {
     let orders = |size: usize| (1..=size as u64).product();
+    let looper = Looper { rows: &graph.mutual, halves: None, simd };
     if block.colors.contains(&TARGET) {
-        return widened(
-            &cliques::per_vertex(&graph.mutual, block.size, simd, job)?,
-            orders(block.size - 1),
-        );
+        return widened(&looper.cliques_per_vertex(block.size, job)?, orders(block.size - 1));
     }
     // They are found at most 64 at a time, so no count that ends can pass 64 bits.
-    widened(
-        &[cliques::count(&graph.mutual, block.size, None, simd, job)?.whole as u64],
-        orders(block.size),
-    )
+    widened(&[looper.cliques(block.size, job)?.whole as u64], orders(block.size))
 }
 
 fn walk<T: Number>(
@@ -289,7 +292,5 @@ fn walk<T: Number>(
         }
         Ok(())
     })?;
-    let mut counts = zeros()?;
-    walkers.iter().for_each(|walker| add_scaled(&mut counts, &walker.counts, T::ONE));
-    Ok(counts)
+    Ok(summed(walkers.into_iter().map(|walker| walker.counts)))
 }

@@ -9,7 +9,7 @@
 //! from the other end what a walk of upward steps would list. Every orientation of a block of up to
 //! 5 vertices has a plan of such steps alone (after Bera, Pashanasangi and Seshadhri, 2020).
 
-use super::shape::{Link, Shape};
+use crate::exact::shape::{Link, Shape};
 use crate::pattern::{MAX_VERTICES, members};
 
 /// The color of the vertex whose images get a count each.

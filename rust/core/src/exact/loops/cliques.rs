@@ -1,57 +1,59 @@
 //! Cliques, by bit sets. A clique's lowest vertex has all the others among its higher neighbours,
 //! which are few enough for their edges to be held as a matrix of bits.
 
-use super::rows::Rows;
+use super::Looper;
 use super::tally::{Tally, agreement};
-use super::{HALVINGS, Halves, filled};
 use crate::Result;
+use crate::exact::rows::Rows;
+use crate::exact::{HALVINGS, filled, summed};
 use crate::runtime::control::{Control, Job};
 use crate::runtime::simd::Simd;
 
 const WORD: usize = u64::BITS as usize;
 
-/// The number of cliques of `size` vertices, which is at least 3.
-pub fn count(
-    rows: &Rows,
-    size: usize,
-    halves: Option<&[Halves]>,
-    simd: Simd,
-    job: Job,
-) -> Result<Tally> {
-    let start = || Ok((Neighbourhood::new(rows, size, simd, job.control)?, Tally::default()));
-    let states = rows.share_out(job, start, |(local, tally), lows| {
-        for low in lows.filter(|&low| rows.higher(low).len() + 1 >= size) {
-            local.load(low);
-            let found = local.cliques_among(|_| true)?;
-            tally.whole += u128::from(found);
-            let Some(halves) = halves.filter(|_| found > 0) else { continue };
-            for lane in 0..HALVINGS {
-                let is_kept = |vertex| agreement(halves, low, vertex) >> lane & 1 == 1;
-                tally.halved[lane] += local.cliques_among(is_kept)? as f64;
+impl Looper<'_> {
+    /// The number of cliques of `size` vertices, which is at least 3.
+    pub fn cliques(self, size: usize, job: Job) -> Result<Tally> {
+        let Self { rows, halves, simd } = self;
+        if size == 3 {
+            return self.triangles(job);
+        }
+        let start = || Ok((Neighbourhood::new(rows, size, simd, job.control)?, Tally::default()));
+        let states = rows.share_out(job, start, |(local, tally), lows| {
+            for low in lows.filter(|&low| rows.higher(low).len() + 1 >= size) {
+                local.load(low);
+                let found = local.cliques_among(|_| true)?;
+                tally.whole += u128::from(found);
+                let Some(halves) = halves.filter(|_| found > 0) else { continue };
+                for lane in 0..HALVINGS {
+                    let is_kept = |vertex| agreement(halves, low, vertex) >> lane & 1 == 1;
+                    tally.halved[lane] += local.cliques_among(is_kept)? as f64;
+                }
             }
-        }
-        Ok(())
-    })?;
-    Ok(states.into_iter().map(|(_, tally)| tally).sum())
-}
-
-/// The number of those cliques through each vertex.
-pub fn per_vertex(rows: &Rows, size: usize, simd: Simd, job: Job) -> Result<Vec<u64>> {
-    let start =
-        || Ok((Neighbourhood::new(rows, size, simd, job.control)?, filled(rows.size(), 0)?));
-    let mut states = rows.share_out(job, start, |(local, counts), lows| {
-        for low in lows.filter(|&low| rows.higher(low).len() + 1 >= size) {
-            local.load(low);
-            local.select(|_| true);
-            counts[low as usize] += local.matrix.credit(&mut local.sets, size - 1, counts)?;
-        }
-        Ok(())
-    })?;
-    let mut total = states.pop().map(|(_, counts)| counts).unwrap_or_default();
-    for (_, counts) in states {
-        total.iter_mut().zip(counts).for_each(|(total, count)| *total += count);
+            Ok(())
+        })?;
+        Ok(states.into_iter().map(|(_, tally)| tally).sum())
     }
-    Ok(total)
+
+    /// The number of those cliques through each vertex.
+    pub fn cliques_per_vertex(self, size: usize, job: Job) -> Result<Vec<u64>> {
+        let Self { rows, simd, .. } = self;
+        if size == 3 {
+            return self.triangles_per_vertex(job);
+        }
+        let start =
+            || Ok((Neighbourhood::new(rows, size, simd, job.control)?, filled(rows.size(), 0)?));
+        let states = rows.share_out(job, start, |(local, counts), lows| {
+            for low in lows.filter(|&low| rows.higher(low).len() + 1 >= size) {
+                local.load(low);
+                local.select(|_| true);
+                let found = local.matrix.credit(&mut local.sets, size - 1, counts)?;
+                counts[low as usize] += found;
+            }
+            Ok(())
+        })?;
+        Ok(summed(states.into_iter().map(|(_, counts)| counts)))
+    }
 }
 
 struct Neighbourhood<'a> {
@@ -76,7 +78,7 @@ struct Matrix<'a> {
 
 impl<'a> Neighbourhood<'a> {
     fn new(rows: &'a Rows, clique_size: usize, simd: Simd, control: &'a Control) -> Result<Self> {
-        let widest = rows.vertices().map(|vertex| rows.higher(vertex).len()).max().unwrap_or(0);
+        let widest = rows.most_higher();
         let words = widest.div_ceil(WORD);
         let bits = filled(widest * words, 0)?;
         Ok(Self {
@@ -174,7 +176,7 @@ impl Matrix<'_> {
         triangles
     }
 
-    /// The cliques of `size` vertices, at least 2, within the first of `sets`.
+    /// The cliques of `size` vertices, at least 3, within the first of `sets`.
     fn count(&self, sets: &mut [u64], size: usize) -> Result<u64> {
         self.control.check()?;
         let (set, later) = sets.split_at_mut(self.words);
@@ -186,11 +188,10 @@ impl Matrix<'_> {
         }
         Ok(self.simd.vectorise(
             #[inline(always)]
-            || match (size, &*set) {
-                (2, _) => self.edges_in(set),
+            || match *set {
                 // With their lengths known, the usual sets stay in registers.
-                (_, &[only]) => self.triangles_in(&[only], &mut [0]),
-                (_, &[first, second]) => self.triangles_in(&[first, second], &mut [0; 2]),
+                [only] => self.triangles_in(&[only], &mut [0]),
+                [first, second] => self.triangles_in(&[first, second], &mut [0; 2]),
                 _ => self.triangles_in(set, &mut later[..self.words]),
             },
         ))

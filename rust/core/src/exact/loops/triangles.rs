@@ -1,0 +1,170 @@
+//! Triangles: their number, those through each vertex, and those on each edge.
+
+use std::array::from_fn;
+
+use super::Looper;
+use super::tally::{Lanes, Tally, agreement, count_lanes};
+use crate::Result;
+use crate::exact::{HALVINGS, Halves, filled, summed};
+use crate::runtime::control::Job;
+
+/// A marked vertex has this bit, and below it the halvings that keep it with the marking vertex.
+const MARKED: u32 = 1 << HALVINGS;
+/// The masks of this many triangles are collected before their bits are counted.
+const BATCH: usize = 1 << 12;
+
+/// The sums that follow from the number of triangles on each edge.
+pub struct SharedEdges {
+    pub triangles: Tally,
+    pub diamonds: Tally,
+    /// Each paw, twice.
+    pub paws: Tally,
+}
+
+/// Triangles whose halvings are not yet counted.
+struct Found {
+    masks: Vec<Halves>,
+    len: usize,
+    tally: Tally,
+}
+
+impl Found {
+    #[inline(always)]
+    fn flush(&mut self) {
+        let lanes = count_lanes(&self.masks[..self.len], |mask| mask);
+        self.tally.whole += std::mem::take(&mut self.len) as u128;
+        self.tally.add_halved(|lane| lanes[lane].into());
+    }
+}
+
+impl Looper<'_> {
+    #[inline(always)]
+    fn mark(self, marks: &mut [u32], center: u32, neighbours: &[u32]) {
+        for &vertex in neighbours {
+            let together = self.halves.map_or(0, |halves| agreement(halves, center, vertex));
+            marks[vertex as usize] = MARKED | u32::from(together);
+        }
+    }
+
+    /// Finds each triangle from its top vertex, by way of its lowest.
+    pub fn triangles(self, job: Job) -> Result<Tally> {
+        let rows = self.rows;
+        let start = || {
+            let masks = filled(BATCH + rows.most_higher(), 0)?;
+            Ok((filled(rows.size(), 0)?, Found { masks, len: 0, tally: Tally::default() }))
+        };
+        let states = self.for_each_top(
+            job,
+            start,
+            #[inline(always)]
+            |(marks, found), top| {
+                let (lower, marks) = (rows.lower(top), &mut marks[..]);
+                self.mark(marks, top, lower);
+                // The last has no middle above it.
+                for (position, &low) in lower.iter().enumerate().take(lower.len().saturating_sub(1))
+                {
+                    rows.prefetch_higher(lower, position);
+                    let middles = rows.higher(low).iter().take_while(|&&middle| middle < top);
+                    if self.halves.is_none() {
+                        let closed: u32 =
+                            middles.map(|&middle| marks[middle as usize] / MARKED).sum();
+                        found.tally.whole += u128::from(closed);
+                        continue;
+                    }
+                    let (kept, masks, mut len) =
+                        (marks[low as usize], &mut found.masks[..], found.len);
+                    for &middle in middles {
+                        let mark = marks[middle as usize] & kept;
+                        masks[len] = mark as Halves;
+                        len += (mark / MARKED) as usize;
+                    }
+                    found.len = len;
+                    if len >= BATCH {
+                        found.flush();
+                    }
+                }
+                lower.iter().for_each(|&vertex| marks[vertex as usize] = 0);
+            },
+        )?;
+        let flushed = |(_, mut found): (_, Found)| {
+            found.flush();
+            found.tally
+        };
+        Ok(states.into_iter().map(flushed).sum())
+    }
+
+    pub fn triangles_per_vertex(self, job: Job) -> Result<Vec<u64>> {
+        let rows = self.rows;
+        let start = || Ok((filled(rows.size(), 0u32)?, filled(rows.size(), 0u64)?));
+        let states = self.for_each_top(
+            job,
+            start,
+            #[inline(always)]
+            |(marks, counts), top| {
+                // A mark is 1 + the triangles that have its vertex in the middle.
+                let (lower, marks) = (rows.lower(top), &mut marks[..]);
+                lower.iter().for_each(|&vertex| marks[vertex as usize] = 1);
+                let mut found = 0;
+                for (position, &low) in lower.iter().enumerate() {
+                    rows.prefetch_higher(lower, position);
+                    let mut closed = 0;
+                    for &middle in rows.higher(low).iter().take_while(|&&middle| middle < top) {
+                        let is_closed = u32::from(marks[middle as usize] != 0);
+                        marks[middle as usize] += is_closed;
+                        closed += is_closed;
+                    }
+                    // Only lower vertices have it as their middle, and they are done.
+                    counts[low as usize] +=
+                        u64::from(closed + std::mem::take(&mut marks[low as usize]) - 1);
+                    found += u64::from(closed);
+                }
+                counts[top as usize] += found;
+            },
+        )?;
+        Ok(summed(states.into_iter().map(|(_, counts)| counts)))
+    }
+
+    /// The halvings' paws are counted only if there are `halved_degrees`.
+    pub fn shared_edges(self, halved_degrees: &[Lanes<u32>], job: Job) -> Result<SharedEdges> {
+        let rows = self.rows;
+        let start = || Ok((filled(rows.size(), 0)?, [Tally::default(); 3]));
+        let states = self.for_each_top(
+            job,
+            start,
+            #[inline(always)]
+            |(marks, [sides, diamonds, paws]), top| {
+                let (around, lower, marks) = (rows.all(top), rows.lower(top), &mut marks[..]);
+                self.mark(marks, top, around);
+                for (position, &low) in lower.iter().enumerate() {
+                    rows.prefetch_all(lower, position);
+                    let row = rows.all(low);
+                    let closed: u32 = row.iter().map(|&tip| marks[tip as usize] / MARKED).sum();
+                    if closed == 0 {
+                        continue;
+                    }
+                    sides.whole += u128::from(closed);
+                    diamonds.whole += u128::from(u64::from(closed) * u64::from(closed - 1));
+                    paws.whole += u128::from(closed) * (around.len() + row.len() - 4) as u128;
+                    if self.halves.is_none() {
+                        continue;
+                    }
+                    let kept = marks[low as usize];
+                    let closed = count_lanes(row, |tip| (marks[tip as usize] & kept) as Halves)
+                        .map(f64::from);
+                    sides.add_halved(|lane| closed[lane]);
+                    diamonds.add_halved(|lane| closed[lane] * (closed[lane] - 1.0));
+                    if !halved_degrees.is_empty() {
+                        let (a, b) = (&halved_degrees[top as usize], &halved_degrees[low as usize]);
+                        paws.add_halved(|lane| {
+                            closed[lane] * (f64::from(a[lane]) + f64::from(b[lane]) - 4.0)
+                        });
+                    }
+                }
+                around.iter().for_each(|&vertex| marks[vertex as usize] = 0);
+            },
+        )?;
+        let [sides, diamonds, paws]: [Tally; 3] =
+            from_fn(|sum| states.iter().map(|state| state.1[sum]).sum());
+        Ok(SharedEdges { triangles: sides.divided(3), diamonds: diamonds.divided(2), paws })
+    }
+}
