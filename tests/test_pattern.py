@@ -96,3 +96,30 @@ def test_a_spelled_pattern_finds_its_usual_name():
 def test_errors_say_what_is_wrong(pattern, message):
     with pytest.raises(ms.PatternError, match=message):
         ms.Sketcher(pattern)
+
+
+@pytest.mark.parametrize("code", nx.algorithms.triads.TRIAD_NAMES)
+def test_triad_codes_are_those_of_networkx(code):
+    triad = nx.triad_graph(code)
+    if not nx.is_weakly_connected(triad):
+        with pytest.raises(ms.PatternError, match="disconnected"):
+            ms.Pattern(code)
+        return
+    assert ms.Pattern(code) == ms.Pattern(triad)
+    assert ms.Pattern(code.lower()).name == code
+
+
+@pytest.mark.parametrize(
+    ("name", "graph"),
+    [
+        ("bull", nx.bull_graph()),
+        ("wheel", nx.wheel_graph(5)),
+        ("lollipop", nx.lollipop_graph(4, 1)),
+        ("tadpole", nx.tadpole_graph(3, 2)),
+        ("banner", nx.tadpole_graph(4, 1)),
+        ("book", nx.complete_multipartite_graph(1, 1, 3)),
+    ],
+)
+def test_graphlets_have_names_but_keep_their_edge_strings(name, graph):
+    assert ms.Pattern(name) == ms.Pattern(graph)
+    assert "-" in ms.Pattern(graph).name

@@ -6,7 +6,7 @@ from motifsketch import _moved as _moved
 from motifsketch import dask as dask
 from motifsketch import spark as spark
 from motifsketch._native import __version__
-from motifsketch.counting import count
+from motifsketch.counting import census, count, vertex_counts
 from motifsketch.errors import (
     AllocationError,
     CostError,
@@ -31,6 +31,7 @@ from motifsketch.kmss import KmssSketcher
 from motifsketch.pattern import Pattern
 from motifsketch.planning import Plan, plan
 from motifsketch.sketcher import Sketcher
+from motifsketch.vertices import VertexCounts
 
 __all__ = [
     "AllocationError",
@@ -55,9 +56,12 @@ __all__ = [
     "Plan",
     "RepeatedEdgesWarning",
     "Sketcher",
+    "VertexCounts",
     "__version__",
+    "census",
     "count",
     "exact_count",
     "inspect",
     "plan",
+    "vertex_counts",
 ]

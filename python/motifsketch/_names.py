@@ -18,6 +18,38 @@ _FIXED = {
     "feed_forward": "a->b b->c a->c",
     "bifan": "a->c a->d b->c b->d",
 }
+# A pattern that is given by its edges never takes one of the next names, or a triad's code:
+# programs look their results up by the edge string.
+GRAPHLETS = {
+    "fork": "a-b a-c a-d d-e",
+    "banner": "a-b b-c c-d d-a a-e",
+    "bull": "a-b b-c c-a a-d b-e",
+    "cricket": "a-b b-c c-a a-d a-e",
+    "tadpole": "a-b b-c c-a a-d d-e",
+    "dart": "a-b b-c c-d d-a a-c a-e",
+    "kite": "a-b b-c c-d d-a a-c b-e",
+    "gem": "a-b b-c c-d e-a e-b e-c e-d",
+    "book": "a-b a-c b-c a-d b-d a-e b-e",
+    "lollipop": "a-b a-c a-d b-c b-d c-d a-e",
+    "wheel": "a-b b-c c-d d-a e-a e-b e-c e-d",
+}
+# A code counts the mutual, one-way and empty pairs. Its letter: down, up, cyclic or transitive.
+TRIADS = {
+    "021D": "a->b a->c",
+    "021U": "b->a c->a",
+    "021C": "a->b b->c",
+    "111D": "a->b b->a c->a",
+    "111U": "a->b b->a a->c",
+    "030T": "a->b b->c a->c",
+    "030C": "a->b b->c c->a",
+    "201": "a->b b->a a->c c->a",
+    "120D": "a->b b->a c->a c->b",
+    "120U": "a->b b->a a->c b->c",
+    "120C": "a->b b->a a->c c->b",
+    "210": "a->b b->a a->c c->a b->c",
+    "300": "a->b b->a a->c c->a b->c c->b",
+}
+_DISCONNECTED_TRIADS = ("003", "012", "102")
 _ALIASES = {"butterfly": "cycle4"}
 
 # For each family: its smallest N, the vertices beyond N, and its edges.
@@ -31,7 +63,7 @@ _FAMILIES: dict[str, tuple[int, int, Callable[[int], list[str]]]] = {
 
 
 def all_names() -> Iterator[str]:
-    """Every name but the aliases. Where two name one pattern, the usual one comes first."""
+    """The names that a pattern may take from its edges. The usual one of two comes first."""
     yield from _FIXED
     for family, (least, extra, _) in _FAMILIES.items():
         yield from (f"{family}{n}" for n in range(least, MAX_VERTICES - extra + 1))
@@ -47,10 +79,17 @@ def check_size(vertices: int) -> None:
         )
 
 
+def normalised(name: str) -> str:
+    name = name.strip()
+    return name.upper() if name.upper() in TRIADS else name.lower()
+
+
 def spelling_of(name: str) -> str:
     name = _ALIASES.get(name, name)
-    if name in _FIXED:
-        return _FIXED[name]
+    if spelling := _FIXED.get(name) or GRAPHLETS.get(name) or TRIADS.get(name):
+        return spelling
+    if name in _DISCONNECTED_TRIADS:
+        raise PatternError(f"the triad {name} is disconnected, and patterns must be connected")
     if (match := re.fullmatch(r"(\D+)(\d{1,9})", name)) and match[1] in _FAMILIES:
         (least, extra, edges), n = _FAMILIES[match[1]], int(match[2])
         if n < least:
@@ -63,6 +102,8 @@ def spelling_of(name: str) -> str:
         return " ".join(f"l{a}-r{b}" for a, b in product(range(left), range(right)))
     # People write K4 and C5 for cliques and cycles.
     guess = re.sub(r"^c(?=\d)", "cycle", re.sub(r"^k(?=\d+$)", "clique", name))
-    nearest = difflib.get_close_matches(guess, [*all_names(), *_ALIASES], cutoff=0.3)
+    nearest = difflib.get_close_matches(
+        guess, [*all_names(), *_ALIASES, *GRAPHLETS, *TRIADS], cutoff=0.3
+    )
     hint = f" The nearest names are {', '.join(map(repr, nearest))}." if nearest else ""
     raise PatternError(f"unknown pattern {name!r}.{hint} Edges work too, as in 'a-b b-c c-a'.")

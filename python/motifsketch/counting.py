@@ -1,22 +1,31 @@
-"""Counting a pattern in one call, from any source."""
+"""Counting in one call, from any source."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from motifsketch import _native
+from motifsketch._census import census_patterns
 from motifsketch._counters.method import COUNTER_OPTIONS
+from motifsketch._edges.names import Names
+from motifsketch._question import Question, needs_sample
 from motifsketch._support import checks
 from motifsketch._support.machine import MAX_WORK
 from motifsketch._support.progress import Progress
 from motifsketch.errors import ParameterError
-from motifsketch.estimate import Estimate
+from motifsketch.estimate import Estimate, Estimates
+from motifsketch.exact import WholeGraph
 from motifsketch.pattern import Pattern, PatternLike
 from motifsketch.sketcher import Sketcher
 from motifsketch.sources.batch import Reading
 from motifsketch.sources.feed import dropped_note, sketch_source
 from motifsketch.sources.options import ReadOptions
 from motifsketch.sources.sink import Maker
+from motifsketch.vertices import VertexCounts
 
 
 def count(
@@ -24,6 +33,7 @@ def count(
     /,
     pattern: PatternLike = "triangle",
     *,
+    induced: bool = False,
     confidence: float = 0.95,
     max_work: float = MAX_WORK,
     progress: Progress = None,
@@ -35,16 +45,111 @@ def count(
     `method="counters"`, an option that only the counters have or `repeats="keep"` chooses those.
     The `options` are those of `Sketcher`, such as `memory` and `seed`, and those of
     `sources.options.ReadOptions`, such as `source` and `sign_column`. The logger "motifsketch" says
-    what was dropped or chosen.
+    what was dropped or chosen. `induced` counts only the copies that have no further edges among
+    their vertices, and needs the sample.
     """
-    checks.confidence(confidence)
+    Question.checked(confidence, max_work, progress, induced=induced)
     reading = Reading(ReadOptions.take_from(options))
     options["method"] = method_for_counting(options, reading)
+    if induced and options["method"] == "counters":
+        raise needs_sample("induced counts")
     sketch = sketch_source(graph, sketch_maker([Pattern(pattern)], options), reading)
-    if note := edges_without_repeats(sketch).note:
-        reading.notes.append(note)
+    _note_repeats(sketch, reading)
     reading.announce()
-    return sketch.estimate(confidence=confidence, max_work=max_work, progress=progress)
+    return sketch.estimate(
+        induced=induced, confidence=confidence, max_work=max_work, progress=progress
+    )
+
+
+def census(
+    graph: Any,
+    /,
+    size: int,
+    *,
+    induced: bool = True,
+    directed: bool = False,
+    exact: bool = False,
+    confidence: float = 0.95,
+    max_work: float = MAX_WORK,
+    progress: Progress = None,
+    **options: Any,
+) -> Estimates:
+    """Counts every connected pattern of `size` vertices, 3, 4 or 5, in one pass over a source.
+
+    With `directed`, those are the 13 connected triads, or the 199 digraphs of 4 vertices. `exact`
+    holds the whole graph, whatever its size, in place of a sample. The rest is as in `count`.
+    """
+    question = Question.checked(confidence, max_work, progress, induced=induced)
+    patterns = census_patterns(size, checks.flag("directed", directed))
+    reading = Reading(ReadOptions.take_from(options))
+    held = hold(graph, reading, options, directed=directed, exact=exact)
+    _note_repeats(held, reading)
+    reading.announce()
+    return held._estimates(patterns, question)
+
+
+def vertex_counts(
+    graph: Any,
+    /,
+    pattern: PatternLike = "triangle",
+    *,
+    induced: bool = False,
+    exact: bool = False,
+    confidence: float = 0.95,
+    max_work: float = MAX_WORK,
+    progress: Progress = None,
+    **options: Any,
+) -> VertexCounts:
+    """Counts the copies of `pattern` through each vertex, in one pass over a source.
+
+    Text ids come back as the names that the source has. Those of the vertices in the sample are
+    held beside it, outside `memory`. `exact` and the rest are as in `census`.
+    """
+    question = Question.checked(confidence, max_work, progress, induced=induced)
+    wanted = Pattern(pattern, directed=options.pop("directed", None))
+    reading = Reading(ReadOptions.take_from(options))
+    held = hold(graph, reading, options, directed=wanted.directed, exact=exact, with_names=True)
+    _note_repeats(held, reading)
+    reading.announce()
+    counts = held._vertex_counts(wanted, question)._named(reading.names or Names())
+    kind = getattr(getattr(graph, "dtype", None), "kind", None)
+    return replace(counts, _has_signed_ids=True) if kind == "i" else counts
+
+
+def hold(
+    graph: Any,
+    reading: Reading,
+    options: dict[str, Any],
+    *,
+    directed: bool,
+    exact: bool,
+    with_names: bool = False,
+) -> Sketcher | WholeGraph:
+    """Reads a source into a sample with these `options`, or whole. Names go to `reading.names`."""
+    if method_for_counting(options, reading) == "counters":
+        raise needs_sample("a census or counts for each vertex")
+    options = {**options, "method": options.get("method") or "sample", "directed": directed}
+    if checks.flag("exact", exact):
+        # The options that size a sample have no effect, but a wrong one is still an error.
+        Sketcher(**options | {"bipartite": bool(options.get("bipartite"))})
+        reading.names = Names() if with_names else None
+        bipartite, threads = options.get("bipartite"), options.get("threads")
+        return WholeGraph(graph, reading, directed=directed, bipartite=bipartite, threads=threads)
+
+    made: list[Sketcher] = []
+
+    def make(bipartite: bool) -> Sketcher:
+        made.append(sketch_maker(None, options)(bipartite))
+        return made[-1]
+
+    if with_names:
+        reading.names = Names(alive=lambda: np.unique(_native.ids_in_sample(made[-1]._native)))
+    return sketch_source(graph, make, reading)
+
+
+def _note_repeats(held: Sketcher | WholeGraph, reading: Reading) -> None:
+    if isinstance(held, Sketcher) and (note := edges_without_repeats(held).note):
+        reading.notes.append(note)
 
 
 def method_for_counting(options: dict[str, Any], reading: Reading) -> Any:
@@ -78,6 +183,8 @@ def edges_without_repeats(sketch: Sketcher) -> EdgeCount:
     )
 
 
-def sketch_maker(patterns: Iterable[PatternLike], options: dict[str, Any]) -> Maker[Sketcher]:
+def sketch_maker(
+    patterns: Iterable[PatternLike] | None, options: dict[str, Any]
+) -> Maker[Sketcher]:
     """Leaves it to the source whether the sketch is bipartite, unless the options say."""
     return lambda bipartite: Sketcher(patterns, **{"bipartite": bipartite, **options})

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import html
 import math
 from dataclasses import KW_ONLY, InitVar, asdict, dataclass
 from typing import Any, ClassVar, Literal, Protocol, SupportsIndex, overload
 
+from motifsketch._plot import Mark, draw
 from motifsketch._support import checks
+from motifsketch._support.table import Table
 from motifsketch.errors import CounterOverflowError, ParameterError
 from motifsketch.pattern import Pattern, PatternLike
 
@@ -37,6 +38,7 @@ class Estimate:
 
     `count`, `low` and `high` are clipped at 0. `unbiased` is not, so use it for averages.
     `exact` says that a sample held the whole graph, so that `low`, `count` and `high` are equal.
+    `induced` says that only copies with no further edges among their vertices were counted.
     """
 
     pattern: str
@@ -50,6 +52,7 @@ class Estimate:
     _: KW_ONLY
     exact: bool = False
     method: Method = "counters"
+    induced: bool = False
     is_ratio: InitVar[bool] = False
     # Set on each instance, but kept out of the fields so that a data frame has plain columns.
     _pilot: ClassVar[Forecast | None]
@@ -80,12 +83,22 @@ class Estimate:
 
     @classmethod
     def _exactly(
-        cls, name: str, copies: int, confidence: float, pilot: Forecast | None
+        cls, name: str, copies: int, confidence: float, pilot: Forecast | None, induced: bool
     ) -> Estimate:
         # A count that no float holds stays an integer.
         count = float(copies) if copies < 2**53 else copies
         return cls(
-            name, count, 0.0, count, count, confidence, count, pilot, exact=True, method="sample"
+            name,
+            count,
+            0.0,
+            count,
+            count,
+            confidence,
+            count,
+            pilot,
+            exact=True,
+            method="sample",
+            induced=induced,
         )
 
     @classmethod
@@ -160,6 +173,13 @@ class Estimate:
         digits = 1 - math.floor(math.log10(max(margin, 10 * self._resolution)))
         return f"{round(value, digits):,.{max(digits, 0)}f}"
 
+    def _cells(self) -> list[str]:
+        return [self._rounded(value) for value in (self.count, self.low, self.high)]
+
+    @property
+    def _name(self) -> str:
+        return f"induced {self.pattern}" if self.induced else self.pattern
+
     def _advice(self) -> str:
         pilot = self._pilot
         if pilot is None or not math.isfinite(self._margin):
@@ -169,9 +189,9 @@ class Estimate:
 
     def __str__(self) -> str:
         if self.exact:
-            return f"{self.pattern}: {self._rounded(self.count)} (exact)"
+            return f"{self._name}: {self._rounded(self.count)} (exact)"
         text = (
-            f"{self.pattern}: {self._rounded(self.count)} ± {self._rounded(self._margin)} "
+            f"{self._name}: {self._rounded(self.count)} ± {self._rounded(self._margin)} "
             f"({100 * self.confidence:g}%)"
         )
         return f"{text}; too wide to be of use: {self._advice()}" if self.too_wide else text
@@ -197,8 +217,10 @@ class Estimates(list[Estimate]):
         if isinstance(key, SupportsIndex | slice):
             return super().__getitem__(key)
         for estimate in self:
-            pilot = estimate._pilot
-            if key == estimate.pattern or (pilot and pilot.pattern == Pattern(key)):
+            if key == estimate.pattern:
+                return estimate
+        for estimate in self:
+            if not vars(estimate)["is_ratio"] and Pattern(estimate.pattern) == Pattern(key):
                 return estimate
         raise KeyError(key)
 
@@ -208,13 +230,34 @@ class Estimates(list[Estimate]):
     def __str__(self) -> str:
         return "\n".join(map(str, self))
 
-    def _repr_html_(self) -> str:
-        def row(tag: str, cells: list[str]) -> str:
-            return f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"
+    def plot(self, ax: Any = None, *, label: str | None = None) -> Any:
+        """Draws the counts with their intervals, and returns the matplotlib axes.
 
-        rows = [row("th", ["pattern", "count", "low", "high", "confidence", "note"])]
+        To compare graphs, pass those as `ax` to the next one's `plot`, and give each a `label`.
+        """
+        is_induced = bool(self) and all(each.induced for each in self)
+        marks = [
+            Mark(
+                each.pattern if is_induced else each._name,
+                *map(float, (each.low, each.count, each.high)),
+            )
+            for each in self
+        ]
+        levels = {each.confidence for each in self if not each.exact}
+        bars = f", with {100 * levels.pop():g}% intervals" if len(levels) == 1 else ""
+        return draw(marks, f"{'induced ' * is_induced}copies{bars}", ax, label)
+
+    def _brief_table(self) -> Table:
+        """For estimates of one kind, which a title names."""
+        if all(each.exact for each in self):
+            rows = [[each.pattern, each._rounded(each.count)] for each in self]
+            return Table(["pattern", "count"], rows, ["pattern"])
+        rows = [[each.pattern, *each._cells(), "too wide" * each.too_wide] for each in self]
+        return Table(["pattern", "count", "low", "high", ""], rows, ["pattern", ""])
+
+    def _repr_html_(self) -> str:
+        rows = []
         for each in self:
-            numbers = [each._rounded(value) for value in (each.count, each.low, each.high)]
             note = f"too wide: {each._advice()}" if each.too_wide else "exact" * each.exact
-            rows.append(row("td", [each.pattern, *numbers, f"{100 * each.confidence:g}%", note]))
-        return f"<table>{''.join(rows)}</table>"
+            rows.append([each._name, *each._cells(), f"{100 * each.confidence:g}%", note])
+        return Table(["pattern", "count", "low", "high", "confidence", "note"], rows).html()

@@ -17,9 +17,9 @@ _Edge: TypeAlias = tuple[Hashable, Hashable]
 class Pattern:
     """A connected simple graph or digraph of at most 8 vertices.
 
-    It is given by name (``"triangle"``), as an edge string (``"a-b b-c"``, ``"a->b b->c"``), as
-    pairs of vertices, or as a networkx graph. Pairs are undirected unless ``directed=True``.
-    Isomorphic patterns are equal.
+    It is given by name (``"triangle"``), by a triad's code (``"030T"``), as an edge string
+    (``"a-b b-c"``, ``"a->b b->c"``), as pairs of vertices, or as a networkx graph. Pairs are
+    undirected unless ``directed=True``. Isomorphic patterns are equal.
     """
 
     def __init__(self, pattern: PatternLike, *, directed: bool | None = None) -> None:
@@ -29,7 +29,7 @@ class Pattern:
             self._native, self._given_name = pattern._native, pattern._given_name
         elif isinstance(pattern, str):
             if "-" not in pattern or re.fullmatch(r"\s*\d+-[a-z]{3,}\s*", pattern):
-                self._given_name = pattern.strip().lower()
+                self._given_name = _names.normalised(pattern)
                 pattern = _names.spelling_of(self._given_name)
             self._native = _from_text(pattern)
         elif _is_graph(pattern):

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
 from motifsketch import _native
+from motifsketch._census import census_patterns
 from motifsketch._counters.method import COUNTER_OPTIONS, CountersMethod, new_counters
-from motifsketch._question import Question
+from motifsketch._question import Question, needs_sample
 from motifsketch._question import Route as Route
 from motifsketch._sample.edges import distinct_edges
 from motifsketch._sample.method import SampleMethod
@@ -22,6 +23,7 @@ from motifsketch.pattern import Pattern, PatternLike, as_patterns
 from motifsketch.sources.batch import Reading
 from motifsketch.sources.feed import sketch_source
 from motifsketch.sources.options import ReadOptions
+from motifsketch.vertices import VertexCounts
 
 
 class Sketcher(BaseSketch[Any], holds=(_native.Counters, _native.Sample)):
@@ -216,6 +218,7 @@ class Sketcher(BaseSketch[Any], holds=(_native.Counters, _native.Sample)):
         self,
         pattern: PatternLike | None = None,
         *,
+        induced: bool = False,
         confidence: float = 0.95,
         max_work: float = MAX_WORK,
         progress: Progress = None,
@@ -226,23 +229,23 @@ class Sketcher(BaseSketch[Any], holds=(_native.Counters, _native.Sample)):
         Args:
             pattern: Needed unless the sketch has just one. A sample takes any, and counters any
                 whose tables they have.
+            induced: Count only copies with no further edges among their vertices (samples only).
             confidence: The level of the interval.
             max_work: Refuse, with `CostError`, to spend more multiply-adds than this.
             progress: Whether to show a bar, or a function to call with the share that is done.
             route: Make counters use matrix products, or the walk over cells that are not zero.
         """
-        if pattern is None and len(self._patterns) > 1:
-            raise PatternError(
-                f"this sketch holds {self._names()}: name one of them, or call estimate_all()"
-            )
-        wanted = self._own_patterns() if pattern is None else [Pattern(pattern)]
-        question = Question.checked(confidence, max_work, progress, route)
+        wanted = [self._one_pattern(pattern, "name one of them, or call estimate_all()")]
+        question = self._checked(
+            Question.checked(confidence, max_work, progress, route, induced=induced)
+        )
         return self._method.estimates(self._native, wanted, question)[0]
 
     def estimate_all(
         self,
         patterns: Iterable[PatternLike] | None = None,
         *,
+        induced: bool = False,
         confidence: float = 0.95,
         max_work: float = MAX_WORK,
         progress: Progress = None,
@@ -250,7 +253,9 @@ class Sketcher(BaseSketch[Any], holds=(_native.Counters, _native.Sample)):
     ) -> Estimates:
         """Like `estimate`, for the sketch's patterns or for `patterns`, sharing the work."""
         wanted = self._own_patterns() if patterns is None else as_patterns(patterns)
-        question = Question.checked(confidence, max_work, progress, route)
+        question = self._checked(
+            Question.checked(confidence, max_work, progress, route, induced=induced)
+        )
         return Estimates(self._method.estimates(self._native, wanted, question))
 
     def transitivity(
@@ -263,6 +268,62 @@ class Sketcher(BaseSketch[Any], holds=(_native.Counters, _native.Sample)):
         """Estimates 3 × triangles / wedges. Counters must have the tables for both."""
         question = Question.checked(confidence, max_work, progress)
         return self._method.transitivity(self._native, question)
+
+    def census(
+        self,
+        size: int,
+        *,
+        induced: bool = True,
+        confidence: float = 0.95,
+        max_work: float = MAX_WORK,
+        progress: Progress = None,
+    ) -> Estimates:
+        """From a sample, estimates every connected pattern of `size` vertices: 3, 4 or 5.
+
+        A directed sample gives the 13 connected triads by their codes, or the 199 digraphs of 4.
+        """
+        question = Question.checked(confidence, max_work, progress, induced=induced)
+        return self._estimates(census_patterns(size, self.directed), question)
+
+    def vertex_counts(
+        self,
+        pattern: PatternLike | None = None,
+        *,
+        induced: bool = False,
+        confidence: float = 0.95,
+        max_work: float = MAX_WORK,
+        progress: Progress = None,
+    ) -> VertexCounts:
+        """From a sample, estimates the copies of a pattern through each vertex.
+
+        A sample holds only the hashes of text ids. The result looks a name up, but lists hashes:
+        `motifsketch.vertex_counts` lists the names.
+        """
+        question = Question.checked(confidence, max_work, progress, induced=induced)
+        return self._vertex_counts(self._one_pattern(pattern, "name one of them"), question)
+
+    def _estimates(self, patterns: Sequence[Pattern], question: Question) -> Estimates:
+        return Estimates(self._sampling("a census").estimates(self._native, patterns, question))
+
+    def _vertex_counts(self, pattern: Pattern, question: Question) -> VertexCounts:
+        return self._sampling("counts for each vertex").vertex_counts(
+            self._native, pattern, question
+        )
+
+    def _sampling(self, wanted: str) -> SampleMethod:
+        if not isinstance(self._method, SampleMethod):
+            raise needs_sample(wanted)
+        return self._method
+
+    def _checked(self, question: Question) -> Question:
+        if question.induced:
+            self._sampling("induced counts")
+        return question
+
+    def _one_pattern(self, pattern: PatternLike | None, advice: str) -> Pattern:
+        if pattern is None and len(self._patterns) > 1:
+            raise PatternError(f"this sketch holds {self._names()}: {advice}")
+        return self._own_patterns()[0] if pattern is None else Pattern(pattern)
 
     def _own_patterns(self) -> tuple[Pattern, ...]:
         if not self._patterns:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 from motifsketch import _native
+from motifsketch._question import Question
 from motifsketch._sample.interval import Spread, Tally
 from motifsketch._sample.sizing import SampleModel
 from motifsketch.estimate import Estimate
@@ -21,11 +23,14 @@ def copies(
     strata: Sequence[_native.Stratum],
     filling: _native.Filling,
     memory: int,
-    confidence: float,
+    question: Question,
 ) -> Estimate:
+    """An induced copy is kept or lost whole, like any other. So its count needs no other variance,
+    and the halvings, which count the same signed sum, allow for the covariance of its terms."""
+    confidence, induced = question.confidence, question.induced
     if filling.rate == 1:
         whole = SampleModel(pattern, float(strata[0].copies), filling.bytes)
-        return Estimate._exactly(pattern.name, strata[0].copies, confidence, whole)
+        return Estimate._exactly(pattern.name, strata[0].copies, confidence, whole, induced)
     spread = _spread(strata, pattern.vertices, filling)
     has_shrunk = filling.bytes < _SHRUNK_SHARE * memory
     # The level is set by the stream's peak, which then filled the memory.
@@ -33,11 +38,25 @@ def copies(
     model = SampleModel(
         pattern, spread.value, whole_bytes, filling.rate, spread.together, has_shrunk
     )
-    low, high = spread.bounds(confidence)
+    low, high = spread.bounds(confidence, copies_per_set(pattern, induced))
     value, stderr = spread.value, spread.variance**0.5
     return Estimate(
-        pattern.name, value, stderr, low, high, confidence, value, model, method="sample"
+        pattern.name,
+        value,
+        stderr,
+        low,
+        high,
+        confidence,
+        value,
+        model,
+        method="sample",
+        induced=induced,
     )
+
+
+def copies_per_set(pattern: Pattern, induced: bool) -> int:
+    """The most copies that one set of vertices can hold."""
+    return 1 if induced else math.factorial(pattern.vertices) // pattern.automorphisms
 
 
 def transitivity(

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 
 from motifsketch import _native
 from motifsketch._question import Question
 from motifsketch._sample import edges, estimates
-from motifsketch._support.progress import watched
+from motifsketch._support.caller import warn_caller
 from motifsketch.errors import ParameterError, PatternError, RepeatedEdgesWarning
 from motifsketch.estimate import Estimate
 from motifsketch.pattern import Pattern
+from motifsketch.vertices import VertexCounts
+
+_TASK = "the count in the sample"
 
 
 class SampleMethod:
@@ -31,7 +33,7 @@ class SampleMethod:
         snapshot = native.snapshot()
         counted, filling = self._count(snapshot, patterns, question), snapshot.filling()
         return [
-            estimates.copies(pattern, strata, filling, self.settings.memory, question.confidence)
+            estimates.copies(pattern, strata, filling, self.settings.memory, question)
             for pattern, strata in zip(patterns, counted, strict=True)
         ]
 
@@ -40,9 +42,26 @@ class SampleMethod:
         triangles, wedges = self._count(snapshot, [Pattern("triangle"), Pattern("wedge")], question)
         return estimates.transitivity(triangles, wedges, snapshot.filling(), question.confidence)
 
+    def vertex_counts(
+        self, native: _native.Sample, pattern: Pattern, question: Question
+    ) -> VertexCounts:
+        snapshot = native.snapshot()
+        self._check(snapshot, [pattern], question)
+        with question.counting(_TASK, "Use less memory") as how:
+            strata = _native.count_per_vertex_in_sample(snapshot, pattern._native, how)
+        return VertexCounts._of(strata, pattern, question, self.settings.bipartite)
+
     def _count(
         self, snapshot: _native.Sample, patterns: Sequence[Pattern], question: Question
     ) -> list[list[_native.Stratum]]:
+        self._check(snapshot, patterns, question)
+        way_out = "Use less memory" + ' or method="counters"' * (not question.induced)
+        with question.counting(_TASK, way_out) as how:
+            return _native.count_in_sample(snapshot, [each._native for each in patterns], how)
+
+    def _check(
+        self, snapshot: _native.Sample, patterns: Sequence[Pattern], question: Question
+    ) -> None:
         if question.route != "auto":
             raise ParameterError("route is an option of the counters, and this sketch is a sample")
         for pattern in patterns:
@@ -52,11 +71,5 @@ class SampleMethod:
                     f"this sample is {kind}, so it cannot count {pattern.name!r}; "
                     f'feed the stream to Sketcher(method="sample", directed={pattern.directed})'
                 )
-        wanted = [pattern._native for pattern in patterns]
-        way_out = 'Use less memory or method="counters"'
-        with watched("the count in the sample", question.progress, way_out) as report:
-            how = _native.Counting(induced=False, max_work=question.max_work, progress=report)
-            counted = _native.count_in_sample(snapshot, wanted, how)
         if fault := edges.diagnose(snapshot):
-            warnings.warn(fault, RepeatedEdgesWarning, stacklevel=4)
-        return counted
+            warn_caller(RepeatedEdgesWarning(fault))

@@ -1,0 +1,66 @@
+"""Tables for a terminal, a notebook and a spreadsheet. Text in a cell stays text."""
+
+from __future__ import annotations
+
+import csv
+import html
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+# What a spreadsheet would run as a formula, or turn into a number or a date.
+_NOT_TEXT_TO_A_SPREADSHEET = re.compile(r"\s*[=+\-@'].*|[\d\s.,:/%-]+([eE][+-]?\d+)?", re.S)
+
+
+def printable(text: str) -> str:
+    """Spells out control characters, which a terminal would obey."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def _width(text: str) -> int:
+    """In the columns of a terminal."""
+    spacing = (c for c in text if not unicodedata.combining(c))
+    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in spacing)
+
+
+@dataclass(frozen=True)
+class Table:
+    heading: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    #: The columns that hold words, and are set flush left.
+    words: Sequence[str] = ()
+
+    def text(self) -> str:
+        rows = [list(map(printable, row)) for row in [self.heading, *self.rows]]
+        widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+
+        def padded(cell: str, title: str, width: int) -> str:
+            room = " " * (width - _width(cell))
+            return cell + room if title in self.words else room + cell
+
+        return "\n".join("  ".join(map(padded, row, self.heading, widths)).rstrip() for row in rows)
+
+    def html(self, caption: str = "") -> str:
+        def row(tag: str, cells: Sequence[str]) -> str:
+            # Each dollar sign stands alone in a span, or a notebook would read two as mathematics.
+            texts = (html.escape(printable(cell)).replace("$", "<span>$</span>") for cell in cells)
+            return f"<tr>{''.join(f'<{tag}>{text}</{tag}>' for text in texts)}</tr>"
+
+        body = "".join(row("td", cells) for cells in self.rows)
+        title = caption and f"<caption>{html.escape(caption)}</caption>"
+        return f"<table>{title}{row('th', self.heading)}{body}</table>"
+
+
+def as_spreadsheet_text(name: str) -> str:
+    """Puts an apostrophe before a name that a spreadsheet would not take as text."""
+    return f"'{name}" if _NOT_TEXT_TO_A_SPREADSHEET.fullmatch(name) else name
+
+
+def csv_line(cells: Iterable[object]) -> str:
+    line = io.StringIO()
+    # Text is always quoted, since some spreadsheets also split at semicolons.
+    writer = csv.writer(line, quoting=csv.QUOTE_NONNUMERIC, lineterminator="")
+    writer.writerow(printable(cell) if isinstance(cell, str) else cell for cell in cells)
+    return line.getvalue()
