@@ -1,31 +1,42 @@
-"""From a numpy array to a triangle count: the sketch beside exact tools.
+"""From a numpy array to a triangle count: the sketches beside exact tools.
 
 Each run is a fresh process, so that peak memory means something.
 """
 
 import importlib
-import multiprocessing
 import tempfile
 import time
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import Edges, check_estimate, memory_mib, reset_peak_memory, table
-from streams import Stream
+from common import (
+    Edges,
+    check_estimate,
+    memory_mib,
+    real_graph,
+    reset_peak_memory,
+    run_parts,
+    sized,
+    table,
+)
+from processes import in_new_process
 
 import motifsketch as ms
 
 
-def networkit(edges: Edges) -> float:
+def networkit_clustering(edges: Edges) -> list[float]:
+    """Its fastest way to the triangles."""
     import networkit as nk
 
     graph = nk.GraphFromCoo(tuple(edges.T.astype(np.uint64, order="C")), n=int(edges.max()) + 1)
-    # Its fastest way to the triangles is through the local clustering coefficients.
-    coefficients = nk.centrality.LocalClusteringCoefficient(graph, turbo=True).run().scores()
+    return nk.centrality.LocalClusteringCoefficient(graph, turbo=True).run().scores()
+
+
+def networkit(edges: Edges) -> float:
     degrees = np.bincount(edges.ravel())
-    return float(np.dot(coefficients, degrees * (degrees - 1) / 6))
+    return float(np.dot(networkit_clustering(edges), degrees * (degrees - 1) / 6))
 
 
 def igraph(edges: Edges) -> float:
@@ -36,30 +47,25 @@ def igraph(edges: Edges) -> float:
     return float(graph.transitivity_undirected() * (degrees * (degrees - 1) / 6).sum())
 
 
-def exact_count(edges: Edges) -> float:
-    return ms.exact_count(edges, "triangle")
-
-
-def sketch(edges: Edges, memory: str = "8MiB") -> ms.Estimate:
-    sketcher = ms.Sketcher("triangle", memory=memory)
+def sketch(edges: Edges, method: str) -> ms.Estimate:
+    sketcher = ms.Sketcher("triangle", method=method)
     sketcher.update(edges)
     return sketcher.estimate()
 
 
-TOOLS = {
-    "networkit": networkit,
-    "igraph": igraph,
-    "`ms.exact_count`": exact_count,
-    "`Sketcher`, 8 MiB": sketch,
-    "`Sketcher`, 1 MiB": lambda edges: sketch(edges, "1MiB"),
+PEERS = {"NetworKit": networkit, "igraph": igraph}
+TOOLS = PEERS | {
+    "`ms.exact_count`": ms.exact_count,
+    "Sample": partial(sketch, method="sample"),
+    "Counters": partial(sketch, method="counters"),
 }
 
 
 def measure(tool: str, path: Path, truth: int) -> tuple[float, float, float]:
     """Returns the seconds, the peak MiB beyond the array, and the relative error."""
     edges = np.load(path)
-    if tool.isidentifier():
-        importlib.import_module(tool)
+    if tool in PEERS:
+        importlib.import_module(tool.lower())
     before, start = reset_peak_memory(), time.perf_counter()
     answer = TOOLS[tool](edges)
     taken, peak = time.perf_counter() - start, memory_mib("VmHWM") - before
@@ -69,33 +75,31 @@ def measure(tool: str, path: Path, truth: int) -> tuple[float, float, float]:
     return taken, peak, 0.0
 
 
-def in_new_process(tool: str, path: Path, truth: int) -> tuple[float, float, float]:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(measure, tool, path, truth).result()
-
-
-def rows(stream: Stream, tools: list[str], rounds: int) -> Iterator[list[str]]:
+def rows(name: str, tools: list[str], peer_rounds: int) -> Iterator[list[object]]:
+    (edges, counts), best = real_graph(name), {}
     with tempfile.TemporaryDirectory() as folder:
-        path, truth = Path(folder) / "edges.npy", stream.count("triangle")
-        np.save(path, np.concatenate([batch for batch, _ in stream.batches()]))
-        runs = [{tool: in_new_process(tool, path, truth) for tool in tools} for _ in range(rounds)]
-    best = {tool: min(run[tool] for run in runs) for tool in tools}
-    peer = min(best[tool][0] for tool in ("networkit", "igraph") if tool in best)
+        np.save(path := Path(folder) / "edges.npy", edges)
+        for tool in tools:
+            rounds = range(sized(peer_rounds if tool in PEERS else 3, 1))
+            best[tool] = min(
+                in_new_process(measure, tool, path, counts["triangle"]) for _ in rounds
+            )
+    peer = min(best[tool][0] for tool in tools if tool in PEERS)
     for tool, (taken, peak, error) in best.items():
-        yield [tool, f"{taken:.2f}", f"{peer / taken:.2f}", f"{peak:,.0f}", f"{error:+.1%}"]
+        yield [name, tool, taken, peer / taken, peak, error or "exact"]
 
 
-def main() -> None:
-    header = ["Tool", "Seconds", "Speed against the faster peer", "Peak MiB", "Error"]
-    for stream, tools, rounds in [
-        (Stream("github"), list(TOOLS), 3),
-        (Stream("astro-ph", "karate"), list(TOOLS), 3),
-        # igraph would need 16 GiB here.
-        (Stream("squirrel", "lesmis"), [tool for tool in TOOLS if tool != "igraph"], 1),
-    ]:
-        title = f"{stream}, {stream.inserted:,} edges, best of {rounds}"
-        table(title, header, rows(stream, tools, rounds))
+def array_to_triangles() -> None:
+    columns = [
+        ("Time", "{:2} s"),
+        ("Speed against the faster peer", "{:.1f}"),
+        ("Peak", "{:,.0f} MiB"),
+        ("Error", "{:+.2%}"),
+    ]
+    # igraph is the slower peer, and on a graph of this size needs gigabytes.
+    large = rows("actors", [tool for tool in TOOLS if tool != "igraph"], 1)
+    table("exact-tools", ["Graph", "Tool", *columns], [*rows("github", list(TOOLS), 3), *large])
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(array_to_triangles)

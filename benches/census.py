@@ -1,0 +1,245 @@
+"""The exact engine, the census and the counts for each vertex: their speed and their coverage."""
+
+import tempfile
+import time
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+from common import (
+    Edges,
+    best_seconds,
+    memory_mib,
+    over_seeds,
+    real_graph,
+    relative_rmse,
+    reset_peak_memory,
+    run_parts,
+    seconds,
+    sized,
+    table,
+)
+from exact_tools import networkit_clustering
+from processes import Worker, in_new_process
+
+import motifsketch as ms
+
+NO_LIMIT = 1e30
+UP_TO_4 = ["wedge", "triangle", "path4", "star3", "cycle4", "paw", "diamond", "clique4"]
+graph = cache(real_graph)
+
+
+def time_exact(name: str, pattern: str, threads: int | None = None) -> tuple[float, int]:
+    edges = graph(name)[0]
+    start = time.perf_counter()
+    copies = ms.exact_count(edges, pattern, threads=threads, max_work=NO_LIMIT)
+    return time.perf_counter() - start, copies
+
+
+def against_release() -> None:
+    """The whole exact census of 4, beside the release's 4-cycles alone."""
+
+    def rows() -> Iterator[list[object]]:
+        for name in "cnr-2000", "threads-math-sx":
+            old, cycles = in_new_process(time_exact, name, "cycle4", release=True)
+            census = partial(ms.census, graph(name)[0], 4, exact=True)
+            found = census()
+            assert cycles == sum(
+                found[pattern].count * inside
+                for pattern, inside in [("cycle4", 1), ("diamond", 1), ("clique4", 3)]
+            )
+            new = best_seconds({"census": census}, 3)["census"]
+            yield [name, new, old, old / new]
+
+    columns = [("Census of 4", "{:2} s"), ("`cycle4` in 94ecba2", "{:2} s"), ("Ratio", "{:.0f}")]
+    table("census-against-release", ["Graph", *columns], rows())
+
+
+def named_patterns() -> None:
+    """Each family of names, on a graph that the release finishes in about a second."""
+    small = [*UP_TO_4, "bowtie", "house", "cycle5", "clique5", "k2,3", "path5", "star7"]
+    large = ["cycle6", "cycle7", "cycle8", "path6", "path8", "k2,6", "k3,3", "k3,5", "k4,4"]
+    directed = ["feed_forward", "bifan", *(f"directed_cycle{size}" for size in range(2, 6))]
+    groups = [
+        ("ego-facebook", small),
+        ("deezer-hu", small),
+        ("wiki-vote-directed", directed),
+        ("pgp", [*large, "clique6", "clique8"]),
+    ]
+
+    def rows() -> Iterator[list[object]]:
+        with Worker(release=True) as release, Worker() as ours:
+            for name, patterns in groups:
+                speedups = {}
+                for pattern in sized(patterns, patterns[:1]):
+                    runs = [[side(time_exact, name, pattern, 1) for side in (release, ours)]]
+                    # Only the quick ones need more rounds to rise above the noise.
+                    while len(runs) < sized(5, 1) and len(runs) * runs[0][0][0] < 0.5:
+                        runs.append(
+                            [side(time_exact, name, pattern, 1) for side in (release, ours)]
+                        )
+                    old, new = map(min, zip(*runs, strict=True))
+                    assert old[1] == new[1], pattern
+                    speedups[pattern] = old[0] / new[0]
+                least, most = min(speedups, key=speedups.get), max(speedups, key=speedups.get)
+                middle = float(np.median(list(speedups.values())))
+                yield [
+                    name,
+                    len(speedups),
+                    (speedups[least], least),
+                    middle,
+                    (speedups[most], most),
+                ]
+
+    extreme = "{:.1f} (`{}`)"
+    columns = [("Least speed-up", extreme), ("Median", "{:.1f}"), ("Greatest", extreme)]
+    table("exact-named-patterns", ["Graph", "Patterns", *columns], rows())
+
+
+def igraph_census(edges: Edges) -> list[int]:
+    import igraph
+
+    counts = igraph.Graph(edges=edges).motifs_randesu(size=4)
+    return sorted(int(count) for count in counts if not np.isnan(count))
+
+
+def our_census(edges: Edges) -> list[int]:
+    return sorted(int(row.count) for row in ms.census(edges, 4, exact=True))
+
+
+def networkit_triangles(edges: Edges) -> list[int]:
+    degrees = np.bincount(edges.ravel())
+    return np.rint(networkit_clustering(edges) * (degrees * (degrees - 1) / 2))[
+        degrees > 0
+    ].tolist()
+
+
+def our_triangles(edges: Edges) -> list[int]:
+    return ms.vertex_counts(edges, "triangle", exact=True).counts.tolist()
+
+
+def against_peers() -> None:
+    """From an array to the answer. Both sides must give the same one."""
+    tasks = [
+        ("Census of 4", "igraph", igraph_census, our_census, ["pgp", "polblogs", "deezer-hu"]),
+        (
+            "Triangles of each vertex",
+            "NetworKit",
+            networkit_triangles,
+            our_triangles,
+            ["github", "cnr-2000"],
+        ),
+    ]
+
+    def rows() -> Iterator[list[object]]:
+        for task, peer, theirs, ours, names in tasks:
+            # This also imports the peer before it is timed.
+            assert theirs(graph("jazz")[0]) == ours(graph("jazz")[0])
+            for name in sized(names, names[:1]):
+                edges, answers = graph(name)[0], []
+                slow = seconds(lambda: answers.append(theirs(edges)))  # noqa: B023
+                assert answers == [ours(edges)]
+                quick = best_seconds({"ours": partial(ours, edges)}, 3)["ours"]
+                yield [task, name, len(edges), quick, (peer, slow), slow / quick]
+
+    columns = [("Edges", "{:,}"), ("Time", "{:2} s"), ("Peer", "{}, {:2} s"), ("Ratio", "{:,.0f}")]
+    table("census-against-peers", ["Task", "Graph", *columns], rows())
+
+
+def scratch_mib(path: Path, pattern: str) -> float:
+    sample = ms.Sketcher.load(path)
+    before = reset_peak_memory()
+    sample.estimate(pattern)
+    return memory_mib("VmHWM") - before
+
+
+def interval_cost() -> None:
+    """An estimate with its interval, beside the bare count of as many buckets of the same graph."""
+    edges = graph("actors")[0]
+    sample = ms.Sketcher(method="sample", memory=sized("8MiB", "64KiB"))
+    sample.update(edges)
+    # The sample's own hash is not public. Any other gives buckets of the same kind.
+    buckets = np.random.default_rng(0).random(edges.max() + 1) // sample.sampling_rate
+    bare = ms.Sketcher(method="sample", memory="64MiB")
+    bare.update(edges[buckets[edges[:, 0]] == buckets[edges[:, 1]]])
+    assert bare.sampling_rate == 1
+
+    def rows(path: Path) -> Iterator[list[object]]:
+        for pattern in sized(UP_TO_4, UP_TO_4[:1]):
+            actions = {
+                "bare": partial(bare.estimate, pattern),
+                "full": partial(sample.estimate, pattern),
+            }
+            times = best_seconds(actions, 2)
+            scratch = in_new_process(scratch_mib, path, pattern)
+            yield [
+                f"`{pattern}`",
+                times["full"],
+                times["bare"],
+                times["full"] / times["bare"],
+                scratch,
+            ]
+
+    columns = [("With the interval", "{:2} s"), ("Bare count", "{:2} s"), ("Ratio", "{:.1f}")]
+    with tempfile.TemporaryDirectory() as folder:
+        sample.save(path := Path(folder) / "actors.sketch")
+        table("interval-cost", ["Pattern", *columns, ("Scratch", "{:.0f} MiB")], rows(path))
+
+
+def judged(results: Sequence[ms.Estimate], truth: float) -> dict[str, float]:
+    values = np.array([each.unbiased for each in results])
+    ideal = 2 * np.quantile(abs(values - truth), 0.95)
+    return {
+        "rmse": relative_rmse(values, truth),
+        "covered": float(np.mean([each.low <= truth <= each.high for each in results])),
+        "width": float(np.median([each.high - each.low for each in results]) / ideal),
+        "bias": float((values.mean() - truth) / (values.std() / np.sqrt(len(values)))),
+    }
+
+
+def summary(settings: list[dict[str, float]]) -> Iterator[list[object]]:
+    for label, is_noisy in ("under 20%", False), ("20% or more", True):
+        if chosen := [each for each in settings if (each["rmse"] >= 0.2) == is_noisy]:
+            covered, widths = ([each[key] for each in chosen] for key in ("covered", "width"))
+            bias = float(np.mean([each["bias"] for each in chosen]))
+            coverage = (float(np.mean(covered)), min(covered))
+            yield [label, len(chosen), coverage, (float(np.median(widths)), max(widths)), bias]
+
+
+def study(edges: Edges, memory: int) -> dict[str, list[dict[str, float]]]:
+    """A setting is a row of the census, or one of the 20 vertices with the most triangles."""
+    census, triangles = ms.census(edges, 4), ms.vertex_counts(edges, "triangle")
+    hubs = triangles.top(20)
+
+    def run(seed: int) -> list[ms.Estimate]:
+        sample = ms.Sketcher(method="sample", memory=memory, seed=seed, threads=1)
+        sample.update(edges)
+        return [*sample.census(4), *map(sample.vertex_counts("triangle").estimate, hubs.vertices)]
+
+    truths = [*(row.count for row in census), *hubs.counts]
+    settings = list(map(judged, zip(*over_seeds(run, sized(200, 5)), strict=True), truths))
+    return {"Census of 4": settings[: len(census)], "Top 20 vertices": settings[len(census) :]}
+
+
+def coverage() -> None:
+    settings = defaultdict(list)
+    for name in sized(["astro-ph", "fb-government", "wiki-vote", "oregon1"], ["pgp"]):
+        edges, whole = graph(name)[0], ms.Sketcher(method="sample")
+        whole.update(edges)
+        # These shares of the whole graph's bytes give rates near 1/2, 1/4, 1/16 and 1/64.
+        for share in 0.75, 0.42, 0.125, 0.037:
+            for kind, found in study(edges, int(share * len(whole.to_bytes()))).items():
+                settings[kind] += found
+    columns = [
+        ("Coverage: mean, least", "{:.1%}, {:.1%}"),
+        ("Width over the ideal: median, most", "{:.2f}, {:.2f}"),
+        ("Mean bias, in standard errors", "{:+.2f}"),
+    ]
+    rows = ([kind, *row] for kind, found in settings.items() for row in summary(found))
+    table("census-coverage", ["Counts", "RMSE", "Settings", *columns], rows)
+
+
+if __name__ == "__main__":
+    run_parts(against_release, named_patterns, against_peers, interval_cost, coverage)
