@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from motifsketch import __version__
-from motifsketch.cli import commands
+from motifsketch.cli import commands, tables
 from motifsketch.cli.inspect import add_inspect_flags, inspect
 from motifsketch.cli.reading import add_reading_flags
 
@@ -20,6 +20,8 @@ _EXAMPLES = {
         "count - --sign-column 3 --every 100000 < changes.fifo",
     ],
     "inspect": ["inspect payments.csv"],
+    "census": ["census edges.txt -k 4", "census follows.csv --directed --csv"],
+    "top": ["top payments.csv -p directed_cycle3 -k 20", "top week.sketch --names monday.tsv"],
     "sketch": ["sketch monday.tsv -o monday.sketch"],
     "merge": ["merge monday.sketch tuesday.sketch -o week.sketch"],
     "estimate": ["estimate week.sketch -p cycle4"],
@@ -68,6 +70,18 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         _size,
     )
     command(
+        tables.census,
+        "count every connected pattern of one size, in edge files or stored samples",
+        tables.add_census_flags,
+        add_reading_flags,
+    )
+    command(
+        tables.top,
+        "list the vertices in the most copies of a pattern",
+        tables.add_top_flags,
+        add_reading_flags,
+    )
+    command(
         commands.sketch, "save a sketch of edge files", _pattern, _output, add_reading_flags, _size
     )
     command(inspect, "show how edge files would be read", add_inspect_flags, _json)
@@ -113,6 +127,7 @@ def _json(parser: _Parser) -> None:
 def _answer(parser: _Parser) -> None:
     _json(parser)
     add = parser.add_argument
+    add("--induced", action="store_true", help="allow no more edges among a copy's vertices")
     add("--confidence", type=float, default=0.95, metavar="P", help="of the interval (0.95)")
     add("--max-work", type=float, metavar="N", help="the most multiply-adds for an answer")
 

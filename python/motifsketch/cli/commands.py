@@ -6,13 +6,16 @@ from argparse import Namespace
 from typing import Any
 
 import motifsketch as ms
+from motifsketch._question import Question, needs_sample
 from motifsketch._support import checks
+from motifsketch._support.machine import MAX_WORK
 from motifsketch.cli.console import Console
 from motifsketch.cli.output import check_output
 from motifsketch.cli.reading import reading_bar, reading_from
+from motifsketch.cli.stored import load_sum
 from motifsketch.counting import edges_without_repeats, method_for_counting, sketch_maker
-from motifsketch.errors import MismatchError, ParameterError
-from motifsketch.sources.collect import collect, net_edges
+from motifsketch.errors import ParameterError
+from motifsketch.exact import WholeGraph
 from motifsketch.sources.feed import sketch_live, sketch_source
 from motifsketch.sources.sink import Maker
 
@@ -35,6 +38,8 @@ def count(arguments: Namespace, console: Console) -> None:
         _count_exactly(arguments, console)
         return
     arguments.method = method_for_counting(vars(arguments), reading_from(arguments))
+    if arguments.induced and arguments.method == "counters":
+        raise needs_sample("induced counts")
     if arguments.every is None:
         _report(_sketch_files(arguments, console), None, arguments, console)
     else:
@@ -63,7 +68,7 @@ def estimate(arguments: Namespace, console: Console) -> None:
 
 
 def info(arguments: Namespace, console: Console) -> None:
-    loaded = _load(arguments.sketch, arguments)
+    loaded = load_sum([arguments.sketch], max_bytes=arguments.max_bytes)
     names = "method edges self_loops nbytes seed directed symmetric bipartite "
     patterns: list[dict[str, Any]] = [{"pattern": pattern.name} for pattern in loaded.patterns]
     lines = [f"pattern: {pattern.name}" for pattern in loaded.patterns]
@@ -118,22 +123,22 @@ def _count_exactly(arguments: Namespace, console: Console) -> None:
     directed = patterns[0].directed
     if any(pattern.directed != directed for pattern in patterns):
         raise ParameterError("directed and undirected patterns must be counted separately")
+    max_work = MAX_WORK if arguments.max_work is None else arguments.max_work
+    question = Question.checked(arguments.confidence, max_work, None, induced=arguments.induced)
     with reading_bar(arguments.files, reading):
-        rows, bipartite = collect(
-            arguments.files, reading, directed=directed, bipartite=arguments.bipartite
-        )
-    edges, _ = net_edges(rows, None, directed=directed, bipartite=bipartite)
+        options = _given(arguments, "bipartite", "threads")
+        graph = WholeGraph(arguments.files, reading, directed=directed, **options)
     console.relay(reading)
-    if len(rows) > len(edges):
-        console.note(f"repeated edges and self-loops dropped: {len(rows) - len(edges):,}")
-    options = _given(arguments, "threads", "max_work")
-    counts = [(p.name, ms.exact_count(edges, p, bipartite=bipartite, **options)) for p in patterns]
+    if graph.dropped:
+        console.note(f"repeated edges and self-loops dropped: {graph.dropped:,}")
     estimates = [
-        ms.Estimate(name, n, 0.0, n, n, 1.0, n, exact=True, method="sample").to_dict()
-        for name, n in counts
+        ms.Estimate(
+            p.name, n, 0.0, n, n, 1.0, n, exact=True, method="sample", induced=question.induced
+        )
+        for p, n in zip(patterns, graph.copies(patterns, question), strict=True)
     ]
-    lines = [f"{name}: {n:,} (exact)" for name, n in counts]
-    _print_counts(lines, len(edges), estimates, arguments, console)
+    lines, rows = list(map(str, estimates)), [one.to_dict() for one in estimates]
+    _print_counts(lines, graph.edges, rows, arguments, console)
 
 
 def _report(
@@ -143,7 +148,9 @@ def _report(
     console: Console,
 ) -> None:
     wanted = patterns or sketched.patterns or ["triangle"]
-    estimates = sketched.estimate_all(wanted, **_given(arguments, "confidence", "max_work"))
+    estimates = sketched.estimate_all(
+        wanted, **_given(arguments, "induced", "confidence", "max_work")
+    )
     edges, note = edges_without_repeats(sketched)
     is_running = getattr(arguments, "every", None) is not None
     # A running count of the repeats would be a new note each time.
@@ -169,19 +176,8 @@ def _print_counts(
     console.result("\n".join(lines), data, as_json=arguments.json)
 
 
-def _load(path: str, arguments: Namespace) -> ms.Sketcher:
-    return ms.Sketcher.load(path, **_given(arguments, "max_bytes"))
-
-
 def _sum(arguments: Namespace) -> ms.Sketcher:
-    first, *others = arguments.sketches
-    total = _load(first, arguments)
-    for path in others:
-        try:
-            total.merge(_load(path, arguments))
-        except MismatchError as error:
-            raise MismatchError(f"{path} does not go with {first}: {error}") from None
-    return total
+    return load_sum(arguments.sketches, max_bytes=arguments.max_bytes)
 
 
 def _save(result: ms.Sketcher, path: str, console: Console) -> None:

@@ -9,13 +9,14 @@ import os
 import sys
 from typing import Any, TextIO
 
+from motifsketch._support.table import printable
 from motifsketch.sources.batch import Reading
 
 
 def _write(line: str, stream: TextIO | None, name: str) -> None:
     if stream is None:
         raise OSError(errno.EBADF, "it is closed", name)
-    safe = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)
+    safe = printable(line)
     encoding = stream.encoding or "utf-8"
     try:
         print(safe.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)

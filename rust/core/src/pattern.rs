@@ -80,13 +80,6 @@ impl Pattern {
         count
     }
 
-    /// Those renumberings themselves.
-    pub fn automorphisms(&self) -> Vec<Permutation> {
-        let mut found = Vec::with_capacity(self.automorphism_count());
-        self.for_each_automorphism(|map| found.push(*map));
-        found
-    }
-
     pub(crate) fn for_each_automorphism(&self, mut visit: impl FnMut(&Permutation)) {
         let own = self.edge_set(&identity());
         let degrees: Permutation = std::array::from_fn(|vertex| self.degree(vertex));

@@ -1,0 +1,223 @@
+"""The commands that print a table: `census` and `top`, from edge files or stored samples."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import os
+from argparse import Namespace
+from typing import Any
+
+from motifsketch._census import census_patterns
+from motifsketch._edges.names import Names
+from motifsketch._question import Question
+from motifsketch._support import checks
+from motifsketch._support.machine import MAX_WORK
+from motifsketch._support.table import Table, as_spreadsheet_text, csv_line
+from motifsketch.cli.console import Console
+from motifsketch.cli.reading import reading_bar, reading_from
+from motifsketch.cli.stored import load_sum
+from motifsketch.counting import edges_without_repeats, hold
+from motifsketch.errors import ParameterError
+from motifsketch.exact import WholeGraph
+from motifsketch.pattern import Pattern
+from motifsketch.sketcher import Sketcher
+from motifsketch.sources.dispatch import batches
+
+_MAGIC = b"MOTIFSK\n"
+_SAMPLE_OPTIONS = ("memory", "seed", "bipartite", "symmetric")
+# No real numbering reaches this, and all but one hash in 65,536 does.
+_LOOKS_HASHED = 2**48
+
+
+def add_census_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("-k", "--size", type=int, metavar="K", help="3, 4 or 5 vertices (4, or 3 if directed)")
+    add("--directed", action="store_true", default=None, help="edges have a direction")
+    add(
+        "--induced", action=argparse.BooleanOptionalAction, default=True, help="allow no more edges"
+    )
+    _add_common_flags(parser)
+
+
+def add_top_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("-p", "--pattern", help="the pattern to count (a stored sample's own, or triangle)")
+    add("-k", "-n", "--top", type=int, default=10, metavar="K", help="the number of vertices (10)")
+    add("--induced", action="store_true", help="allow no more edges among a copy's vertices")
+    add(
+        "--names", action="append", metavar="FILE", help="an edge file with a stored sample's names"
+    )
+    _add_common_flags(parser)
+
+
+def _add_common_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--json", action="store_true", help="print one line of JSON")
+    add("--csv", action="store_true", help="print CSV, with a header")
+    add = parser.add_argument
+    add("--exact", action="store_true", help="count exactly, with the whole graph in memory")
+    add("--confidence", type=float, default=0.95, metavar="P", help="of the intervals (0.95)")
+    add("--max-work", type=float, default=MAX_WORK, metavar="N", help="the most multiply-adds")
+    add = parser.add_argument_group("the sample").add_argument
+    flag: dict[str, Any] = {"action": "store_true", "default": None}
+    add("--memory", metavar="SIZE", help="such as 8MiB (the default) or 1GiB")
+    add("--seed", type=int, help="decides which edges are kept (0)")
+    add("--threads", type=int, metavar="N", help="the most threads to use")
+    add("--bipartite", **flag, help="the two columns are separate sets of vertices")
+    add("--symmetric", **flag, help="the input lists every edge in both directions")
+    add("--max-bytes", metavar="SIZE", help="the largest stored sample to load")
+
+
+def census(arguments: Namespace, console: Console) -> None:
+    question, stored = _question(arguments), _stored(arguments)
+    directed = bool(arguments.directed) if stored is None else stored.directed
+    if arguments.directed and not directed:
+        raise ParameterError("the stored sample is undirected")
+    size = (3 if directed else 4) if arguments.size is None else arguments.size
+    patterns = census_patterns(size, directed)
+    held = _read(arguments, console, directed)[0] if stored is None else stored
+    estimates = held._estimates(patterns, question)
+    columns = ["pattern", "count", "stderr", "low", "high"]
+    rows = [[getattr(each, name) for name in columns] for each in estimates]
+    is_exact = estimates[0].exact
+    title = f"{'induced ' * question.induced}copies ({_certainty(is_exact, question)})"
+    data = {"edges": _edges(held, console), "estimates": estimates.to_dicts()}
+    _print(title, estimates._brief_table(), [columns, *rows], data, arguments, console)
+
+
+def top(arguments: Namespace, console: Console) -> None:
+    question, stored = _question(arguments), _stored(arguments)
+    wanted = checks.integer("--top", arguments.top, 0, 2**63 - 1)
+    own = stored.patterns if stored is not None and len(stored.patterns) == 1 else ["triangle"]
+    pattern = Pattern(arguments.pattern or own[0])
+    held: Sketcher | WholeGraph
+    if stored is None:
+        if arguments.names:
+            raise ParameterError("--names is for stored samples: edge files give their own")
+        held, names = _read(arguments, console, pattern.directed, with_names=True)
+        counts = held._vertex_counts(pattern, question).top(wanted)
+    else:
+        held, counts = stored, stored._vertex_counts(pattern, question).top(wanted)
+        names = _names_from_files(counts.ids, arguments, console)
+    counts = counts._named(names)
+
+    columns = counts.to_dict(intervals=True)
+    cells = [list(map(_plain, column)) for column in columns.values()]
+    rows = [list(row) for row in zip(*cells, strict=True)]
+    data = {
+        "edges": _edges(held, console),
+        "pattern": pattern.name,
+        "induced": question.induced,
+        "exact": counts.exact,
+        "confidence": question.confidence,
+        "vertices": [dict(zip(columns, row, strict=True)) for row in rows],
+    }
+    for row in rows:
+        row[0] = as_spreadsheet_text(row[0]) if isinstance(row[0], str) else row[0]
+    _print(counts._title(), counts._table(), [list(columns), *rows], data, arguments, console)
+
+
+def _plain(value: Any) -> Any:
+    """JSON has neither numpy's numbers nor NaN."""
+    value = value.item() if hasattr(value, "item") else value
+    return None if isinstance(value, float) and math.isnan(value) else value
+
+
+def _question(arguments: Namespace) -> Question:
+    return Question.checked(
+        arguments.confidence, arguments.max_work, None, induced=arguments.induced
+    )
+
+
+def _certainty(is_exact: bool, question: Question) -> str:
+    return "exact" if is_exact else f"{100 * question.confidence:g}% intervals"
+
+
+def _is_sketch(path: str) -> bool:
+    """A pipe can be read only once, so it is taken to hold edges."""
+    if not os.path.isfile(path):
+        return False
+    with open(path, "rb") as file:
+        return file.read(len(_MAGIC)) == _MAGIC
+
+
+def _stored(arguments: Namespace) -> Sketcher | None:
+    """The sum of the files, if they are sketches."""
+    sketches = [path for path in arguments.files if _is_sketch(path)]
+    if not sketches:
+        return None
+    for other in (path for path in arguments.files if path not in sketches):
+        if other != "-":
+            os.stat(other)
+        raise ParameterError(f"{sketches[0]} is a sketch and {other} is not: give one kind only")
+    for name in _SAMPLE_OPTIONS:
+        if getattr(arguments, name) is not None:
+            raise ParameterError(f"--{name} is for edge files: a stored sample has its own")
+    total = load_sum(sketches, max_bytes=arguments.max_bytes, threads=arguments.threads)
+    if total.method != "sample":
+        raise ParameterError(
+            f"{sketches[0]} holds counters, and this needs a sample: "
+            "make one with `motifsketch sketch --method sample`"
+        )
+    if arguments.exact and total.sampling_rate < 1:
+        raise ParameterError("the stored sample is thinned, so --exact needs the edge files")
+    return total
+
+
+def _read(
+    arguments: Namespace, console: Console, directed: bool, *, with_names: bool = False
+) -> tuple[Sketcher | WholeGraph, Names]:
+    given = {name: getattr(arguments, name) for name in (*_SAMPLE_OPTIONS, "threads")}
+    options = {name: value for name, value in given.items() if value is not None}
+    reading = reading_from(arguments)
+    with reading_bar(arguments.files, reading):
+        held = hold(
+            arguments.files,
+            reading,
+            options,
+            directed=directed,
+            exact=arguments.exact,
+            with_names=with_names,
+        )
+    console.relay(reading)
+    return held, reading.names or Names()
+
+
+def _names_from_files(ids: Any, arguments: Namespace, console: Console) -> Names:
+    """A sample keeps only the hashes of names."""
+    reading = reading_from(arguments)
+    reading.names = names = Names(wanted=ids.view("u8"))
+    if arguments.names:
+        with reading_bar(arguments.names, reading):
+            for _ in batches(arguments.names, reading):
+                pass
+    elif any(abs(id_) >= _LOOKS_HASHED for id_ in ids.tolist()):
+        console.note("a stored sample has only the hashes of names; --names FILE looks them up")
+    return names
+
+
+def _edges(held: Sketcher | WholeGraph, console: Console) -> int:
+    if isinstance(held, WholeGraph):
+        if held.dropped:
+            console.note(f"repeated edges and self-loops dropped: {held.dropped:,}")
+        return held.edges
+    edges, note = edges_without_repeats(held)
+    if held.self_loops > 0:
+        console.note(f"self-loops skipped: {held.self_loops:,}")
+    if note:
+        console.note(note)
+    return edges
+
+
+def _print(
+    title: str,
+    table: Table,
+    rows: list[list[Any]],
+    data: dict[str, Any],
+    arguments: Namespace,
+    console: Console,
+) -> None:
+    text = "\n".join(map(csv_line, rows)) if arguments.csv else f"{title}\n{table.text()}"
+    remarks = {"warnings": console.warnings, "notes": console.notes}
+    console.result(text, data | remarks, as_json=arguments.json)
