@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from motifsketch.errors import InputError, InputTypeError, ParameterError
 from motifsketch.sketcher import Sketcher
 from motifsketch.sources.batch import Batch, Reading
 from motifsketch.sources.feed import is_ordered
+from motifsketch.sources.objects.frames import SAMPLE_ROWS
 from motifsketch.sources.tables import TableReader
 
 #: The sketches that one task merges.
@@ -31,9 +32,19 @@ def wrong_type(edges: object, wanted: str) -> InputTypeError:
 
 
 class Job:
-    """Goes to every task. A partition comes as tables that have `columns` and no others."""
+    """Goes to every task. A partition comes as tables that have `columns` and no others.
 
-    def __init__(self, empty: Sketcher, threads: int | None, names: list[Any], reading: Reading):
+    `head` fetches a table of up to so many first rows, or gives None if they cannot help.
+    """
+
+    def __init__(
+        self,
+        empty: Sketcher,
+        threads: int | None,
+        names: list[Any],
+        head: Callable[[int], Any],
+        reading: Reading,
+    ) -> None:
         repeats = checks.choice("repeats", reading.options.repeats, "keep", "drop")
         self.drops_repeats = repeats == "drop"
         sign_column = reading.options.sign_column
@@ -44,8 +55,10 @@ class Job:
                 "repeats cannot be dropped from edges that have signs: partitions have no order, "
                 "so a repeated insertion cannot be told from one that follows a deletion"
             )
+        reading.bipartite = empty.bipartite
         self._reader = TableReader(reading)
-        self.columns: list[Any] = self._reader.narrow(names)
+        is_open = len(names) > 2 and None in (reading.options.source, reading.options.target)
+        self.columns = self._reader.narrow(names, head(SAMPLE_ROWS) if is_open else None)
         for name in self.columns:
             if names.count(name) > 1:
                 raise InputError(f"several columns have the name {name!r}: rename them")
@@ -92,8 +105,9 @@ class Job:
         return sketch
 
     def _batches(self, tables: Iterable[Any], partition: int) -> Iterator[Batch]:
-        # A reader counts rows, and tasks on several threads may share this job.
+        # A reader counts rows and takes notes, and tasks on several threads may share this job.
         reader = copy.copy(self._reader)
+        reader.reading = Reading(reader.reading.options, bipartite=reader.reading.bipartite)
         try:
             for table in tables:
                 yield from reader.batches(table)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -16,6 +17,9 @@ from motifsketch.sources.batch import Reading
 from motifsketch.sources.options import Choice, ReadOptions
 
 __all__ = ["sketch"]
+
+# A filter may have emptied the first partitions, but to look at all of them would be a second pass.
+_HEAD_PARTITIONS = 8
 
 # Takes the tables of a partition, and its number.
 _Task = Callable[[list[Any], int], object]
@@ -46,7 +50,8 @@ def sketch(
     delayed = require("dask", "dask").delayed
     chosen = ReadOptions(source=source, target=target, sign_column=sign_column, repeats=repeats)
     result, reading = Sketcher(patterns, **options), Reading(chosen)
-    job = Job(result, options.get("threads"), _column_names(edges, chosen), reading)
+    names = _column_names(edges, chosen)
+    job = Job(result, options.get("threads"), names, partial(_head, edges), reading)
     reading.announce()
     if job.drops_repeats:
         level = _on_frames(_distinct_keys(edges, job), lambda keys, _: job.sketch_keys(keys))
@@ -74,6 +79,17 @@ def _column_names(edges: Any, chosen: ReadOptions) -> list[Any]:
             "transpose, and for a wider table, choose source=, target= or sign_column="
         )
     return list(range(1, width + 1))
+
+
+def _head(edges: Any, rows: int) -> Any:
+    """The first rows of a frame. The columns of an array go by position alone."""
+    if _is_array(edges):
+        return None
+    for number in range(min(edges.npartitions, _HEAD_PARTITIONS)):
+        first = edges.partitions[number].map_partitions(lambda part: part.iloc[:rows], meta=edges)
+        if len(frame := first.compute()):
+            return frame.reset_index(drop=True)
+    return None
 
 
 def _on_partitions(edges: Any, columns: list[Any], task: _Task) -> list[Any]:

@@ -47,7 +47,7 @@ def sketch(
         raise errors.InputError("a streaming data frame has no end: sketch it in foreachBatch")
     chosen = ReadOptions(source=source, target=target, sign_column=sign_column, repeats=repeats)
     result, reading = Sketcher(patterns, **options), Reading(chosen)
-    job = Job(result, options.get("threads"), edges.columns, reading)
+    job = Job(result, options.get("threads"), edges.columns, partial(_head, edges), reading)
     reading.announce()
     rows = _needed_columns(edges, job)
     if job.drops_repeats:
@@ -62,15 +62,39 @@ def sketch(
     return result
 
 
-def _needed_columns(edges: Any, job: Job) -> Any:
-    """The job's columns. Only simple types are sent, as Arrow lacks some of Spark's others."""
+def _is_simple(kind: Any) -> bool:
+    """Only these types can be ids or signs, and some of Spark's others cannot reach Python."""
     types = require("pyspark.sql.types", "spark")
-    simple = types.NumericType, types.StringType, types.BinaryType, types.NullType
+    return isinstance(
+        kind, types.NumericType | types.StringType | types.BinaryType | types.NullType
+    )
+
+
+def _select(edges: Any, expressions: list[str]) -> Any:
+    """Spark would parse a name with a dot or a backtick in it, so the columns go by number."""
+    return edges.toDF(*map(str, range(len(edges.columns)))).selectExpr(*expressions)
+
+
+def _head(edges: Any, rows: int) -> dict[str, list[Any]]:
+    atomic = require("pyspark.sql.types", "spark").AtomicType
+
+    def shown(number: int, kind: Any) -> str:
+        if _is_simple(kind):
+            return f"`{number}`"
+        # Its text still shows a time for what it is.
+        return f"CAST(`{number}` AS STRING)" if isinstance(kind, atomic) else "NULL"
+
+    cells = [shown(number, field.dataType) for number, field in enumerate(edges.schema)]
+    first = _select(edges, cells).take(rows)
+    return {name: [row[number] for row in first] for number, name in enumerate(edges.columns)}
+
+
+def _needed_columns(edges: Any, job: Job) -> Any:
     selected = []
     for role, name in enumerate(job.columns):
         number = edges.columns.index(name)
         kind = edges.schema[number].dataType
-        if isinstance(kind, simple):
+        if _is_simple(kind):
             selected.append(f"`{number}`")
         elif role < 2 + job.has_signs:
             raise errors.InputTypeError(
@@ -80,8 +104,7 @@ def _needed_columns(edges: Any, job: Job) -> Any:
         else:
             # It is only watched in case it holds signs, and this type cannot.
             selected.append(f"0 AS `{number}`")
-    # Spark would parse a name with a dot or a backtick in it, so the columns travel as numbers.
-    return edges.toDF(*map(str, range(len(edges.columns)))).selectExpr(*selected)
+    return _select(edges, selected)
 
 
 def _partition_number() -> int:

@@ -50,6 +50,15 @@ def test_columns_are_chosen_by_name_or_position(engine):
     assert sketch.to_bytes() == single_pass(EDGES, "feed_forward")
 
 
+def test_unnamed_ends_are_found_from_the_first_rows(engine):
+    def with_time_first(edges):
+        times = pd.date_range("2020-01-01", periods=len(edges), freq="min", unit="us")
+        return {"when": times, "row": np.arange(len(edges)), "p": edges[:, 0], "q": edges[:, 1]}
+
+    frame = engine.frame(with_time_first(NONE), with_time_first(EDGES))
+    assert engine.sketch(frame, "triangle", **SMALL).to_bytes() == single_pass(EDGES)
+
+
 def test_text_ids_agree_with_one_pass(engine):
     named = np.array([[f"user é{u}", str(v)] for u, v in EDGES], dtype=object)
     sketch = engine.sketch(engine.frame(*map(columns, np.split(named, 2))), "triangle", **SMALL)

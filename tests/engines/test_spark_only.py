@@ -43,6 +43,13 @@ def test_columns_of_one_name_are_refused(frame):
         ms.spark.sketch(frame.toDF("id", "id"), "triangle", source=1, target=2)
 
 
+def test_whole_decimals_are_ids(frame):
+    decimals = frame.selectExpr(
+        "CAST(src AS DECIMAL(20, 0)) src", "CAST(dst AS DECIMAL(25, 2)) dst"
+    )
+    assert ms.spark.sketch(decimals, "triangle", **SMALL).to_bytes() == single_pass(EDGES)
+
+
 def test_a_streaming_frame_is_refused(spark):
     with pytest.raises(ms.InputError, match="foreachBatch"):
         ms.spark.sketch(spark.readStream.format("rate").load(), "triangle")
