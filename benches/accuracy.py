@@ -1,7 +1,7 @@
 """The error of both methods on large graphs, and the coverage of the counters' interval."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -92,6 +92,43 @@ def coverage() -> None:
     table("counter-coverage-directed", ["Graph", *((n, cell) for n in names)], [[graph, *cells]])
 
 
+def dense_graphs() -> dict[str, Edges]:
+    def chosen(vertices: int, keeps: Callable[[Any, Any], Any]) -> Edges:
+        first, second = np.triu_indices(vertices, 1)
+        return np.transpose([first, second])[keeps(first, second)]
+
+    def random(vertices: int, density: float) -> Edges:
+        return chosen(vertices, lambda a, _: np.random.default_rng(0).random(len(a)) < density)
+
+    cliques = {f"clique of {n}": random(n, 1) for n in (20, 30, 50, 80, 120, 200)}
+    return cliques | {
+        "G(60, 0.8)": random(60, 0.8),
+        "G(100, 0.3)": random(100, 0.3),
+        "four parts of 15": chosen(60, lambda a, b: a % 4 != b % 4),
+        "hamming6-4": chosen(64, lambda a, b: sum((a ^ b) >> bit & 1 for bit in range(6)) >= 4),
+    }
+
+
+def dense_coverage() -> None:
+    """Small dense graphs at the default size, where a few seeds hash two vertices alike."""
+    patterns = ["triangle", "cycle4"]
+
+    def cell(truth: int, estimates: Sequence[ms.Estimate]) -> tuple[float, float, float]:
+        value, low, high = np.array([(e.count, e.low, e.high) for e in estimates]).T
+        reach = np.abs(value - truth) / np.where(value > truth, value - low, high - value)
+        width = np.median(high - low) / truth
+        return 100 * np.mean(reach <= 1), 100 * np.mean(reach > 2), 100 * width
+
+    def row(graph: str, edges: Edges) -> list[object]:
+        runs = over_seeds(lambda seed: fed(edges, patterns, {}, seed).estimate_all(), sized(400, 2))
+        truths = [ms.exact_count(edges, pattern) for pattern in patterns]
+        return [graph, *map(cell, truths, zip(*runs, strict=True))]
+
+    columns = [(pattern, "{:g} / {:g} / {:.1f}") for pattern in patterns]
+    graphs = dense_graphs().items()
+    table("counter-coverage-dense", ["Graph", *columns], (row(*each) for each in graphs))
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ms.RepeatedEdgesWarning)
-    run_parts(error_by_memory, coverage)
+    run_parts(error_by_memory, coverage, dense_coverage)

@@ -50,7 +50,7 @@ def billion() -> None:
             growth = times[LONG][name] / times[SHORT][name]
             speed = [rates[name] / 1e6, rates[name] / rates[SUM], growth]
         if name in sizes[LONG]:
-            size = sizes[SHORT][name], sizes[LONG][name]
+            size = [sizes[mark][name] for mark in (SHORT, WARM, LONG)]
         if name in ("counters", "sample"):
             estimate = sketches[name].estimate()
             margin = (estimate.high - estimate.count) / truth
@@ -61,7 +61,7 @@ def billion() -> None:
         ("Million edges/s", "{:,.0f}"),
         ("Against the sum", "{:.2f}"),
         ("Time, 10⁹ / 10⁸", "{:.1f}"),
-        ("MiB at 10⁸ and 10⁹", "{:.1f}, {:.1f}"),
+        ("MiB at 10⁸, 2²⁸, 10⁹", "{:2}, {:2}, {:2}"),
         ("Error ± margin", "{:+.2%} ± {:.2%}"),
     ]
     table("long-stream", ["Fed to", *columns], map(row, [*feeds, "the whole process"]))
