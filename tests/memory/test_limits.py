@@ -32,3 +32,7 @@ def test_each_operation_is_done_or_raises_memory_error_and_changes_nothing():
 def test_work_goes_on_without_the_threads_that_do_not_fit():
     enough = sweep("60", "--only", r"\.update|exact_count|\.estimate$|read once")
     assert set(enough.values()) == {"60.0"}
+
+
+def test_a_thread_whose_arena_is_full_is_refused_many_small_allocations():
+    assert sweep("12.3", "17.9", "30", "--only", "sample.read$|many terms|load wide")

@@ -19,7 +19,16 @@ const BYTES_FOR_AN_ERROR: usize = 1 << 12;
 
 /// Goes before anything that allocates. See [`memory`].
 pub fn check_spare() -> PyResult<()> {
-    if memory::has_spare() {
+    require(memory::has_spare() && memory::has_heap())
+}
+
+/// The same for work that makes only a few allocations, and so can do without a heap.
+pub fn check_spare_for_few() -> PyResult<()> {
+    require(memory::has_spare())
+}
+
+fn require(has_memory: bool) -> PyResult<()> {
+    if has_memory {
         Ok(())
     } else if memory::can_allocate(BYTES_FOR_AN_ERROR) {
         Err(Error::Allocation("this machine has no memory left".into())).or_raise()

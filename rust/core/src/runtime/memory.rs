@@ -32,16 +32,33 @@ pub(crate) fn refused(bytes: usize) -> Error {
     Error::Allocation(format!("this machine cannot give {bytes} bytes of memory"))
 }
 
-/// Whether the allocator can give `bytes`. It mostly answers without a system call.
-pub fn can_allocate(bytes: usize) -> bool {
+/// Where the allocator would put `bytes`. It mostly answers without a system call.
+fn trial_address(bytes: usize) -> Option<usize> {
     let mut trial = Vec::<u8>::new();
+    trial.try_reserve_exact(bytes).ok()?;
     // Without `black_box`, the compiler may drop the allocation and take it to succeed.
-    trial.try_reserve_exact(bytes).is_ok() && black_box(&trial).capacity() > 0
+    Some(black_box(&trial).as_ptr().addr())
+}
+
+/// Whether the allocator can give `bytes`.
+pub fn can_allocate(bytes: usize) -> bool {
+    trial_address(bytes).is_some()
 }
 
 /// Whether there is memory for what an operation allocates before its first check.
 pub fn has_spare() -> bool {
     can_allocate(2 * MOST_UNCHECKED)
+}
+
+/// Whether a small allocation takes no more than its size.
+///
+/// If a thread's arena is full and no other can be mapped, glibc maps a page for each allocation,
+/// and puts the data just behind a header. Then no estimate of memory holds.
+pub fn has_heap() -> bool {
+    const PAGE: usize = 4096;
+    const HEADER: usize = 2 * size_of::<usize>();
+    // Smaller blocks may come from a cache of freed ones.
+    trial_address(PAGE / 2).is_some_and(|address| address % PAGE != HEADER || can_map(THREAD_BYTES))
 }
 
 /// No page is touched.
@@ -51,7 +68,7 @@ fn can_map(bytes: usize) -> bool {
 
 /// Whether `bytes` could be had, for work that will probably need far less.
 pub(crate) fn is_available(bytes: usize) -> bool {
-    bytes < MOST_UNCHECKED || ALLOCATING.with(|| can_map(bytes))
+    bytes < MOST_UNCHECKED || ALLOCATING.with(|| can_map(bytes) && has_heap())
 }
 
 /// Calls `allocate`, which takes about `bytes`, if that leaves memory to spare.
@@ -69,6 +86,9 @@ pub(crate) fn with_room<R>(bytes: usize, allocate: impl FnOnce() -> R) -> Result
 
 /// Goes before allocations that cannot fail gracefully, and that take at most about `bytes`.
 pub fn make_room(bytes: usize) -> Result<()> {
+    if bytes > 0 && !has_heap() {
+        return Err(refused(bytes.max(THREAD_BYTES)));
+    }
     with_room(bytes, || ())
 }
 

@@ -14,7 +14,7 @@ use motifsketch_core::sketch::Sketch;
 use pyo3::prelude::*;
 
 use crate::errors::OrRaise;
-use crate::supervise::check_spare;
+use crate::supervise::check_spare_for_few;
 
 pub struct Shared<S>(SharedCell<S>);
 
@@ -50,7 +50,7 @@ impl<S: Sketch> Shared<S> {
         instead: impl FnOnce(&S) -> Result<Option<R>> + Send,
         change: impl FnOnce(&mut S) -> Result<()> + Send,
     ) -> PyResult<Option<R>> {
-        check_spare()?;
+        check_spare_for_few()?;
         let result = self.locked(py, |sketch| {
             let other = instead(&sketch.snapshot())?;
             if other.is_none() {
