@@ -12,7 +12,7 @@ from common import ROOT, Edges
 import motifsketch as ms
 
 # About what ThinkD takes for each edge that it keeps.
-_THINKD_EDGE_BYTES = 32
+THINKD_EDGE_BYTES = 32
 # Two ids of 32 bits. The table that holds them is not counted against this rival.
 _BUCKET_EDGE_BYTES = 8
 
@@ -60,7 +60,7 @@ def sample(memory: int, seed: int, _edges: int) -> Run:
 
 
 def thinkd(memory: int, seed: int, edges: int) -> Run:
-    sampler = rivals().ThinkD(min(memory / _THINKD_EDGE_BYTES / edges, 1), seed)
+    sampler = rivals().ThinkD(min(memory / THINKD_EDGE_BYTES / edges, 1), seed)
     return Run(sampler.feed, lambda _: float(sampler.estimate()), lambda: sampler.nbytes)
 
 

@@ -1,12 +1,13 @@
 """Our two methods beside two samplers, at equal error and at equal memory."""
 
+import math
 import warnings
 from collections.abc import Iterator
 from functools import cache, partial
 
 import numpy as np
 from common import over_seeds, relative_rmse, run_parts, seconds, sized, table
-from methods import Method, Run, buckets, counters, sample, thinkd
+from methods import THINKD_EDGE_BYTES, Method, Run, buckets, counters, sample, thinkd
 from streams import Stream
 
 import motifsketch as ms
@@ -47,8 +48,10 @@ def cost(
         runs.append(fed(stream, method, memory, seed))
         runs[-1].answer(pattern)
 
-    best = min(seconds(partial(action, seed)) for seed in range(sized(2, 1)))
-    return runs[0].nbytes() / MIB, best
+    times: list[float] = []
+    while len(times) < sized(5, 1) and sum(times) < 3:
+        times.append(seconds(partial(action, len(times))))
+    return runs[0].nbytes() / MIB, min(times)
 
 
 def cost_at(stream: Stream, method: Method, target: float, guess: int) -> tuple[float, float]:
@@ -64,6 +67,21 @@ def cost_at(stream: Stream, method: Method, target: float, guess: int) -> tuple[
     return tuple(low * (high / low) ** share)
 
 
+def thinkd_memory_for(stream: Stream, target: float) -> int:
+    """Where ThinkD would reach `target`. Many seeds at that size would take too long.
+
+    Keeping an edge with the chance p gives the variance a·x² + b·x, with x = 1/p − 1. A triangle
+    adds 1 to a, or up to 2 if it is deleted again. b follows from the error at the default size.
+    """
+    truth = stream.count("triangle")
+    inserted = Stream(stream.first, stream.second).count("triangle")
+    whole = THINKD_EDGE_BYTES * stream.inserted
+    a, x = (2 * inserted - truth) / truth**2, whole / DEFAULT - 1
+    b = max(error(stream, thinkd, DEFAULT) ** 2 / x - a * x, 0)
+    wanted = (math.sqrt(b * b + 4 * a * target**2) - b) / (2 * a)
+    return round(whole / (wanted + 1))
+
+
 def check_rivals() -> None:
     """A sampler that keeps every edge must be exact."""
     stream = Stream("jazz", "karate", deletions=True)
@@ -77,7 +95,7 @@ def time_to_error() -> None:
     costs = {
         "counters": cost(stream, counters, DEFAULT),
         "sample": cost_at(stream, sample, target, DEFAULT // 8),
-        "ThinkD": cost_at(stream, thinkd, target, DEFAULT // 4),
+        "ThinkD": cost(stream, thinkd, thinkd_memory_for(stream, target)),
     }
     fastest = costs["sample"][1]
     table(
@@ -91,7 +109,7 @@ def against_thinkd() -> None:
     def row(graphs: tuple[str, ...], deletions: bool) -> list[object]:
         stream = stream_of(*graphs, deletions=deletions)
         target, ours = error(stream, sample, DEFAULT), cost(stream, sample, DEFAULT)[1]
-        mib, theirs = cost_at(stream, thinkd, target, 6 * DEFAULT)
+        mib, theirs = cost(stream, thinkd, thinkd_memory_for(stream, target))
         return [str(stream), target, ours, theirs, theirs / ours, mib]
 
     columns = [("RMSE", "{:percent}"), ("Sample, s", "{:2}"), ("ThinkD, s", "{:2}")]
