@@ -65,6 +65,11 @@ sketch_class!(Sample(sample::Sample) {
         SampleSettings { seed, memory, directed, symmetric, bipartite }
     }
 
+    fn shrunk_to(&self, py: Python, memory: u64) -> PyResult<Self> {
+        let sample = self.shared.snapshot(py);
+        Ok(Self::holding(py.detach(|| sample.shrunk_to(memory)).or_raise()?, self.machine))
+    }
+
     fn filling(&self, py: Python) -> PyResult<Filling> {
         let sample = self.shared.settled(py)?;
         let survey::Filling { level, bytes, has_deficit } =

@@ -62,6 +62,15 @@ impl Sample {
         &self.patterns
     }
 
+    /// A copy with less memory, and so perhaps a higher level.
+    pub fn shrunk_to(&self, memory: u64) -> Result<Self> {
+        let parameters = Parameters { memory: memory.min(self.parameters.memory), ..self.parameters };
+        parameters.check()?;
+        let mut smaller = Self { parameters, origin: None, ..self.try_clone()? };
+        smaller.settle()?;
+        Ok(smaller)
+    }
+
     /// All edges, at the level that they need.
     pub(super) fn kept(&self, control: &Control) -> Result<Kept> {
         self.state.settled(self.packer(Machine::one_thread(), control))
