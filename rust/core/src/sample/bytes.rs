@@ -1,13 +1,4 @@
-//! Growing and reading byte strings, without an abort or a panic.
-
-use crate::Result;
-use crate::runtime::buffer;
-
-/// Makes room for `more` bytes.
-#[inline(always)]
-pub fn grow(bytes: &mut Vec<u8>, more: usize) -> Result<()> {
-    buffer::reserve(bytes, more)
-}
+//! Reading whole words from byte strings, up to their very end.
 
 /// The bytes from `at` on, and zeros past the end.
 #[inline(always)]

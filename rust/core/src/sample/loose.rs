@@ -3,9 +3,9 @@
 //! They lie in *groups* of one sign. Each edge of a group takes just the bytes that the group's
 //! largest ids need: the more edges fit, the more seldom the whole sample is packed again.
 
-use super::bytes::{grow, load};
+use super::bytes::load;
 use crate::Result;
-use crate::runtime::buffer::reserved;
+use crate::runtime::buffer::{reserve, reserved};
 
 /// The number of edges less one, whether they are deletions, and the bits of each end.
 const HEADER_BYTES: usize = 4;
@@ -84,7 +84,7 @@ impl Loose {
         let bits = any.map(|any: u64| (any | 1).ilog2() + 1);
         let (width, first) = (width_of(bits), self.len() + HEADER_BYTES);
         let end = first + width * edges.len();
-        grow(&mut self.bytes, HEADER_BYTES + width * edges.len() + PADDING)?;
+        reserve(&mut self.bytes, HEADER_BYTES + width * edges.len() + PADDING)?;
         self.bytes.extend([(edges.len() - 1) as u8, deleted.into(), bits[0] as u8, bits[1] as u8]);
         self.bytes.resize(end + PADDING, 0);
         for (at, &[source, target]) in (first..).step_by(width).zip(edges) {
@@ -98,7 +98,7 @@ impl Loose {
     }
 
     pub fn append(&mut self, other: &Self) -> Result<()> {
-        grow(&mut self.bytes, other.len())?;
+        reserve(&mut self.bytes, other.len())?;
         self.bytes.extend_from_slice(&other.bytes);
         self.counts = [0, 1].map(|sign| self.counts[sign] + other.counts[sign]);
         self.widen(other.bits);

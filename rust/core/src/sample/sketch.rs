@@ -64,7 +64,8 @@ impl Sample {
 
     /// A copy with less memory, and so perhaps a higher level.
     pub fn shrunk_to(&self, memory: u64) -> Result<Self> {
-        let parameters = Parameters { memory: memory.min(self.parameters.memory), ..self.parameters };
+        let parameters =
+            Parameters { memory: memory.min(self.parameters.memory), ..self.parameters };
         parameters.check()?;
         let mut smaller = Self { parameters, origin: None, ..self.try_clone()? };
         smaller.settle()?;

@@ -7,8 +7,8 @@ use super::number::{self, REACH, zigzag};
 use super::read::Row;
 use super::segment::{COMMON_MULTIPLICITIES, Form, SHORT_ROW, Segment};
 use crate::Result;
+use crate::runtime::buffer::reserve;
 use crate::runtime::simd::Simd;
-use crate::sample::bytes::grow;
 use crate::sample::stream::{Entry, multiplicity};
 
 /// The most that one edge adds to the heads, or to the bodies: two numbers.
@@ -25,7 +25,7 @@ impl Output {
     fn make_room(&mut self, edges: usize) -> Result<()> {
         let needed = self.len + edges * EDGE_BYTES + REACH;
         if let Some(more) = needed.checked_sub(self.bytes.len()) {
-            grow(&mut self.bytes, more)?;
+            reserve(&mut self.bytes, more)?;
             self.bytes.resize(needed, 0);
         }
         Ok(())
