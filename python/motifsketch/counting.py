@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import logging
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from motifsketch._question import Question, needs_sample
 from motifsketch._support import checks
 from motifsketch._support.machine import MAX_WORK
 from motifsketch._support.progress import Progress
-from motifsketch.errors import ParameterError
+from motifsketch.errors import CostError, ParameterError
 from motifsketch.estimate import Estimate, Estimates
 from motifsketch.exact import WholeGraph
 from motifsketch.pattern import Pattern, PatternLike
@@ -26,6 +27,12 @@ from motifsketch.sources.feed import dropped_note, sketch_source
 from motifsketch.sources.options import ReadOptions
 from motifsketch.sources.sink import Maker
 from motifsketch.vertices import VertexCounts
+
+_Answer = TypeVar("_Answer")
+
+# Within less work than this, the counters could not answer either.
+_LEAST_WORK_TO_THIN = 1e9
+_LEAST_THINNED_BYTES = 1024
 
 
 def count(
@@ -56,8 +63,13 @@ def count(
     sketch = sketch_source(graph, sketch_maker([Pattern(pattern)], options), reading)
     _note_repeats(sketch, reading)
     reading.announce()
-    return sketch.estimate(
-        induced=induced, confidence=confidence, max_work=max_work, progress=progress
+    return within_work(
+        sketch,
+        lambda held: held.estimate(
+            induced=induced, confidence=confidence, max_work=max_work, progress=progress
+        ),
+        max_work,
+        logging.getLogger("motifsketch").warning,
     )
 
 
@@ -150,6 +162,31 @@ def hold(
 def _note_repeats(held: Sketcher | WholeGraph, reading: Reading) -> None:
     if isinstance(held, Sketcher) and (note := edges_without_repeats(held).note):
         reading.notes.append(note)
+
+
+def within_work(
+    sketch: Sketcher,
+    ask: Callable[[Sketcher], _Answer],
+    max_work: float,
+    note: Callable[[str], object],
+) -> _Answer:
+    """Asks `sketch`, or if it is a sample that would take too long, ever thinner copies of it."""
+    asked = sketch
+    while True:
+        try:
+            answer = ask(asked)
+        except CostError:
+            is_hopeless = max_work < _LEAST_WORK_TO_THIN or asked.nbytes < _LEAST_THINNED_BYTES
+            if asked.method == "counters" or is_hopeless:
+                raise
+            asked = asked._with_native(asked._native.shrunk_to(asked.nbytes * 2 // 3))
+            continue
+        if asked is not sketch:
+            note(
+                f"counting in the whole sample would pass max_work, so {asked.sampling_rate:.2%} "
+                "of the edges were used; --max-work (max_work=) allows more"
+            )
+        return answer
 
 
 def method_for_counting(options: dict[str, Any], reading: Reading) -> Any:

@@ -82,6 +82,32 @@ def test_nothing_found_in_a_thinned_sample_is_not_certain():
         assert "too wide" in str(result)
 
 
+@pytest.mark.parametrize("pattern", ["triangle", "cycle4", "diamond", "path4"])
+def test_copies_through_two_hubs_are_allowed_for_wherever_the_hubs_fall(pattern):
+    pages = [(hub, page) for hub in (-1, -2) for page in range(1000, 101_000)]
+    edges = np.concatenate([EDGES, [(-1, -2)], pages])
+    truth = ms.exact_count(edges, pattern)
+    results = [ms.count(edges, pattern, memory="64KiB", seed=seed) for seed in range(8)]
+    apart = [result for result in results if result.count < truth / 2]
+    assert apart
+    for result in apart:
+        # A hub's degree is known to within a few percent.
+        assert result.high > 0.9 * truth
+        assert result.too_wide
+        assert 'method="counters"' in str(result)
+
+
+def test_count_thins_a_sample_whose_count_would_take_too_long(caplog):
+    with pytest.raises(ms.CostError):
+        sample_of(EDGES).estimate("k4,4", max_work=5e9)
+    result = ms.count(EDGES, "k4,4", max_work=5e9)
+    assert (result.method, result.exact) == ("sample", False)
+    assert result.low < result.count < result.high
+    assert "would pass max_work" in caplog.text
+    with pytest.raises(ms.CostError):
+        ms.count(EDGES, "k4,4", max_work=1000)
+
+
 def test_a_clique_that_does_not_fit_may_still_have_open_wedges():
     ratio = sample_of(random_graph(60, 1), memory=500).transitivity()
     assert ratio.low < ratio.count == ratio.high == 1
@@ -152,6 +178,7 @@ def test_each_method_names_the_other_where_it_would_help():
     shrunk = sample_of(EDGES, memory=500)
     shrunk.delete(EDGES[100:])
     assert 'method="counters"' in str(shrunk.estimate("triangle"))
+    assert shrunk.estimate("triangle").memory_for(0.1) > shrunk.memory
 
 
 @pytest.mark.parametrize(

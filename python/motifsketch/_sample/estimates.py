@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from motifsketch import _native
 from motifsketch._question import Question
+from motifsketch._sample.hubs import hidden_copies
 from motifsketch._sample.interval import Spread, Tally
 from motifsketch._sample.sizing import SampleModel
 from motifsketch.estimate import Estimate
@@ -35,10 +36,18 @@ def copies(
     has_shrunk = filling.bytes < _SHRUNK_SHARE * memory
     # The level is set by the stream's peak, which then filled the memory.
     whole_bytes = (memory if has_shrunk else filling.bytes) / filling.rate
-    model = SampleModel(
-        pattern, spread.value, whole_bytes, filling.rate, spread.together, has_shrunk
-    )
     low, high = spread.bounds(confidence, copies_per_set(pattern, induced))
+    with_hidden = spread.value + hidden_copies(pattern, strata, spread.value)
+    model = SampleModel(
+        pattern,
+        max(spread.value, spread.weight),
+        whole_bytes,
+        filling.rate,
+        spread.together,
+        has_shrunk,
+        may_hide_copies=with_hidden > high,
+    )
+    high = max(high, with_hidden)
     value, stderr = spread.value, spread.variance**0.5
     return Estimate(
         pattern.name,
@@ -94,6 +103,7 @@ def transitivity(
     residual = Spread.of(residuals, 3, filling.buckets)
     spread = replace(residual, value=above.value)
     low, high = spread.bounds(confidence)
+    high = max(high, above.value + hidden_copies(Pattern("triangle"), triangles, above.value))
     if ratio > 0.5:
         # Here the open wedges are the rare ones, and may have been missed.
         open_wedges = replace(residual, value=below.value / 3 - above.value)

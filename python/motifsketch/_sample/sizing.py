@@ -32,6 +32,8 @@ class SampleModel:
     together: float = 0.0
     #: The sample has room to spare, because most of the stream was deleted.
     has_shrunk: bool = False
+    #: Two hubs could hold many copies that no sample but the whole graph is sure to see.
+    may_hide_copies: bool = False
 
     def variance_at(self, rate: float) -> float:
         """If each part falls as slowly as it can, and rises as steeply."""
@@ -55,10 +57,16 @@ class SampleModel:
         return next(rate for rate in reversed(rates) if self.variance_at(rate) <= variance)
 
     def memory_for(self, variance: float) -> int:
-        """After an exact count, only the whole graph is known to be enough."""
-        return self.memory_at(1.0 if self.rate == 1 else self.rate_for(variance))
+        """Without a variance to go by, only the whole graph is known to be enough."""
+        is_unknown = self.rate == 1 or self.may_hide_copies
+        return self.memory_at(1.0 if is_unknown else self.rate_for(variance))
 
     def advice(self, variance: float, target: str, amount: str) -> str:
+        if self.may_hide_copies:
+            return (
+                'two hubs may hold copies that the sample cannot see; method="counters" sees them, '
+                f"and {format_bytes(self.memory_at(1.0))} of memory would hold the whole graph"
+            )
         text = f"{target} needs {amount} {format_bytes(self.memory_for(variance))} of memory"
         if self.has_shrunk:
             return f'{text}; method="counters" suits a stream that shrinks this much'

@@ -13,7 +13,12 @@ from motifsketch.cli.console import Console
 from motifsketch.cli.output import check_output
 from motifsketch.cli.reading import reading_bar, reading_from
 from motifsketch.cli.stored import load_sum
-from motifsketch.counting import edges_without_repeats, method_for_counting, sketch_maker
+from motifsketch.counting import (
+    edges_without_repeats,
+    method_for_counting,
+    sketch_maker,
+    within_work,
+)
 from motifsketch.errors import ParameterError
 from motifsketch.exact import WholeGraph
 from motifsketch.sources.feed import sketch_live, sketch_source
@@ -148,9 +153,15 @@ def _report(
     console: Console,
 ) -> None:
     wanted = patterns or sketched.patterns or ["triangle"]
-    estimates = sketched.estimate_all(
-        wanted, **_given(arguments, "induced", "confidence", "max_work")
-    )
+    options = _given(arguments, "induced", "confidence", "max_work")
+
+    def ask(asked: ms.Sketcher) -> ms.Estimates:
+        return asked.estimate_all(wanted, **options)
+
+    if arguments.run is count:
+        estimates = within_work(sketched, ask, options.get("max_work", MAX_WORK), console.note)
+    else:
+        estimates = ask(sketched)
     edges, note = edges_without_repeats(sketched)
     is_running = getattr(arguments, "every", None) is not None
     # A running count of the repeats would be a new note each time.

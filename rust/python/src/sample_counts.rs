@@ -16,6 +16,7 @@ struct Stratum {
     copies: Py<PyAny>,
     /// For each halving, the copies that lie within one half.
     unsplit: Vec<f64>,
+    largest_degrees: [usize; 2],
 }
 
 #[pyfunction]
@@ -29,8 +30,13 @@ fn count_in_sample(
     let results = how.run(py, machine, |effort| {
         count::totals(&sample, &unwrapped(patterns), how.induced, effort)
     })?;
-    let converted = |count::Stratum { bits, count }| {
-        Ok(Stratum { bits, copies: integer(py, count.whole)?, unsplit: count.halved.into() })
+    let converted = |count::Stratum { bits, count, largest_degrees }| {
+        Ok(Stratum {
+            bits,
+            copies: integer(py, count.whole)?,
+            unsplit: count.halved.into(),
+            largest_degrees,
+        })
     };
     results.into_iter().map(|strata| strata.into_iter().map(converted).collect()).collect()
 }

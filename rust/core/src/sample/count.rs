@@ -30,6 +30,8 @@ pub struct Stratum {
     pub bits: u32,
     /// In the whole buckets, and within their halves unless the graph is whole.
     pub count: Count,
+    /// The two largest degrees in these buckets, or 0.
+    pub largest_degrees: [usize; 2],
 }
 
 /// Some buckets of one size.
@@ -52,12 +54,23 @@ pub fn totals(
     let recipe = Recipe::totals(patterns, induced, effort.control)?;
     let pieces = unpack(sample, effort)?;
     let counts = count_each(&pieces, &recipe, effort, |prepared, job| prepared.totals(job))?;
+    let mut largest_degrees = [[0; 2]; 2];
+    for piece in &pieces {
+        let [first, second] = &mut largest_degrees[usize::from(piece.bits > pieces[0].bits)];
+        for degree in piece.graph.degrees() {
+            (*first, *second) = (degree.max(*first), degree.min(*first).max(*second));
+        }
+    }
     let strata_of = |pattern: usize| {
         let mut strata: Vec<Stratum> = Vec::new();
         for (&Piece { bits, .. }, counts) in pieces.iter().zip(&counts) {
             match strata.last_mut().filter(|stratum| stratum.bits == bits) {
                 Some(stratum) => stratum.count += counts[pattern],
-                None => strata.push(Stratum { bits, count: counts[pattern] }),
+                None => strata.push(Stratum {
+                    bits,
+                    count: counts[pattern],
+                    largest_degrees: largest_degrees[usize::from(bits > pieces[0].bits)],
+                }),
             }
         }
         strata
