@@ -110,6 +110,9 @@ def operations(folder):
     def kmss():
         return fed(ms.KmssSketcher("triangle", 4, colors=100, threads=4))
 
+    def thinned():
+        return fed(ms.Sketcher(method="sample", memory="128KiB", threads=4))
+
     tiny = counters("triangle", colors=8)
     groups = {
         "counters": of_a_method(folder, "counters")
@@ -126,7 +129,12 @@ def operations(folder):
             "long transform": (counters("triangle", colors=3, dim=10_007), lambda s: s.estimate()),
             "replicas": (counters("triangle", colors=200, replicas=3), lambda s: s.estimate()),
         },
-        "sample": of_a_method(folder, "sample"),
+        "sample": of_a_method(folder, "sample")
+        | {
+            "census": (thinned, lambda s: s.census(4)),
+            "induced": (thinned, lambda s: s.estimate("cycle4", induced=True)),
+            "vertex_counts": (thinned, lambda s: s.vertex_counts("triangle").top(5)),
+        },
         "kmss": of_every_sketch(folder, kmss)
         | {
             "estimate": (kmss, lambda s: s.estimate()),
@@ -134,6 +142,11 @@ def operations(folder):
         },
         "other": {
             "exact_count": (tiny, lambda _: ms.exact_count(EDGES, "house", threads=4)),
+            "census": (tiny, lambda _: ms.census(FEW, 5, exact=True)),
+            "vertex_counts": (
+                tiny,
+                lambda _: ms.vertex_counts(folder / "names.csv", "triangle").top(5),
+            ),
             "inspect": (tiny, lambda _: str(ms.inspect(folder / "names.csv"))),
             "pattern": (tiny, lambda _: ms.Pattern("clique8").automorphisms),
             "plan": (tiny, lambda _: ms.plan("cycle6", edges=1e9, count=1e12, error=0.1)),

@@ -30,7 +30,9 @@ def test_each_operation_is_done_or_raises_memory_error_and_changes_nothing():
 
 
 def test_work_goes_on_without_the_threads_that_do_not_fit():
-    enough = sweep("60", "--only", r"\.update|exact_count|\.estimate$|read once")
+    enough = sweep(
+        "60", "--only", r"\.update|exact_count|\.estimate$|read once", MALLOC_ARENA_MAX="1"
+    )
     assert set(enough.values()) == {"60.0"}
 
 

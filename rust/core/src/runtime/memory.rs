@@ -32,17 +32,17 @@ pub(crate) fn refused(bytes: usize) -> Error {
     Error::Allocation(format!("this machine cannot give {bytes} bytes of memory"))
 }
 
-/// Where the allocator would put `bytes`. It mostly answers without a system call.
-fn trial_address(bytes: usize) -> Option<usize> {
-    let mut trial = Vec::<u8>::new();
-    trial.try_reserve_exact(bytes).ok()?;
+/// An allocation that is made only to see whether it can be. It mostly takes no system call.
+fn trial(bytes: usize) -> Option<Vec<u8>> {
+    let mut block = Vec::new();
+    block.try_reserve_exact(bytes).ok()?;
     // Without `black_box`, the compiler may drop the allocation and take it to succeed.
-    Some(black_box(&trial).as_ptr().addr())
+    Some(black_box(block))
 }
 
 /// Whether the allocator can give `bytes`.
 pub fn can_allocate(bytes: usize) -> bool {
-    trial_address(bytes).is_some()
+    trial(bytes).is_some()
 }
 
 /// Whether there is memory for what an operation allocates before its first check.
@@ -57,8 +57,17 @@ pub fn has_spare() -> bool {
 pub fn has_heap() -> bool {
     const PAGE: usize = 4096;
     const HEADER: usize = 2 * size_of::<usize>();
-    // Smaller blocks may come from a cache of freed ones.
-    trial_address(PAGE / 2).is_some_and(|address| address % PAGE != HEADER || can_map(THREAD_BYTES))
+    // A block of the heap may lie at that place too, but several at once hardly will.
+    let mut held = [const { None }; 6];
+    for place in &mut held {
+        // A smaller block could come from a cache of freed ones.
+        let Some(block) = trial(PAGE / 2) else { return false };
+        if block.as_ptr().addr() % PAGE != HEADER {
+            return true;
+        }
+        *place = Some(block);
+    }
+    can_map(THREAD_BYTES)
 }
 
 /// No page is touched.
