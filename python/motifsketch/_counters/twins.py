@@ -17,6 +17,7 @@ from motifsketch.pattern import Pattern
 _FEW_COMMON_NEIGHBOURS = 7.0
 # Twins of opposite signs lose the copies of two vertices, which this allows for with some to spare.
 _LOST_VERTICES = 2.2
+_FADING = 6
 
 
 def twin_error(
@@ -42,10 +43,10 @@ def twin_error(
     leverage = sum({1: 0, 2: 0.5}.get(each, each) for each in half_edges)
     # In a sparser graph, Σ counter² shows only the share of their neighbours that is common.
     common = min((degrees**2).sum() ** 2 / degrees.sum() ** 3, 1.0) / (1 + pattern.directed)
-    # With many vertices to a color twins are many, and the spread gives their variance well.
-    free_colors = 1 - np.count_nonzero(degrees) / colors
+    # As the colors fill up, collisions become many, and the spread gives their variance well.
+    fading = (1 - np.count_nonzero(degrees) / colors) ** _FADING
     count = sizes.sum() / pattern.vertices
-    by_excess = _FEW_COMMON_NEIGHBOURS * leverage * excess / common * free_colors * count
+    by_excess = _FEW_COMMON_NEIGHBOURS * leverage * excess / common * fading * count
 
     # False copies pass through the twins' color. If they were added they show there, and if they
     # were taken away, that color is short of two vertices' copies, or even negative. That can
