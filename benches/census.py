@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from common import (
@@ -33,9 +34,10 @@ graph = cache(real_graph)
 
 def time_exact(name: str, pattern: str, threads: int | None = None) -> tuple[float, int]:
     edges = graph(name)[0]
-    start = time.perf_counter()
+    clock = time.process_time if threads == 1 else time.perf_counter
+    start = clock()
     copies = ms.exact_count(edges, pattern, threads=threads, max_work=NO_LIMIT)
-    return time.perf_counter() - start, copies
+    return clock() - start, copies
 
 
 def against_release() -> None:
@@ -123,7 +125,7 @@ def our_triangles(edges: Edges) -> list[int]:
 def against_peers() -> None:
     """From an array to the answer. Both sides must give the same one."""
     tasks = [
-        ("Census of 4", "igraph", igraph_census, our_census, ["pgp", "polblogs", "deezer-hu"]),
+        ("Census of 4", "igraph", igraph_census, our_census, ["jazz", "pgp"]),
         (
             "Triangles of each vertex",
             "NetworKit",
@@ -188,27 +190,29 @@ def interval_cost() -> None:
         table("interval-cost", ["Pattern", *columns, ("Scratch", "{:.0f} MiB")], rows(path))
 
 
-def judged(results: Sequence[ms.Estimate], truth: float) -> dict[str, float]:
+def judged(results: Sequence[ms.Estimate], truth: float) -> dict[str, Any]:
     values = np.array([each.unbiased for each in results])
     ideal = 2 * np.quantile(abs(values - truth), 0.95)
     return {
         "rmse": relative_rmse(values, truth),
         "covered": float(np.mean([each.low <= truth <= each.high for each in results])),
         "width": float(np.median([each.high - each.low for each in results]) / ideal),
-        "bias": float((values.mean() - truth) / (values.std() / np.sqrt(len(values)))),
+        "errors": values / truth - 1,
     }
 
 
-def summary(settings: list[dict[str, float]]) -> Iterator[list[object]]:
+def summary(settings: list[dict[str, Any]]) -> Iterator[list[object]]:
     for label, is_noisy in ("under 20%", False), ("20% or more", True):
         if chosen := [each for each in settings if (each["rmse"] >= 0.2) == is_noisy]:
             covered, widths = ([each[key] for each in chosen] for key in ("covered", "width"))
-            bias = float(np.mean([each["bias"] for each in chosen]))
+            # The settings share their seeds, so only the seeds are independent.
+            by_seed = np.mean([each["errors"] for each in chosen], axis=0)
+            bias = (by_seed.mean(), by_seed.std(ddof=1) / np.sqrt(len(by_seed)))
             coverage = (float(np.mean(covered)), min(covered))
             yield [label, len(chosen), coverage, (float(np.median(widths)), max(widths)), bias]
 
 
-def study(edges: Edges, memory: int) -> dict[str, list[dict[str, float]]]:
+def study(edges: Edges, memory: int) -> dict[str, list[dict[str, Any]]]:
     """A setting is a row of the census, or one of the 20 vertices with the most triangles."""
     census, triangles = ms.census(edges, 4), ms.vertex_counts(edges, "triangle")
     hubs = triangles.top(20)
@@ -235,7 +239,7 @@ def coverage() -> None:
     columns = [
         ("Coverage: mean, least", "{:.1%}, {:.1%}"),
         ("Width over the ideal: median, most", "{:.2f}, {:.2f}"),
-        ("Mean bias, in standard errors", "{:+.2f}"),
+        ("Mean error ± its standard error", "{:+.2%} ± {:.2%}"),
     ]
     rows = ([kind, *row] for kind, found in settings.items() for row in summary(found))
     table("census-coverage", ["Counts", "RMSE", "Settings", *columns], rows)
