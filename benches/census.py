@@ -62,7 +62,7 @@ def against_release() -> None:
 def named_patterns() -> None:
     """Each family of names, on a graph that the release finishes in about a second."""
     small = [*UP_TO_4, "bowtie", "house", "cycle5", "clique5", "k2,3", "path5", "star7"]
-    large = ["cycle6", "cycle7", "cycle8", "path6", "path8", "k2,6", "k3,3", "k3,5", "k4,4"]
+    large = ["cycle6", "cycle7", "cycle8", "path6", "path8", "k2,6", "k3,3"]
     directed = ["feed_forward", "bifan", *(f"directed_cycle{size}" for size in range(2, 6))]
     groups = [
         ("ego-facebook", small),

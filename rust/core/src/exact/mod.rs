@@ -23,7 +23,6 @@ use self::shape::Shape;
 use self::terms::Terms;
 use self::terms::number::{Number, add_scaled};
 use self::terms::routes::{Plans, Routes};
-use crate::contraction::Ring;
 use crate::pattern::Pattern;
 use crate::runtime::Machine;
 use crate::runtime::buffer::reserved;
@@ -246,13 +245,8 @@ impl Prepared<'_> {
             job.part(self.loop_work, self.work()),
         )?;
         for (count, Wanted { automorphisms, formula }) in counts.iter_mut().zip(wanted) {
-            let Some(Formula(coefficients)) = formula else { continue };
-            for (&coefficient, sum) in coefficients.iter().zip(&sums) {
-                count.whole = count.whole.plus(U256::signed(coefficient).times(sum.whole.into()));
-                for (maps, halved) in count.halved.iter_mut().zip(sum.halved) {
-                    *maps += coefficient as f64 * halved;
-                }
-            }
+            let Some(formula) = formula else { continue };
+            *count = formula.apply(&sums);
             count.whole /= u128::from(*automorphisms);
             count.halved = count.halved.map(|maps| maps / *automorphisms as f64);
         }

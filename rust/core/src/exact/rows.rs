@@ -141,10 +141,16 @@ impl Rows {
     }
 
     pub fn intersection(&self, other: &Self) -> Result<Self> {
-        self.filter(|row, column| other.all(row).binary_search(&column).is_ok())
+        let (mut last_row_with, mut marked) = (filled(self.size(), u32::MAX)?, None);
+        self.filter(|row, column| {
+            if marked.replace(row) != Some(row) {
+                other.all(row).iter().for_each(|&column| last_row_with[column as usize] = row);
+            }
+            last_row_with[column as usize] == row
+        })
     }
 
-    pub fn filter(&self, keep: impl Fn(u32, u32) -> bool) -> Result<Self> {
+    pub fn filter(&self, mut keep: impl FnMut(u32, u32) -> bool) -> Result<Self> {
         let mut bounds = reserved(self.bounds.len())?;
         let mut buffer = Buffer::zeroed(self.cells())?;
         let (columns, mut kept) = (&mut *buffer, 0);

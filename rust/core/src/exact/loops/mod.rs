@@ -12,10 +12,12 @@ mod triangles;
 
 use std::array::from_fn;
 
+use ethnum::I256;
+
 use self::tally::Tally;
 use super::rows::Rows;
 use super::shape::Shape;
-use super::{CELL_COST, Halves};
+use super::{CELL_COST, Count, Halves};
 use crate::Result;
 use crate::runtime::control::Job;
 use crate::runtime::simd::Simd;
@@ -41,9 +43,27 @@ pub const LARGEST: usize = 4;
 
 /// A coefficient for each [`Sum`].
 #[derive(Clone, Copy, Default)]
-pub struct Formula(pub [i64; SUMS]);
+pub struct Formula([i64; SUMS]);
 
 impl Formula {
+    /// All the maps of `shape`. Each is an injective map of one of its quotients.
+    pub fn of_maps(shape: &Shape) -> Self {
+        let mut formula = Self::default();
+        shape.for_each_quotient(&mut |quotient, _| formula.add(quotient, 1));
+        formula
+    }
+
+    /// Its value, from those of the sums.
+    pub fn apply(&self, sums: &[Tally; SUMS]) -> Count {
+        let mut maps = Count::default();
+        for (&coefficient, sum) in self.0.iter().zip(sums) {
+            let term = I256::from(coefficient) * I256::from(sum.whole);
+            maps.whole = maps.whole.wrapping_add(term.as_u256());
+            maps.halved = from_fn(|lane| maps.halved[lane] + coefficient as f64 * sum.halved[lane]);
+        }
+        maps
+    }
+
     /// Adds `coefficient` times the injective maps of `shape`.
     pub fn add(&mut self, shape: &Shape, coefficient: i64) {
         let degrees = (0..shape.size).map(|vertex| shape.neighbours(vertex).count_ones());

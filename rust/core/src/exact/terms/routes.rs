@@ -9,7 +9,7 @@ use super::walk::{ROW_COST, Walker};
 use super::{Part, Terms};
 use crate::Result;
 use crate::exact::graph::Adjacency;
-use crate::exact::loops::Looper;
+use crate::exact::loops::{self, Formula, Looper, Loops};
 use crate::exact::shape::Shape;
 use crate::exact::{CELL_COST, PLANNING_BYTES, filled, summed};
 use crate::runtime::buffer::reserved;
@@ -67,6 +67,11 @@ pub struct Routes<'a> {
 fn is_plain_clique(block: &Shape, graph: &Adjacency) -> bool {
     let is_unweighted = block.colors.iter().all(|&color| color == PLAIN || color == TARGET);
     block.size >= 3 && block.is_complete() && is_unweighted && !graph.is_directed()
+}
+
+fn has_formula(block: &Shape, graph: &Adjacency) -> bool {
+    let is_plain = block.colors.iter().all(|&color| color == PLAIN);
+    (3..=loops::LARGEST).contains(&block.size) && is_plain && !graph.is_directed()
 }
 
 struct Prober<'a> {
@@ -152,6 +157,10 @@ impl<'a> Routes<'a> {
                 Part::Search(search) => {
                     Route { cells: search.cells(graph, &prober.roots, control)?, ..direct(0) }
                 }
+                Part::Block(block) if has_formula(block, graph) => {
+                    let loops = Loops::new([&Formula::of_maps(block)].into_iter(), &graph.mutual);
+                    Route { cells: loops.cells(), ..direct(0) }
+                }
                 Part::Block(block) if block.size == 3 && is_plain_clique(block, graph) => {
                     let higher = graph.mutual.vertices().map(|low| graph.mutual.higher(low).len());
                     direct(higher.map(|len| len * (len / 2 + ROW_COST)).sum())
@@ -163,8 +172,8 @@ impl<'a> Routes<'a> {
                     prober.best_route(block, plans)?.unwrap_or(direct(usize::MAX))
                 }
             };
-            if matches!(part, Part::Block(block) if block.size > 3 && is_plain_clique(block, graph))
-            {
+            let was_probed = !route.walks.is_empty();
+            if was_probed && matches!(part, Part::Block(block) if is_plain_clique(block, graph)) {
                 route.cells /= BIT_SET_GAIN;
             }
             chosen.cells += route.cells;
@@ -200,6 +209,9 @@ impl<'a> Routes<'a> {
                 Part::Product(factors) => product(factors, &values, job)?,
                 Part::Search(search) => widened(&search.count(graph, per_vertex, job)?, 1)?,
                 Part::Block(block) if block.size == 2 => edge(block, graph, &values, job)?,
+                Part::Block(block) if has_formula(block, graph) => {
+                    by_formula(block, graph, simd, job)?
+                }
                 Part::Block(block) if is_plain_clique(block, graph) => {
                     clique(block, graph, simd, job)?
                 }
@@ -258,6 +270,13 @@ fn edge<T: Number>(
         sums.iter_mut().zip(weight).for_each(|(a, &b)| *a = a.times(b));
     }
     Ok(vec![sums.into_iter().fold(T::ZERO, T::plus)])
+}
+
+fn by_formula<T: Number>(block: &Shape, graph: &Adjacency, simd: Simd, job: Job) -> Result<Vec<T>> {
+    let (formula, rows) = (Formula::of_maps(block), &graph.mutual);
+    let sums =
+        Loops::new([&formula].into_iter(), rows).run(Looper { rows, halves: None, simd }, job)?;
+    Ok(vec![T::wrapped(formula.apply(&sums).whole)])
 }
 
 fn clique<T: Number>(block: &Shape, graph: &Adjacency, simd: Simd, job: Job) -> Result<Vec<T>> {
