@@ -27,16 +27,16 @@ lint: $(VENV)/lint.group $(VENV)/test.group
 	$(BIN)/mypy
 
 # docs/benchmarks.md says what each script measures. One that fails does not stop the others.
-BENCHES := speed long_stream samplers exact_tools text_files scale_out paper accuracy defaults
+BENCHES := speed long_stream samplers exact_tools census text_files scale_out paper \
+	sample_accuracy accuracy defaults
 
 bench: build $(VENV)/bench.group
 	failed=; for name in $(BENCHES) report; do \
 		$(BIN)/python benches/$$name.py || failed="$$failed $$name"; \
 	done; [ -z "$$failed" ] || { echo "failed:$$failed"; exit 1; }
 
-soak: build $(VENV)/bench.group
+soak: build
 	$(BIN)/python benches/soak.py
-	$(BIN)/python benches/report.py
 
 build: $(VENV)/tools
 	VIRTUAL_ENV=$(abspath $(VENV)) $(BIN)/maturin develop --release --locked

@@ -36,7 +36,7 @@ def check_wheel(path: Path) -> None:
     absent = [field for field in METADATA if field not in metadata]
     assert not absent, f"the metadata lacks {absent}"
     assert metadata.get_payload(), "the metadata lacks the README"
-    assert {"dask", "spark"} <= set(metadata.get_all("Provides-Extra", []))
+    assert {"arrow", "dask", "plot", "spark"} <= set(metadata.get_all("Provides-Extra", []))
 
 
 def check_sdist(path: Path) -> None:

@@ -65,9 +65,10 @@ def check(package: str, folder: Path) -> None:
         assert "pip install" in python["hints"][engine], python
         assert f"[{engine}]" in python["hints"][engine], python
 
-    command = json.loads(run("motifsketch", "count", "clique.txt", "-p", "triangle", "--json"))
-    assert command["edges"] == math.comb(VERTICES, 2), command
-    assert math.isclose(command["estimates"][0]["count"], python["estimate"]), command
+    for options, count in ([], TRIANGLES), (["--method", "counters"], python["estimate"]):
+        command = json.loads(run("motifsketch", "count", "clique.txt", "--json", *options))
+        assert command["edges"] == math.comb(VERTICES, 2), command
+        assert math.isclose(command["estimates"][0]["count"], count), command
     print(f"{package} works on Python {sys.version.split()[0]} with numpy {python['numpy']}")
 
 
