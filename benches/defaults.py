@@ -1,7 +1,6 @@
 """How the counters should split their memory between C and d."""
 
 import warnings
-from collections.abc import Iterator
 from statistics import geometric_mean
 
 from common import LARGE_GRAPHS, over_seeds, real_graph, relative_rmse, run_parts, sized, table
@@ -10,7 +9,7 @@ import motifsketch as ms
 
 SEEDS = sized(24, 2)
 GRAPHS = sized(["ego-facebook", "astro-ph", "wiki-vote"], ["jazz"])
-PATTERNS = "triangle cycle4 wedge path4 paw diamond house clique4 feed_forward bifan"
+PATTERNS = "triangle cycle4 wedge paw diamond clique4 feed_forward"
 
 
 def errors(graph: str, patterns: list[str], memory: str, dims: list[int]) -> list[list[float]]:
@@ -33,10 +32,6 @@ def errors(graph: str, patterns: list[str], memory: str, dims: list[int]) -> lis
     ]
 
 
-def dim_columns(dims: list[int]) -> list[tuple[str, str]]:
-    return [(f"d = {dim}", "{:percent}") for dim in dims]
-
-
 def named_patterns() -> None:
     dims = [2, 4, 16, 64]
 
@@ -47,21 +42,22 @@ def named_patterns() -> None:
         means = map(geometric_mean, zip(*by_graph, strict=True))
         return [pattern, *means, ms.Sketcher(pattern).size_of(pattern)]
 
-    columns = ["Pattern", *dim_columns(dims), ("Default C, d", "{}, {}")]
+    columns = [
+        "Pattern",
+        *((f"d = {dim}", "{:percent}") for dim in dims),
+        ("Default C, d", "{}, {}"),
+    ]
     table("dims-by-pattern", columns, map(row, PATTERNS.split()))
 
 
 def large_graphs() -> None:
     dims, patterns = [8, 16, 32, 64], ["triangle", "cycle4"]
 
-    def rows() -> Iterator[list[object]]:
-        for graph in LARGE_GRAPHS:
-            by_pattern = errors(graph, patterns, sized("1MiB", "64KiB"), dims)
-            yield from (
-                [graph, name, *cells] for name, cells in zip(patterns, by_pattern, strict=True)
-            )
+    def row(graph: str) -> list[object]:
+        return [graph, *zip(*errors(graph, patterns, sized("1MiB", "64KiB"), dims), strict=True)]
 
-    table("dims-by-graph", ["Graph", "Pattern", *dim_columns(dims)], rows())
+    columns = [(f"d = {dim}", "{:percent} / {:percent}") for dim in dims]
+    table("dims-by-graph", ["Graph", *columns], map(row, LARGE_GRAPHS))
 
 
 if __name__ == "__main__":

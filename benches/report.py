@@ -3,7 +3,7 @@
 A page marks each place with two comments, between which this script writes:
 
     <!-- bench updates -->...<!-- /bench -->                       the table "updates"
-    <!-- bench updates; uint32; Million edges/s -->...<!-- /bench -->   one cell, by row and column
+    <!-- bench thinkd; actors; Ratio -->...<!-- /bench -->         one cell, by row and column
     <!-- bench machine -->...<!-- /bench -->                       where the tables were measured
 
 A row is named by as many of its first cells as it takes. Markdown breaks a paragraph at a line that

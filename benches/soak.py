@@ -17,7 +17,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
-from common import Edges, memory_mib, run_parts, sized, table
+from common import Edges, memory_mib, run_parts, sized
 from numpy.typing import NDArray
 
 import motifsketch as ms
@@ -165,10 +165,7 @@ def soak() -> None:
     quarter, done = ROUNDS // 4, sum((worker.done for worker in workers), Counter())
     early, late = np.median(resident[quarter : 2 * quarter]), np.median(resident[-quarter:])
     assert sized(late < 1.25 * early, True), "memory grew"
-    columns = [("Minutes", "{:.0f}"), ("Operations", "{:,}"), ("Forks", "{:,}"), ("Saves", "{:,}")]
-    columns += [("MiB, second quarter", "{:.0f}"), ("MiB, last quarter", "{:.0f}")]
-    row = [ROUNDS * ROUND_SECONDS / 60, done.total(), done["fork"], done["save"], early, late]
-    table("soak", columns, [row])
+    print(f"passed, in {early:.0f} MiB early and {late:.0f} MiB late: {dict(done)}")
 
 
 if __name__ == "__main__":

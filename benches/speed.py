@@ -87,7 +87,6 @@ def counter_updates() -> None:
     rng, edges = np.random.default_rng(1), random_edges()
     # Zipf's law for the sources: the largest hub has 3% of all edges.
     hubs = np.column_stack([np.exp(rng.random(ROWS) * 21).astype(np.int64), edges[:, 1]])
-    ordered = np.column_stack([np.arange(ROWS) // 64, np.sort(edges[:, 1].reshape(-1, 64)).ravel()])
     signs = np.where(rng.random(ROWS) < 0.2, -1, 1).astype(np.int8)
     with patch.dict(os.environ, MOTIFSKETCH_SIMD="portable"):
         portable = updating(edges)
@@ -95,10 +94,8 @@ def counter_updates() -> None:
         "`edges.sum()`": edges.sum,
         "triangle": updating(edges),
         "hub-heavy": updating(hubs),
-        "sorted edges": updating(ordered),
         "with signs": updating(edges, signs=signs),
-        "two columns": updating(*edges.T.copy()),
-        "uint32": updating(edges.astype(np.uint32)),
+        "two columns of uint32": updating(*edges.T.astype(np.uint32, order="C")),
         "clique4": updating(edges, patterns="clique4"),
         "triangle, cycle4 and cycle5": updating(edges, patterns=["triangle", "cycle4", "cycle5"]),
         "256 MiB": updating(edges, memory="256MiB"),

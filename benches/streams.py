@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import networkx as nx
 import numpy as np
 from common import Edges, real_graph
 
@@ -11,12 +10,6 @@ import motifsketch as ms
 
 DELETED_SHARE = 0.2
 _BATCH_ROWS = 1 << 22
-
-
-def _factor(name: str) -> Edges:
-    if name == "lesmis":
-        return np.array(nx.convert_node_labels_to_integers(nx.les_miserables_graph()).edges)
-    return real_graph(name)[0]
 
 
 def _closed_4_walks(edges: Edges) -> tuple[int, int]:
@@ -43,7 +36,7 @@ class Stream:
         self._counts = {} if self.second or self.deletions else counts
         cut = int(DELETED_SHARE * len(self._all)) if self.deletions else 0
         self._deleted, self._kept = self._all[:cut], self._all[cut:]
-        self._other = _factor(self.second) if self.second else None
+        self._other = real_graph(self.second)[0] if self.second else None
         self._held: list[tuple[Edges, bool]] = []
         copies = 1 if self._other is None else 2 * len(self._other)
         self.inserted, self.rows = len(self._all) * copies, (len(self._all) + cut) * copies
