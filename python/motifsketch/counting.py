@@ -29,6 +29,8 @@ from motifsketch.sources.sink import Maker
 from motifsketch.vertices import VertexCounts
 
 _Answer = TypeVar("_Answer")
+_Held = TypeVar("_Held", bound=Sketcher | WholeGraph)
+_log = logging.getLogger("motifsketch").warning
 
 # Within less work than this, the counters could not answer either.
 _LEAST_WORK_TO_THIN = 1e9
@@ -69,7 +71,7 @@ def count(
             induced=induced, confidence=confidence, max_work=max_work, progress=progress
         ),
         max_work,
-        logging.getLogger("motifsketch").warning,
+        _log,
     )
 
 
@@ -97,7 +99,7 @@ def census(
     held = hold(graph, reading, options, directed=directed, exact=exact)
     _note_repeats(held, reading)
     reading.announce()
-    return held._estimates(patterns, question)
+    return within_work(held, lambda each: each._estimates(patterns, question), max_work, _log)
 
 
 def vertex_counts(
@@ -123,7 +125,8 @@ def vertex_counts(
     held = hold(graph, reading, options, directed=wanted.directed, exact=exact, with_names=True)
     _note_repeats(held, reading)
     reading.announce()
-    counts = held._vertex_counts(wanted, question)._named(reading.names or Names())
+    counts = within_work(held, lambda each: each._vertex_counts(wanted, question), max_work, _log)
+    counts = counts._named(reading.names or Names())
     kind = getattr(getattr(graph, "dtype", None), "kind", None)
     return replace(counts, _has_signed_ids=True) if kind == "i" else counts
 
@@ -165,13 +168,15 @@ def _note_repeats(held: Sketcher | WholeGraph, reading: Reading) -> None:
 
 
 def within_work(
-    sketch: Sketcher,
-    ask: Callable[[Sketcher], _Answer],
+    sketch: _Held,
+    ask: Callable[[_Held], _Answer],
     max_work: float,
     note: Callable[[str], object],
 ) -> _Answer:
     """Asks `sketch`, or if it is a sample that would take too long, ever thinner copies of it."""
-    asked = sketch
+    if isinstance(sketch, WholeGraph):
+        return ask(sketch)
+    asked: Any = sketch
     while True:
         try:
             answer = ask(asked)

@@ -153,3 +153,11 @@ def test_a_plot_shows_each_count_and_interval_on_shared_rows():
     assert second.lines[0].get_ydata().astype(float).round().tolist() == [5, 4, 3, 2, 1, 0]
     assert axes.get_xlim()[0] < 0
     matplotlib.pyplot.close(axes.figure)
+
+
+def test_a_census_that_would_take_too_long_is_thinned_unless_it_must_be_exact(caplog):
+    edges = random_graph(300, 0.5)
+    assert not ms.census(edges, 5, max_work=1e9)[0].exact
+    assert "max_work" in caplog.text
+    with pytest.raises(ms.CostError):
+        ms.census(edges, 5, max_work=1e9, exact=True)

@@ -17,7 +17,7 @@ from motifsketch._support.table import Table, as_spreadsheet_text, csv_line
 from motifsketch.cli.console import Console
 from motifsketch.cli.reading import reading_bar, reading_from
 from motifsketch.cli.stored import load_sum
-from motifsketch.counting import edges_without_repeats, hold
+from motifsketch.counting import edges_without_repeats, hold, within_work
 from motifsketch.errors import ParameterError
 from motifsketch.exact import WholeGraph
 from motifsketch.pattern import Pattern
@@ -77,7 +77,9 @@ def census(arguments: Namespace, console: Console) -> None:
     size = (3 if directed else 4) if arguments.size is None else arguments.size
     patterns = census_patterns(size, directed)
     held = _read(arguments, console, directed)[0] if stored is None else stored
-    estimates = held._estimates(patterns, question)
+    estimates = within_work(
+        held, lambda each: each._estimates(patterns, question), question.max_work, console.note
+    )
     columns = ["pattern", "count", "stderr", "low", "high"]
     rows = [[getattr(each, name) for name in columns] for each in estimates]
     is_exact = estimates[0].exact
@@ -96,9 +98,12 @@ def top(arguments: Namespace, console: Console) -> None:
         if arguments.names:
             raise ParameterError("--names is for stored samples: edge files give their own")
         held, names = _read(arguments, console, pattern.directed, with_names=True)
-        counts = held._vertex_counts(pattern, question).top(wanted)
     else:
-        held, counts = stored, stored._vertex_counts(pattern, question).top(wanted)
+        held = stored
+    counts = within_work(
+        held, lambda each: each._vertex_counts(pattern, question), question.max_work, console.note
+    ).top(wanted)
+    if stored is not None:
         names = _names_from_files(counts.ids, arguments, console)
     counts = counts._named(names)
 
@@ -160,8 +165,8 @@ def _stored(arguments: Namespace) -> Sketcher | None:
             f"{sketches[0]} holds counters, and this needs a sample: "
             "make one with `motifsketch sketch --method sample`"
         )
-    if arguments.exact and total.sampling_rate < 1:
-        raise ParameterError("the stored sample is thinned, so --exact needs the edge files")
+    if arguments.exact:
+        raise ParameterError("--exact is for edge files: a stored sample says whether it is exact")
     return total
 
 
