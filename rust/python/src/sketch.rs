@@ -68,6 +68,7 @@ macro_rules! sketch_class {
             }
 
             fn combine(&self, py: Python, other: &Self, subtract: bool) -> PyResult<()> {
+                $crate::supervise::check_spare_for_few()?;
                 self.shared.combine(py, &other.shared.snapshot(py), subtract)
             }
 
@@ -77,6 +78,7 @@ macro_rules! sketch_class {
             }
 
             fn commit(&self, py: Python, draft: &Self) -> PyResult<()> {
+                $crate::supervise::check_spare_for_few()?;
                 self.shared.commit(py, &draft.shared.snapshot(py))
             }
 
