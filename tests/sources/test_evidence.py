@@ -33,6 +33,7 @@ TABLES = {
     "bare row names of R": ("from to\n" + lines("{i}7 {u} {v}"), EDGES),
     "stand-in names of R": ("V1,V2,V3\n" + lines("{time},{u},{v}"), EDGES),
     "ports": ("client,cport,host,hport\n" + lines("{u},4{i}1,{v},443", NAMED), NAMED),
+    "a row of units": ("srcip,port,dstip\n,(tcp),\n" + lines("{u},4{i}1,{v}", NAMED), NAMED),
     "a year between": ("p_from,since,p_to\n" + lines("{u},199{few},{v}"), EDGES),
     "target first": ("day,dst_ip,src_ip\n" + lines("{time},{u},{v}", NAMED), FLIPPED),
     "two names for each end": (lines("{tag},{u},g{u},{v},g{v}"), EDGES),
@@ -132,6 +133,9 @@ DOUBTS = {
     "--format adjacency": "".join(
         f"{u} {(u + 1) % 9} {(u + 3) % 9} {(u + 4) % 9}\n" for u in range(9)
     ),
+    "hold totals": LABELLED.to_csv() + "Total" + ",3" * 30,
+    "other labels": FRAME.add_prefix("X").to_csv(),
+    '--source "id"': "id,boss,name\n" + lines("{u},{v},e{i}", [(i, 2 * i // 3) for i in range(60)]),
     "transpose": "0 1 2\n1 2 0\n",
     "--skip-lines 1": "900 300\n" + lines("{u} {v}", [(i, i + 1) for i in range(600)]),
     "--bipartite": "customer_id,shop_id\n" + lines("{u},{v}"),
@@ -161,6 +165,12 @@ def test_the_options_that_a_warning_names_settle_it():
     expected = id_pairs(codes, as_written=True)
     assert read("01,0001\n01,1\n", ids="text") == read(codes, ids="text") == (expected, "")
     assert len({end for edge in expected for end in edge} - {1}) == 2
+
+
+@pytest.mark.parametrize("form", ["{time},{u},{v}", "{i} {u} {v}", "{u} -> {v}", "{u} {few} {v}"])
+def test_a_long_list_sorted_by_its_sources(form):
+    edges = list(nx.barabasi_albert_graph(3000, 3, seed=2).edges)
+    assert read(lines(form, edges)) == (set(edges), "")
 
 
 def test_a_late_spelling_is_compared_with_the_first_rows():

@@ -130,7 +130,7 @@ FAULTS = {
     "promises 9 edges": "5 9\n" + METIS,
     "only one of its ends": "5 8\n" + METIS.replace("\n3 4\n", "\n2 4\n"),
     "--format adjacency": "2 3 4 5\n1 3 4\n1 2\n1 2 3 5 6\n",
-    "--skip-lines": "5 5 8\n" + rows("{} {}\n"),
+    "--skip-lines": "5 5 9\n" + rows("{} {}\n"),
     "DIMACS": rows("a {} {}\n") + "d 1 2\n",
     "same word": "1 -> 7\n2 -> 8\n3 -> 90\n1 -> 80\n",
     "holds fractions": rows("0.5 {}\n"),

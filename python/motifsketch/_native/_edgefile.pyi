@@ -112,6 +112,7 @@ class TableReading:
     roles: Roles | None
     has_row_labels: bool
     is_square: bool
+    wants_more_rows: bool
     warnings: list[str]
 
 @final

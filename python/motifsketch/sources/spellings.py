@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-MAX_SPELLINGS = 1 << 15
+MAX_SPELLINGS = 1 << 14
 MAX_LOOKS = 1 << 18
 
 

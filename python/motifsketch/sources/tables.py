@@ -23,12 +23,12 @@ from motifsketch.sources.batch import (
     no_edges,
 )
 from motifsketch.sources.formats import TEXT_FORMATS
-from motifsketch.sources.objects.frames import Table, table_of
+from motifsketch.sources.objects.frames import LONG_SAMPLE_ROWS, SAMPLE_ROWS, Table, table_of
 
 #: A judgement that rests on fewer rows is made again as more come.
 _ENOUGH_ROWS = 200
 #: So that the sources of the first batch leave room for its targets.
-_SPELLINGS_PER_BATCH = 1 << 14
+_SPELLINGS_PER_BATCH = 1 << 13
 
 
 def is_table(value: Any) -> bool:
@@ -69,7 +69,7 @@ class TableReader:
         if first_rows is not None:
             table = table_of(first_rows, replace(self._options, source=1))
             places = [table.labels.index(n) if n in table.labels else None for n in names]
-            rows = [["" if i is None else row[i] for i in places] for row in table.first_rows()]
+            rows = [["" if i is None else row[i] for i in places] for row in table.first_rows(LONG_SAMPLE_ROWS)]
         plan = self._judge(Table(names, []), rows, is_whole=False)
         if (roles := plan.roles) is None:
             raise InputError("this table is an adjacency matrix, which must be read as one frame")
@@ -114,18 +114,21 @@ class TableReader:
         """Judges the first part. Later parts with its columns follow it, so as to be one graph."""
         # Two columns without names leave nothing to judge.
         is_open = len(table.labels) > 2 or isinstance(next(iter(table.labels), None), str)
+        has_choice = len(table.labels) > 2 and None in (self._options.source, self._options.target)
         if self._plan is None or table.labels != self._labels or self._plan.format == "edge-index":
-            rows = table.first_rows() if is_open else []
+            rows = table.first_rows(SAMPLE_ROWS if has_choice else _ENOUGH_ROWS) if is_open else []
             is_whole = (is_whole or (table.rows == 2 and len(table.labels) >= 20)) and len(
                 rows
             ) == table.rows
             self._plan = self._judge(table, rows, is_whole=is_whole)
+            if has_choice and self._plan.wants_more_rows and len(rows) == SAMPLE_ROWS < table.rows:
+                self._plan = self._judge(table, table.first_rows(LONG_SAMPLE_ROWS), is_whole=False)
             self._labels, self._evidence, self._matrix_rows = table.labels, rows[:_ENOUGH_ROWS], 0
             # A copy of this reader must not share its watches.
             self._watches = dict(self._watches)
             self._report(table.labels, self._plan)
         elif len(table.labels) > 2 and len(self._evidence) < _ENOUGH_ROWS:
-            before, self._evidence = len(self._evidence), self._evidence + table.first_rows()
+            before, self._evidence = len(self._evidence), self._evidence + table.first_rows(_ENOUGH_ROWS)
             if len(self._evidence).bit_length() > max(before.bit_length(), 3):
                 self._judge_again(table, self._plan)
         return self._plan

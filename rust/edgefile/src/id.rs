@@ -108,6 +108,11 @@ pub(crate) fn integer(text: impl AsRef<[u8]>) -> Option<u64> {
 
 /// Reads a decimal number digit by digit, so that wide ids never pass through a float.
 pub(crate) fn spell(text: &[u8]) -> Spelling {
+    if (1..20).contains(&text.len()) && text.iter().all(u8::is_ascii_digit) {
+        return Spelling::Integer(
+            text.iter().fold(0, |sum, digit| 10 * sum + u64::from(digit - b'0')),
+        );
+    }
     let (negative, rest) = match text {
         [b'-', rest @ ..] | [0xE2, 0x88, 0x92, rest @ ..] => (true, rest), // hyphen or U+2212
         [b'+', rest @ ..] => (false, rest),

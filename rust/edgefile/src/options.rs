@@ -164,7 +164,7 @@ impl Default for Options {
             comment: b"#%".to_vec(),
             skip_lines: 0,
             skip_bad_rows: false,
-            lookahead: 4096,
+            lookahead: 1 << 15,
             suggested_format: None,
             bipartite: false,
             precedent: None,

@@ -1,11 +1,15 @@
 //! The parser's stages: comments, a look at the first rows, then the rows themselves.
 
-use crate::detect::head::{Head, Opening};
+use memchr::memchr;
+
+use crate::detect::ends::wants_more_rows;
+use crate::detect::head::{Head, LONG_SAMPLE, Opening, SAMPLE};
 use crate::detect::layout::Layout;
 use crate::detect::lists::{are_mutual, find_adjacency, find_two_rows, is_sif};
 use crate::detect::matrix::{Known, find_matrix};
 use crate::detect::preamble::Preamble;
 use crate::detect::separators::choose_separator;
+use crate::detect::sizes::SizeSuspect;
 use crate::formats::dimacs::Dimacs;
 use crate::formats::edge_list::EdgeList;
 use crate::formats::lists::{EdgeIndex, Neighbours};
@@ -69,14 +73,25 @@ impl Parser {
 
     /// Appends to `edges` the rows that `text` completes. After an error the parser is spent.
     pub fn push(&mut self, text: &[u8], edges: &mut Edges) -> Result<(), Error> {
-        self.unread.make_room(text.len())?;
-        self.unread.extend_from_slice(text);
-        self.advance(false, edges)
+        // Most of the text can be read where it lies, once the row that was held back is complete.
+        let first_line = memchr(b'\n', text).filter(|_| self.body.is_some());
+        let (first, rest) = text.split_at(first_line.map_or(text.len(), |end| end + 1));
+        self.hold(first)?;
+        self.read_held(false, edges)?;
+        if self.unread.is_empty() {
+            let read = self.advance(rest, false, edges)?;
+            return self.hold(&rest[read..]);
+        }
+        if !rest.is_empty() {
+            self.hold(rest)?;
+            self.read_held(false, edges)?;
+        }
+        Ok(())
     }
 
     /// Appends the last rows, and makes the checks that need the whole file.
     pub fn finish(&mut self, edges: &mut Edges) -> Result<Summary, Error> {
-        self.advance(true, edges)?;
+        self.read_held(true, edges)?;
         let (last_line, mut summary) = (self.next_line - 1, self.summary.clone());
         match self.body.as_mut().map(|body| &mut body.reader) {
             Some(Reader::EdgeList(rows)) => {
@@ -108,7 +123,7 @@ impl Parser {
         Some(Description { format, separator, columns, roles })
     }
 
-    /// The notes and warnings that the first rows gave rise to. [`finish`](Self::finish) has them too.
+    /// The notes and warnings about the first rows. [`finish`](Self::finish) has them too.
     pub fn first_remarks(&self) -> &Summary {
         &self.summary
     }
@@ -123,9 +138,23 @@ impl Parser {
         }
     }
 
-    fn advance(&mut self, at_end: bool, edges: &mut Edges) -> Result<(), Error> {
+    fn hold(&mut self, text: &[u8]) -> Result<(), Error> {
+        self.unread.make_room(text.len())?;
+        self.unread.extend_from_slice(text);
+        Ok(())
+    }
+
+    fn read_held(&mut self, at_end: bool, edges: &mut Edges) -> Result<(), Error> {
         let mut unread = std::mem::take(&mut self.unread);
-        let mut lines = Lines { rest: &unread, number: self.next_line, at_end };
+        let read = self.advance(&unread, at_end, edges)?;
+        unread.drain(..read);
+        self.unread = unread;
+        Ok(())
+    }
+
+    /// Reads what it can of `text`, and tells how many bytes that was.
+    fn advance(&mut self, text: &[u8], at_end: bool, edges: &mut Edges) -> Result<usize, Error> {
+        let mut lines = Lines { rest: text, number: self.next_line, at_end };
         if self.body.is_none() && self.preamble.read(&mut lines, &self.options)? {
             self.body = choose_body(lines, &self.preamble, &self.options, &mut self.summary)?;
             if let Some(Body { reader: Reader::EdgeList(rows), .. }) = &self.body {
@@ -139,10 +168,7 @@ impl Parser {
             None => {}
         }
         self.next_line = lines.number;
-        let read = unread.len() - lines.rest.len();
-        unread.drain(..read);
-        self.unread = unread;
-        Ok(())
+        Ok(text.len() - lines.rest.len())
     }
 }
 
@@ -172,7 +198,7 @@ fn choose_body(
     };
     let (given, mut doubts) = (options.separator.or(preamble.separator), Vec::new());
     let separator = given.map_or_else(|| choose_separator(&opening, &mut doubts), Ok)?;
-    let mut head = opening.split_all(separator)?;
+    let mut head = opening.split(separator, SAMPLE)?;
     let is_open = options.leaves_shape_open() && !preamble.declares_format();
     if options.format.map_or(is_open, |format| format != Format::Edges)
         && let Some(body) = other_shape(&opening, &head, given, options, summary)?
@@ -180,6 +206,15 @@ fn choose_body(
         return Ok(Some(body));
     }
     summary.warnings.extend(doubts);
+    let is_chosen = options.source.is_some() && options.target.is_some();
+    let may_be_size = SizeSuspect::of(&head.sample).is_some_and(SizeSuspect::is_likely);
+    if !head.is_whole
+        && !preamble.declares_format()
+        && (may_be_size || !is_chosen && wants_more_rows(&head.sample))
+    {
+        drop(head);
+        head = opening.split(separator, LONG_SAMPLE)?;
+    }
     let layout = Layout::detect(&mut head, preamble, options, summary)?;
     let reader = Reader::EdgeList(Box::new(EdgeList::new(layout, separator)));
     Ok(Some(Body { format: Format::Edges, separator, reader }))
@@ -225,7 +260,7 @@ fn other_shape(
         let has_title = first.len == 1 && rows.len() > 1;
         let rows = &rows[usize::from(has_size || has_title)..];
         if let Some(plan) = find_matrix(rows, known) {
-            summary.warnings.extend(plan.doubt());
+            summary.warnings.extend(plan.doubt.map(String::from));
             let reader = Matrix::new(plan, separator);
             return Ok(Some(Body::by_line(Format::Matrix, separator, rows[0].line, reader)));
         }

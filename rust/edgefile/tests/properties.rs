@@ -57,6 +57,32 @@ fn integers_of_every_length_are_exact() {
 }
 
 #[test]
+fn short_rows_read_as_they_do_byte_by_byte() {
+    let mut rng = Rng::with_seed(5);
+    let odd = ["0", "00", " ", "\r", "-", "é", ".5", "\t7", ",7", "\n"];
+    for gap in [" ", "\t", ","] {
+        let mut text = String::new();
+        for row in 0..3000 {
+            for end in [gap, "\n"] {
+                let is_odd = row > 20 && rng.u8(..) < 8;
+                let noise = if is_odd { odd[rng.usize(..odd.len())] } else { "" };
+                let digits = rng.u32(1..10);
+                let id = rng.u64(..10u64.pow(digits));
+                text += &if rng.bool() {
+                    format!("{noise}{id}{end}")
+                } else {
+                    format!("{id}{noise}{end}")
+                };
+            }
+        }
+        let options = Options { lookahead: 8, skip_bad_rows: true, ..Options::default() };
+        let whole = parse(text.as_bytes(), &options, usize::MAX).unwrap();
+        assert!(whole.0.sources.len() > 2900);
+        assert_eq!(whole, parse(text.as_bytes(), &options, 1).unwrap());
+    }
+}
+
+#[test]
 fn the_limit_on_lines_is_exact() {
     let file = |length: usize| format!("1 2\n3 4 {}\n", "x".repeat(length - 4));
     assert!(parse(file(MAX_LINE).as_bytes(), &Options::default(), 1 << 16).is_ok());

@@ -398,6 +398,7 @@ struct TableReading {
     roles: Option<Roles>,
     has_row_labels: bool,
     is_square: bool,
+    wants_more_rows: bool,
     warnings: Vec<String>,
 }
 
@@ -413,10 +414,15 @@ fn judge_table(
 ) -> PyResult<TableReading> {
     let cells = (rows.len() + 2) * names.len();
     edgefile::ensure_headroom(4 * size + 200 * cells).map_err(no_memory)?;
-    let edgefile::TableReading { shape, warnings } =
+    let edgefile::TableReading { shape, warnings, wants_more_rows } =
         edgefile::judge_table(names.extract()?, rows.extract()?, is_whole, &options.0)
             .map_err(InputError::new_err)?;
-    let base = TableReading { warnings, kind: kind_name(Kind::Pairs), ..Default::default() };
+    let base = TableReading {
+        warnings,
+        wants_more_rows,
+        kind: kind_name(Kind::Pairs),
+        ..Default::default()
+    };
     Ok(match shape {
         TableShape::Edges(roles) => {
             TableReading { format: Format::Edges.name(), roles: Some(roles.into()), ..base }

@@ -12,7 +12,7 @@ from motifsketch.errors import InputError
 from motifsketch.sources.arrays import ArrayReader
 from motifsketch.sources.batch import BATCH_ROWS, Batch, Reading
 from motifsketch.sources.formats import Format
-from motifsketch.sources.objects.frames import SAMPLE_ROWS
+from motifsketch.sources.objects.frames import LONG_SAMPLE_ROWS
 from motifsketch.sources.tables import TableReader
 
 #: The first rows of this many columns are loaded to find the ends among them.
@@ -68,7 +68,7 @@ def parquet_batches(parquet: Any, reading: Reading) -> Iterator[Batch]:
         yield from reader.batches(parquet.read(), is_whole=True)
     elif rows:
         flat = [field.name for field in schema if not field.type.num_fields][:_SAMPLE_COLUMNS]
-        columns = reader.narrow(schema.names, next(parquet.iter_batches(SAMPLE_ROWS, columns=flat)))
+        columns = reader.narrow(schema.names, next(parquet.iter_batches(LONG_SAMPLE_ROWS, columns=flat)))
         for part in parquet.iter_batches(BATCH_ROWS, columns=columns):
             yield from reader.batches(part)
     reader.finish()

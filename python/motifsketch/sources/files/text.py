@@ -48,7 +48,7 @@ def _suggested_format(opening: bytes, name: str, options: ReadOptions) -> str | 
         return None
     by_name = formats.by_suffix(name)
     format = (None if options.skip_lines else formats.by_opening(opening)) or by_name
-    if by_name and by_name.name == "jsonl" and format and format.name == "json":
+    if by_name and by_name.name == "jsonl" and format and opening.lstrip().startswith(b"{"):
         format = by_name
     if format is None or (
         options.chooses_columns and format.name != "jsonl" and format.family == "text"

@@ -13,7 +13,9 @@ from motifsketch.errors import InputError, InputTypeError
 from motifsketch.sources.options import ReadOptions
 
 SAMPLE_ROWS = 4096
-_SAMPLE_CELLS = 1 << 16
+#: For columns that the sample leaves open.
+LONG_SAMPLE_ROWS = 1 << 15
+_SAMPLE_CELLS = 1 << 17
 _CELL_CHARS = 120
 
 
@@ -34,8 +36,8 @@ class Table(NamedTuple):
         values = self.columns[column]
         return to_numpy(getattr(values, "iloc", values)[first : first + rows])
 
-    def first_rows(self) -> list[list[str]]:
-        rows = max(8, min(SAMPLE_ROWS, _SAMPLE_CELLS // max(len(self.columns), 1)))
+    def first_rows(self, most: int = SAMPLE_ROWS) -> list[list[str]]:
+        rows = max(8, min(most, _SAMPLE_CELLS // max(len(self.columns), 1)))
         cells = (_as_text(self.piece(column, 0, rows)) for column in range(len(self.columns)))
         return list(map(list, zip(*cells, strict=True)))
 

@@ -7,7 +7,7 @@
 
 use crate::detect::evidence::{Kinship, Nature, Pairing, Profile};
 use crate::detect::head::Row;
-use crate::detect::names::{are_paired, names_attribute};
+use crate::detect::names::{are_numbered, are_paired, names_attribute, usual_ends};
 
 /// Columns after this many are never proposed as ends.
 const MAX_COLUMNS: usize = 48;
@@ -91,6 +91,29 @@ pub(crate) fn judge(question: &Question) -> Verdict {
     Judge { question, profiles, expected }.verdict()
 }
 
+/// Whether `rows`, the first of which may be a header, leave it open which columns are the ends.
+pub(crate) fn wants_more_rows(rows: &[Row]) -> bool {
+    let Some((first, rows)) = rows.split_first() else {
+        return false;
+    };
+    let width = rows.last().map_or(0, |row| row.len);
+    let is_named = usual_ends(&first.cells).is_some_and(|ends| !are_numbered(&first.cells, ends));
+    if !(3..=MAX_COLUMNS).contains(&width) || is_named {
+        return false;
+    }
+    // The last rows show best what a column is like.
+    let rows = &rows[rows.len().saturating_sub(500)..];
+    let profiles: Vec<_> = (0..width).map(|column| Profile::of(rows, column)).collect();
+    let is_sound = |profile: &Profile| {
+        profile.may_hold_ids()
+            && !profile.is_label()
+            && !profile.is_counter
+            && !profile.may_be_times()
+    };
+    let are_only_ones = profiles.iter().enumerate().all(|(column, p)| is_sound(p) == (column < 2));
+    !are_only_ones && Pairing::of(&profiles[0], &profiles[1]).kinship < Kinship::Sharing
+}
+
 impl Candidate {
     fn new(ends @ [a, b]: Ends, profiles: &[Profile], names: &[String]) -> Self {
         let pairing = Pairing::of(&profiles[a], &profiles[b]);
@@ -172,8 +195,11 @@ impl Judge<'_> {
             return true;
         }
         let is_lopsided = [(a, b), (b, a)].iter().any(|(one, other)| {
+            // Rows that are numbered by a vertex, as in `id,parent_id`, are the last resort.
+            let may_be_tree =
+                self.expected.pairing.kinship == Kinship::None && one.range_overlap(other) >= 0.5;
             one.is_label() && 2 * one.distinct() <= other.distinct()
-                || one.is_counter && !other.is_unique()
+                || one.is_counter && !other.is_unique() && !may_be_tree
         });
         let has_label = a.is_label() || b.is_label() || b.distinct() == 1;
         // The start and the end of an event rise together.
@@ -257,9 +283,24 @@ impl Judge<'_> {
                 _ => Claim::clear_if(is_nearest && ours.kinship == Kinship::None),
             };
         }
-        let is_scant =
-            self.question.rows.len() < ROWS_FOR_NUMBERS && theirs.kinship < Kinship::Sharing;
-        if are_two_labels || (self.question.is_bipartite || is_scant) && !is_better_named {
+        let rows = self.question.rows.len();
+        let is_simple = |pairing: &Pairing| pairing.loops == 0 && pairing.distinct_edges == rows;
+        let is_striking = is_simple(theirs)
+            && theirs.jaccard() >= 0.5
+            && (!is_simple(ours) || 2.0 * ours.jaccard() < theirs.jaccard());
+        let is_scant = rows < ROWS_FOR_NUMBERS && theirs.kinship < Kinship::Sharing && !is_striking;
+        // A later column of numbers that is in order, or mostly 1, is a time or a weight.
+        let adds_attribute = rival.ends.iter().any(|&end| {
+            let profile = &self.profiles[end];
+            let is_time = profile.is_grouped && flaw == Flaw::None && !profile.is_unique();
+            end > self.expected.ends[1]
+                && profile.nature == Nature::Integers
+                && (is_time && rival.ends.contains(&self.expected.ends[0]) && rows >= 100
+                    || profile.may_be_tallies())
+        });
+        if are_two_labels
+            || (self.question.is_bipartite || is_scant || adds_attribute) && !is_better_named
+        {
             Claim::None
         } else if self.expected.shares_ids() {
             let is_named_rival =
@@ -312,10 +353,13 @@ impl Judge<'_> {
             Kinship::Overlapping => {
                 let is_ordered =
                     self.dropped(rival.ends).any(|column| self.profiles[column].is_grouped);
-                let is_apart = ours.shared == 0 && keeps_one;
+                let is_apart = 100 * ours.shared <= theirs.shared && keeps_one;
                 let is_flawed = flaw == Flaw::Slight && (is_apart || !is_ordered);
                 Claim::clear_if(
-                    theirs.loops == 0 && (is_flawed || is_apart && theirs.loops_by_chance >= 3.0),
+                    theirs.loops == 0
+                        && (is_flawed
+                            || is_apart
+                                && theirs.loops_by_chance >= if opens_sorted { 8.0 } else { 3.0 }),
                 )
             }
             _ => Claim::plausible_if(ours.kinship == Kinship::None),

@@ -188,6 +188,12 @@ impl Profile {
         (self.has_few_values() || are_years) && !self.is_grouped
     }
 
+    /// Whether the values are like tallies of something, of which very many are 1.
+    pub fn may_be_tallies(&self) -> bool {
+        let ones = self.counts.0.get(&1).copied().unwrap_or(0);
+        self.range.0 >= 0 && !self.is_grouped && self.ids.len() >= 40 && 4 * ones >= self.ids.len()
+    }
+
     /// Whether all values could be seconds since 1970, or finer units, or dates like 20240131.
     pub fn may_be_times(&self) -> bool {
         let within = |low, high| low <= self.range.0 && self.range.1 <= high;
@@ -293,6 +299,12 @@ impl Pairing {
         let span = a.range.1.max(b.range.1) - a.range.0.min(b.range.0) + 1;
         let by_chance = (a.distinct() * b.distinct()) as f64 / span as f64;
         let overlap = a.range_overlap(b);
+        // In the first rows of a sorted list, one end has only reached the first few vertices.
+        let opens_sorted = [(a, b), (b, a)].into_iter().find_map(|(one, other)| {
+            let slack = (other.range.1 - other.range.0) / 4;
+            let is_within = other.range.0 - slack <= one.range.0 && one.range.1 <= other.range.1;
+            (one.is_grouped && !one.is_counter && !other.is_grouped && is_within).then_some(one)
+        });
         // Skewed amounts meet at their small values, which says nothing.
         let are_spread =
             overlap >= 0.5 && self.jaccard() >= 0.15 || a.range.0.min(b.range.0) > 1000;
@@ -300,6 +312,10 @@ impl Pairing {
             Kinship::Sharing
         } else if shares && (overlap >= 0.45 && self.jaccard() >= 0.15 || self.jaccard() >= 0.35) {
             Kinship::Overlapping
+        } else if let Some(sorted) = opens_sorted {
+            // Most sources are targets too, once enough rows have been seen.
+            let recur = sorted.distinct() >= 8 && 2 * self.shared >= sorted.distinct();
+            if recur { Kinship::Overlapping } else { Kinship::Alike }
         } else if overlap >= 0.6 {
             Kinship::Alike
         } else {

@@ -9,9 +9,20 @@ use crate::text::fields::Fields;
 use crate::text::lines::{Line, Lines};
 use crate::{Error, Options, Separator};
 
-/// The separator, titles and the header are judged on this many rows, and columns on all.
-const LAYOUT_ROWS: usize = 200;
-const MAX_BYTES: usize = 256 << 10;
+/// How much of the start of a file is looked at.
+#[derive(Clone, Copy)]
+pub(crate) struct Extent {
+    rows: usize,
+    bytes: usize,
+}
+
+/// For the separator, titles and the header.
+pub(crate) const GLANCE: Extent = Extent { rows: 200, bytes: 256 << 10 };
+/// For the shape and the columns.
+pub(crate) const SAMPLE: Extent = Extent { rows: 4096, bytes: 256 << 10 };
+/// For the columns, where the sample leaves them open.
+pub(crate) const LONG_SAMPLE: Extent = Extent { rows: usize::MAX, bytes: 1 << 20 };
+
 const MAX_CELLS: usize = 1 << 16;
 /// This many rows are awaited however long they are. Rows of text may be titles, so they are
 /// awaited however short the lookahead is, too.
@@ -107,8 +118,11 @@ impl<'a> Opening<'a> {
         let (mut found, mut is_whole) = (Vec::new(), false);
         loop {
             // A long run of comments must not be held either.
-            let limit =
-                if found.len() < MIN_ROWS { options.max_line() * MIN_ROWS } else { MAX_BYTES };
+            let limit = if found.len() < MIN_ROWS {
+                options.max_line() * MIN_ROWS
+            } else {
+                LONG_SAMPLE.bytes
+            };
             if available - lines.rest.len() >= limit {
                 break;
             }
@@ -130,28 +144,26 @@ impl<'a> Opening<'a> {
                 break;
             }
         }
-        // A cell of two bytes takes some 60 as a string, and a few splittings are held at once.
-        let bytes = available - lines.rest.len() + last_comment.len();
-        ensure_headroom(4 * bytes + 64 * bytes.min(4 * MAX_BYTES))?;
         Ok(Some(Self { lines: found, last_comment, is_whole }))
     }
 
-    /// Splits the rows from which the layout is judged.
-    pub fn split_first(&self, separator: Separator) -> Result<Head, Error> {
-        self.split_rows(separator, LAYOUT_ROWS)
-    }
-
-    pub fn split_all(&self, separator: Separator) -> Result<Head, Error> {
-        self.split_rows(separator, usize::MAX)
-    }
-
-    fn split_rows(&self, separator: Separator, limit: usize) -> Result<Head, Error> {
+    pub fn split(&self, separator: Separator, extent: Extent) -> Result<Head, Error> {
+        let (mut count, mut bytes) = (0, 0);
+        for line in self.lines.iter().take(extent.rows) {
+            if bytes >= extent.bytes && count >= MIN_ROWS {
+                break;
+            }
+            (count, bytes) = (count + 1, bytes + line.text.len());
+        }
+        // A cell of two bytes takes some 60 as a string.
+        bytes += self.last_comment.len();
+        ensure_headroom(2 * bytes + 32 * bytes.min(LONG_SAMPLE.bytes) + 200 * count)?;
         let mut fields = Fields::new(separator);
         let last_comment = Row::split(Line { number: 0, text: self.last_comment }, &mut fields)?;
-        let rows = self.lines.iter().take(limit).map(|&line| Row::split(line, &mut fields));
+        let rows = self.lines[..count].iter().map(|&line| Row::split(line, &mut fields));
         let mut sample = rows.collect::<Result<Vec<_>, _>>()?;
         sample.retain(|row| row.len > 0);
-        let is_whole = self.is_whole && self.lines.len() <= limit;
+        let is_whole = self.is_whole && count == self.lines.len();
         Ok(Head { separator, sample, last_comment, is_whole })
     }
 }
@@ -167,7 +179,7 @@ pub(crate) struct Head {
 impl Head {
     /// The rows from which the layout is judged.
     pub fn rows(&self) -> &[Row] {
-        &self.sample[..self.sample.len().min(LAYOUT_ROWS)]
+        &self.sample[..self.sample.len().min(GLANCE.rows)]
     }
 
     /// Whether the rows are lists of integers of three or more lengths, unlike any table.

@@ -3,11 +3,10 @@
 use crate::detect::ends::{Question, Verdict, judge};
 use crate::detect::evidence::{Nature, Profile, are_distinct};
 use crate::detect::head::{Head, Row, mostly};
-use crate::detect::names::{are_paired, find_name, usual_ends};
-use crate::detect::roles::stand_in_name;
+use crate::detect::names::{are_paired, find_name, stand_in_name, usual_ends};
 use crate::{Column, Options, Separator};
 
-const MAX_TITLE_ROWS: usize = 30;
+pub(crate) const MAX_TITLE_ROWS: usize = 30;
 /// The columns that are looked at to tell a header from a row of data.
 const MAX_COLUMNS: usize = 24;
 
@@ -37,7 +36,16 @@ pub(crate) fn find_start<'a>(head: &'a Head, options: &Options) -> (usize, Optio
     let titles = (0..candidates).take_while(is_title).count();
 
     let header_fits = |row: &&Row| row.filled() >= 2 && is_as_wide(head, row);
-    if let Some(header) = rows[..titles].last().filter(header_fits).filter(|_| may_have_header) {
+    // A row of units may stand between the names and the data.
+    let header = match &rows[..titles] {
+        [.., names, units]
+            if names.len == width && has_paired_names(names) && !has_paired_names(units) =>
+        {
+            Some(names)
+        }
+        titles => titles.last(),
+    };
+    if let Some(header) = header.filter(header_fits).filter(|_| may_have_header) {
         return (titles, Some(header));
     }
     if let [first, later @ ..] = &rows[titles..]

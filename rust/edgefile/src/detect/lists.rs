@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::detect::evidence::{IdCounts, Nature, Profile, are_distinct};
-use crate::detect::head::{Head, Opening, Row, lengths};
+use crate::detect::head::{GLANCE, Head, Opening, Row, SAMPLE, lengths};
 use crate::detect::matrix::count_up;
 use crate::detect::names::{are_paired, usual_ends};
 use crate::detect::separators::SEPARATORS;
@@ -121,9 +121,9 @@ pub(crate) fn find_adjacency(
     };
     let mut fallback = None;
     for &separator in &candidates {
-        let first_rows = opening.split_first(separator)?;
+        let first_rows = opening.split(separator, GLANCE)?;
         if list_rows(&first_rows, options).is_some() {
-            let head = opening.split_all(separator)?;
+            let head = opening.split(separator, SAMPLE)?;
             if list_rows(&head, options).is_some_and(|rows| is_adjacency(rows, head.is_whole)) {
                 return Ok(Some(lists(&head)));
             }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::detect::evidence::{IdCounts, Nature, Profile, are_distinct};
 use crate::detect::head::{Head, Row, lengths, mostly};
 use crate::detect::lists::edge_index_doubt;
-use crate::detect::roles::CHOOSE_ENDS;
+use crate::detect::names::CHOOSE_ENDS;
 use crate::signs::sign;
 use crate::{Error, Options, Roles, Separator};
 
@@ -88,10 +88,11 @@ fn has_names_of_several_words(rows: &[Row]) -> bool {
         let mut names = BTreeMap::new();
         let mut halves =
             rows.iter().flat_map(|row| [0, count].map(|at| (row.cell(at), row.cell(at + 1))));
+        // If the first word tells the name, the first words are the same graph.
+        let first_words_repeat = halves.any(|(one, two)| *names.entry(one).or_insert(two) != two);
         mostly(rows, |row| row.len >= 2 * count && !row.is_number(0) && !row.is_number(count))
             && (0..count).all(|index| column(index).shared(&column(index + count)) > 0)
-            // If the first word tells the name, the first words are the same graph.
-            && (count > 2 || halves.any(|(first, second)| *names.entry(first).or_insert(second) != second))
+            && (count > 2 || first_words_repeat)
     };
     has_words(2) || has_words(3)
 }

@@ -4,7 +4,7 @@ use crate::Kind;
 use crate::detect::evidence::{IdCounts, are_distinct};
 use crate::detect::head::Row;
 use crate::detect::names::usual_ends;
-use crate::formats::matrix::entry;
+use crate::id::is_missing;
 
 /// How the rows of a dense matrix are laid out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,17 +19,27 @@ pub struct MatrixPlan {
     pub is_square: bool,
     /// Whether rows and columns are separate sets of vertices.
     pub kind: Kind,
-    /// Whether they were taken for one set only because they have some numbers in common.
-    pub may_be_bipartite: bool,
+    /// Why the labels may not mean what they were read as.
+    pub doubt: Option<&'static str>,
 }
 
-impl MatrixPlan {
-    pub(crate) fn doubt(&self) -> Option<String> {
-        self.may_be_bipartite.then(|| {
-            "the matrix has other labels for its rows than for its columns, and equal numbers were \
-             read as one vertex: if they are two sets, pass --bipartite (bipartite=True)"
-                .into()
-        })
+const OTHER_LABELS: &str = "the matrix has other labels for its rows than for its columns: make \
+    them the same if they are one set of vertices, and otherwise pass --bipartite (bipartite=True)";
+const TOTALS: &str = "the last row or column of the matrix seems to hold totals, but was read as a \
+    vertex: remove it";
+
+/// The value of an entry. One that is missing is zero.
+pub(crate) fn entry(text: &[u8]) -> Option<f64> {
+    match text {
+        b"" | b"0" | b"." | b"-" => Some(0.0),
+        _ if is_missing(text) || text.eq_ignore_ascii_case(b"false") => Some(0.0),
+        _ if text.eq_ignore_ascii_case(b"true") => Some(1.0),
+        _ if text.len() > 400 => None,
+        _ => {
+            let text = str::from_utf8(text).ok()?;
+            let value = text.parse().or_else(|_| text.replacen(',', ".", 1).parse()).ok();
+            value.filter(|value: &f64| value.is_finite())
+        }
     }
 }
 
@@ -76,7 +86,15 @@ impl<'a> Attempt<'a> {
             columns = header.len - corner;
             column_labels = Some(&header.cells[corner..]);
         }
-        let values = |row: &Row| row.cells_from(first).map(|cell| entry(cell.as_bytes())).collect();
+        // Labels on both sides tell a matrix in spite of a bad entry, which reading it will name.
+        let mut spare = if has_header && has_row_labels && columns >= 8 { 2 } else { 0 };
+        let mut value = |cell: &str| {
+            entry(cell.as_bytes()).or_else(|| {
+                spare -= 1;
+                (spare >= 0).then_some(0.0)
+            })
+        };
+        let values = |row: &Row| row.cells_from(first).map(&mut value).collect();
         let values = data.iter().map(values).collect::<Option<_>>()?;
         let row_labels = has_row_labels.then(|| data.iter().map(|row| row.cell(0)).collect());
         Some(Self { column_labels, row_labels, values, columns, is_whole })
@@ -88,6 +106,10 @@ impl<'a> Attempt<'a> {
 
     fn may_be_square(&self) -> bool {
         self.values.len() == self.columns || !self.is_whole && self.values.len() < self.columns
+    }
+
+    fn is_symmetric(&self) -> bool {
+        (0..self.values.len()).all(|i| (0..i).all(|j| self.value(i, j) == self.value(j, i)))
     }
 
     fn has_only_bits(&self) -> bool {
@@ -106,10 +128,10 @@ impl<'a> Attempt<'a> {
     fn has_matrix_values(&self) -> bool {
         let seen = self.values.len();
         let has_diagonal = |value| (0..seen).all(|i| self.value(i, i) == value);
-        let is_symmetric = (0..seen).all(|i| (0..i).all(|j| self.value(i, j) == self.value(j, i)));
+
         seen >= 3
             && (self.has_only_bits()
-                || is_symmetric && (has_diagonal(0.0) || has_diagonal(1.0) || seen >= 4)
+                || self.is_symmetric() && (has_diagonal(0.0) || has_diagonal(1.0) || seen >= 4)
                 || seen >= 4 && has_diagonal(0.0)
                 || self.columns >= 5 && self.is_sparse())
     }
@@ -131,7 +153,9 @@ impl<'a> Attempt<'a> {
                 return are_words(down()) || self.values.len() >= 6 || self.has_matrix_values();
             }
             let is_large = self.columns >= 3 && self.values.len() >= 3;
-            return is_large && (self.has_only_bits() || self.is_sparse());
+            let shared = IdCounts::of(down()).shared(&IdCounts::of(across()));
+            let share_names = are_words(down()) && 2 * shared >= self.values.len();
+            return is_large && (share_names || self.has_only_bits() || self.is_sparse());
         }
         let are_labels =
             (are_words(across()) || count_up(across())) && (are_words(down()) || count_up(down()));
@@ -147,17 +171,27 @@ impl<'a> Attempt<'a> {
             columns: self.columns,
             is_square: self.may_be_square() && !is_bipartite,
             kind: Kind::Pairs,
-            may_be_bipartite: false,
+            doubt: None,
         };
         let mut has_one_set = plan.is_square;
         if let (Some(across), Some(down)) = (self.column_labels, &self.row_labels) {
+            let last_labels = [across.last().map(String::as_str), down.last().copied()];
             let (across, down) = (across.iter().map(String::as_str), down.iter().copied());
             let shared = IdCounts::of(down.clone()).shared(&IdCounts::of(across.clone()));
             plan.is_square &= shared == self.values.len();
             has_one_set =
                 plan.is_square || shared > 0 && !(count_up(across) && count_up(down.clone()));
-            plan.may_be_bipartite =
-                has_one_set && !plan.is_square && !is_bipartite && !are_words(down);
+            // R puts an X before the label of a column that starts with a digit.
+            let is_renamed = self.may_be_square() && (shared > 0 || self.is_symmetric());
+            let are_mixed_up = is_renamed || has_one_set && !are_words(down.clone());
+            let is_total = |label: &str| {
+                ["all", "total", "sum"].iter().any(|word| label.eq_ignore_ascii_case(word))
+            };
+            if last_labels.into_iter().flatten().any(is_total) {
+                plan.doubt = Some(TOTALS);
+            } else if are_mixed_up && !plan.is_square && !is_bipartite {
+                plan.doubt = Some(OTHER_LABELS);
+            }
         }
         if !has_one_set {
             plan.kind = Kind::Bipartite;

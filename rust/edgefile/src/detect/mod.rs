@@ -4,6 +4,7 @@
 //! (`separators`), and are tried as a `matrix` and as `lists`. What is left is an edge list, whose
 //! `layout` has a `header` and `roles` for its columns. `ends` checks those against the `evidence`.
 
+pub mod doubts;
 pub mod ends;
 pub mod evidence;
 pub mod head;

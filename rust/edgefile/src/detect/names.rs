@@ -1,5 +1,9 @@
 //! What the names of columns say about them.
 
+use crate::error::excerpt;
+
+pub(crate) const CHOOSE_ENDS: &str = "choose them with --source and --target (source=, target=)";
+
 /// Names of the two ends, most telling first. Any source goes with any target of its group.
 const USUAL_NAMES: [(&[&str], &[&str]); 12] = [
     (
@@ -97,6 +101,19 @@ const ROLES: [&str; 30] = [
     "trust", "winner", "loser", "buyer", "seller", "call", "home", "away", "coauthor",
 ];
 
+/// The name of a column that has none.
+pub(crate) fn stand_in_name(index: usize) -> String {
+    format!("column {}", index + 1)
+}
+
+/// A column as messages show it, and as options take it: its number, or its name in quotes.
+pub(crate) fn mention(names: &[String], index: usize) -> String {
+    let is_name = |name: &&String| {
+        !name.is_empty() && **name != stand_in_name(index) && **name != (index + 1).to_string()
+    };
+    names.get(index).filter(is_name).map_or_else(|| (index + 1).to_string(), excerpt)
+}
+
 fn simplify(name: &str) -> String {
     name.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect()
 }
@@ -111,6 +128,9 @@ fn find_usual(simplified: &[String], usual: &[&str]) -> Option<usize> {
 
 /// The columns that have usual names for the two ends.
 pub(crate) fn usual_ends(names: &[String]) -> Option<[usize; 2]> {
+    if names.iter().filter(|name| name.contains(char::is_alphabetic)).count() < 2 {
+        return None;
+    }
     let names: Vec<_> = names.iter().map(|name| simplify(name)).collect();
     USUAL_NAMES.iter().find_map(|(sources, targets)| {
         Some([find_usual(&names, sources)?, find_usual(&names, targets)?])

@@ -1,16 +1,13 @@
 //! Decides which columns hold the ends of the edges, for files and data frames alike.
 
+use crate::detect::doubts::{deletions_doubt, matrix_doubt, may_hold_signs, two_sets_doubt};
 use crate::detect::ends::{Ends, Question, Verdict, judge};
-use crate::detect::evidence::{IdCounts, Nature, Profile};
-use crate::detect::head::Row;
-use crate::detect::names::{self, TwoSets, find_name, usual_ends};
+use crate::detect::head::{Row, mostly};
+use crate::detect::names::{self, CHOOSE_ENDS, find_name, mention, usual_ends};
 use crate::error::excerpt;
-use crate::signs::{SignWatch, sign};
 use crate::{Column, Options, Signs};
 
-pub(crate) const CHOOSE_ENDS: &str = "choose them with --source and --target (source=, target=)";
-const DELETIONS: [&str; 8] = ["d", "del", "delete", "deleted", "r", "rem", "remove", "removed"];
-const INSERTIONS: [&str; 8] = ["a", "add", "added", "i", "ins", "insert", "inserted", "create"];
+const QUICK_LOOK_ROWS: usize = 100;
 
 /// The positions of the columns that matter, counted from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,19 +22,6 @@ pub struct Roles {
     pub watched: Option<usize>,
     /// Whether the rows showed the ends to be other columns than the expected ones.
     pub by_evidence: bool,
-}
-
-/// The name of a column that has none.
-pub(crate) fn stand_in_name(index: usize) -> String {
-    format!("column {}", index + 1)
-}
-
-/// A column as messages show it, and as options take it: its number, or its name in quotes.
-pub(crate) fn mention(names: &[String], index: usize) -> String {
-    let is_name = |name: &&String| {
-        !name.is_empty() && **name != stand_in_name(index) && **name != (index + 1).to_string()
-    };
-    names.get(index).filter(is_name).map_or_else(|| (index + 1).to_string(), excerpt)
 }
 
 fn listing(names: &[String]) -> String {
@@ -91,14 +75,18 @@ pub(crate) fn assign_roles(
     };
     let expected = [fill(source)?, fill(target)?];
 
+    let has_index = first > 0 && names[0].is_empty() && mostly(rows, |row| row.is_number(0));
     let is_open = |&index: &usize| {
-        Some(index) != sign && (expected.contains(&index) || !names[index].is_empty())
+        Some(index) != sign && (expected.contains(&index) || index > 0 || !has_index)
     };
+    let are_named = !by_position && !names::are_numbered(names, expected);
+    // Usual names are rarely wrong, so a quick look is enough.
+    let evidence = if are_named { &rows[..rows.len().min(QUICK_LOOK_ROWS)] } else { rows };
     let question = Question {
-        rows,
+        rows: evidence,
         names,
         expected,
-        are_named: !by_position && !names::are_numbered(names, expected),
+        are_named,
         chosen: source.or(target),
         open: (0..names.len()).filter(is_open).collect(),
         is_bipartite: options.bipartite,
@@ -126,24 +114,16 @@ pub(crate) fn assign_roles(
             "cannot tell which of the columns {columns} are the ends of an edge: {CHOOSE_ENDS}"
         ));
     }
-    let mut watched = None;
-    if options.signs == Signs::Declared {
-        let holds_signs = free().find(|&index| watch(rows, index).is_some_and(|w| !w.is_cleared()));
+    let watched = (options.signs == Signs::Declared).then(|| {
         let named = free().find(|&index| names::names_signs(&names[index]));
-        watched = named.or(holds_signs.filter(|_| found.is_some())).or_else(|| free().next());
-        warnings.extend(
-            free()
-                .filter(|&i| Some(i) != watched || !has_signs(rows, i))
-                .find_map(|i| deletions_doubt(names, rows, i)),
-        );
-    }
-    let has_bits = |row: &Row| ends.iter().all(|&end| row.integer(end).is_some_and(|id| id <= 1));
-    if !is_chosen && names.len() > 3 && rows.len() >= 8 && rows.iter().all(has_bits) {
-        warnings.push(format!(
-            "the ends of the first edges are all 0 or 1: if this is an adjacency matrix, pass \
-             --format matrix (format=\"matrix\"), and otherwise {CHOOSE_ENDS}"
-        ));
-    }
+        let likely = free().find(|&index| found.is_some() && may_hold_signs(rows, index));
+        let watched = named.or(likely).or_else(|| free().next());
+        let doubt = |index| deletions_doubt(names, rows, index, Some(index) == watched);
+        warnings.extend(free().find_map(doubt));
+        watched
+    });
+    let watched = watched.flatten();
+    warnings.extend(matrix_doubt(names, rows, ends).filter(|_| !is_chosen));
     warnings.extend(two_sets_doubt(names, rows, ends, is_chosen).filter(|_| !options.bipartite));
     Ok(Roles { source: ends[0], target: ends[1], sign, watched, by_evidence: found.is_some() })
 }
@@ -171,70 +151,10 @@ fn overrule(question: &Question, options: &Options, warnings: &mut Vec<String>) 
         let show = |ends: Ends| ends.map(|end| mention(question.names, end));
         let ([a, b], [c, d]) = (show(found.unwrap_or(question.expected)), show(rival));
         warnings.push(format!(
-            "the edges were taken from the columns {a} and {b}, but {c} and {d} could be their ends \
-             too: pass --source {a} --target {b} (source={a}, target={b}) or --source {c} --target {d}"
+            "the edges were taken from the columns {a} and {b}, but {c} and {d} could be their \
+             ends too: pass --source {a} --target {b} (source={a}, target={b}) or --source {c} \
+             --target {d}"
         ));
     }
     found
-}
-
-fn watch(rows: &[Row], column: usize) -> Option<SignWatch> {
-    let mut watch = None;
-    for row in rows.iter().filter(|row| !row.cell(column).is_empty()) {
-        let watch = watch.get_or_insert_with(SignWatch::default);
-        watch.see(sign(row.cell(column).as_bytes()), row.line);
-        if watch.is_cleared() {
-            break;
-        }
-    }
-    watch
-}
-
-fn has_signs(rows: &[Row], column: usize) -> bool {
-    watch(rows, column).is_some_and(|watch| watch.suspect().is_some())
-}
-
-/// Warns of a column that is passed over although it seems to say which rows delete their edge.
-fn deletions_doubt(names: &[String], rows: &[Row], column: usize) -> Option<String> {
-    let says = |row: &Row, words: &[&str]| {
-        words.iter().any(|word| row.cell(column).eq_ignore_ascii_case(word))
-    };
-    if has_signs(rows, column) {
-        return Some(SignWatch::question(&mention(names, column)));
-    }
-    let has_words = rows.iter().all(|row| says(row, &INSERTIONS) || says(row, &DELETIONS))
-        && rows.iter().any(|row| says(row, &INSERTIONS))
-        && rows.iter().any(|row| says(row, &DELETIONS));
-    let column = mention(names, column);
-    has_words.then(|| format!(
-        "column {column} seems to mark deletions, but every row was read as an edge: write + and - \
-         there and pass --sign-column {column} (sign_column={column}), or pass --no-signs (sign_column=False)"
-    ))
-}
-
-/// Warns if the names of the ends suggest two sets of vertices, whose numbers would be mixed up.
-fn two_sets_doubt(names: &[String], rows: &[Row], [a, b]: Ends, is_chosen: bool) -> Option<String> {
-    let hint = names::two_sets(&names[a], &names[b])?;
-    let (first, second) = (Profile::of(rows, a), Profile::of(rows, b));
-    let are_integers = first.nature == Nature::Integers && second.nature == Nature::Integers;
-    if !are_integers || first.range_overlap(&second) == 0.0 {
-        return None;
-    }
-    let mut advice = "pass --bipartite (bipartite=True)".to_owned();
-    if hint == TwoSets::Possible {
-        // Edges that come back the other way belong to one set.
-        let key = |row: &Row, u, v| format!("{} {}", row.cell(u), row.cell(v));
-        let forth: Vec<_> = rows.iter().map(|row| key(row, a, b)).collect();
-        let forth = IdCounts::of(forth.iter().map(String::as_str));
-        let back = rows.iter().filter(|row| forth.contains(&key(row, b, a))).count();
-        if is_chosen || 2 * back > rows.len() {
-            return None;
-        }
-        advice += ", or name the columns with --source and --target if they are one set";
-    }
-    let (a, b) = (mention(names, a), mention(names, b));
-    Some(format!(
-        "the columns {a} and {b} seem to number different things, but equal numbers were read as \
-         one vertex: {advice}"
-    ))
 }

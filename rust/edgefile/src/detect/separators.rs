@@ -1,7 +1,8 @@
 //! Chooses the separator under which the first rows look most like edges.
 
 use crate::detect::evidence::{Kinship, Nature, Pairing, Profile, look};
-use crate::detect::head::{Head, Opening, Row, lengths, mostly};
+use crate::detect::head::{GLANCE, Head, Opening, Row, lengths, mostly};
+use crate::detect::header::MAX_TITLE_ROWS;
 use crate::detect::names::usual_ends;
 use crate::{Error, Separator};
 
@@ -29,7 +30,7 @@ pub(crate) fn choose_separator(
     opening: &Opening,
     warnings: &mut Vec<String>,
 ) -> Result<Separator, Error> {
-    let heads = SEPARATORS.map(|separator| opening.split_first(separator));
+    let heads = SEPARATORS.map(|separator| opening.split(separator, GLANCE));
     let heads = heads.into_iter().collect::<Result<Vec<_>, _>>()?;
     // Of equal candidates `max_by_key` takes the last.
     let usual = heads.iter().rev().max_by_key(|head| plausibility(head)).unwrap_or(&heads[0]);
@@ -98,7 +99,7 @@ fn plausibility(head: &Head) -> [bool; 4] {
     [
         splits || body.is_empty(),
         mostly(body, Row::starts_with_integers),
-        head.rows().iter().any(is_header),
+        head.rows().iter().take(MAX_TITLE_ROWS).any(is_header),
         // With nothing to go by, later rows are most likely to be split by blanks.
         !splits && head.separator == Separator::Blanks,
     ]
@@ -132,6 +133,9 @@ fn fit(head: &Head) -> Fit {
 /// Whether, with the rows split as in `head`, `other` only occurs within values: in numbers such as
 /// `0,5` or `4;27`, or equally often in two columns, as in ids like `sp|P1|A`.
 fn is_inside_values(other: Separator, head: &Head) -> bool {
+    if other == Separator::Byte(b'\t') {
+        return false;
+    }
     let mark = other.spelling();
     let is_numeric = |cell: &str| cell.split(&mark).all(|part| part.parse::<f64>().is_ok());
     head.body().iter().all(|row| {

@@ -42,6 +42,9 @@ pub(crate) fn size_rows(head: &Head) -> usize {
     };
     match rows[0].integers().as_deref() {
         Some(&[vertices, edges]) if head.is_whole => gives_size(vertices, edges).into(),
+        Some(&[rows, columns, edges]) if head.is_whole && rows == columns => {
+            gives_size(rows, edges).into()
+        }
         _ => 0,
     }
 }
@@ -69,15 +72,20 @@ impl SizeSuspect {
         (count >= MIN_EDGES && vertices > count.isqrt()).then_some(suspect)
     }
 
+    /// Whether it is worth counting more rows to find out.
+    pub fn is_likely(self) -> bool {
+        self.bounds_ids
+    }
+
     /// The warning, given the number of all rows.
     pub fn doubt(self, rows: u64) -> Option<String> {
         let Self { line, count, .. } = self;
         let later = rows.checked_sub(1)?;
         (self.has_two_numbers && count == later || self.bounds_ids && fills(count, later)).then(|| {
             format!(
-                "line {line} was read as an edge, but {count} is also the number of edges after it; \
-                 if it gives the graph's size, pass --skip-lines {line} (skip_lines={line}), and \
-                 otherwise --no-header (header=False)"
+                "line {line} was read as an edge, but {count} is also the number of edges after \
+                 it; if it gives the graph's size, pass --skip-lines {line} (skip_lines={line}), \
+                 and otherwise --no-header (header=False)"
             )
         })
     }

@@ -1,5 +1,6 @@
 //! Judges a data frame as a file would be judged, from its first rows written out as text.
 
+use crate::detect::ends::wants_more_rows;
 use crate::detect::head::Row;
 use crate::detect::lists::{edge_index_doubt, find_two_rows};
 use crate::detect::matrix::{Known, find_matrix};
@@ -27,6 +28,8 @@ pub struct TableReading {
     pub shape: TableShape,
     /// Signs that the table may mean something else.
     pub warnings: Vec<String>,
+    /// Whether more rows, if there are any, could change the judgement.
+    pub wants_more_rows: bool,
 }
 
 /// Judges a table from the `names` of its columns and its first `rows`, which may be none.
@@ -52,19 +55,31 @@ pub fn judge_table(
     if may_be(Format::Matrix)
         && let Some(plan) = find_matrix(if has_header { &all } else { rows }, known)
     {
-        warnings.extend(plan.doubt());
-        return Ok(TableReading { shape: TableShape::Matrix(plan), warnings });
+        warnings.extend(plan.doubt.map(String::from));
+        return Ok(TableReading {
+            shape: TableShape::Matrix(plan),
+            warnings,
+            wants_more_rows: false,
+        });
     }
     if may_be(Format::EdgeIndex) && rows.len() == 2 {
         let found = find_two_rows(rows, is_whole);
         if found.as_ref().is_some_and(|found| found.is_clear) || options.format.is_some() {
             let has_row_labels = found.is_some_and(|found| found.has_row_labels);
-            return Ok(TableReading { shape: TableShape::EdgeIndex { has_row_labels }, warnings });
+            return Ok(TableReading {
+                shape: TableShape::EdgeIndex { has_row_labels },
+                warnings,
+                wants_more_rows: false,
+            });
         }
         if usual_ends(&names).is_none() {
             warnings.extend(edge_index_doubt(rows, is_whole));
         }
     }
     let roles = assign_roles(&names, rows, options, &mut warnings)?;
-    Ok(TableReading { shape: TableShape::Edges(roles), warnings })
+    Ok(TableReading {
+        shape: TableShape::Edges(roles),
+        warnings,
+        wants_more_rows: wants_more_rows(&all),
+    })
 }

@@ -10,9 +10,9 @@ use crate::formats::vertices::Vertices;
 use crate::id::{Spelling, is_missing};
 use crate::memory::Room;
 use crate::signs::{SignWatch, sign};
-use crate::text::fields::Fields;
+use crate::text::fields::{Fields, is_blank};
 use crate::text::lines::{Line, Lines, MAX_LINE, Quoted};
-use crate::text::plain::plain_row;
+use crate::text::plain::{plain_row, short_row};
 use crate::{Edges, Error, Options, Separator, Summary};
 
 /// A count of rows of one sort, with the first of them as the example.
@@ -77,6 +77,7 @@ impl EdgeList {
                 let roles = self.layout.roles;
                 match roles.source.max(roles.target).max(roles.sign.or(roles.watched).unwrap_or(0))
                 {
+                    1 if self.has_only_ids() => self.read_pairs(lines, edges)?,
                     1 => self.read_plain::<2>(lines, edges)?,
                     2 => self.read_plain::<3>(lines, edges)?,
                     3 => self.read_plain::<4>(lines, edges)?,
@@ -128,6 +129,53 @@ impl EdgeList {
             "--skip-bad-rows (skip_bad_rows=True) skips such rows"
         };
         Err(Error::new(line.number, format!("{}; {advice}", describe())))
+    }
+
+    /// Whether there is nothing to check in a row that opens with two integers.
+    fn has_only_ids(&self) -> bool {
+        self.layout.size.is_none() && !self.layout.has_values && self.layout.digits == 1
+    }
+
+    /// Does what `read_plain` would, for the files that most need speed.
+    fn read_pairs(&mut self, lines: &mut Lines, edges: &mut Edges) -> Result<(), TryReserveError> {
+        const CHUNK: usize = 256;
+        let separator = self.fields.separator;
+        let gap = match separator {
+            Separator::Byte(byte) => byte,
+            Separator::Blanks => {
+                lines.rest.iter().take(20).copied().find(|&byte| is_blank(byte)).unwrap_or(b' ')
+            }
+            Separator::DoubleColon | Separator::List(_) => return Ok(()),
+        };
+        let (mut rest, mut tries_short) = (lines.rest, true);
+        // Where no row is plain, setting up the chunk for each would cost more than reading it.
+        if plain_row::<2>(rest, separator, 1).is_none() {
+            return Ok(());
+        }
+        let mut chunk = [[0; CHUNK]; 2];
+        loop {
+            let (mut taken, mut long) = (0, 0);
+            while taken < CHUNK {
+                let short = if tries_short { short_row(rest, gap) } else { None };
+                let Some(row) = short.or_else(|| {
+                    long += 1;
+                    plain_row::<2>(rest, separator, 1)
+                }) else {
+                    break;
+                };
+                [chunk[0][taken], chunk[1][taken]] = row.values;
+                (rest, taken) = (row.rest, taken + 1);
+            }
+            tries_short &= long < CHUNK / 4;
+            edges.make_room(taken)?;
+            edges.sources.extend_from_slice(&chunk[self.layout.roles.source][..taken]);
+            edges.targets.extend_from_slice(&chunk[self.layout.roles.target][..taken]);
+            (lines.rest, lines.number) = (rest, lines.number + taken as u64);
+            self.entries += taken as u64;
+            if taken < CHUNK {
+                return Ok(());
+            }
+        }
     }
 
     /// Takes rows while they are plain and nothing about them needs to be noted.
@@ -189,7 +237,9 @@ impl EdgeList {
     fn repeats_header(&self) -> bool {
         let Layout { roles, has_header, ref columns, .. } = self.layout;
         let is_name = |end| {
-            columns.get(end).is_some_and(|name: &String| name.as_bytes() == self.fields.get(end))
+            columns
+                .get(end)
+                .is_some_and(|name: &String| name.as_bytes().iter().eq(self.fields.get(end)))
         };
         has_header && is_name(roles.source) && is_name(roles.target)
     }
@@ -213,8 +263,10 @@ impl EdgeList {
         }
         if found > width.max(needed) && numeric != [true; 2] {
             return Err(format!(
-                "expected {width} fields, found {found}, so an id may hold the separator without quotes"
-            ).into());
+                "expected {width} fields, found {found}, so an id may hold the separator \
+                 without quotes"
+            )
+            .into());
         }
 
         let (mut ends, mut has_stray_text) = ([0; 2], false);

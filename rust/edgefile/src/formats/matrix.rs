@@ -1,27 +1,11 @@
 //! Dense adjacency matrices, with or without labels.
 
-use crate::detect::matrix::MatrixPlan;
+use crate::detect::matrix::{MatrixPlan, entry};
 use crate::error::{Fault, excerpt};
 use crate::formats::LineFormat;
 use crate::formats::vertices::Vertices;
-use crate::id::is_missing;
 use crate::text::fields::Fields;
 use crate::{Edges, Kind, Separator, Summary};
-
-/// The value of an entry. One that is missing is zero.
-pub(crate) fn entry(text: &[u8]) -> Option<f64> {
-    match text {
-        b"" | b"0" | b"." | b"-" => Some(0.0),
-        _ if is_missing(text) || text.eq_ignore_ascii_case(b"false") => Some(0.0),
-        _ if text.eq_ignore_ascii_case(b"true") => Some(1.0),
-        _ if text.len() > 400 => None,
-        _ => {
-            let text = str::from_utf8(text).ok()?;
-            let value = text.parse().or_else(|_| text.replacen(',', ".", 1).parse()).ok();
-            value.filter(|value: &f64| value.is_finite())
-        }
-    }
-}
 
 pub(crate) fn is_edge(text: &[u8]) -> Result<bool, String> {
     entry(text)

@@ -8,7 +8,9 @@ use crate::error::Fault;
 use crate::id::{Spelling, id_of, spell, spell_as_written};
 use crate::{Names, Options, Summary};
 
-const MAX_SPELLINGS: usize = 1 << 15;
+const MAX_SPELLINGS: usize = 1 << 14;
+/// Plain integers are kept from this many rows.
+const USUAL_ROWS: usize = 4096;
 const MAX_SPELLING_BYTES: usize = 256;
 /// The search for new spellings stops after this many ids, so that it costs a long file nothing.
 const MAX_LOOKS: usize = 1 << 18;
@@ -35,7 +37,7 @@ impl Vertices {
             keeps_names: options.keeps_names,
             has_text_ids: false,
             digits: 1,
-            usual_wanted: options.lookahead.saturating_mul(2).min(looks_left),
+            usual_wanted: (2 * options.lookahead.min(USUAL_ROWS)).min(looks_left),
             looks_left,
             has_odd_spellings: false,
             seen: HashSet::new(),
@@ -56,6 +58,7 @@ impl Vertices {
         self.read_spelled(text, self.spell(text), names)
     }
 
+    #[inline]
     pub fn read_spelled(
         &mut self,
         text: &[u8],
@@ -64,7 +67,10 @@ impl Vertices {
     ) -> Result<u64, Fault> {
         let id = id_of(text, spelling).map_err(|error| error.to_string())?;
         if !matches!(spelling, Spelling::Integer(_)) {
-            if text.iter().any(|&byte| byte.is_ascii_control() && byte != b'\t') {
+            if text
+                .iter()
+                .fold(false, |found, &byte| found | (byte.is_ascii_control() & (byte != b'\t')))
+            {
                 return Err("an id holds a control character".into());
             }
             self.has_text_ids = true;
@@ -78,6 +84,7 @@ impl Vertices {
         Ok(id)
     }
 
+    #[inline(never)]
     fn note_spelling(&mut self, id: u64, text: &[u8]) -> Result<(), TryReserveError> {
         let is_usual = match text {
             [b'+' | b'-', digits @ ..] => digits.iter().all(u8::is_ascii_digit),

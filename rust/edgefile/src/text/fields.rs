@@ -77,11 +77,13 @@ impl Fields {
     }
 
     /// The field without the white space around it. Empty if the row is too short.
+    #[inline]
     pub fn get(&self, index: usize) -> &[u8] {
         let range = self.ranges.get(index).cloned().unwrap_or_default();
         trim(&self.text[range])
     }
 
+    #[inline]
     fn add(&mut self, range: Range<usize>) -> Result<(), TryReserveError> {
         self.ranges.make_room(1)?;
         self.ranges.push(range);

@@ -10,18 +10,36 @@ const WINDOW: usize = 32;
 const POWERS_OF_TEN: [u64; 9] =
     [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
 
+const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+
+/// Eight bytes, in which each digit is replaced by its value.
+#[inline(always)]
+fn digits_at(window: &[u8; WINDOW], at: usize) -> Option<u64> {
+    Some(u64::from_le_bytes(*window.get(at..)?.first_chunk()?) ^ (0x30 * EACH_BYTE))
+}
+
+/// The top bit of each byte that is not a digit. It may be wrong after a byte that is not ASCII.
+#[inline(always)]
+fn non_digits(digits: u64) -> u64 {
+    // Adding 0x76 sets the top bit of a byte above 9. Carries only reach the bytes after it.
+    (digits.wrapping_add(0x76 * EACH_BYTE) | digits) & (0x80 * EACH_BYTE)
+}
+
+/// The value of the first `count` digits, of which there are at most eight.
+#[inline(always)]
+fn value_of(digits: u64, count: usize) -> u64 {
+    let digits = digits.unbounded_shl(64 - 8 * count as u32);
+    let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
+    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
+    fours.wrapping_mul(10_000 << 32 | 1) >> 32
+}
+
 /// The value and the number of the digits that start eight bytes, found without a loop.
 #[inline(always)]
 fn leading_digits(window: &[u8; WINDOW], at: usize) -> Option<(u64, usize)> {
-    const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
-    let digits = u64::from_le_bytes(*window.get(at..)?.first_chunk()?) ^ (0x30 * EACH_BYTE);
-    // Adding 0x76 sets the top bit of a byte above 9. Carries only reach the bytes after it.
-    let others = (digits.wrapping_add(0x76 * EACH_BYTE) | digits) & (0x80 * EACH_BYTE);
-    let count = others.trailing_zeros() / 8;
-    let digits = digits.unbounded_shl(64 - 8 * count);
-    let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
-    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
-    Some((fours.wrapping_mul(10_000 << 32 | 1) >> 32, count as usize))
+    let digits = digits_at(window, at)?;
+    let count = non_digits(digits).trailing_zeros() as usize / 8;
+    Some((value_of(digits, count), count))
 }
 
 /// The value and the length of the unsigned integer at `start`.
@@ -78,8 +96,6 @@ pub(crate) fn plain_row<const N: usize>(
     separator: Separator,
     digits: usize,
 ) -> Option<PlainRow<'_, N>> {
-    /// Rows with longer tails are left to the path that enforces the limit on lines.
-    const MAX_TAIL: usize = 4096;
     let separates = |byte| match separator {
         Separator::Blanks => is_blank(byte),
         Separator::Byte(separator) => byte == separator,
@@ -94,8 +110,21 @@ pub(crate) fn plain_row<const N: usize>(
         rest = rest.strip_prefix(b" ").unwrap_or(rest);
         (*value, after, rest) = integer(rest, digits)?;
     }
+    finish_row(values, after, rest, separates(after))
+}
+
+/// Finds the end of a row whose last integer is followed by the byte `after`, and then `rest`.
+#[inline(always)]
+fn finish_row<const N: usize>(
+    values: [u64; N],
+    mut after: u8,
+    mut rest: &[u8],
+    has_tail: bool,
+) -> Option<PlainRow<'_, N>> {
+    /// Rows with longer tails are left to the path that enforces the limit on lines.
+    const MAX_TAIL: usize = 4096;
     let mut tail = &rest[..0];
-    if after != b'\n' && separates(after) {
+    if after != b'\n' && has_tail {
         let length = memchr3(b'\n', b'\r', b'"', &rest[..rest.len().min(MAX_TAIL)])?;
         (tail, after, rest) = (&rest[..length], rest[length], &rest[length + 1..]);
     }
@@ -103,4 +132,31 @@ pub(crate) fn plain_row<const N: usize>(
         (b'\n', rest) | (b'\r', [b'\n', rest @ ..]) => Some(PlainRow { values, tail, rest }),
         _ => None,
     }
+}
+
+/// The most bytes of a row that [`short_row`] reads, with the byte after its second id.
+const SHORT_ROW: usize = 16;
+
+/// Reads the commonest row faster than [`plain_row`] would: it opens with two ids of a few digits,
+/// without padding, and with the byte `gap` after each that does not end the line.
+///
+/// Both ends are found from one look at the row, so the next row need not wait for two.
+#[inline(always)]
+pub(crate) fn short_row(text: &[u8], gap: u8) -> Option<PlainRow<'_, 2>> {
+    let window: &[u8; WINDOW] = text.first_chunk()?;
+    let first = digits_at(window, 0)?;
+    let ends = u128::from(non_digits(digits_at(window, 8)?)) << 64 | u128::from(non_digits(first));
+    let middle = ends.trailing_zeros() as usize / 8;
+    let end = (ends & ends.wrapping_sub(1)).trailing_zeros() as usize / 8;
+    let (start, length) = (middle + 1, end.wrapping_sub(middle + 1));
+    if end >= SHORT_ROW || !(1..=8).contains(&middle) || !(1..=8).contains(&length) {
+        return None;
+    }
+    let is_padded = (window[0] == b'0') & (middle > 1) | (window[start] == b'0') & (length > 1);
+    if is_padded | (window[middle] != gap) {
+        return None;
+    }
+    let values = [value_of(first, middle), value_of(digits_at(window, start)?, length)];
+    let (after, rest) = (window[end], &text[end + 1..]);
+    finish_row(values, after, rest, after == gap)
 }
