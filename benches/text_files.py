@@ -1,73 +1,100 @@
-"""Counting in a text file, against just loading it with Arrow. Each run is a new process."""
+"""Counting in a text file, against loading it with Arrow. Each run is a new process."""
 
-import json
-import subprocess
-import sys
 import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.csv
-from common import table
+from common import memory_mib, run_parts, seconds, sized, table
+from processes import in_new_process
 
-ROWS = 20_000_000
+import motifsketch as ms
+
 VERTICES = 2_000_003
-ROUNDS = 3
+LENGTHS = sized([2_000_000, 20_000_000], [20_000, 50_000])
+ROUNDS = sized(3, 1)
 
-# Imports are not timed. Each task leaves in `rows` the number of edges that it saw.
-MEASURE = """
-import json, sys, time, common
-path = sys.argv[1]
-{imports}
-start = time.perf_counter()
-{task}
-print(json.dumps([time.perf_counter() - start, common.memory_mib("VmHWM"), rows]))
-"""
-READ = "sketch = ms.Sketcher('triangle'); sketch.read(path{}); rows = sketch.edges"
-OURS = "import motifsketch as ms"
-TASKS = {
-    "pyarrow.csv.read_csv": ("import pyarrow.csv", "rows = len(pyarrow.csv.read_csv(path))"),
-    "read into a sketch": (OURS, READ.format("")),
-    "read and estimate": (OURS, READ.format("") + "; sketch.estimate()"),
-    "the pass that removes repeats": (OURS, READ.format(", repeats='drop'")),
+
+def _read(path: Path, rows: int, **options: str) -> ms.Sketcher:
+    sketch = ms.Sketcher("triangle")
+    sketch.read(path, **options)
+    assert sketch.edges == rows
+    return sketch
+
+
+def _load_with_arrow(path: Path, rows: int) -> None:
+    import pyarrow.csv
+
+    assert len(pyarrow.csv.read_csv(path)) == rows
+
+
+ARROW = "`pyarrow.csv.read_csv`"
+TASKS: dict[str, Callable[[Path, int], object]] = {
+    ARROW: _load_with_arrow,
+    "Read into counters": _read,
+    "Read into counters, and estimate": lambda path, rows: _read(path, rows).estimate(),
+    "The pass that removes repeats": lambda path, rows: _read(path, rows, repeats="drop"),
+    "`ms.count` with its defaults": lambda path, _: ms.count(path),
 }
 
 
-def write_simple_graph(path: Path, rows: int) -> None:
+def _write(path: Path, rows: int) -> None:
     """Joins each vertex to those at a few short distances, with the ids and the rows shuffled."""
+    import pyarrow.csv
+
     rng = np.random.default_rng(0)
     step, vertex = np.divmod(rng.permutation(rows), VERTICES)
     ids = rng.permutation(VERTICES)
-    edges = pa.table({"source": ids[vertex], "target": ids[(vertex + step + 1) % VERTICES]})
-    pyarrow.csv.write_csv(edges, path)
+    edges = {"source": ids[vertex], "target": ids[(vertex + step + 1) % VERTICES]}
+    pyarrow.csv.write_csv(pyarrow.table(edges), path)
 
 
-def measure(name: str, path: Path, rows: int) -> tuple[float, float]:
-    imports, task = TASKS[name]
-    command = [sys.executable, "-c", MEASURE.format(imports=imports, task=task), str(path)]
-    seconds, mib, seen = json.loads(subprocess.check_output(command, cwd=Path(__file__).parent))
-    assert seen == rows
-    return seconds, mib
+@contextmanager
+def simple_graph(rows: int) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        # Elsewhere, so that this process stays small for those that it starts.
+        in_new_process(_write, path := Path(folder) / "edges.csv", rows)
+        yield path
 
 
-def main() -> None:
-    for rows in ROWS // 10, ROWS:
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder) / "edges.csv"
-            write_simple_graph(path, rows)
-            rounds = [{name: measure(name, path, rows) for name in TASKS} for _ in range(ROUNDS)]
-        best = {name: min(each[name] for each in rounds) for name in TASKS}
-        arrow = best["pyarrow.csv.read_csv"][0]
-        table(
-            f"{rows:,} rows",
-            ["Task", "Seconds", "Against Arrow", "Peak MiB"],
-            [
-                (name, f"{s:.2f}", f"{s / arrow:.2f}", f"{mib:.0f}")
-                for name, (s, mib) in best.items()
-            ],
-        )
+def measure(task: str, path: Path, rows: int) -> tuple[float, float]:
+    """The seconds, without imports, and the peak MiB."""
+    if task == ARROW:
+        import pyarrow.csv  # noqa: F401
+    return seconds(lambda: TASKS[task](path, rows)), memory_mib("VmHWM")
+
+
+def best(runs: list[tuple[str, bool]], rows: int) -> dict[tuple[str, bool], tuple[float, float]]:
+    """Each run is a task, and whether it is under the release. They take turns."""
+    with simple_graph(rows) as path:
+        rounds = [
+            {run: in_new_process(measure, run[0], path, rows, release=run[1]) for run in runs}
+            for _ in range(ROUNDS)
+        ]
+    return {run: min(each[run] for each in rounds) for run in runs}
+
+
+def against_arrow() -> None:
+    short, long = (best([(task, False) for task in TASKS], rows) for rows in LENGTHS)
+    cost = "{:.2f} s, {:,.0f} MiB"
+    table(
+        "text-files",
+        ["Task", *((f"{rows:,} rows", cost) for rows in LENGTHS), ("Against Arrow", "{:.2f}")],
+        [[run[0], short[run], long[run], long[run][0] / long[ARROW, False][0]] for run in long],
+    )
+
+
+def against_release() -> None:
+    tasks = ["Read into counters", "`ms.count` with its defaults"]
+    found = best([(task, release) for task in tasks for release in (True, False)], LENGTHS[-1])
+    times = {task: (found[task, True][0], found[task, False][0]) for task in tasks}
+    table(
+        "text-files-release",
+        ["Task", ("First release", "{:.2f} s"), ("Now", "{:.2f} s"), ("Ratio", "{:.2f}")],
+        [[task, then, now, now / then] for task, (then, now) in times.items()],
+    )
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(against_arrow, against_release)

@@ -69,7 +69,10 @@ class TableReader:
         if first_rows is not None:
             table = table_of(first_rows, replace(self._options, source=1))
             places = [table.labels.index(n) if n in table.labels else None for n in names]
-            rows = [["" if i is None else row[i] for i in places] for row in table.first_rows(LONG_SAMPLE_ROWS)]
+            rows = [
+                ["" if i is None else row[i] for i in places]
+                for row in table.first_rows(LONG_SAMPLE_ROWS)
+            ]
         plan = self._judge(Table(names, []), rows, is_whole=False)
         if (roles := plan.roles) is None:
             raise InputError("this table is an adjacency matrix, which must be read as one frame")
@@ -128,7 +131,10 @@ class TableReader:
             self._watches = dict(self._watches)
             self._report(table.labels, self._plan)
         elif len(table.labels) > 2 and len(self._evidence) < _ENOUGH_ROWS:
-            before, self._evidence = len(self._evidence), self._evidence + table.first_rows(_ENOUGH_ROWS)
+            before, self._evidence = (
+                len(self._evidence),
+                self._evidence + table.first_rows(_ENOUGH_ROWS),
+            )
             if len(self._evidence).bit_length() > max(before.bit_length(), 3):
                 self._judge_again(table, self._plan)
         return self._plan

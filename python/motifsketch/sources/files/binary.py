@@ -68,7 +68,9 @@ def parquet_batches(parquet: Any, reading: Reading) -> Iterator[Batch]:
         yield from reader.batches(parquet.read(), is_whole=True)
     elif rows:
         flat = [field.name for field in schema if not field.type.num_fields][:_SAMPLE_COLUMNS]
-        columns = reader.narrow(schema.names, next(parquet.iter_batches(LONG_SAMPLE_ROWS, columns=flat)))
+        columns = reader.narrow(
+            schema.names, next(parquet.iter_batches(LONG_SAMPLE_ROWS, columns=flat))
+        )
         for part in parquet.iter_batches(BATCH_ROWS, columns=columns):
             yield from reader.batches(part)
     reader.finish()

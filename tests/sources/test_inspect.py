@@ -1,0 +1,41 @@
+"""`inspect` shows what would be read, and `count` says which columns it took."""
+
+import io
+import json
+
+from edge_sources import EDGES, NAMED, lines
+
+import motifsketch as ms
+from motifsketch.cli import main
+
+TABLE = "at;who;whom\n" + lines("{time};{u};{v}", NAMED)
+
+
+def test_the_reading_of_a_file_is_described():
+    found = ms.inspect(io.StringIO(TABLE), edges=2)
+    assert (found.format, found.separator, found.columns) == ("edges", ";", ("at", "who", "whom"))
+    assert (found.source, found.target, found.sign_column) == (2, 3, None)
+    assert found.edges == tuple(NAMED[:2])
+    assert found.is_complete
+    assert "source: column 2 (who)" in str(found)
+
+
+def test_signs_and_warnings_are_shown_and_not_issued(recwarn):
+    found = ms.inspect(io.StringIO("+ a b\n+ A b\n- a b\n"))
+    assert (found.sign_column, found.signs) == (1, (1, 1, -1))
+    assert "letter case" in found.warnings[0]
+    assert not recwarn
+
+
+def test_only_the_start_of_a_long_source_is_read():
+    found = ms.inspect(EDGES for _ in iter(int, 1))
+    assert (found.edges, found.is_complete) == (tuple(EDGES[:5]), False)
+
+
+def test_the_commands(tmp_path, capsys):
+    (path := tmp_path / "e.csv").write_text(TABLE)
+    assert main(["inspect", str(path), "--json", "--edges", "1"]) == 0
+    assert json.loads(capsys.readouterr().out)["edges"] == [list(NAMED[0])]
+    assert main(["count", str(path)]) == 0
+    said = f'motifsketch: {path}: took the edges from the columns "who" and "whom"\n'
+    assert capsys.readouterr().err == said
