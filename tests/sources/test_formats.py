@@ -141,6 +141,13 @@ def test_a_folder_of_parts(tmp_path):
     assert read(tmp_path) == (id_pairs(NAMED), "")
 
 
+def test_a_short_parquet_part_follows_the_first(tmp_path):
+    for number, edges in enumerate([EDGES[1:], EDGES[:1]]):
+        rows = [{"at": 1_600_000_000 + u, "p": u, "q": v} for u, v in edges]
+        pq.write_table(pa.Table.from_pylist(rows), tmp_path / f"{number}.parquet")
+    assert read(tmp_path) == (id_pairs(EDGES), "")
+
+
 def with_a_bad_second_stream(compress):
     first, second = (compress(half.encode()) for half in HALVES)
     return first + b"?" + second[1:]

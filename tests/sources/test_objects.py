@@ -55,6 +55,9 @@ class DlpackTensor:
 SOURCES = {
     "time first": lambda: TIMED,
     "tuples with a time": lambda: list(TIMED.itertuples(index=False, name=None)),
+    "a column of any type": lambda: pa.table(FRAME).append_column(
+        "far", pa.array([None] + [2**62] * (len(EDGES) - 1), pa.timestamp("s"))
+    ),
     "dicts": lambda: TIMED.to_dict("records"),
     "grouped series": lambda: FRAME.groupby(["p", "q"]).size(),
     "grouped frame": lambda: FRAME.groupby(["p", "q"]).agg(a=("n", "sum"), b=("n", "size")),

@@ -77,6 +77,7 @@ class Reading:
         doubts: Signs that the source may not mean what it was read as.
         origin: That of the first part of the source.
         precedent: The last text file whose rows overruled the expected columns.
+        parquet_ends: The ends of the Parquet files so far, by the names of their columns.
     """
 
     options: ReadOptions
@@ -89,6 +90,7 @@ class Reading:
     doubts: list[Warning] = field(default_factory=list)
     origin: Origin | None = None
     precedent: _native.Description | None = None
+    parquet_ends: dict[tuple[str, ...], list[str]] = field(default_factory=dict)
     _spellings: Spellings = field(default_factory=Spellings)
     _noted: set[str] = field(default_factory=set)
     _doubted: set[str] = field(default_factory=set)
@@ -97,6 +99,7 @@ class Reading:
         self.notes.clear()
         self._noted.clear()
         self.precedent = None
+        self.parquet_ends.clear()
         if self.on_restart:
             self.on_restart()
 

@@ -60,6 +60,7 @@ def _rewinder(graph: Any) -> Rewind | None:
 
 
 def _file_rewinder(file: Any) -> Rewind | None:
+    file = getattr(file, "file", file) if "tempfile" in library_of(file) else file
     # Archives claim that they can seek, even when what they unpack is a pipe.
     raw = file.buffer if isinstance(file, io.TextIOWrapper) else file
     if not (isinstance(raw, _PLAIN_FILES) and file.seekable()):

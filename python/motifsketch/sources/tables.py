@@ -24,6 +24,7 @@ from motifsketch.sources.batch import (
 )
 from motifsketch.sources.formats import TEXT_FORMATS
 from motifsketch.sources.objects.frames import LONG_SAMPLE_ROWS, SAMPLE_ROWS, Table, table_of
+from motifsketch.sources.options import ReadOptions
 
 #: A judgement that rests on fewer rows is made again as more come.
 _ENOUGH_ROWS = 200
@@ -53,9 +54,9 @@ class TableReader:
     Until its first batch it holds nothing native, so it can be copied and pickled.
     """
 
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: Reading, options: ReadOptions | None = None) -> None:
         self.reading = reading
-        self._options = reading.options
+        self._options = options or reading.options
         self.rows = 0
         self._labels: list[Any] | None = None
         self._plan: _native.TableReading | None = None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,9 @@ from motifsketch.sources.tables import TableReader
 
 #: The first rows of this many columns are loaded to find the ends among them.
 _SAMPLE_COLUMNS = 48
+_ID_BYTES = 200
+#: A shorter file says too little for others to follow it.
+_ROWS_TO_LEAD = 30
 
 
 def binary_batches(path: str, format: Format, name: str, reading: Reading) -> Iterator[Batch]:
@@ -62,15 +66,28 @@ def _arrow_batches(path: str, format: Format, reading: Reading) -> Iterator[Batc
 
 def parquet_batches(parquet: Any, reading: Reading) -> Iterator[Batch]:
     """Reads a `ParquetFile`, of which a long one has only the columns that matter loaded."""
-    reader, schema, rows = TableReader(reading), parquet.schema_arrow, parquet.metadata.num_rows
+    names, rows = parquet.schema_arrow.names, parquet.metadata.num_rows
+    # Part files follow the first, which saves time and makes them one graph.
+    ends = reading.parquet_ends.get(tuple(names))
+    options = replace(reading.options, source=ends[0], target=ends[1]) if ends else None
+    reader = TableReader(reading, options)
     # It may be a matrix or an edge index, in which every column matters.
-    if 0 < rows <= len(schema.names) and not reading.options.chooses_ends:
+    if 0 < rows <= len(names) and not (ends or reading.options.chooses_ends):
         yield from reader.batches(parquet.read(), is_whole=True)
     elif rows:
-        flat = [field.name for field in schema if not field.type.num_fields][:_SAMPLE_COLUMNS]
-        columns = reader.narrow(
-            schema.names, next(parquet.iter_batches(LONG_SAMPLE_ROWS, columns=flat))
-        )
+        columns = reader.narrow(names, None if ends else _first_rows(parquet))
+        if rows >= _ROWS_TO_LEAD:
+            reading.parquet_ends[tuple(names)] = columns[:2]
         for part in parquet.iter_batches(BATCH_ROWS, columns=columns):
             yield from reader.batches(part)
     reader.finish()
+
+
+def _first_rows(parquet: Any) -> Any:
+    """The start of those columns whose values are short enough to be ids."""
+    group = parquet.metadata.row_group(0)
+    chunks = map(group.column, range(group.num_columns))
+    limit = 4096 + _ID_BYTES * group.num_rows
+    short = {chunk.path_in_schema for chunk in chunks if chunk.total_uncompressed_size <= limit}
+    columns = [name for name in parquet.schema_arrow.names if name in short][:_SAMPLE_COLUMNS]
+    return next(parquet.iter_batches(LONG_SAMPLE_ROWS, columns=columns), None) if columns else None

@@ -38,8 +38,16 @@ class Table(NamedTuple):
 
     def first_rows(self, most: int = SAMPLE_ROWS) -> list[list[str]]:
         rows = max(8, min(most, _SAMPLE_CELLS // max(len(self.columns), 1)))
-        cells = (_as_text(self.piece(column, 0, rows)) for column in range(len(self.columns)))
+        cells = (self._texts(column, min(rows, self.rows)) for column in range(len(self.columns)))
         return list(map(list, zip(*cells, strict=True)))
+
+    def _texts(self, column: int, rows: int) -> list[str]:
+        try:
+            return _as_text(self.piece(column, 0, rows))
+        except MemoryError:
+            raise
+        except Exception:  # A column of any type may lie beside the ends, and is no fault.
+            return [""] * rows
 
 
 def numbered(columns: Any) -> Numbered:
@@ -124,7 +132,9 @@ def _as_text(values: NDArray[Any]) -> list[str]:
 def _cell(value: object) -> str:
     if value is None or isinstance(value, list | tuple | dict | np.ndarray):
         return ""
-    text = value.decode("latin-1") if isinstance(value, bytes) else str(value)
+    text = value if isinstance(value, str | bytes) else str(value)
     if len(text) > _CELL_CHARS:
-        text = f"{text[: _CELL_CHARS // 2]}{text[-_CELL_CHARS // 2 :]}"
+        text = f"{text[: _CELL_CHARS // 2]!r}{text[-_CELL_CHARS // 2 :]!r}"
+    elif isinstance(text, bytes):
+        text = text.decode("latin-1")
     return text if text.isascii() else text.encode(errors="replace").decode()
