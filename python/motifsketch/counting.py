@@ -127,8 +127,13 @@ def vertex_counts(
     reading.announce()
     counts = within_work(held, lambda each: each._vertex_counts(wanted, question), max_work, _log)
     counts = counts._named(reading.names or Names())
-    kind = getattr(getattr(graph, "dtype", None), "kind", None)
-    return replace(counts, _has_signed_ids=True) if kind == "i" else counts
+    return replace(counts, _has_signed_ids=True) if _is_signed(graph) else counts
+
+
+def _is_signed(graph: Any) -> bool:
+    """Whether an array or a pandas frame has signed integers, and no unsigned ones."""
+    types = [graph.dtype] if hasattr(graph, "dtype") else getattr(graph, "dtypes", [])
+    return {getattr(each, "kind", None) for each in types} & {"i", "u"} == {"i"}
 
 
 def hold(

@@ -26,6 +26,8 @@ from motifsketch.pattern import Pattern
 
 _SIDES = ("source", "target")
 _ROWS_SHOWN = 20
+# Fitted on the hubs of an internet graph, on other seeds than the benchmark uses.
+_MISSED_NEIGHBOURS = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -211,6 +213,11 @@ class VertexCounts:
         spread = row.spread(self.pattern.vertices)
         low, high = spread.bounds(confidence, copies_per_set(self.pattern, self.induced))
         value, stderr = spread.value, math.sqrt(spread.variance)
+        if len(self.pattern.edges) >= self.pattern.vertices > 2:
+            # One neighbour can close a cycle with each of the others, and the halvings know
+            # nothing of a neighbour that fell in another bucket.
+            missed = _MISSED_NEIGHBOURS * (1 - 0.5 ** row.bits[0]) * (row.degrees[0] << row.bits[0])
+            high = value + math.hypot(high - value, missed)
         return Estimate(
             name, value, stderr, low, high, confidence, value, method="sample", induced=self.induced
         )

@@ -1,7 +1,10 @@
 import csv
 import json
+from decimal import Decimal
 
 import networkx as nx
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from motifsketch.cli import main
@@ -113,3 +116,11 @@ def test_errors_name_their_cause(run, line, cause):
 def test_count_and_estimate_take_induced(run, line):
     run("sketch karate.txt --method sample -o k.sketch")
     assert run(f"{line} -p cycle4 --induced")[1] == "induced cycle4: 36 (exact)\n"
+
+
+@pytest.mark.parametrize("kind", [Decimal, str.encode])
+def test_json_has_the_text_of_a_name_of_another_type(run, kind):
+    names = [kind(str(10**25 + number)) for number in range(3)]
+    pq.write_table(pa.table({"source": names, "target": names[1:] + names[:1]}), "e.parquet")
+    found = json.loads(run("top e.parquet --json")[1])["vertices"]
+    assert {row["vertex"] for row in found} == {str(10**25 + number) for number in range(3)}

@@ -150,3 +150,11 @@ def test_a_thinned_sample_is_never_sure_of_a_zero():
     assert not counts.estimate(unseen).exact and math.isnan(counts.clustering_of(unseen))
     assert counts.stderr.min() > 0
     assert counts.top(3).stderr.tolist() == [counts.estimate(v).stderr for v in counts.top(3).ids]
+
+
+@pytest.mark.parametrize(
+    "wrap", [np.asarray, lambda rows: pd.DataFrame(rows, columns=["source", "target"])]
+)
+def test_large_negative_ids_keep_their_sign(wrap):
+    ids = np.array([-(2**62), 5, 2**62])
+    assert set(ms.vertex_counts(wrap(ids[[[0, 1], [1, 2], [2, 0]]])).vertices) == set(ids)

@@ -124,8 +124,12 @@ def top(arguments: Namespace, console: Console) -> None:
 
 
 def _plain(value: Any) -> Any:
-    """JSON has neither numpy's numbers nor NaN."""
+    """JSON has no NaN, and none of numpy's numbers or a column's own types, such as UUID."""
     value = value.item() if hasattr(value, "item") else value
+    if isinstance(value, bytes):
+        return value.decode(errors="backslashreplace")
+    if not isinstance(value, int | float):
+        return str(value)
     return None if isinstance(value, float) and math.isnan(value) else value
 
 
