@@ -86,7 +86,9 @@ def test_terms_that_cancel_leave_no_variance():
     """A clique has millions of 4-cycles and diamonds, but no induced 4-cycle."""
     sample = at_level(1, np.transpose(np.triu_indices(100, 1)))
     plain, induced = sample.estimate("cycle4"), sample.estimate("cycle4", induced=True)
-    assert induced.count == 0 < induced.high < 100 < plain.stderr
+    # What is left is the least that any thinned count has: one copy, which stands for 8.
+    assert (induced.count, induced.stderr) == (0, (8 * 7) ** 0.5)
+    assert plain.stderr > 1000 * induced.stderr
 
 
 def test_count_takes_induced():
