@@ -5,6 +5,7 @@ from __future__ import annotations
 import mmap
 from _thread import allocate_lock, start_new_thread
 from contextlib import suppress
+from queue import SimpleQueue
 
 from motifsketch._edges.names import Names
 from motifsketch.sources.batch import Batch
@@ -12,13 +13,13 @@ from motifsketch.sources.sink import Sink
 
 #: A thread's stack, and the arena that glibc sets up for it. Short of them, it may abort.
 _THREAD_BYTES = 136 << 20
-#: A shorter batch is added faster than a thread starts.
+#: A shorter batch is added faster than a thread wakes.
 _MIN_ROWS = 1 << 12
 
 
 class Updater:
-    """Each batch is offered to a new thread. If none has taken it by the time that the next batch
-    comes, the caller adds it. So a thread that cannot start, or dies early, only costs speed.
+    """Each batch is offered to a thread. If it is still there when the next batch comes, the
+    caller adds it. So a thread that cannot start, or dies early, only costs speed.
     """
 
     def __init__(self, sketch: Sink, names: Names | None = None) -> None:
@@ -26,24 +27,42 @@ class Updater:
         self._lock = allocate_lock()
         self._offered: Batch | None = None
         self._error: BaseException | None = None
+        #: True wakes the thread, and False ends it. None until a batch is worth a thread.
+        self._calls: SimpleQueue[bool] | None = None
+        self._has_thread = False
 
     def add(self, batch: Batch) -> None:
-        self.close()
+        self._wait()
         if self._names is not None:
             self._names.prune_if_due(batch.sources, batch.targets)
         self._offered = batch
-        if len(batch.sources) >= _MIN_ROWS:
+        if len(batch.sources) < _MIN_ROWS:
+            return
+        if self._calls is None:
+            self._calls = SimpleQueue()
             # `Thread.start` would wait for ever on a thread that dies for want of memory.
             with suppress(RuntimeError, MemoryError, OSError):
                 mmap.mmap(-1, _THREAD_BYTES).close()
-                start_new_thread(self._take_offer, ())
+                start_new_thread(self._serve, (self._calls,))
+                self._has_thread = True
+        if self._has_thread:
+            self._calls.put(True)
 
     def close(self) -> None:
         """Waits until every batch is in the sketch."""
+        if self._calls is not None:
+            self._calls.put(False)
+        self._wait()
+
+    def _wait(self) -> None:
         self._take_offer()
         error, self._error = self._error, None
         if error is not None:
             raise error
+
+    def _serve(self, calls: SimpleQueue[bool]) -> None:
+        while calls.get():
+            self._take_offer()
 
     def _take_offer(self) -> None:
         with self._lock:
