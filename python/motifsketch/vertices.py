@@ -17,9 +17,9 @@ from motifsketch._edges.ids import node_label, text_ids
 from motifsketch._edges.names import Names
 from motifsketch._question import Question
 from motifsketch._sample.estimates import copies_per_set
+from motifsketch._sample.vertex_rows import VertexRows
 from motifsketch._support import checks
 from motifsketch._support.table import Table
-from motifsketch._vertex_rows import VertexRows
 from motifsketch.errors import InputError, InputTypeError, ParameterError
 from motifsketch.estimate import Estimate
 from motifsketch.pattern import Pattern
