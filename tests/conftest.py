@@ -1,9 +1,15 @@
 import json
 import os
+import signal
 from pathlib import Path
 
 import numpy as np
 import pytest
+
+
+def pytest_runtest_setup():
+    """Tests press Ctrl-C. A background job ignores it, and Spark leaves its own handler behind."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

@@ -86,7 +86,7 @@ def _head(edges: Any, rows: int) -> Any:
     if _is_array(edges):
         return None
     for number in range(min(edges.npartitions, _HEAD_PARTITIONS)):
-        first = edges.partitions[number].map_partitions(lambda part: part.iloc[:rows], meta=edges)
+        first = edges.partitions[number].map_partitions(lambda part: part.iloc[:rows])
         if len(frame := first.compute()):
             return frame.reset_index(drop=True)
     return None

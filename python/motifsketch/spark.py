@@ -112,7 +112,8 @@ def _partition_number() -> int:
 
 
 def _named(job: Job, batches: Iterable[Any]) -> Iterator[Any]:
-    return (batch.rename_columns(job.columns) for batch in batches)
+    arrow = require("pyarrow", "spark")
+    return (arrow.record_batch(batch.columns, names=job.columns) for batch in batches)
 
 
 def _keys(job: Job, batches: Iterable[Any]) -> Iterator[Any]:
