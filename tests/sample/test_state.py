@@ -87,6 +87,22 @@ def test_any_order_split_and_machine_gives_the_same_bytes(ids, memory, monkeypat
     assert {other.to_bytes() for other in others} == {expected.to_bytes()}
 
 
+@pytest.mark.parametrize("kind", [{}, {"directed": True}, {"bipartite": True}], ids=str)
+@pytest.mark.parametrize("seed", range(6))
+def test_a_few_edges_at_a_time_are_spliced_into_the_same_bytes(kind, seed):
+    rng = np.random.default_rng(seed)
+    ids, rows = [(60, 300), (3000, 600), (2**20, 400_000)][seed % 3]
+    edges = rng.integers(ids, size=(rows, 2))
+    if seed >= 3:
+        # These are packed first, and some rows that have them become raw.
+        edges[:20, 1] = rng.integers(-(2**63), 2**63, size=20) >> rng.integers(12, size=20)
+    sample, cuts = Sample(**kind), [*range(rows // 5, rows, rows // 30)]
+    for piece in np.split(edges, cuts):
+        sample.update(piece)
+        assert sample.sampling_rate == 1
+    assert sample.to_bytes() == sample_of(edges, **kind).to_bytes()
+
+
 @pytest.mark.parametrize("distinct", [5000, 300_000, 4_300_000])
 def test_a_long_batch_ends_at_the_level_of_its_parts(distinct):
     """It starts at a level that is guessed from its length, which repeats make too high."""

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::level::Level;
 use super::loose::Loose;
-use super::packed::{Packed, segments_of};
+use super::packed::{Packed, Segment, segments_of};
 use super::parameters::Parameters;
 use super::sorted::Sorted;
 use super::stream::{Signed, Sources, Stream, Sum, Thinned};
@@ -34,10 +34,20 @@ impl<'a> Packer<'a> {
             return Ok(kept.clone());
         }
         let (sorted, packed) = (Sorted::new(loose, self.job())?, &kept.packed);
-        let cuts =
-            if loose.edges() > 2 * packed.edges { sorted.cuts() } else { packed.cuts().collect() };
-        self.pack(kept.level, cuts, |sources| {
+        let sum = |sources: Sources| {
             Sum::new(packed.stream_of(sources.clone()), sorted.stream_of(sources))
+        };
+        if loose.edges() > 2 * packed.edges {
+            return self.pack(kept.level, sorted.cuts(), sum);
+        }
+        self.in_tasks(kept.level, packed.cuts().collect(), |sources| {
+            if let Some((keys, ends_of)) = sorted.only_insertions(&sources)
+                && let Some(segments) =
+                    packed.spliced(&sources, keys, ends_of, self.machine.simd)?
+            {
+                return Ok(segments);
+            }
+            self.segments(sum(sources))
         })
     }
 
@@ -104,23 +114,34 @@ impl<'a> Packer<'a> {
     pub fn pack<S: Stream>(
         self,
         level: Level,
-        mut cuts: Vec<u64>,
+        cuts: Vec<u64>,
         stream_of: impl Fn(Sources) -> S + Sync,
+    ) -> Result<Kept> {
+        self.in_tasks(level, cuts, |sources| self.segments(stream_of(sources)))
+    }
+
+    fn segments(self, stream: impl Stream) -> Result<Vec<Segment>> {
+        segments_of(stream, self.parameters.is_ordered(), self.machine.simd, self.control)
+    }
+
+    fn in_tasks(
+        self,
+        level: Level,
+        mut cuts: Vec<u64>,
+        task: impl Fn(Sources) -> Result<Vec<Segment>> + Sync,
     ) -> Result<Kept> {
         cuts.insert(0, 0);
         cuts.dedup();
-        let (ordered, Self { machine, control, .. }) = (self.parameters.is_ordered(), self);
+        let sources =
+            |number: usize| cuts[number]..=cuts.get(number + 1).map_or(u64::MAX, |next| next - 1);
         let parts = parallel::map(
             self.job(),
-            0..cuts.len(),
+            (0..cuts.len()).map(sources),
             || (),
-            |(), task| {
-                let last = cuts.get(task + 1).map_or(u64::MAX, |next| next - 1);
-                segments_of(stream_of(cuts[task]..=last), ordered, machine.simd, control)
-            },
+            |(), sources| task(sources),
         )?;
         let segments = parts.into_iter().flatten().collect();
-        Ok(Kept { level, packed: Arc::new(Packed::new(segments, ordered)) })
+        Ok(Kept { level, packed: Arc::new(Packed::new(segments, self.parameters.is_ordered())) })
     }
 
     fn job(self) -> Job<'a> {

@@ -91,6 +91,15 @@ impl Sorted {
         Sum::new(OneSign { rest: inserted, sign: 1 }, OneSign { rest: deleted, sign: -1 })
     }
 
+    /// The keys of `sources` and the way to split them, if all are narrow insertions.
+    pub fn only_insertions(&self, sources: &Sources) -> Option<(&[u64], impl Fn(u64) -> [u64; 2])> {
+        let [Keys::Narrow(inserted, bits), Keys::Narrow(deleted, _)] = &self.0 else { return None };
+        let (keys, bits) = (part_of(inserted, *bits, sources), *bits);
+        part_of(deleted, bits, sources)
+            .is_empty()
+            .then_some((keys, move |key: u64| key.split(bits)))
+    }
+
     /// Rising sources that divide the insertions into tasks.
     pub fn cuts(&self) -> Vec<u64> {
         fn sources<K: Key>(keys: &[K], bits: u32) -> Vec<u64> {

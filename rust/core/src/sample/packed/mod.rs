@@ -10,6 +10,7 @@
 mod number;
 mod read;
 mod segment;
+mod splice;
 mod write;
 
 pub use segment::Segment;
@@ -83,10 +84,50 @@ impl Packed {
     }
 
     pub fn stream_of(&self, sources: Sources) -> impl Stream {
+        let parts = self.overlapping(&sources).iter().map(|segment| segment.reader(self.ordered));
+        Within { stream: read::Chain { parts, current: None }, sources }
+    }
+
+    /// The segments of `sources`, which must start and end between segments, with `keys` inserted.
+    /// `None` unless that is quicker than packing a stream.
+    pub fn spliced(
+        &self,
+        sources: &Sources,
+        mut keys: &[u64],
+        ends_of: impl Fn(u64) -> [u64; 2],
+        simd: Simd,
+    ) -> Result<Option<Vec<Segment>>> {
+        let old = self.overlapping(sources);
+        // Only packing divides a segment that has grown.
+        let suits = |segment: &Segment| {
+            segment.largest == 0 && segment.heads.len() + segment.bodies.len() < 4 * SEGMENT_BYTES
+        };
+        let edges: usize = old.iter().map(|segment| segment.edges).sum();
+        if !old.iter().all(suits) || keys.len() >= edges / 2 {
+            return Ok(None);
+        }
+        let mut new = Vec::new();
+        for (position, segment) in old.iter().enumerate() {
+            let is_its = |&key: &u64| {
+                old.get(position + 1).is_none_or(|next| ends_of(key)[0] < next.first_source)
+            };
+            let own;
+            (own, keys) = keys.split_at(keys.partition_point(is_its));
+            let edges = own.iter().map(|&key| ends_of(key));
+            let spliced = simd.vectorise(
+                #[inline(always)]
+                || splice::with_edges(segment, edges, self.ordered),
+            );
+            let Some(spliced) = spliced? else { return Ok(None) };
+            new.push(spliced);
+        }
+        Ok(Some(new))
+    }
+
+    fn overlapping(&self, sources: &Sources) -> &[Segment] {
         let first = self.segments.partition_point(|segment| segment.last_source < *sources.start());
         let end = self.segments.partition_point(|segment| segment.first_source <= *sources.end());
-        let parts = self.segments[first..end].iter().map(|segment| segment.reader(self.ordered));
-        Within { stream: read::Chain { parts, current: None }, sources }
+        &self.segments[first..end]
     }
 
     /// Rising sources that divide the edges into tasks.

@@ -16,12 +16,19 @@ const EDGE_BYTES: usize = 20;
 
 /// Bytes with room to write past their end.
 #[derive(Default)]
-struct Output {
+pub struct Output {
     bytes: Vec<u8>,
-    len: usize,
+    pub len: usize,
 }
 
 impl Output {
+    /// With room for `bytes`, and for what `edges` add to them.
+    pub fn with_room(bytes: usize, edges: usize) -> Result<Self> {
+        let mut output = Self::default();
+        output.make_room(bytes / EDGE_BYTES + 1 + edges)?;
+        Ok(output)
+    }
+
     fn make_room(&mut self, edges: usize) -> Result<()> {
         let needed = self.len + edges * EDGE_BYTES + REACH;
         if let Some(more) = needed.checked_sub(self.bytes.len()) {
@@ -31,11 +38,11 @@ impl Output {
         Ok(())
     }
 
-    fn cursor(&mut self) -> Cursor<'_> {
+    pub fn cursor(&mut self) -> Cursor<'_> {
         Cursor { bytes: &mut self.bytes, at: self.len }
     }
 
-    fn into_bytes(mut self) -> Vec<u8> {
+    pub fn into_bytes(mut self) -> Vec<u8> {
         self.bytes.truncate(self.len);
         self.bytes.shrink_to_fit();
         self.bytes
@@ -43,19 +50,19 @@ impl Output {
 }
 
 /// The end of an [`Output`]. As a local value it stays in registers.
-struct Cursor<'a> {
-    bytes: &'a mut [u8],
-    at: usize,
+pub struct Cursor<'a> {
+    pub bytes: &'a mut [u8],
+    pub at: usize,
 }
 
 impl Cursor<'_> {
     #[inline(always)]
-    fn number<const TAG_BITS: u32>(&mut self, value: u64, tag: u64) {
+    pub fn number<const TAG_BITS: u32>(&mut self, value: u64, tag: u64) {
         self.at = number::write::<TAG_BITS>(self.bytes, self.at, value, tag);
     }
 
     #[inline(always)]
-    fn head(&mut self, row: &Open) {
+    pub fn head(&mut self, row: &Open) {
         let form = 4 * u64::from(row.form.counted) + 8 * u64::from(row.form.raw);
         self.number::<4>(row.source_gap, form + row.len.min(SHORT_ROW) - 1);
         if row.len >= SHORT_ROW {
@@ -86,19 +93,19 @@ impl Cursor<'_> {
 
 /// The row that is being written.
 #[derive(Clone, Copy, Default)]
-struct Open {
-    source: u64,
-    source_gap: u64,
-    last_target: u64,
-    len: u64,
-    form: Form,
-    body_start: usize,
+pub struct Open {
+    pub source: u64,
+    pub source_gap: u64,
+    pub last_target: u64,
+    pub len: u64,
+    pub form: Form,
+    pub body_start: usize,
 }
 
 impl Open {
     /// Counts `target` in, and returns its gap.
     #[inline(always)]
-    fn advance(&mut self, target: u64, ordered: bool) -> u64 {
+    pub fn advance(&mut self, target: u64, ordered: bool) -> u64 {
         let step = target.wrapping_sub(self.last_target);
         let gap = if ordered && self.len == 0 { zigzag(step as i64) } else { step.wrapping_sub(1) };
         (self.last_target, self.len) = (target, self.len + 1);
@@ -114,7 +121,7 @@ impl Open {
 
     /// Whether the body, which ends at `end`, might be shorter if it were raw.
     #[inline(always)]
-    fn is_wide(&self, end: usize) -> bool {
+    pub fn is_wide(&self, end: usize) -> bool {
         (end - self.body_start) as u64 > 8 * self.len
     }
 }
