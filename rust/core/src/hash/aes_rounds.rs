@@ -10,15 +10,19 @@ use super::block::{GRANULE, Ids, Lane};
 use super::keys::Keys;
 use crate::runtime::simd::Simd;
 
-type RoundKeys = [u128; 5];
+pub type RoundKeys = [u128; 5];
+
+#[inline(always)]
+pub fn round_keys(mut keys: Keys) -> RoundKeys {
+    [(); 5].map(|()| u128::from(keys.draw()) | u128::from(keys.draw()) << 64)
+}
 
 pub fn hash<const STRIDE: usize, const OFFSET: usize>(
     simd: Simd,
-    mut keys: Keys,
+    keys: RoundKeys,
     ids: Ids<STRIDE, OFFSET>,
     lanes: &mut [Lane],
 ) {
-    let keys = [(); 5].map(|()| u128::from(keys.draw()) | u128::from(keys.draw()) << 64);
     #[cfg(target_arch = "x86_64")]
     if let Some(token) = simd.crypto() {
         return x86::hash(token, keys, ids, lanes);

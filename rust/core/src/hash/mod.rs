@@ -5,10 +5,12 @@
 
 mod aes_rounds;
 mod block;
+mod edges;
 mod keys;
 mod polynomial;
 
 pub use block::{BLOCK, GRANULE, Ids, Lane};
+pub use edges::EdgeHasher;
 pub use keys::Keys;
 
 use crate::runtime::simd::Simd;
@@ -62,7 +64,7 @@ impl Hasher {
         lanes: &mut [Lane],
     ) {
         match self.hashing {
-            Hashing::Fast => aes_rounds::hash(self.simd, keys, ids, lanes),
+            Hashing::Fast => aes_rounds::hash(self.simd, aes_rounds::round_keys(keys), ids, lanes),
             Hashing::Kwise => polynomial::hash(self.simd, keys, self.independence, ids, lanes),
         }
     }

@@ -1,7 +1,9 @@
 //! Run-time choice of instruction set. Every path computes the same values.
 
 #[cfg(target_arch = "x86_64")]
-use archmage::{SimdToken, X64CryptoToken, X64V1Token, X64V3Token, X64V4Token, arcane};
+use archmage::{
+    SimdToken, X64CryptoToken, X64V1Token, X64V3CryptoToken, X64V3Token, X64V4Token, arcane,
+};
 
 /// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug)]
@@ -52,6 +54,12 @@ impl Simd {
             Tier::Avx512(_, token) | Tier::Avx2(_, token) => Some(token),
             Tier::Portable => None,
         }
+    }
+
+    /// Proof that an AES round of two blocks is a single instruction.
+    #[cfg(target_arch = "x86_64")]
+    pub(crate) fn wide_crypto(self) -> Option<X64V3CryptoToken> {
+        self.crypto().and_then(|_| X64V3CryptoToken::summon())
     }
 
     /// Compiles `work` once per path, for the compiler to vectorise. It and all that it calls must

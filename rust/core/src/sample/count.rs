@@ -195,7 +195,7 @@ fn halves_of(graph: &Graph, sample: &Sample, simd: Simd) -> Result<Vec<Halves>> 
     let mut rows = [[0; 2]; BLOCK];
     for (ids, on_right) in graph.ids().chunks(BLOCK).zip(graph.on_right().chunks(BLOCK)) {
         rows.iter_mut().zip(ids).for_each(|(row, &id)| *row = [id, id]);
-        hashes.compute(&rows[..ids.len().next_multiple_of(GRANULE)]);
+        hashes.compute(&rows[..ids.len().next_multiple_of(GRANULE)], &[]);
         let sides = [&hashes.sources[1], &hashes.targets[1]];
         halves.extend(
             (on_right.iter().enumerate())

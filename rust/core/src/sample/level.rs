@@ -3,7 +3,7 @@
 //! A vertex's *bucket* is the first bits of its hash, and an edge is kept if its ends share one.
 //! Each level splits some buckets of the level below by one more bit, so it keeps a subset.
 
-use crate::hash::{BLOCK, Hasher, Hashing, Ids, Keys, Lane};
+use crate::hash::{BLOCK, EdgeHasher, Keys, Lane};
 use crate::runtime::simd::Simd;
 
 /// The counters use the first words of the hash, so the two methods err independently.
@@ -97,24 +97,23 @@ impl Level {
 pub struct Hashes {
     pub sources: [Lane; 2],
     pub targets: [Lane; 2],
-    seed: u64,
-    bipartite: bool,
-    hasher: Hasher,
+    hasher: EdgeHasher,
 }
 
 impl Hashes {
     pub fn new(seed: u64, bipartite: bool, simd: Simd) -> Self {
-        let hasher = Hasher { hashing: Hashing::Fast, independence: 0, simd };
-        Self { sources: [[0; BLOCK]; 2], targets: [[0; BLOCK]; 2], seed, bipartite, hasher }
+        let keys = [false, bipartite].map(|side| Keys::new(seed, 0, side.into(), HASH_WORD));
+        Self {
+            sources: [[0; BLOCK]; 2],
+            targets: [[0; BLOCK]; 2],
+            hasher: EdgeHasher::new(keys, simd),
+        }
     }
 
-    /// Hashes up to [`BLOCK`] rows that start with a source and a target. Their number must be a
-    /// multiple of [`GRANULE`](crate::hash::GRANULE).
+    /// See [`EdgeHasher::hash`].
     #[inline(always)]
-    pub fn compute<const WIDTH: usize>(&mut self, rows: &[[u64; WIDTH]]) {
-        let keys = |side: bool| Keys::new(self.seed, 0, side.into(), HASH_WORD);
-        self.hasher.word(keys(false), Ids::<WIDTH, 0>(rows), &mut self.sources);
-        self.hasher.word(keys(self.bipartite), Ids::<WIDTH, 1>(rows), &mut self.targets);
+    pub fn compute<const WIDTH: usize>(&mut self, rows: &[[u64; WIDTH]], upcoming: &[[u64; 2]]) {
+        self.hasher.hash(rows, upcoming, [&mut self.sources, &mut self.targets]);
     }
 }
 

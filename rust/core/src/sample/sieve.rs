@@ -12,7 +12,6 @@ use crate::hash::{BLOCK, GRANULE};
 use crate::input::Batch;
 use crate::runtime::Machine;
 use crate::runtime::parallel::{self, lock};
-use crate::runtime::simd::prefetch;
 use crate::sketch::{Totals, asymmetry_of};
 
 /// The rows of a task. A pass ends between tasks, and at the same one for any number of threads.
@@ -136,9 +135,9 @@ impl Task {
                 (sign >> 63 == 1) ^ batch.negated
             });
         }
+        let upcoming = batch.rows.map_or(&[][..], |all| &all[rows.end..]);
         // Another thread may write to the batch, and the edge that is kept must be the one hashed.
         if let Some(all) = batch.rows {
-            (rows.end..rows.end + BLOCK).step_by(4).for_each(|row| prefetch(all, row));
             self.copied[..len].copy_from_slice(&all[rows]);
         } else {
             for (end, column) in [batch.sources, batch.targets].iter().enumerate() {
@@ -155,7 +154,7 @@ impl Task {
 
         // With one bucket any hashes will do, even those of no edge.
         if sieve.level > Level::WHOLE {
-            self.hashes.compute(edges);
+            self.hashes.compute(edges, upcoming);
         }
         let mut pushed = Ok(());
         sieve.level.for_each_kept(

@@ -41,7 +41,7 @@ pub trait Stream {
 
 /// Hashes the first `len` entries of `block`.
 pub fn hash_block(hashes: &mut Hashes, block: &[Entry; BLOCK], len: usize) {
-    hashes.compute(&block[..len.next_multiple_of(GRANULE)]);
+    hashes.compute(&block[..len.next_multiple_of(GRANULE)], &[]);
 }
 
 /// The edges of a stream that have one of `sources`.
