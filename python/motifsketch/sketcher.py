@@ -11,7 +11,7 @@ from motifsketch._counters.method import COUNTER_OPTIONS, CountersMethod, new_co
 from motifsketch._question import Question, needs_sample
 from motifsketch._question import Route as Route
 from motifsketch._sample.edges import distinct_edges
-from motifsketch._sample.method import SampleMethod
+from motifsketch._sample.method import SampleMethod, new_sample
 from motifsketch._sketch import BaseSketch
 from motifsketch._support import checks
 from motifsketch._support.machine import DEFAULT_MEMORY, MAX_WORK, machine
@@ -91,21 +91,16 @@ class Sketcher(BaseSketch[Any], holds=(_native.Counters, _native.Sample)):
             "layout": layout,
             "hashing": hashing,
         }
-        if is_sample:
-            if chosen := [
-                name for name, value in options.items() if value != COUNTER_OPTIONS[name]
-            ]:
-                raise ParameterError(
-                    f'{chosen[0]} is an option of the counters, not of method="sample"'
-                )
-            settings = _native.SampleSettings(
-                **common, directed=given[0].directed if given else bool(directed)
-            )
-            self._adopt(
-                _native.Sample([each._native for each in given], settings, machine(threads))
+        if not is_sample:
+            self._adopt(new_counters(given, machine=machine(threads), **common, **options))
+        elif chosen := [name for name in options if options[name] != COUNTER_OPTIONS[name]]:
+            raise ParameterError(
+                f'{chosen[0]} is an option of the counters, not of method="sample"'
             )
         else:
-            self._adopt(new_counters(given, machine=machine(threads), **common, **options))
+            self._adopt(
+                new_sample(given, machine=machine(threads), directed=bool(directed), **common)
+            )
         self._patterns = given
 
     def _adopt(self, native: _native.Counters | _native.Sample) -> None:

@@ -1,4 +1,4 @@
-"""A `Sketcher`'s sample: asking it for estimates."""
+"""A `Sketcher`'s sample: making it, and asking it for estimates."""
 
 from __future__ import annotations
 
@@ -14,6 +14,27 @@ from motifsketch.pattern import Pattern
 from motifsketch.vertices import VertexCounts
 
 _TASK = "the count in the sample"
+
+
+def new_sample(
+    patterns: Sequence[Pattern],
+    *,
+    memory: int,
+    seed: int,
+    directed: bool,
+    symmetric: bool,
+    bipartite: bool,
+    machine: _native.Machine,
+) -> _native.Sample:
+    """`directed` matters only if there are no patterns to tell."""
+    settings = _native.SampleSettings(
+        seed=seed,
+        memory=memory,
+        directed=patterns[0].directed if patterns else directed,
+        symmetric=symmetric,
+        bipartite=bipartite,
+    )
+    return _native.Sample([pattern._native for pattern in patterns], settings, machine)
 
 
 class SampleMethod:
