@@ -30,31 +30,34 @@ def _load_with_arrow(path: Path, rows: int) -> None:
 
 
 ARROW = "`pyarrow.csv.read_csv`"
+COUNT = "`ms.count` with its defaults"
 TASKS: dict[str, Callable[[Path, int], object]] = {
     ARROW: _load_with_arrow,
     "Read into counters": _read,
     "Read into counters, and estimate": lambda path, rows: _read(path, rows).estimate(),
     "The pass that removes repeats": lambda path, rows: _read(path, rows, repeats="drop"),
-    "`ms.count` with its defaults": lambda path, _: ms.count(path),
+    COUNT: lambda path, _: ms.count(path),
 }
 
 
-def _write(path: Path, rows: int) -> None:
+def _write(path: Path, rows: int, both_ways: bool) -> None:
     """Joins each vertex to those at a few short distances, with the ids and the rows shuffled."""
     import pyarrow.csv
 
     rng = np.random.default_rng(0)
-    step, vertex = np.divmod(rng.permutation(rows), VERTICES)
+    number, is_reversed = np.divmod(rng.permutation(rows), 1 + both_ways)
+    step, vertex = np.divmod(number, VERTICES)
     ids = rng.permutation(VERTICES)
-    edges = {"source": ids[vertex], "target": ids[(vertex + step + 1) % VERTICES]}
+    ends = ids[vertex], ids[(vertex + step + 1) % VERTICES]
+    edges = {"source": np.choose(is_reversed, ends), "target": np.choose(1 - is_reversed, ends)}
     pyarrow.csv.write_csv(pyarrow.table(edges), path)
 
 
 @contextmanager
-def simple_graph(rows: int) -> Iterator[Path]:
+def edge_file(rows: int, both_ways: bool) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
         # Elsewhere, so that this process stays small for those that it starts.
-        in_new_process(_write, path := Path(folder) / "edges.csv", rows)
+        in_new_process(_write, path := Path(folder) / "edges.csv", rows, both_ways)
         yield path
 
 
@@ -65,9 +68,9 @@ def measure(task: str, path: Path, rows: int) -> tuple[float, float]:
     return seconds(lambda: TASKS[task](path, rows)), memory_mib("VmHWM")
 
 
-def best(runs: list[tuple[str, bool]], rows: int) -> dict[tuple[str, bool], tuple[float, float]]:
+def best(runs: list[tuple[str, bool]], rows: int, both_ways: bool = False) -> dict[tuple[str, bool], tuple[float, float]]:
     """Each run is a task, and whether it is under the release. They take turns."""
-    with simple_graph(rows) as path:
+    with edge_file(rows, both_ways) as path:
         rounds = [
             {run: in_new_process(measure, run[0], path, rows, release=run[1]) for run in runs}
             for _ in range(ROUNDS)
@@ -86,14 +89,14 @@ def against_arrow() -> None:
 
 
 def against_release() -> None:
-    tasks = ["Read into counters", "`ms.count` with its defaults"]
-    found = best([(task, release) for task in tasks for release in (True, False)], LENGTHS[-1])
-    times = {task: (found[task, True][0], found[task, False][0]) for task in tasks}
-    table(
-        "text-files-release",
-        ["Task", ("First release", "{:.2f} s"), ("Now", "{:.2f} s"), ("Ratio", "{:.2f}")],
-        [[task, then, now, now / then] for task, (then, now) in times.items()],
-    )
+    def row(task: str, both_ways: bool) -> list[object]:
+        found = best([(task, True), (task, False)], LENGTHS[-1], both_ways)
+        then, now = found[task, True][0], found[task, False][0]
+        return [task, "both ways" if both_ways else "once", then, now, now / then]
+
+    cases = ("Read into counters", False), (COUNT, False), (COUNT, True)
+    columns = [("First release", "{:.2f} s"), ("Now", "{:.2f} s"), ("Ratio", "{:.2f}")]
+    table("text-files-release", ["Task", "Each edge is listed", *columns], (row(*case) for case in cases))
 
 
 if __name__ == "__main__":
