@@ -68,7 +68,9 @@ def measure(task: str, path: Path, rows: int) -> tuple[float, float]:
     return seconds(lambda: TASKS[task](path, rows)), memory_mib("VmHWM")
 
 
-def best(runs: list[tuple[str, bool]], rows: int, both_ways: bool = False) -> dict[tuple[str, bool], tuple[float, float]]:
+def best(
+    runs: list[tuple[str, bool]], rows: int, both_ways: bool = False
+) -> dict[tuple[str, bool], tuple[float, float]]:
     """Each run is a task, and whether it is under the release. They take turns."""
     with edge_file(rows, both_ways) as path:
         rounds = [
@@ -96,7 +98,11 @@ def against_release() -> None:
 
     cases = ("Read into counters", False), (COUNT, False), (COUNT, True)
     columns = [("First release", "{:.2f} s"), ("Now", "{:.2f} s"), ("Ratio", "{:.2f}")]
-    table("text-files-release", ["Task", "Each edge is listed", *columns], (row(*case) for case in cases))
+    table(
+        "text-files-release",
+        ["Task", "Each edge is listed", *columns],
+        (row(*case) for case in cases),
+    )
 
 
 if __name__ == "__main__":

@@ -58,6 +58,10 @@ class BaseSketch(Generic[Native]):
         other.__dict__.update(self.__dict__, _native=native)
         return other
 
+    def _draft(self) -> Self:
+        """A sketch to feed in place of this one, which then commits it."""
+        return self._with_native(self._native.draft())
+
     def update(
         self, edges: ArrayLike, targets: ArrayLike | None = None, *, signs: ArrayLike | None = None
     ) -> None:

@@ -234,4 +234,10 @@ def sketch_maker(
     patterns: Iterable[PatternLike] | None, options: dict[str, Any]
 ) -> Maker[Sketcher]:
     """Leaves it to the source whether the sketch is bipartite, unless the options say."""
-    return lambda bipartite: Sketcher(patterns, **{"bipartite": bipartite, **options})
+
+    def make(bipartite: bool) -> Sketcher:
+        sketch = Sketcher(patterns, **{"bipartite": bipartite, **options})
+        # A sample's draft may pass its memory until it is read, and so is packed less often.
+        return sketch._draft() if sketch.method == "sample" else sketch
+
+    return make

@@ -205,7 +205,7 @@ class Sketcher(BaseSketch[Any], holds=(_native.Counters, _native.Sample)):
         came, as in `update`. See `ReadOptions` for the options.
         """
         reading = Reading(ReadOptions(**options))
-        draft = sketch_source(graph, lambda _: self._with_native(self._native.draft()), reading)
+        draft = sketch_source(graph, lambda _: self._draft(), reading)
         reading.announce()
         self._native.commit(draft._native)
 

@@ -134,6 +134,14 @@ def test_deleting_most_of_a_graph_that_just_fits_keeps_it_exact(route):
     assert (sample.sampling_rate, sample.distinct_edges) == (1, 9)
 
 
+@pytest.mark.parametrize("rows", [3000, 20_000, 300_000])
+def test_a_read_ends_within_the_memory_and_with_the_bytes_of_an_update(rows):
+    edges, sample = distinct_rows(rows, "u8") << np.uint64(20), Sample(memory="64KiB")
+    sample.read(iter(np.array_split(edges, 30)))
+    assert sample.nbytes <= sample.memory
+    assert sample == sample_of(edges, memory="64KiB")
+
+
 def test_what_others_add_during_a_read_is_kept():
     sample = sample_of(EDGES[:300], memory=600)
 

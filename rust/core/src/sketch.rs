@@ -62,7 +62,7 @@ pub trait Sketch: Sized + Send + Sync {
         true
     }
     /// Does the work that was put off, which each reader would otherwise do on a copy.
-    fn settle(&mut self) -> Result<()> {
+    fn settle(&mut self, _machine: Machine) -> Result<()> {
         Ok(())
     }
 

@@ -71,14 +71,14 @@ sketch_class!(Sample(sample::Sample) {
     }
 
     fn filling(&self, py: Python) -> PyResult<Filling> {
-        let sample = self.shared.settled(py)?;
+        let sample = self.shared.settled(py, self.machine)?;
         let survey::Filling { level, bytes, has_deficit } =
             py.detach(|| sample.filling()).or_raise()?;
         Ok(Filling { buckets: level.buckets(), rate: level.rate(), bytes, has_deficit })
     }
 
     fn edge_sums(&self, py: Python) -> PyResult<EdgeSums> {
-        let sample = self.shared.settled(py)?;
+        let sample = self.shared.settled(py, self.machine)?;
         let survey::EdgeSums { present, multiplicities, squares } =
             supervise(py, None, |control| sample.edge_sums(control))?;
         Ok(EdgeSums { present, multiplicities, squares })

@@ -26,7 +26,7 @@ fn count_in_sample(
     patterns: Vec<Pattern>,
     how: &Counting,
 ) -> PyResult<Vec<Vec<Stratum>>> {
-    let (machine, sample) = (sample.machine, sample.shared.settled(py)?);
+    let (machine, sample) = (sample.machine, sample.shared.settled(py, sample.machine)?);
     let results = how.run(py, machine, |effort| {
         count::totals(&sample, &unwrapped(patterns), how.induced, effort)
     })?;
@@ -48,7 +48,7 @@ fn count_per_vertex_in_sample(
     pattern: Pattern,
     how: &Counting,
 ) -> PyResult<Vec<VertexStratum>> {
-    let (machine, sample) = (sample.machine, sample.shared.settled(py)?);
+    let (machine, sample) = (sample.machine, sample.shared.settled(py, sample.machine)?);
     let pieces =
         how.run(py, machine, |effort| count::per_vertex(&sample, &pattern.0, how.induced, effort))?;
     (pieces.into_iter())
@@ -58,7 +58,7 @@ fn count_per_vertex_in_sample(
 
 #[pyfunction]
 fn ids_in_sample<'py>(py: Python<'py>, sample: &Sample) -> PyResult<Bound<'py, PyArray1<u64>>> {
-    let sample = sample.shared.settled(py)?;
+    let sample = sample.shared.settled(py, sample.machine)?;
     Ok(PyArray1::from_vec(py, supervise(py, None, |control| count::ids(&sample, control))?))
 }
 

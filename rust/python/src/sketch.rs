@@ -83,7 +83,7 @@ macro_rules! sketch_class {
             }
 
             fn equals(&self, py: Python, other: &Self) -> PyResult<bool> {
-                let (ours, theirs) = (self.shared.settled(py)?, other.shared.settled(py)?);
+                let (ours, theirs) = (self.shared.settled(py, self.machine)?, other.shared.settled(py, other.machine)?);
                 py.detach(|| ours.equals(&theirs)).or_raise()
             }
 
@@ -95,7 +95,7 @@ macro_rules! sketch_class {
 
             /// A copy for readers that must all see the same edges.
             fn snapshot(&self, py: Python) -> PyResult<Self> {
-                Ok(Self::holding(self.shared.settled(py)?, self.machine))
+                Ok(Self::holding(self.shared.settled(py, self.machine)?, self.machine))
             }
 
             fn empty_like(&self, py: Python) -> PyResult<Self> {
@@ -104,7 +104,7 @@ macro_rules! sketch_class {
             }
 
             fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, pyo3::types::PyBytes>> {
-                let sketch = self.shared.settled(py)?;
+                let sketch = self.shared.settled(py, self.machine)?;
                 let bytes = py.detach(move || sketch.to_bytes()).or_raise()?;
                 pyo3::types::PyBytes::new_with(py, bytes.len(), |out| {
                     out.copy_from_slice(&bytes);

@@ -23,7 +23,7 @@ pub struct Sample {
     patterns: Arc<[Pattern]>,
     state: State,
     /// For a draft, the state that it started from. It starts as a copy and not empty, so that
-    /// deletions meet their edges and take no room.
+    /// deletions meet their edges and take no room. Like any scratch, it may pass `memory`.
     origin: Option<Arc<State>>,
 }
 
@@ -68,7 +68,7 @@ impl Sample {
             Parameters { memory: memory.min(self.parameters.memory), ..self.parameters };
         parameters.check()?;
         let mut smaller = Self { parameters, origin: None, ..self.try_clone()? };
-        smaller.settle()?;
+        smaller.settle(Machine::one_thread())?;
         Ok(smaller)
     }
 
@@ -141,13 +141,15 @@ impl Sketch for Sample {
         self.state.loose.is_empty()
     }
 
-    fn settle(&mut self) -> Result<()> {
-        self.add_states(&[])
+    fn settle(&mut self, machine: Machine) -> Result<()> {
+        let kept = self.state.settled(self.packer(machine, &Control::default()))?;
+        self.state = State::packed(kept, self.state.totals);
+        Ok(())
     }
 
     fn update(&mut self, batch: &Batch, machine: Machine) -> Result<()> {
         let control = Control::default();
-        self.state.update(batch, self.packer(machine, &control))
+        self.state.update(batch, self.packer(machine, &control), self.origin.is_none())
     }
 
     fn combine(&mut self, other: &Self, subtract: bool) -> Result<()> {
@@ -174,7 +176,11 @@ impl Sketch for Sample {
     fn commit(&mut self, draft: &Self) -> Result<()> {
         match &draft.origin {
             Some(origin) if self.state.is_unchanged_since(origin) => {
-                self.state = draft.state.try_clone()?;
+                self.state = if draft.state.must_pack(0, self.parameters) {
+                    State::packed(draft.kept(&Control::default())?, draft.totals())
+                } else {
+                    draft.state.try_clone()?
+                };
                 Ok(())
             }
             Some(origin) => self.add_states(&[(origin, true), (&draft.state, false)]),

@@ -56,11 +56,12 @@ impl State {
         packer.fitted(self.gathered(packer)?)
     }
 
-    /// Adds a batch, whole or not at all.
-    pub fn update(&mut self, batch: &Batch, packer: Packer) -> Result<()> {
+    /// Adds a batch, whole or not at all. Unless it `must_fit` in its memory afterwards, the state
+    /// keeps as many edges loose as it does within a batch, and so is packed less often.
+    pub fn update(&mut self, batch: &Batch, packer: Packer, must_fit: bool) -> Result<()> {
         let (kept, mark, totals) = (self.kept.clone(), self.loose.mark(), self.totals);
         let mut first_loose = None;
-        let result = self.add(batch, packer, &mut first_loose);
+        let result = self.add(batch, packer, must_fit, &mut first_loose);
         if result.is_err() {
             (self.kept, self.totals) = (kept, totals);
             if let Some(loose) = first_loose {
@@ -68,7 +69,9 @@ impl State {
             }
             self.loose.go_back(mark);
         }
-        self.loose.shrink_to(self.room(packer.parameters));
+        if must_fit {
+            self.loose.shrink_to(self.room(packer.parameters));
+        }
         result
     }
 
@@ -90,7 +93,7 @@ impl State {
             } else {
                 Self::packed(packer.thinned(&self.gathered(packer)?, guess)?, self.totals)
             };
-            state.update(batch, packer)?;
+            state.update(batch, packer, true)?;
             if guess == least {
                 return Ok(state);
             }
@@ -109,6 +112,7 @@ impl State {
         &mut self,
         batch: &Batch,
         packer: Packer,
+        must_fit: bool,
         first_loose: &mut Option<Loose>,
     ) -> Result<()> {
         let (parameters, mut next) = (packer.parameters, 0);
@@ -119,7 +123,10 @@ impl State {
                 Sieve { batch, parameters, level: self.kept.level, machine: packer.machine };
             let (end, added) = sieve.pass(next, limit, &mut self.loose)?;
             (next, self.totals) = (end, self.totals.combined(added, false)?);
-            if self.loose.edges() >= limit || (next == batch.len() && self.must_pack(0, parameters))
+            let is_last = must_fit && next == batch.len();
+            if self.loose.edges() >= limit
+                || self.may_overflow()
+                || (is_last && self.must_pack(0, parameters))
             {
                 let kept = self.gathered(packer)?;
                 first_loose.get_or_insert(std::mem::take(&mut self.loose));
@@ -136,10 +143,12 @@ impl State {
     /// Whether the loose edges, and `more` of the widest, must be packed before a call returns.
     pub fn must_pack(&self, more: usize, parameters: Parameters) -> bool {
         let (packed, loose) = (&self.kept.packed, self.loose.edges() + more);
-        // An overflow must be found now, while its batch can still be refused.
-        let may_overflow = i64::try_from(packed.largest + 1 + loose as u64).is_err();
         self.loose.len() + more * size_of::<u128>() > self.room(parameters)
             || loose > packed.edges.max(FEWEST_TO_PACK)
-            || may_overflow
+    }
+
+    /// An overflow must be found at once, while its batch can still be refused.
+    fn may_overflow(&self) -> bool {
+        i64::try_from(self.kept.packed.largest + 1 + self.loose.edges() as u64).is_err()
     }
 }

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 pub use fork::register;
 use motifsketch_core::Result;
+use motifsketch_core::runtime::Machine;
 use motifsketch_core::runtime::shared::{Locked, SharedCell};
 use motifsketch_core::sketch::Sketch;
 use pyo3::prelude::*;
@@ -37,9 +38,9 @@ impl<S: Sketch> Shared<S> {
     }
 
     /// A snapshot for which no work has been put off.
-    pub fn settled(&self, py: Python) -> PyResult<Arc<S>> {
+    pub fn settled(&self, py: Python, machine: Machine) -> PyResult<Arc<S>> {
         let is_done = |sketch: &S| Ok(sketch.is_settled().then_some(()));
-        self.change_unless(py, is_done, S::settle)?;
+        self.change_unless(py, is_done, |sketch| sketch.settle(machine))?;
         Ok(self.snapshot(py))
     }
 

@@ -19,6 +19,7 @@ use crate::runtime::{parallel, products};
 const PRODUCT_ROWS: usize = 48;
 /// Rows per task in an elementwise pass: enough to use the cache lines of a transposed operand.
 const TILE_ROWS: usize = 8;
+const SMALL_TASK_BYTES: usize = 1 << 20;
 
 /// Returns each of the plan's outputs for `inputs` of `size` colors.
 pub fn evaluate<T: Scalar>(
@@ -169,7 +170,11 @@ impl<T: Scalar> Values<'_, T> {
         // In a lower half the last rows are the longest, and should start first.
         let tasks = out.chunks_mut(PRODUCT_ROWS * size).enumerate().rev();
         // The tile may have doubled as it grew, and the product takes as much again for its result.
-        let task_bytes = 3 * PRODUCT_ROWS.min(size) * size * size_of::<T>();
+        let mut task_bytes = 3 * PRODUCT_ROWS.min(size) * size * size_of::<T>();
+        // A task frees what it took, and a check for each small one would slow the product.
+        if task_bytes < SMALL_TASK_BYTES {
+            make_room(std::mem::take(&mut task_bytes) * job.threads)?;
+        }
         products::map(job, task_bytes, tasks, Vec::new, |tile, (task, out)| {
             let (first, rows) = (task * PRODUCT_ROWS, out.len() / size);
             self.weighted_rows(&[left], weight, first, rows, tile);

@@ -37,6 +37,22 @@ impl Found {
     }
 }
 
+/// The marked vertices of a sorted `row`. None from `top` on is marked, so it may overshoot.
+#[inline(always)]
+fn marked_below(row: &[u32], top: u32, marks: &[u32]) -> u32 {
+    let marked =
+        |vertices: &[u32]| vertices.iter().map(|&at| marks[at as usize] / MARKED).sum::<u32>();
+    let (quads, rest) = row.as_chunks::<4>();
+    let mut closed = 0;
+    for quad in quads {
+        closed += marked(quad);
+        if quad[3] >= top {
+            return closed;
+        }
+    }
+    closed + marked(rest)
+}
+
 impl Looper<'_> {
     #[inline(always)]
     fn mark(self, marks: &mut [u32], center: u32, neighbours: &[u32]) {
@@ -66,9 +82,7 @@ impl Looper<'_> {
                     rows.prefetch_higher(lower, position);
                     let middles = rows.higher(low).iter().take_while(|&&middle| middle < top);
                     if self.halves.is_none() {
-                        let closed: u32 =
-                            middles.map(|&middle| marks[middle as usize] / MARKED).sum();
-                        found.tally.whole += u128::from(closed);
+                        found.tally.whole += u128::from(marked_below(rows.higher(low), top, marks));
                         continue;
                     }
                     let (kept, masks, mut len) =
