@@ -30,7 +30,6 @@ from motifsketch.vertices import VertexCounts
 
 _Answer = TypeVar("_Answer")
 _Held = TypeVar("_Held", bound=Sketcher | WholeGraph)
-_log = logging.getLogger("motifsketch").warning
 
 # Within less work than this, the counters could not answer either.
 _LEAST_WORK_TO_THIN = 1e9
@@ -63,15 +62,13 @@ def count(
     if induced and options["method"] == "counters":
         raise needs_sample("induced counts")
     sketch = sketch_source(graph, sketch_maker([Pattern(pattern)], options), reading)
-    _note_repeats(sketch, reading)
-    reading.announce()
-    return within_work(
+    return _answer(
         sketch,
+        reading,
         lambda held: held.estimate(
             induced=induced, confidence=confidence, max_work=max_work, progress=progress
         ),
         max_work,
-        _log,
     )
 
 
@@ -97,9 +94,7 @@ def census(
     patterns = census_patterns(size, checks.flag("directed", directed))
     reading = Reading(ReadOptions.take_from(options))
     held = hold(graph, reading, options, directed=directed, exact=exact)
-    _note_repeats(held, reading)
-    reading.announce()
-    return within_work(held, lambda each: each._estimates(patterns, question), max_work, _log)
+    return _answer(held, reading, lambda each: each._estimates(patterns, question), max_work)
 
 
 def vertex_counts(
@@ -123,9 +118,7 @@ def vertex_counts(
     wanted = Pattern(pattern, directed=options.pop("directed", None))
     reading = Reading(ReadOptions.take_from(options))
     held = hold(graph, reading, options, directed=wanted.directed, exact=exact, with_names=True)
-    _note_repeats(held, reading)
-    reading.announce()
-    counts = within_work(held, lambda each: each._vertex_counts(wanted, question), max_work, _log)
+    counts = _answer(held, reading, lambda each: each._vertex_counts(wanted, question), max_work)
     counts = counts._named(reading.names or Names())
     return replace(counts, _has_signed_ids=True) if _is_signed(graph) else counts
 
@@ -167,9 +160,14 @@ def hold(
     return sketch_source(graph, make, reading)
 
 
-def _note_repeats(held: Sketcher | WholeGraph, reading: Reading) -> None:
+def _answer(
+    held: _Held, reading: Reading, ask: Callable[[_Held], _Answer], max_work: float
+) -> _Answer:
+    """Says what was read, and then asks `held`."""
     if isinstance(held, Sketcher) and (note := edges_without_repeats(held).note):
         reading.notes.append(note)
+    reading.announce()
+    return within_work(held, ask, max_work, logging.getLogger("motifsketch").warning)
 
 
 def within_work(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 from motifsketch import _native
 from motifsketch._edges.columns import Columns
 from motifsketch._edges.names import Names
+from motifsketch._support.caller import warn_caller
 from motifsketch.errors import InputWarning
 from motifsketch.sources.options import ReadOptions
 from motifsketch.sources.spellings import Spellings
@@ -139,7 +139,7 @@ class Reading:
         for note in self.notes:
             logging.getLogger("motifsketch").warning("%s", note)
         for doubt in self.doubts:
-            warnings.warn(doubt, stacklevel=3)
+            warn_caller(doubt)
 
 
 def _placed(message: str, place: str | None) -> str:
