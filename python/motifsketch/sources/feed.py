@@ -24,13 +24,12 @@ SORTED_EDGES = 1 << 22
 
 def sketch_source(graph: Any, make: Maker[AnySink], reading: Reading) -> AnySink:
     """Reads `graph` into a new sketch, twice if the first pass shows repeated edges."""
-    repeats = reading.options.repeats
-    if repeats == "drop":
+    if reading.options.repeats == "drop":
         return _sketch_distinct(graph, make, reading)
     rewind = rewinder(graph)
     with closing(batches(graph, reading)) as source:
         sketch, stream = _start(source, make, reading)
-        sample, looks = _new_sample(sketch), _needed(repeats, sketch) == "auto"
+        sample, looks = _new_sample(sketch), _looks_for_repeats(sketch, reading)
         with closing(Updater(sketch, reading.names)) as updater:
             for batch in stream:
                 updater.add(batch)
@@ -62,12 +61,12 @@ def sketch_live(
         raise ParameterError("running estimates cannot drop repeats, which takes the whole input")
     reading.every = every
     sketch, stream = _start(batches(graph, reading), make, reading)
-    sample, has_warned = _new_sample(sketch), _needed(reading.options.repeats, sketch) == "keep"
+    sample, looks = _new_sample(sketch), _looks_for_repeats(sketch, reading)
 
     def checked() -> AnySink:
-        nonlocal has_warned
-        if not has_warned and sample.check():
-            has_warned = True
+        nonlocal looks
+        if looks and sample.check():
+            looks = False
             reading.doubts.append(_repeats_kept())
         return sketch
 
@@ -77,7 +76,7 @@ def sketch_live(
             due = every - rows % every
             part, batch = batch.rows(slice(due)), batch.rows(slice(due, None))
             sketch.update(part.sources, part.targets, signs=part.signs)
-            if not has_warned:
+            if looks:
                 _shows_repeat(sample, part)
             rows += len(part.sources)
             if rows % every == 0:
@@ -141,9 +140,9 @@ def is_ordered(sketch: Sink) -> bool:
     return sketch.directed or sketch.bipartite or sketch.symmetric
 
 
-def _needed(repeats: str, sketch: Sink) -> str:
+def _looks_for_repeats(sketch: Sink, reading: Reading) -> bool:
     """Repeats do not change the counts of a sample, so nobody need look for them."""
-    return "keep" if sketch.method == "sample" else repeats
+    return reading.options.repeats == "auto" and sketch.method != "sample"
 
 
 def _new_sample(sketch: Sink) -> _native.RepeatSample:
