@@ -27,8 +27,8 @@ lint: $(VENV)/lint.group $(VENV)/test.group
 	$(BIN)/mypy
 
 # docs/benchmarks.md says what each script measures. One that fails does not stop the others.
-BENCHES := speed long_stream samplers exact_tools census text_files scale_out paper \
-	sample_accuracy accuracy defaults
+BENCHES := speed long_stream samplers exact_tools census text_files text_ids scale_out paper \
+	sample_memory orbits windows timelines temporal sample_accuracy accuracy defaults
 
 bench: build $(VENV)/bench.group
 	failed=; for name in $(BENCHES) report; do \

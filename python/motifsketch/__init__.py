@@ -28,16 +28,21 @@ from motifsketch.estimate import Estimate, Estimates
 from motifsketch.exact import exact_count
 from motifsketch.inspection import Inspection, inspect
 from motifsketch.kmss import KmssSketcher
+from motifsketch.local import EdgeCounts, Orbits, edge_counts, orbits
 from motifsketch.pattern import Pattern
 from motifsketch.planning import Plan, plan
 from motifsketch.sketcher import Sketcher
+from motifsketch.temporal import TemporalCounter, temporal_counts, temporal_vertex_counts
+from motifsketch.timelines import Timeline, timeline
 from motifsketch.vertices import VertexCounts
+from motifsketch.window import Window
 
 __all__ = [
     "AllocationError",
     "CostError",
     "CostWarning",
     "CounterOverflowError",
+    "EdgeCounts",
     "EdgeFileError",
     "Estimate",
     "Estimates",
@@ -50,18 +55,27 @@ __all__ = [
     "MismatchError",
     "MissingExtraError",
     "MotifSketchError",
+    "Orbits",
     "ParameterError",
     "Pattern",
     "PatternError",
     "Plan",
     "RepeatedEdgesWarning",
     "Sketcher",
+    "TemporalCounter",
+    "Timeline",
     "VertexCounts",
+    "Window",
     "__version__",
     "census",
     "count",
+    "edge_counts",
     "exact_count",
     "inspect",
+    "orbits",
     "plan",
+    "temporal_counts",
+    "temporal_vertex_counts",
+    "timeline",
     "vertex_counts",
 ]

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import os
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
 from motifsketch import _native
 from motifsketch._edges.columns import CHUNK_ROWS, Columns
-from motifsketch._support import files
-from motifsketch._support.machine import machine
-from motifsketch._support.units import byte_count
+from motifsketch._stored import Storable
 from motifsketch.errors import FormatError, InputTypeError, MismatchError
 from motifsketch.pattern import Pattern
 
@@ -21,15 +18,13 @@ if TYPE_CHECKING:
 
     from motifsketch._native._sketch import _Sketch
 
-DEFAULT_MAX_BYTES = "1GiB"
-
 # Other subclasses may carry a mask or a meaning that Rust would not see.
 _PLAIN = frozenset({np.ndarray, np.memmap, type(None)})
 
 Native = TypeVar("Native", bound="_Sketch")
 
 
-class BaseSketch(Generic[Native]):
+class BaseSketch(Storable, Generic[Native]):
     """Any number of threads may use one sketch. An operation that fails changes nothing."""
 
     #: The public class that holds each native one. Subclasses add themselves.
@@ -156,58 +151,13 @@ class BaseSketch(Generic[Native]):
             return NotImplemented
         return self._native.equals(other._native)
 
-    def __copy__(self) -> Self:
-        return self.copy()
-
-    def __deepcopy__(self, memo: object) -> Self:
-        return self.copy()
-
     def to_bytes(self) -> bytes:
         """The stored form. It does not depend on the order or the split of the insertions."""
         return self._native.to_bytes()
 
-    @classmethod
-    def from_bytes(
-        cls,
-        data: bytes | bytearray | memoryview,
-        *,
-        max_bytes: int | str = DEFAULT_MAX_BYTES,
-        threads: int | None = None,
-    ) -> Self:
-        """Opens `to_bytes()` output, unless it needs more memory than `max_bytes`."""
-        if not isinstance(data, bytes | bytearray | memoryview):
-            raise InputTypeError(f"from_bytes takes bytes, not {type(data).__name__}")
-        limit = byte_count("max_bytes", max_bytes)
-        native: Any = _native.read_stored(bytes(data), limit, machine(threads))
-        if not issubclass(cls, holder := cls._holders[type(native)]):
-            raise FormatError(f"the stored sketch is a {holder.__name__}, not a {cls.__name__}")
-        sketch = object.__new__(cls)
-        sketch._adopt(native)
-        return sketch
-
-    def save(self, path: files.StrPath) -> None:
-        """Writes the sketch atomically and durably: `path` is never seen half written."""
-        files.write_atomically(path, self.to_bytes())
-
-    @classmethod
-    def load(
-        cls,
-        path: files.StrPath,
-        *,
-        max_bytes: int | str = DEFAULT_MAX_BYTES,
-        threads: int | None = None,
-    ) -> Self:
-        """Opens a saved sketch, unless it needs more memory than `max_bytes`."""
-        limit = byte_count("max_bytes", max_bytes)
-        try:
-            data = files.read_bounded(path, limit)
-            return cls.from_bytes(data, max_bytes=limit, threads=threads)
-        except FormatError as error:
-            raise FormatError(f"{os.fspath(path)}: {error}") from None
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"bytes": self.to_bytes()}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        # A pickle can run any code, so a limit on its size would protect nobody.
-        self._adopt(self.from_bytes(state["bytes"], max_bytes=2**63)._native)
+    def _open(self, data: bytes, max_bytes: int, machine: _native.Machine) -> None:
+        native: Any = _native.read_stored(data, max_bytes, machine)
+        if not isinstance(self, holder := self._holders[type(native)]):
+            ours = type(self).__name__
+            raise FormatError(f"the stored sketch is a {holder.__name__}, not a {ours}")
+        self._adopt(native)

@@ -1,10 +1,15 @@
 # The extension is one module. Its stubs are split as its sources in rust/python/src are.
+from ._columns import *  # noqa: F403
 from ._counters import *  # noqa: F403
 from ._edgefile import *  # noqa: F403
 from ._exact import *  # noqa: F403
+from ._local import *  # noqa: F403
 from ._patterns import *  # noqa: F403
 from ._sample import *  # noqa: F403
 from ._sample_counts import *  # noqa: F403
 from ._sketch import *  # noqa: F403
+from ._temporal import *  # noqa: F403
+from ._times import *  # noqa: F403
+from ._window import *  # noqa: F403
 
 __version__: str

@@ -10,7 +10,10 @@ from typing import Any, NoReturn
 from motifsketch import __version__
 from motifsketch.cli import commands, tables
 from motifsketch.cli.inspect import add_inspect_flags, inspect
+from motifsketch.cli.orbits import add_orbits_flags, orbits
 from motifsketch.cli.reading import add_reading_flags
+from motifsketch.cli.temporal import add_temporal_flags, temporal
+from motifsketch.cli.timeline import add_timeline_flags, timeline
 
 _EXAMPLES = {
     "count": [
@@ -22,6 +25,9 @@ _EXAMPLES = {
     "inspect": ["inspect payments.csv"],
     "census": ["census edges.txt -k 4", "census follows.csv --directed --csv"],
     "top": ["top payments.csv -p directed_cycle3 -k 20", "top week.sketch --names monday.tsv"],
+    "orbits": ["orbits edges.txt -k 4 --csv"],
+    "timeline": ["timeline payments.csv --time ts --step 1d --length 7d --plot week.png"],
+    "temporal": ['temporal payments.csv --time ts --within 1h -p "a->b b->c c->a" --top 10'],
     "sketch": ["sketch monday.tsv -o monday.sketch"],
     "merge": ["merge monday.sketch tuesday.sketch -o week.sketch"],
     "estimate": ["estimate week.sketch -p cycle4"],
@@ -81,6 +87,9 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         tables.add_top_flags,
         add_reading_flags,
     )
+    command(orbits, "count each vertex's graphlets, by its role in them", add_orbits_flags)
+    command(timeline, "count patterns in a window that slides over events", add_timeline_flags)
+    command(temporal, "count patterns whose events come in order", add_temporal_flags)
     command(
         commands.sketch, "save a sketch of edge files", _pattern, _output, add_reading_flags, _size
     )

@@ -40,6 +40,10 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
         const=False,
         help="every row inserts its edge",
     )
+    add("--weight", **column, help="rows in which this column is 0 are not edges")
+    add("--time", **column, help="when each event happened")
+    add("--time-format", metavar="FORMAT", help="how text times are written, such as %%d/%%m/%%Y")
+    add("--time-unit", choices=["s", "ms", "us", "ns"], help="what plain numbers count (s)")
     add("--repeats", choices=["auto", "drop", "keep"], help="auto drops them, except from a pipe")
     titles = "; ".join(f"{name}: {format.title}" for name, format in TEXT_FORMATS.items())
     add("--format", choices=list(TEXT_FORMATS), metavar="NAME", help=titles)

@@ -41,6 +41,10 @@ class ReadOptions:
         skip_bad_rows: Count the bad rows of a text file instead of stopping at the first.
         ids: With "text", `007` and `7.0` are names of their own, and not the integer 7.
         member: A shell pattern for the files to read in an archive or a folder.
+        weight: A column of numbers. The rows in which it is 0 are not edges.
+        time: The column with the time of each event.
+        time_format: How text times are written, in the notation of `strptime`.
+        time_unit: What a plain number counts, as a time or as a duration. The default is seconds.
     """
 
     source: Choice = None
@@ -56,6 +60,10 @@ class ReadOptions:
     skip_bad_rows: bool = False
     ids: Literal["auto", "text"] = "auto"
     member: str | None = None
+    weight: Choice = None
+    time: Choice = None
+    time_format: str | None = None
+    time_unit: Literal["s", "ms", "us", "ns"] | None = None
 
     def __post_init__(self) -> None:
         checks.choice("repeats", self.repeats, "auto", "drop", "keep")
@@ -64,6 +72,10 @@ class ReadOptions:
         checks.choice("ids", self.ids, "auto", "text")
         if not isinstance(self.member, str | None):
             raise ParameterError(f"member must be a pattern of names, not {self.member!r:.60}")
+        if self.time_unit is not None:
+            checks.choice("time_unit", self.time_unit, "s", "ms", "us", "ns")
+        if not isinstance(self.time_format, str | None):
+            raise ParameterError(f"time_format must be a text, not {self.time_format!r:.60}")
         if self.format is not None:
             checks.choice("format", self.format, *TEXT_FORMATS)
         if self.header is not None:

@@ -6,7 +6,8 @@
 //! 2. `hash`, [`codec`], `contraction`: tools that know nothing of sketches.
 //! 3. [`sketch`]: what every sketch can do.
 //! 4. [`exact`], [`counters`] and [`sample`]: the ways to count.
-//! 5. [`stored`]: the reader for each stored version and kind.
+//! 5. [`local`], [`window`] and [`temporal`]: counts for each vertex and edge, and counts over time.
+//! 6. [`stored`]: the reader for each stored version and kind.
 #![warn(missing_docs)]
 
 pub mod codec;
@@ -16,10 +17,13 @@ pub mod error;
 pub mod exact;
 mod hash;
 pub mod input;
+pub mod local;
 pub mod pattern;
 pub mod runtime;
 pub mod sample;
 pub mod sketch;
 pub mod stored;
+pub mod temporal;
+pub mod window;
 
 pub use error::{Error, Result};

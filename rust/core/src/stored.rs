@@ -27,6 +27,7 @@ pub fn read(bytes: &[u8], max_bytes: usize) -> Result<Stored> {
         }
         (1, Kind::Kmss) => Kmss::read_format_1(payload, max_bytes).map(Stored::Kmss),
         (2, Kind::Sample) => Sample::read_format_2(payload, max_bytes).map(Stored::Sample),
+        (_, Kind::Window | Kind::Temporal) => Err(envelope.is_not(Kind::Sample)),
         _ => Err(envelope.unreadable()),
     }
 }

@@ -1,12 +1,14 @@
 //! `motifsketch._native`: glue between Python and the core. Its users are the package's own modules.
 
 mod arrays;
+mod columns;
 mod counter_sizes;
 mod counters;
 mod edgefile;
 mod errors;
 mod exact;
 mod kmss;
+mod local;
 mod machine;
 mod patterns;
 mod sample;
@@ -15,17 +17,22 @@ mod shared;
 mod sketch;
 mod stored;
 mod supervise;
+mod temporal;
+mod times;
+mod window;
 
 use pyo3::prelude::*;
 
 #[pymodule]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    columns::register(module)?;
     counter_sizes::register(module)?;
     counters::register(module)?;
     edgefile::register(module)?;
     exact::register(module)?;
     kmss::register(module)?;
+    local::register(module)?;
     machine::register(module)?;
     patterns::register(module)?;
     sample::register(module)?;
@@ -33,6 +40,9 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     shared::register(module)?;
     sketch::register(module)?;
     stored::register(module)?;
+    temporal::register(module)?;
+    times::register(module)?;
+    window::register(module)?;
     // Or the stubs would have to list every name a second time.
     module.delattr("__all__")
 }

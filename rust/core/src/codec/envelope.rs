@@ -4,22 +4,34 @@ use super::wire::{Reader, Writer, malformed};
 use crate::{Error, Result};
 
 const MAGIC: [u8; 8] = *b"MOTIFSK\n";
-const NEWEST_VERSION: u32 = 2;
+const NEWEST_VERSION: u32 = 4;
 const CHECKSUM_BYTES: usize = 4;
 
 /// The magic, the version, the kind and the total length.
 pub const HEADER_BYTES: usize = 24;
 
 /// What the payload is the state of.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     Counters = 1,
     Kmss = 2,
     Sample = 3,
+    Window = 4,
+    Temporal = 5,
 }
 
 impl Kind {
-    const ALL: [Self; 3] = [Self::Counters, Self::Kmss, Self::Sample];
+    const ALL: [Self; 5] = [Self::Counters, Self::Kmss, Self::Sample, Self::Window, Self::Temporal];
+
+    /// The Python class that opens this kind.
+    fn class(self) -> &'static str {
+        match self {
+            Self::Counters | Self::Sample => "Sketcher",
+            Self::Kmss => "KmssSketcher",
+            Self::Window => "Window",
+            Self::Temporal => "TemporalCounter",
+        }
+    }
 }
 
 /// A stored sketch whose length and checksum are right.
@@ -78,6 +90,24 @@ impl<'a> Envelope<'a> {
             kind: kind.ok_or_else(|| malformed("it is of an unknown kind"))?,
             payload,
         })
+    }
+
+    /// The payload of `bytes`, for a kind that has a single version and a reader of its own.
+    pub fn payload_of(bytes: &'a [u8], version: u32, kind: Kind) -> Result<Reader<'a>> {
+        let envelope = Self::open(bytes)?;
+        if envelope.kind != kind {
+            return Err(envelope.is_not(kind));
+        }
+        if envelope.version != version {
+            return Err(envelope.unreadable());
+        }
+        Ok(envelope.payload)
+    }
+
+    /// The error for a caller that expected another kind.
+    pub fn is_not(&self, expected: Kind) -> Error {
+        let (found, expected) = (self.kind.class(), expected.class());
+        Error::Format(format!("the stored sketch is a {found}, not a {expected}"))
     }
 
     /// The error for a version and a kind that have no reader.

@@ -1,0 +1,81 @@
+"""Saving, loading and pickling, for every class that has a stored form."""
+
+from __future__ import annotations
+
+import os
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any
+
+from motifsketch import _native
+from motifsketch._support import files
+from motifsketch._support.machine import machine
+from motifsketch._support.units import byte_count
+from motifsketch.errors import FormatError, InputTypeError
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+DEFAULT_MAX_BYTES = "1GiB"
+
+
+class Storable(ABC):
+    @abstractmethod
+    def to_bytes(self) -> bytes:
+        """The stored form."""
+
+    @abstractmethod
+    def _open(self, data: bytes, max_bytes: int, machine: _native.Machine) -> None:
+        """Takes the place of `__init__` for an object that is read from its stored form."""
+
+    @abstractmethod
+    def copy(self) -> Self:
+        """An equal object that shares no state with this one."""
+
+    def __copy__(self) -> Self:
+        return self.copy()
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self.copy()
+
+    @classmethod
+    def from_bytes(
+        cls,
+        data: bytes | bytearray | memoryview,
+        *,
+        max_bytes: int | str = DEFAULT_MAX_BYTES,
+        threads: int | None = None,
+    ) -> Self:
+        """Opens `to_bytes()` output, unless it needs more memory than `max_bytes`."""
+        if not isinstance(data, bytes | bytearray | memoryview):
+            raise InputTypeError(f"from_bytes takes bytes, not {type(data).__name__}")
+        limit = byte_count("max_bytes", max_bytes)
+        opened = object.__new__(cls)
+        opened._open(bytes(data), limit, machine(threads))
+        return opened
+
+    def save(self, path: files.StrPath) -> None:
+        """Writes the sketch atomically and durably: `path` is never seen half written."""
+        files.write_atomically(path, self.to_bytes())
+
+    @classmethod
+    def load(
+        cls,
+        path: files.StrPath,
+        *,
+        max_bytes: int | str = DEFAULT_MAX_BYTES,
+        threads: int | None = None,
+    ) -> Self:
+        """Opens a saved sketch, unless it needs more memory than `max_bytes`."""
+        limit = byte_count("max_bytes", max_bytes)
+        try:
+            data = files.read_bounded(path, limit)
+            return cls.from_bytes(data, max_bytes=limit, threads=threads)
+        except FormatError as error:
+            raise FormatError(f"{os.fspath(path)}: {error}") from None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"bytes": self.to_bytes()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle can run any code, so a limit on its size would protect nobody.
+        self._open(state["bytes"], 2**63, machine(None))

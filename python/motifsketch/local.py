@@ -1,0 +1,13 @@
+"""Not written yet."""
+
+
+class EdgeCounts: ...
+
+
+class Orbits: ...
+
+
+def edge_counts() -> None: ...
+
+
+def orbits() -> None: ...

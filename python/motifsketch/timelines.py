@@ -1,0 +1,7 @@
+"""Not written yet."""
+
+
+class Timeline: ...
+
+
+def timeline() -> None: ...

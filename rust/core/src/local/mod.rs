@@ -1,0 +1,1 @@
+//! Exact counts for each vertex and for each edge.

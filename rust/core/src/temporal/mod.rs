@@ -1,0 +1,1 @@
+//! Exact counts of patterns whose events come in a given order.

@@ -1,0 +1,7 @@
+//! Orbits, and counts for each edge.
+
+use pyo3::prelude::*;
+
+pub fn register(_module: &Bound<PyModule>) -> PyResult<()> {
+    Ok(())
+}

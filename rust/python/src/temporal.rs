@@ -1,0 +1,7 @@
+//! The counter of temporal patterns.
+
+use pyo3::prelude::*;
+
+pub fn register(_module: &Bound<PyModule>) -> PyResult<()> {
+    Ok(())
+}
