@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,9 @@ from motifsketch.errors import InputWarning
 from motifsketch.sources.options import ReadOptions
 from motifsketch.sources.spellings import Spellings
 
+if TYPE_CHECKING:
+    from motifsketch._times import Clock
+
 #: "undirected" lists each edge one way round only, and "bipartite" has two sets of vertices.
 Kind = Literal["pairs", "undirected", "bipartite"]
 
@@ -25,16 +28,18 @@ BATCH_ROWS = 1 << 17
 
 
 class Batch(NamedTuple):
-    """Edges as contiguous columns."""
+    """Edges as contiguous columns. They have `times` if their `Reading` has a clock."""
 
     sources: NDArray[np.uint64]
     targets: NDArray[np.uint64]
     signs: NDArray[np.int8] | None = None
     kind: Kind = "pairs"
+    times: NDArray[np.int64] | None = None
 
-    def rows(self, chosen: slice | NDArray[np.bool_]) -> Batch:
+    def rows(self, chosen: slice | NDArray[np.bool_] | NDArray[np.intp]) -> Batch:
         signs = None if self.signs is None else self.signs[chosen]
-        return Batch(self.sources[chosen], self.targets[chosen], signs, self.kind)
+        times = None if self.times is None else self.times[chosen]
+        return Batch(self.sources[chosen], self.targets[chosen], signs, self.kind, times)
 
 
 def no_edges(kind: Kind = "pairs") -> Batch:
@@ -61,6 +66,8 @@ class Origin:
     source: int | None = None
     target: int | None = None
     sign: int | None = None
+    weight: int | None = None
+    time: int | None = None
 
 
 @dataclass
@@ -73,6 +80,9 @@ class Reading:
         on_restart: Called before a second pass.
         names: If given, it is told the names that text ids came from.
         bipartite: Whether the user says that sources and targets are separate sets.
+        directed: Whether the edges are counted with their directions.
+        clock: If given, it turns the time column into the `times` of each batch. Otherwise no time
+            is parsed.
         notes: What was dropped or chosen.
         doubts: Signs that the source may not mean what it was read as.
         origin: That of the first part of the source.
@@ -86,6 +96,8 @@ class Reading:
     on_restart: Callable[[], object] | None = None
     names: Names | None = None
     bipartite: bool = False
+    directed: bool = False
+    clock: Clock | None = None
     notes: list[str] = field(default_factory=list)
     doubts: list[Warning] = field(default_factory=list)
     origin: Origin | None = None

@@ -122,7 +122,7 @@ def _start(
 ) -> tuple[AnySink, Iterator[Batch]]:
     # The columns are judged differently for a sketch that is bipartite whatever the source says.
     sketch = make(False)
-    reading.bipartite = sketch.bipartite
+    reading.bipartite, reading.directed = sketch.bipartite, sketch.directed
     bipartite, source = peek_bipartite(source)
     if bipartite and not sketch.bipartite:
         sketch = make(True)

@@ -13,13 +13,21 @@ from motifsketch.sources.formats import TEXT_FORMATS
 Choice = int | str | None
 
 
-class Choices(NamedTuple):
+class _Choices(NamedTuple):
     """The columns that were chosen, by name or counted from 0."""
 
     source: Choice
     target: Choice
     sign: Choice
     ignores_signs: bool
+    weight: Choice
+    time: Choice
+
+
+class Choices(_Choices):
+    def _asdict(self) -> dict[str, Any]:  # type: ignore[misc]
+        given = super()._asdict().items()
+        return {k: v for k, v in given if v is not None or k not in ("weight", "time")}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,7 +109,8 @@ class ReadOptions:
 
     @property
     def chooses_columns(self) -> bool:
-        return self.choices()[:3] != (None, None, None) or self.sign_column is False
+        chosen = self.source, self.target, self.sign_column, self.weight, self.time
+        return any(choice is not None for choice in chosen)
 
     @property
     def chooses_ends(self) -> bool:
@@ -111,7 +120,8 @@ class ReadOptions:
         unsigned = self.sign_column is False
         sign = None if unsigned else _from_zero("sign_column", self.sign_column)
         source, target = _from_zero("source", self.source), _from_zero("target", self.target)
-        return Choices(source, target, sign, unsigned)
+        weight, time = _from_zero("weight", self.weight), _from_zero("time", self.time)
+        return Choices(source, target, sign, unsigned, weight, time)
 
 
 def _from_zero(name: str, column: Choice) -> Choice:
