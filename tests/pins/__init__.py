@@ -1,4 +1,6 @@
-"""What release 94ecba2 promised. Later releases may add to it, and may change none of it.
+"""What each release promised. Later releases may add to it, and may change none of it.
 
-The folder 94ecba2/ holds what that release did. `record.py` wrote it, once and for all.
+Each release has a folder of records, which `record.py` wrote with that release installed.
+`test_pins.py` checks what all releases have in common, and what 94ecba2 brought: the counters.
+`test_samples.py` checks what 2ff50e3 brought: the sample, the census and counts for each vertex.
 """

@@ -1,4 +1,4 @@
-"""Command lines that between them use every flag and every choice of the release."""
+"""Command lines that between them use every flag and every choice of the releases."""
 
 import contextlib
 import io
@@ -42,14 +42,43 @@ COMMANDS = [
     "plan --pattern triangle --edges 1e6 --count 1e5 --memory 1MiB --json",
 ]
 
+_READING = [
+    "signed.csv --source payer --target 2 --sign-column change --separator ';' --header",
+    "signed.csv --no-signs --encoding cp1251 --ids text --member '*.csv'",
+    "untidy.txt --skip-lines 1 --comment '!' --skip-bad-rows --no-header --format edges",
+    "plain.txt --bipartite --repeats drop",
+]
+_SAMPLES = [
+    *_READING,
+    "both.txt --symmetric --memory 64KiB --seed 3 --threads 1",
+    "plain.txt --exact --induced --confidence 0.9 --max-work 1e12",
+    "sample.sketch --max-bytes 1MiB",
+]
+COMMANDS += [
+    *(f"{name} {arguments} --json" for name in ("census", "top") for arguments in _SAMPLES),
+    *(f"inspect {arguments} --edges 2 --json" for arguments in _READING),
+    "count plain.txt --method sample --induced --ids text --member '*' --json",
+    "count plain.txt --method counters --json",
+    "sketch plain.txt --method sample --ids auto --member '*' -o out.sketch",
+    "estimate sample.sketch -p paw --induced --json",
+    "info sample.sketch --json",
+    "plan --edges 1e6 --count 1e5 --method sample --json",
+    "census plain.txt -k 3 --directed --no-induced --json",
+    "census plain.txt --size 5 --json",
+    "top sample.sketch --names plain.txt -p wedge -k 2 --json",
+    "top plain.txt --pattern cycle4 -n 2 --json",
+]
+CSV_COMMANDS = ["census plain.txt --csv", "top plain.txt --top 2 --csv"]
+
 
 def prepare(folder):
     for name, text in FILES.items():
         (folder / name).write_text(text, encoding="ascii")
-    run(
-        f"sketch {shlex.quote(str(folder / 'plain.txt'))} -p triangle -p wedge --memory 64KiB "
-        f"-o {shlex.quote(str(folder / 'stored.sketch'))}"
-    )
+    for name, method in ("stored", "counters"), ("sample", "sample"):
+        run(
+            f"sketch {shlex.quote(str(folder / 'plain.txt'))} -p triangle -p wedge --memory 64KiB "
+            f"--method {method} -o {shlex.quote(str(folder / f'{name}.sketch'))}"
+        )
 
 
 def run(command):

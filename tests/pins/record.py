@@ -1,23 +1,23 @@
-"""Wrote the records: `python -m pins.record`, in tests/, with release 94ecba2 installed."""
+"""Writes the newest release's records: `python -m pins.record`, in tests/, with it installed."""
 
-import ast
 import dataclasses
 import importlib
 import inspect
 import json
 import os
 import pickle
-import pkgutil
 import re
 import tempfile
 from pathlib import Path
 
 import motifsketch as ms
 
-from . import commands, pickles, sketches, surface
-from .release import RECORDS
+from . import commands, samples, surface
+from .release import RELEASES, folder_of
 
+RECORDS = folder_of(RELEASES[-1])
 _OPERATORS = ["add", "radd", "sub", "iadd", "isub", "eq", "copy", "deepcopy", "float", "getitem"]
+_OPERATORS += ["contains", "iter", "len"]
 
 
 def write(name, table):
@@ -25,15 +25,13 @@ def write(name, table):
     (RECORDS / f"{name}.json").write_text("{\n" + ",\n".join(rows) + "\n}\n")
 
 
-def public_names(module):
-    if module is ms:
-        return [*ms.__all__, "dask", "spark"]
-    if module.__name__.startswith(surface.PLUMBING_PACKAGES):
-        return surface.NAMES_IN_PLUMBING.get(module.__name__, [])
-    nodes = ast.parse(inspect.getsource(module)).body
-    defined = [node.name for node in nodes if isinstance(node, ast.FunctionDef | ast.ClassDef)]
-    aliases = [name for name in ["PatternLike"] if module is ms.pattern]
-    return [name for name in defined + aliases if not name.startswith("_")]
+def public_names():
+    """What `__all__` and the manual offer, by the module that defines it."""
+    names = {"motifsketch": [*ms.__all__, "dask", "spark"], **surface.OFFERED_BY_THE_MANUAL}
+    for name in ms.__all__:
+        if module := getattr(getattr(ms, name), "__module__", None):
+            names.setdefault(module, []).append(name)
+    return names
 
 
 def members(cls):
@@ -41,16 +39,13 @@ def members(cls):
     names = {name for base in ours for name in vars(base)}
     kept = {name for name in names if not name.startswith("_") or name[2:-2] in _OPERATORS}
     # Estimate's `pilot` takes only a private class, and the methods of ReadOptions are plumbing.
-    return sorted(kept - {"pilot", "take_from", "choices", "chooses_columns"})
+    return sorted(kept - {"pilot", "take_from", "choices", "chooses_columns", "chooses_ends"})
 
 
 def record_surface():
-    found = [each.name for each in pkgutil.walk_packages(ms.__path__, "motifsketch.")]
-    modules = ["motifsketch", *(name for name in found if "._" not in name)]
-    names, signatures, bases = {}, {}, {}
-    for module in map(importlib.import_module, modules):
-        names[module.__name__] = public_names(module)
-        for name in public_names(module):
+    names, signatures, bases = public_names(), {}, {}
+    for module in map(importlib.import_module, list(names)):
+        for name in names[module.__name__]:
             value, path = getattr(module, name), f"{module.__name__}:{name}"
             if module is ms or not callable(value):
                 continue
@@ -64,55 +59,49 @@ def record_surface():
                         signatures[f"{path}.{member}"] = surface.parameters(method)
             if inspect.isfunction(value) or inspect.isfunction(value.__init__):
                 signatures[path] = surface.parameters(value)
-    signatures["motifsketch.estimate:Estimate"].pop()
+    # The private fields of these two are no promise.
+    del signatures["motifsketch.vertices:VertexCounts"]
+    estimate = signatures["motifsketch.estimate:Estimate"]
+    estimate[:] = [each for each in estimate if each[0] != "pilot"]
     write("names", names)
     write("signatures", signatures)
     write("bases", bases)
 
 
 def record_pickles():
-    fed = pickles.sketches()
-    estimates = fed["sketcher"].estimate_all()
-    errors = [each for each in vars(ms.errors).values() if inspect.isclass(each)]
-    objects = {
-        **fed,
-        "patterns": pickles.patterns(),
-        "read-options": pickles.read_options(),
-        "plan": ms.plan("cycle4", edges=1e5, count=1e7, memory="64KiB"),
-        "estimate": fed["directed"].estimate(),
-        "estimates": estimates,
-        "transitivity": fed["sketcher"].transitivity(),
-        "kmss-estimate": fed["kmss"].estimate(),
-        "errors": [each("why") for each in errors if each is not ms.EdgeFileError],
-        "file-error": ms.EdgeFileError("why", "edges.txt", 7),
-    }
+    objects = samples.objects()
     for name, value in objects.items():
         (RECORDS / f"{name}.pickle").write_bytes(pickle.dumps(value, 4))
-    results = [name for name, value in objects.items() if isinstance(value, ms.Estimate | ms.Plan)]
-    write("fields", {name: dataclasses.asdict(objects[name]) for name in results})
-    piloted = [*estimates, objects["estimate"]]
-    write("predictions", {each.pattern: pickles.predictions(each) for each in piloted})
-    write("unbiased", {each.pattern: each.unbiased for each in estimates})
+
+    def of_kind(kind):
+        return {name: value for name, value in objects.items() if isinstance(value, kind)}.items()
+
+    write("fields", {name: dataclasses.asdict(x) for name, x in of_kind(ms.Estimate | ms.Plan)})
+    write("vertices", {name: samples.vertex_answers(x) for name, x in of_kind(ms.VertexCounts)})
+    write("inspection", objects["inspection"].to_dict())
+    piloted = ["estimate", "exact-estimate"]
+    write("predictions", {name: objects[name].memory_for(0.02) for name in piloted})
 
 
 def record_commands():
     with tempfile.TemporaryDirectory() as folder:
         commands.prepare(Path(folder))
         os.chdir(folder)
-        outputs = {command: commands.run(command)[1] for command in commands.COMMANDS}
-        write("json-keys", {command: commands.json_keys(out) for command, out in outputs.items()})
-    for name in {command.split()[0] for command in commands.COMMANDS}:
-        used = {
-            word for each in commands.COMMANDS if each.startswith(name) for word in each.split()
-        }
+        runs = {command: commands.run(command) for command in commands.COMMANDS}
+        assert [command for command, (status, _) in runs.items() if status] == []
+        write("json-keys", {command: commands.json_keys(out) for command, (_, out) in runs.items()})
+        write("csv", {each: commands.run(each)[1].splitlines() for each in commands.CSV_COMMANDS})
+    lines = commands.COMMANDS + commands.CSV_COMMANDS
+    for name in {command.split()[0] for command in lines}:
+        used = {word for each in lines if each.startswith(name) for word in each.split()}
         usage = commands.run(f"{name} --help")[1].split("examples:")[0]
         assert set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", usage)) <= used | {"-h", "--help"}
 
 
 if __name__ == "__main__":
-    write("bytes", {kind: sketches.written(kind) for kind in sketches.KINDS})
-    write("text-ids", sketches.ids_of_texts())
-    write("sizes", {repr(case): sketches.size(*case) for case in sketches.sized_cases()})
+    write("bytes", {kind: samples.written(kind) for kind in samples.KINDS})
+    write("ids", samples.ids())
+    write("census", samples.census_names())
     record_surface()
     record_pickles()
     record_commands()

@@ -1,15 +1,25 @@
-"""Where the release's records are, and the stream that its sketches were fed."""
+"""Where the records are, and the stream that the recorded sketches were fed."""
 
 import json
 from pathlib import Path
 
 import numpy as np
 
-RECORDS = Path(__file__).parent / "94ecba2"
+RELEASES = ["94ecba2", "2ff50e3"]
 
 
-def recorded(name):
-    return json.loads((RECORDS / f"{name}.json").read_text(encoding="utf-8"))
+def folder_of(release):
+    return Path(__file__).parent / release
+
+
+def recorded(name, release=RELEASES[0]):
+    return json.loads((folder_of(release) / f"{name}.json").read_text(encoding="utf-8"))
+
+
+def of_every_release(name):
+    """The entries of one record in all releases, each of them once."""
+    entries = (entry for release in RELEASES for entry in recorded(name, release).items())
+    return list({json.dumps(entry): entry for entry in entries}.values())
 
 
 def simple_graph(vertices):

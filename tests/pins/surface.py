@@ -2,10 +2,10 @@
 
 import inspect
 
-# The inner plumbing of sources/ and cli/ stays importable, but its names are not promised.
-PLUMBING_PACKAGES = ("motifsketch.cli", "motifsketch.sources")
-NAMES_IN_PLUMBING = {
+OFFERED_BY_THE_MANUAL = {
     "motifsketch.cli": ["main"],
+    "motifsketch.dask": ["sketch"],
+    "motifsketch.spark": ["sketch"],
     "motifsketch.sources.options": ["ReadOptions"],
     "motifsketch.sources.ids": ["text_ids"],
 }

@@ -7,7 +7,7 @@ import pytest
 import motifsketch as ms
 
 from . import commands, pickles, sketches, surface
-from .release import RECORDS, recorded
+from .release import RELEASES, folder_of, of_every_release, recorded
 
 
 def resolve(path):
@@ -15,8 +15,8 @@ def resolve(path):
     return reduce(getattr, filter(None, names.split(".")), importlib.import_module(module))
 
 
-def unpickled(name):
-    return pickle.loads((RECORDS / f"{name}.pickle").read_bytes())
+def unpickled(name, release=RELEASES[0]):
+    return pickle.loads((folder_of(release) / f"{name}.pickle").read_bytes())
 
 
 @pytest.mark.parametrize(("kind", "digests"), recorded("bytes").items())
@@ -33,14 +33,15 @@ def test_default_sizes_stay_so_that_new_sketches_merge_with_old_ones():
     assert sizes == recorded("sizes")
 
 
-@pytest.mark.parametrize(("path", "names"), recorded("names").items())
+@pytest.mark.parametrize(("path", "names"), of_every_release("names"))
 def test_import_paths_and_names_stay(path, names):
     holder = resolve(path)
     assert [name for name in names if not hasattr(holder, name)] == []
 
 
-def test_the_package_exports_the_objects_of_its_modules():
-    names = recorded("names")
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_package_exports_the_objects_of_its_modules(release):
+    names = recorded("names", release)
     exported = set(names["motifsketch"]) - {"dask", "spark"}
     assert exported <= set(ms.__all__)
     for module in ["counting", "errors", "estimate", "exact", "kmss", "pattern", "sketcher"]:
@@ -49,11 +50,11 @@ def test_the_package_exports_the_objects_of_its_modules():
 
 
 def test_classes_keep_their_bases():
-    for path, bases in recorded("bases").items():
+    for path, bases in of_every_release("bases"):
         assert [base for base in bases if not issubclass(resolve(path), resolve(base))] == [], path
 
 
-@pytest.mark.parametrize(("path", "old"), recorded("signatures").items())
+@pytest.mark.parametrize(("path", "old"), of_every_release("signatures"))
 def test_old_calls_fit_the_signatures(path, old):
     assert list(surface.broken_calls(old, surface.parameters(resolve(path)))) == []
 
@@ -97,15 +98,18 @@ def test_pickled_patterns_and_options():
     assert unpickled("read-options") == pickles.read_options()
 
 
-@pytest.mark.parametrize(("name", "fields"), recorded("fields").items())
-def test_pickled_results_keep_their_fields(name, fields):
-    old = unpickled(name)
+@pytest.mark.parametrize(
+    ("release", "name", "fields"),
+    [(release, *entry) for release in RELEASES for entry in recorded("fields", release).items()],
+)
+def test_pickled_results_keep_their_fields(release, name, fields):
+    old = unpickled(name, release)
     for result in (old, pickle.loads(pickle.dumps(old))):
         values = result.to_dict()
         for field, value in fields.items():
             expected = tuple(value) if isinstance(value, list) else value
             assert getattr(result, field) == values[field] == expected
-        assert str(result).startswith(fields["pattern"])
+        assert str(result).removeprefix("induced ").startswith(fields["pattern"])
         assert result == old
 
 
@@ -154,12 +158,18 @@ def folder(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize(("command", "keys"), recorded("json-keys").items())
+@pytest.mark.parametrize(("command", "keys"), of_every_release("json-keys"))
 def test_commands_take_their_flags_and_print_their_keys(command, keys, folder, monkeypatch):
     monkeypatch.chdir(folder)
     status, output = commands.run(command)
     assert status == 0
     assert set(keys) <= set(commands.json_keys(output))
+
+
+@pytest.mark.parametrize(("command", "lines"), recorded("csv", "2ff50e3").items())
+def test_commands_print_the_same_csv(command, lines, folder, monkeypatch):
+    monkeypatch.chdir(folder)
+    assert commands.run(command)[1].splitlines() == lines
 
 
 @pytest.mark.parametrize(
