@@ -32,6 +32,14 @@ def text_ids(
     return found.ids
 
 
+def vertex_id(vertex: Any, *, as_written: bool) -> int:
+    """The id of one vertex to look up, which may be any node that a graph can have."""
+    is_number = isinstance(vertex, int | np.integer) and -(2**63) <= int(vertex) < 2**64
+    column = np.empty(1, object)
+    column[0] = vertex if is_number and not isinstance(vertex, bool) else node_label(vertex)
+    return int(text_ids(column, as_written=as_written)[0])
+
+
 def node_label(node: Any) -> Any:
     """A node of a graph as a value that `text_ids` takes, and that is the same in every process."""
     if isinstance(node, np.generic):

@@ -34,6 +34,16 @@ class Names:
         """The name, or None if the id was given as a number or is not known."""
         return self._names.get(int(id_))
 
+    def get_all(self, ids: Ids) -> list[object]:
+        """What `get` gives for each of the `ids`."""
+        return list(map(self._names.get, ids.tolist()))
+
+    def record_texts(self, ids: Ids, text: NDArray[np.uint8], offsets: NDArray[np.int64]) -> None:
+        """Takes ids whose names lie in `text`, each from its offset to the next."""
+        self.record(
+            ids, lambda i: text[offsets[i] : offsets[i + 1]].tobytes().decode(errors="replace")
+        )
+
     def record(self, ids: Ids, name_at: Callable[[int], object]) -> None:
         """Takes `ids`, asking for the name at the first position of each new one."""
         distinct, firsts = np.unique(ids, return_index=True)

@@ -14,7 +14,8 @@ from motifsketch import _native
 from motifsketch._edges.columns import Columns
 from motifsketch._edges.names import Names
 from motifsketch._support.caller import warn_caller
-from motifsketch.errors import InputWarning
+from motifsketch._support.table import printable
+from motifsketch.errors import InputError, InputWarning
 from motifsketch.sources.options import ReadOptions
 from motifsketch.sources.spellings import Spellings
 
@@ -70,6 +71,16 @@ class Origin:
     time: int | None = None
 
 
+class Tally(NamedTuple):
+    """A number of rows that were skipped for one reason, and where the first of them is."""
+
+    rows: int = 0
+    first: str = ""
+
+    def plus(self, rows: int, first: str) -> Tally:
+        return Tally(self.rows + rows, self.first if self.rows else first)
+
+
 @dataclass
 class Reading:
     """One reading of a source: its options, and what there is to say about it afterwards.
@@ -85,6 +96,11 @@ class Reading:
             is parsed.
         notes: What was dropped or chosen.
         doubts: Signs that the source may not mean what it was read as.
+        missing: The rows that lack a source or a target.
+        bad: The rows of tables that `skip_bad_rows` passed over.
+        zeros: The rows of tables whose weight is 0.
+        signed_ids: Whether the integer ids came with signs. It is None until a reader can tell, and
+            only readers that record `names` look.
         origin: That of the first part of the source.
         precedent: The last text file whose rows overruled the expected columns.
         parquet_ends: The ends of the Parquet files so far, by the names of their columns.
@@ -100,6 +116,10 @@ class Reading:
     clock: Clock | None = None
     notes: list[str] = field(default_factory=list)
     doubts: list[Warning] = field(default_factory=list)
+    missing: Tally = field(default_factory=Tally)
+    bad: Tally = field(default_factory=Tally)
+    zeros: int = 0
+    signed_ids: bool | None = None
     origin: Origin | None = None
     precedent: _native.Description | None = None
     parquet_ends: dict[tuple[str, ...], list[str]] = field(default_factory=dict)
@@ -110,6 +130,7 @@ class Reading:
     def restart(self) -> None:
         self.notes.clear()
         self._noted.clear()
+        self.missing, self.bad, self.zeros = Tally(), Tally(), 0
         self.precedent = None
         self.parquet_ends.clear()
         if self.on_restart:
@@ -135,7 +156,33 @@ class Reading:
     def doubt(self, message: str, place: str | None = None) -> None:
         if message not in self._doubted:
             self._doubted.add(message)
-            self.doubts.append(InputWarning(_placed(message, place)))
+            self.doubts.append(InputWarning(printable(_placed(message, place))))
+
+    def skip_missing(self, rows: int, first_place: str) -> None:
+        """Counts rows that give no edge because an end is missing. `finish` reports them."""
+        self.missing = self.missing.plus(rows, first_place)
+        if rows and self.every:
+            # A live stream may never finish.
+            self.doubt(f"rows with a missing end are being skipped, first at {self.missing.first}")
+
+    def finish(self, *, has_edges: bool) -> None:
+        """Reports the rows that were skipped in the whole source, and fails if all lack an end."""
+        missing, bad = self.missing, self.bad
+        if missing.rows and not (has_edges or self.zeros):
+            raise InputError(
+                f"no row has both ends of an edge: an end is missing in {missing.rows:,}, first at "
+                f"{missing.first}; choose the columns with --source and --target (source=, target=)"
+            )
+        if missing.rows:
+            self.doubt(
+                f"rows skipped because an end is missing: {missing.rows:,}, first at {missing.first}"
+            )
+        if bad.rows:
+            self.note(f"bad rows skipped: {bad.rows:,}, first at {bad.first}")
+        if self.zeros:
+            self.note(f"rows skipped because their weight is 0: {self.zeros:,}")
+        if not has_edges:
+            self.doubt("the source has no edges", self.origin.name if self.origin else None)
 
     @property
     def checks_spellings(self) -> bool:
@@ -149,7 +196,7 @@ class Reading:
     def announce(self) -> None:
         """Logs the notes, and warns of the doubts at the line that called the public function."""
         for note in self.notes:
-            logging.getLogger("motifsketch").warning("%s", note)
+            logging.getLogger("motifsketch").warning("%s", printable(note))
         for doubt in self.doubts:
             warn_caller(doubt)
 

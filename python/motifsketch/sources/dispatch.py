@@ -28,8 +28,7 @@ def batches(graph: Any, reading: Reading) -> Generator[Batch, None, None]:
         has_edges = has_edges or len(batch.sources) > 0
         yield batch
     reader.tables.finish()
-    if not has_edges:
-        reading.doubt("the source has no edges", reading.origin.name if reading.origin else None)
+    reading.finish(has_edges=has_edges)
 
 
 class _Reader:
