@@ -8,6 +8,7 @@ from motifsketch import spark as spark
 from motifsketch._native import __version__
 from motifsketch.counting import census, count, vertex_counts
 from motifsketch.errors import (
+    AccuracyWarning,
     AllocationError,
     CostError,
     CostWarning,
@@ -22,6 +23,7 @@ from motifsketch.errors import (
     MotifSketchError,
     ParameterError,
     PatternError,
+    PatternWarning,
     RepeatedEdgesWarning,
 )
 from motifsketch.estimate import Estimate, Estimates
@@ -38,6 +40,7 @@ from motifsketch.vertices import VertexCounts
 from motifsketch.window import Window
 
 __all__ = [
+    "AccuracyWarning",
     "AllocationError",
     "CostError",
     "CostWarning",
@@ -59,6 +62,7 @@ __all__ = [
     "ParameterError",
     "Pattern",
     "PatternError",
+    "PatternWarning",
     "Plan",
     "RepeatedEdgesWarning",
     "Sketcher",

@@ -65,5 +65,13 @@ class InputWarning(UserWarning):
     """A source may not mean what it was read as."""
 
 
+class PatternWarning(UserWarning):
+    """A pattern's name usually means another count than the one that was made."""
+
+
+class AccuracyWarning(UserWarning):
+    """The error that was asked for was not reached."""
+
+
 class CostWarning(UserWarning):
     """The parameters imply a final step that may be refused."""

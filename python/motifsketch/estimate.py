@@ -141,7 +141,8 @@ class Estimate:
 
     @property
     def _margin(self) -> float:
-        return self.high - self.count
+        """The longer side of the interval."""
+        return max(self.high - self.count, self.count - self.low)
 
     @property
     def _resolution(self) -> float:

@@ -213,7 +213,7 @@ class Sketcher(BaseSketch[Any], holds=(_native.Counters, _native.Sample)):
         self,
         pattern: PatternLike | None = None,
         *,
-        induced: bool = False,
+        induced: bool | None = None,
         confidence: float = 0.95,
         max_work: float = MAX_WORK,
         progress: Progress = None,
@@ -225,22 +225,23 @@ class Sketcher(BaseSketch[Any], holds=(_native.Counters, _native.Sample)):
             pattern: Needed unless the sketch has just one. A sample takes any, and counters any
                 whose tables they have.
             induced: Count only copies with no further edges among their vertices (samples only).
+                Unless it is given, a triad's code such as "030T" draws a warning.
             confidence: The level of the interval.
             max_work: Refuse, with `CostError`, to spend more multiply-adds than this.
             progress: Whether to show a bar, or a function to call with the share that is done.
             route: Make counters use matrix products, or the walk over cells that are not zero.
         """
         wanted = [self._one_pattern(pattern, "name one of them, or call estimate_all()")]
-        question = self._checked(
-            Question.checked(confidence, max_work, progress, route, induced=induced)
+        question = Question.checked(
+            confidence, max_work, progress, route, induced=induced, about=wanted
         )
-        return self._method.estimates(self._native, wanted, question)[0]
+        return self._estimates(wanted, question)[0]
 
     def estimate_all(
         self,
         patterns: Iterable[PatternLike] | None = None,
         *,
-        induced: bool = False,
+        induced: bool | None = None,
         confidence: float = 0.95,
         max_work: float = MAX_WORK,
         progress: Progress = None,
@@ -248,10 +249,10 @@ class Sketcher(BaseSketch[Any], holds=(_native.Counters, _native.Sample)):
     ) -> Estimates:
         """Like `estimate`, for the sketch's patterns or for `patterns`, sharing the work."""
         wanted = self._own_patterns() if patterns is None else as_patterns(patterns)
-        question = self._checked(
-            Question.checked(confidence, max_work, progress, route, induced=induced)
+        question = Question.checked(
+            confidence, max_work, progress, route, induced=induced, about=wanted
         )
-        return Estimates(self._method.estimates(self._native, wanted, question))
+        return self._estimates(wanted, question)
 
     def transitivity(
         self,
@@ -278,13 +279,14 @@ class Sketcher(BaseSketch[Any], holds=(_native.Counters, _native.Sample)):
         A directed sample gives the 13 connected triads by their codes, or the 199 digraphs of 4.
         """
         question = Question.checked(confidence, max_work, progress, induced=induced)
+        self._sampling("a census")
         return self._estimates(census_patterns(size, self.directed), question)
 
     def vertex_counts(
         self,
         pattern: PatternLike | None = None,
         *,
-        induced: bool = False,
+        induced: bool | None = None,
         confidence: float = 0.95,
         max_work: float = MAX_WORK,
         progress: Progress = None,
@@ -294,11 +296,14 @@ class Sketcher(BaseSketch[Any], holds=(_native.Counters, _native.Sample)):
         A sample holds only the hashes of text ids. The result looks a name up, but lists hashes:
         `motifsketch.vertex_counts` lists the names.
         """
-        question = Question.checked(confidence, max_work, progress, induced=induced)
-        return self._vertex_counts(self._one_pattern(pattern, "name one of them"), question)
+        wanted = self._one_pattern(pattern, "name one of them")
+        question = Question.checked(confidence, max_work, progress, induced=induced, about=[wanted])
+        return self._vertex_counts(wanted, question)
 
     def _estimates(self, patterns: Sequence[Pattern], question: Question) -> Estimates:
-        return Estimates(self._sampling("a census").estimates(self._native, patterns, question))
+        if question.induced:
+            self._sampling("induced counts")
+        return Estimates(self._method.estimates(self._native, patterns, question))
 
     def _vertex_counts(self, pattern: Pattern, question: Question) -> VertexCounts:
         return self._sampling("counts for each vertex").vertex_counts(
@@ -309,11 +314,6 @@ class Sketcher(BaseSketch[Any], holds=(_native.Counters, _native.Sample)):
         if not isinstance(self._method, SampleMethod):
             raise needs_sample(wanted)
         return self._method
-
-    def _checked(self, question: Question) -> Question:
-        if question.induced:
-            self._sampling("induced counts")
-        return question
 
     def _one_pattern(self, pattern: PatternLike | None, advice: str) -> Pattern:
         if pattern is None and len(self._patterns) > 1:

@@ -6,6 +6,6 @@ import warnings
 
 def warn_caller(warning: Warning) -> None:
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("motifsketch."):
+    while frame and frame.f_globals.get("__name__", "").startswith(("motifsketch.", "contextlib")):
         frame, level = frame.f_back, level + 1
     warnings.warn(warning, stacklevel=level)

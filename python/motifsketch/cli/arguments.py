@@ -8,10 +8,11 @@ from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from motifsketch import __version__
+from motifsketch._support.machine import MAX_WORK
 from motifsketch.cli import commands, tables
 from motifsketch.cli.inspect import add_inspect_flags, inspect
 from motifsketch.cli.orbits import add_orbits_flags, orbits
-from motifsketch.cli.reading import add_reading_flags
+from motifsketch.cli.reading import add_induced_flag, add_reading_flags, share
 from motifsketch.cli.temporal import add_temporal_flags, temporal
 from motifsketch.cli.timeline import add_timeline_flags, timeline
 
@@ -19,6 +20,7 @@ _EXAMPLES = {
     "count": [
         "count wiki-Vote.txt",
         "count edges.csv.gz -p triangle -p cycle4 --memory 64MiB --json",
+        "count edges.parquet --error 1%",
         "count payments.csv --source payer --target payee -p directed_cycle3",
         "count - --sign-column 3 --every 100000 < changes.fifo",
     ],
@@ -136,14 +138,17 @@ def _json(parser: _Parser) -> None:
 def _answer(parser: _Parser) -> None:
     _json(parser)
     add = parser.add_argument
-    add("--induced", action="store_true", help="allow no more edges among a copy's vertices")
+    add_induced_flag(parser)
     add("--confidence", type=float, default=0.95, metavar="P", help="of the interval (0.95)")
-    add("--max-work", type=float, metavar="N", help="the most multiply-adds for an answer")
+    add("--max-work", type=float, default=MAX_WORK, metavar="N", help="the most multiply-adds")
 
 
 def _mode(parser: _Parser) -> None:
     add = parser.add_mutually_exclusive_group().add_argument
     add("--exact", action="store_true", help="count exactly, with the whole graph in memory")
+    add(
+        "--error", type=share, metavar="E", help="the relative standard error wanted, as 1%%"
+    )
     add("--every", type=int, metavar="N", help="print a running estimate after every N rows")
 
 
@@ -192,6 +197,6 @@ def _plan(parser: _Parser) -> None:
     add("--edges", type=float, required=True, metavar="N", help="the graph's number of edges")
     add("--count", type=float, required=True, metavar="N", help="a guess at the number of copies")
     add("--max-degree", type=float, metavar="N", help="the largest degree, if known")
-    add("--error", type=float, metavar="E", help="the relative standard error to reach")
+    add("--error", type=share, metavar="E", help="the relative standard error to reach")
     add("--memory", metavar="SIZE", help="the budget, instead of --error")
     add("--method", choices=_METHODS, help="the method to size (counters)")

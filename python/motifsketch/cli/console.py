@@ -7,9 +7,12 @@ import errno
 import json
 import os
 import sys
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
 from typing import Any, TextIO
 
-from motifsketch._support.table import printable
+from motifsketch._answering import Reporter
+from motifsketch._support.table import Table, csv_line, printable
 from motifsketch.sources.batch import Reading
 
 
@@ -27,7 +30,7 @@ def _write(line: str, stream: TextIO | None, name: str) -> None:
         raise OSError(error.errno, error.strerror, name) from None
 
 
-class Console:
+class Console(Reporter):
     """Prints each note and warning once, and remembers them for the JSON output."""
 
     def __init__(self) -> None:
@@ -55,6 +58,42 @@ class Console:
             self.note(note)
         for doubt in reading.doubts:
             self._show(doubt)
+
+    @contextlib.contextmanager
+    def watching(self, graph: Any, reading: Reading) -> Iterator[None]:
+        """Shows the bytes read, on a terminal only. The bar starts again for a second pass."""
+        if not sys.stderr.isatty():
+            yield
+            return
+        from tqdm import tqdm
+
+        total = sum(map(os.path.getsize, graph)) if all(map(os.path.isfile, graph)) else None
+        with tqdm(
+            desc="reading", total=total, unit="B", unit_scale=True, delay=0.5, leave=False
+        ) as bar:
+            reading.on_bytes = bar.update
+            reading.on_restart = lambda: bar.update(-bar.n)
+            yield
+
+    def remarks(self) -> dict[str, list[str]]:
+        """The keys that end every JSON result about a source."""
+        return {"warnings": self.warnings, "notes": self.notes}
+
+    def table(
+        self,
+        arguments: Namespace,
+        *,
+        title: str,
+        table: Table,
+        csv_rows: Iterable[Iterable[object]],
+        data: dict[str, Any],
+    ) -> None:
+        """Prints a result in the form that the flags of `add_output_flags` chose."""
+        if arguments.csv:
+            for row in csv_rows:
+                self.line(csv_line(row))
+        else:
+            self.result(f"{title}\n{table.text()}", data | self.remarks(), as_json=arguments.json)
 
     def result(self, text: str, data: dict[str, Any], *, as_json: bool) -> None:
         for line in [json.dumps(data)] if as_json else text.splitlines():

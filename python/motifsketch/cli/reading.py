@@ -1,18 +1,18 @@
-"""The flags that say how to read edge files, and the bar that shows the reading."""
+"""The flags that several commands share, above all those that say how to read edge files."""
 
 from __future__ import annotations
 
 import argparse
-import os
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from dataclasses import fields
 from typing import Any
 
+from motifsketch._answering import Request
+from motifsketch.cli.console import Console
 from motifsketch.sources.batch import Reading
 from motifsketch.sources.formats import TEXT_FORMATS
 from motifsketch.sources.options import ReadOptions
 
+_READ_OPTIONS = [field.name for field in fields(ReadOptions)]
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
@@ -62,23 +62,35 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add("--member", metavar="PATTERN", help="the files to read in an archive or a folder")
 
 
+def add_output_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--json", action="store_true", help="print one line of JSON")
+    add("--csv", action="store_true", help="print CSV, with a header")
+
+
+def add_induced_flag(parser: argparse.ArgumentParser, default: bool | None = None) -> None:
+    parser.add_argument(
+        "--induced",
+        action=argparse.BooleanOptionalAction,
+        default=default,
+        help="allow no more edges among a copy's vertices",
+    )
+
+
+def share(text: str) -> float:
+    """Reads a share such as 0.01 or 1%."""
+    return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+
+
+def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """The options among `names` that the user gave."""
+    return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
+
+
 def reading_from(arguments: argparse.Namespace) -> Reading:
-    given = {name: value for name, value in vars(arguments).items() if value is not None}
-    return Reading(ReadOptions.take_from(given))
+    return Reading(ReadOptions(**given(arguments, *_READ_OPTIONS)))
 
 
-@contextmanager
-def reading_bar(paths: list[str], reading: Reading) -> Iterator[None]:
-    """Shows the bytes read, on a terminal only. It starts again for a second pass."""
-    if not sys.stderr.isatty():
-        yield
-        return
-    from tqdm import tqdm
-
-    total = sum(map(os.path.getsize, paths)) if all(map(os.path.isfile, paths)) else None
-    with tqdm(
-        desc="reading", total=total, unit="B", unit_scale=True, delay=0.5, leave=False
-    ) as bar:
-        reading.on_bytes = bar.update
-        reading.on_restart = lambda: bar.update(-bar.n)
-        yield
+def request_from(arguments: argparse.Namespace, console: Console, *names: str) -> Request:
+    """A request to read the command's files, with the options `names` for what holds them."""
+    return Request(arguments.files, given(arguments, *_READ_OPTIONS, *names), console)

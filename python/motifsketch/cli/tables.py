@@ -6,19 +6,29 @@ import argparse
 import math
 import os
 from argparse import Namespace
+from collections.abc import Iterable
 from typing import Any
 
+from motifsketch._answering import Held, Request, count_in, report_edges, vertex_counts_in
 from motifsketch._census import census_patterns
 from motifsketch._edges.names import Names
 from motifsketch._question import Question
 from motifsketch._support import checks
 from motifsketch._support.machine import MAX_WORK
-from motifsketch._support.table import Table, as_spreadsheet_text, csv_line
+from motifsketch._support.table import as_spreadsheet_text
+from motifsketch._to_error import count_to_error
 from motifsketch.cli.console import Console
-from motifsketch.cli.reading import reading_bar, reading_from
+from motifsketch.cli.reading import (
+    add_induced_flag,
+    add_output_flags,
+    given,
+    reading_from,
+    request_from,
+    share,
+)
 from motifsketch.cli.stored import load_sum
-from motifsketch.counting import edges_without_repeats, hold, within_work
 from motifsketch.errors import ParameterError
+from motifsketch.estimate import Estimates
 from motifsketch.exact import WholeGraph
 from motifsketch.pattern import Pattern
 from motifsketch.sketcher import Sketcher
@@ -35,8 +45,9 @@ def add_census_flags(parser: argparse.ArgumentParser) -> None:
     add("-k", "--size", type=int, metavar="K", help="3, 4 or 5 vertices (4, or 3 if directed)")
     add("--directed", action="store_true", default=None, help="edges have a direction")
     add(
-        "--induced", action=argparse.BooleanOptionalAction, default=True, help="allow no more edges"
+        "--error", type=share, metavar="E", help="the relative standard error wanted, as 1%%"
     )
+    add_induced_flag(parser, default=True)
     _add_common_flags(parser)
 
 
@@ -44,7 +55,7 @@ def add_top_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-p", "--pattern", help="the pattern to count (a stored sample's own, or triangle)")
     add("-k", "-n", "--top", type=int, default=10, metavar="K", help="the number of vertices (10)")
-    add("--induced", action="store_true", help="allow no more edges among a copy's vertices")
+    add_induced_flag(parser)
     add(
         "--names", action="append", metavar="FILE", help="an edge file with a stored sample's names"
     )
@@ -52,9 +63,7 @@ def add_top_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_common_flags(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_mutually_exclusive_group().add_argument
-    add("--json", action="store_true", help="print one line of JSON")
-    add("--csv", action="store_true", help="print CSV, with a header")
+    add_output_flags(parser)
     add = parser.add_argument
     add("--exact", action="store_true", help="count exactly, with the whole graph in memory")
     add("--confidence", type=float, default=0.95, metavar="P", help="of the intervals (0.95)")
@@ -70,48 +79,49 @@ def _add_common_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def census(arguments: Namespace, console: Console) -> None:
-    question, stored = _question(arguments), _stored(arguments)
+    question, stored = question_from(arguments), _stored(arguments)
     directed = bool(arguments.directed) if stored is None else stored.directed
     if arguments.directed and not directed:
         raise ParameterError("the stored sample is undirected")
     size = (3 if directed else 4) if arguments.size is None else arguments.size
     patterns = census_patterns(size, directed)
-    held = _read(arguments, console, directed)[0] if stored is None else stored
-    estimates = within_work(
-        held, lambda each: each._estimates(patterns, question), question.max_work, console.note
-    )
+    if stored is None:
+        request = _request(arguments, console)
+        request.choose_method(sample_for="a census")
+        wanted = {"exact": arguments.exact, "error": arguments.error}
+        estimates, held, _ = count_to_error(request, patterns, question, **wanted)
+    else:
+        estimates, held, _ = count_in(stored, patterns, question, console)
     columns = ["pattern", "count", "stderr", "low", "high"]
     rows = [[getattr(each, name) for name in columns] for each in estimates]
     is_exact = estimates[0].exact
     title = f"{'induced ' * question.induced}copies ({_certainty(is_exact, question)})"
-    data = {"edges": _edges(held, console), "estimates": estimates.to_dicts()}
-    _print(title, estimates._brief_table(), [columns, *rows], data, arguments, console)
+    data = {"edges": report_edges(held, console), "estimates": json_estimates(estimates, held)}
+    table = estimates._brief_table()
+    console.table(arguments, title=title, table=table, csv_rows=[columns, *rows], data=data)
 
 
 def top(arguments: Namespace, console: Console) -> None:
-    question, stored = _question(arguments), _stored(arguments)
+    stored = _stored(arguments)
     wanted = checks.integer("--top", arguments.top, 0, 2**63 - 1)
     own = stored.patterns if stored is not None and len(stored.patterns) == 1 else ["triangle"]
     pattern = Pattern(arguments.pattern or own[0])
-    held: Sketcher | WholeGraph
+    question = question_from(arguments, [pattern])
     if stored is None:
         if arguments.names:
             raise ParameterError("--names is for stored samples: edge files give their own")
-        held, names = _read(arguments, console, pattern.directed, with_names=True)
+        request = _request(arguments, console)
+        counts, held = request.vertex_counts(pattern, question, exact=arguments.exact)
+        counts = counts.top(wanted)
     else:
-        held = stored
-    counts = within_work(
-        held, lambda each: each._vertex_counts(pattern, question), question.max_work, console.note
-    ).top(wanted)
-    if stored is not None:
-        names = _names_from_files(counts.ids, arguments, console)
-    counts = counts._named(names)
+        counts, held = vertex_counts_in(stored, pattern, question, console).top(wanted), stored
+        counts = counts._named(_names_from_files(counts.ids, arguments, console))
 
     columns = counts.to_dict(intervals=True)
-    cells = [list(map(_plain, column)) for column in columns.values()]
+    cells = [list(map(plain_value, column)) for column in columns.values()]
     rows = [list(row) for row in zip(*cells, strict=True)]
     data = {
-        "edges": _edges(held, console),
+        "edges": report_edges(held, console),
         "pattern": pattern.name,
         "induced": question.induced,
         "exact": counts.exact,
@@ -120,10 +130,11 @@ def top(arguments: Namespace, console: Console) -> None:
     }
     for row in rows:
         row[0] = as_spreadsheet_text(row[0]) if isinstance(row[0], str) else row[0]
-    _print(counts._title(), counts._table(), [list(columns), *rows], data, arguments, console)
+    title, table = counts._title(), counts._table()
+    console.table(arguments, title=title, table=table, csv_rows=[columns, *rows], data=data)
 
 
-def _plain(value: Any) -> Any:
+def plain_value(value: Any) -> Any:
     """JSON has no NaN, and none of numpy's numbers or a column's own types, such as UUID."""
     value = value.item() if hasattr(value, "item") else value
     if isinstance(value, bytes):
@@ -133,9 +144,17 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and math.isnan(value) else value
 
 
-def _question(arguments: Namespace) -> Question:
+def json_estimates(estimates: Estimates, held: Held) -> list[dict[str, Any]]:
+    """The counts of `--exact` are integers, which JSON writes without a decimal point."""
+    rows = estimates.to_dicts()
+    for row in rows if isinstance(held, WholeGraph) else ():
+        row.update(dict.fromkeys(["count", "low", "high", "unbiased"], int(row["count"])))
+    return rows
+
+
+def question_from(arguments: Namespace, patterns: Iterable[Pattern] = ()) -> Question:
     return Question.checked(
-        arguments.confidence, arguments.max_work, None, induced=arguments.induced
+        arguments.confidence, arguments.max_work, None, induced=arguments.induced, about=patterns
     )
 
 
@@ -160,9 +179,8 @@ def _stored(arguments: Namespace) -> Sketcher | None:
         if other != "-":
             os.stat(other)
         raise ParameterError(f"{sketches[0]} is a sketch and {other} is not: give one kind only")
-    for name in _SAMPLE_OPTIONS:
-        if getattr(arguments, name) is not None:
-            raise ParameterError(f"--{name} is for edge files: a stored sample has its own")
+    for name in given(arguments, *_SAMPLE_OPTIONS, "error"):
+        raise ParameterError(f"--{name} is for edge files: a stored sample has its own")
     total = load_sum(sketches, max_bytes=arguments.max_bytes, threads=arguments.threads)
     if total.method != "sample":
         raise ParameterError(
@@ -174,23 +192,8 @@ def _stored(arguments: Namespace) -> Sketcher | None:
     return total
 
 
-def _read(
-    arguments: Namespace, console: Console, directed: bool, *, with_names: bool = False
-) -> tuple[Sketcher | WholeGraph, Names]:
-    given = {name: getattr(arguments, name) for name in (*_SAMPLE_OPTIONS, "threads")}
-    options = {name: value for name, value in given.items() if value is not None}
-    reading = reading_from(arguments)
-    with reading_bar(arguments.files, reading):
-        held = hold(
-            arguments.files,
-            reading,
-            options,
-            directed=directed,
-            exact=arguments.exact,
-            with_names=with_names,
-        )
-    console.relay(reading)
-    return held, reading.names or Names()
+def _request(arguments: Namespace, console: Console) -> Request:
+    return request_from(arguments, console, *_SAMPLE_OPTIONS, "threads")
 
 
 def _names_from_files(ids: Any, arguments: Namespace, console: Console) -> Names:
@@ -198,35 +201,9 @@ def _names_from_files(ids: Any, arguments: Namespace, console: Console) -> Names
     reading = reading_from(arguments)
     reading.names = names = Names(wanted=ids.view("u8"))
     if arguments.names:
-        with reading_bar(arguments.names, reading):
+        with console.watching(arguments.names, reading):
             for _ in batches(arguments.names, reading):
                 pass
     elif any(abs(id_) >= _LOOKS_HASHED for id_ in ids.tolist()):
         console.note("a stored sample has only the hashes of names; --names FILE looks them up")
     return names
-
-
-def _edges(held: Sketcher | WholeGraph, console: Console) -> int:
-    if isinstance(held, WholeGraph):
-        if held.dropped:
-            console.note(f"repeated edges and self-loops dropped: {held.dropped:,}")
-        return held.edges
-    edges, note = edges_without_repeats(held)
-    if held.self_loops > 0:
-        console.note(f"self-loops skipped: {held.self_loops:,}")
-    if note:
-        console.note(note)
-    return edges
-
-
-def _print(
-    title: str,
-    table: Table,
-    rows: list[list[Any]],
-    data: dict[str, Any],
-    arguments: Namespace,
-    console: Console,
-) -> None:
-    text = "\n".join(map(csv_line, rows)) if arguments.csv else f"{title}\n{table.text()}"
-    remarks = {"warnings": console.warnings, "notes": console.notes}
-    console.result(text, data | remarks, as_json=arguments.json)

@@ -1,0 +1,107 @@
+"""Counting to a target error, by reading a source again with more memory."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from statistics import NormalDist
+from typing import cast
+
+from motifsketch._answering import Counted, Request
+from motifsketch._question import Question
+from motifsketch._support import checks
+from motifsketch._support.caller import warn_caller
+from motifsketch._support.machine import DEFAULT_MEMORY
+from motifsketch._support.units import byte_count, format_bytes
+from motifsketch.errors import AccuracyWarning, InputError, ParameterError
+from motifsketch.estimate import Estimate
+from motifsketch.pattern import Pattern
+from motifsketch.sketcher import Sketcher
+from motifsketch.sources.rewind import rewinder
+
+_MOST_MEMORY = "1GiB"
+# The predicted size is rough, and a pass that falls just short costs a whole further pass.
+_SPARE = 1.25
+
+
+def count_to_error(
+    request: Request,
+    patterns: Sequence[Pattern],
+    question: Question,
+    *,
+    exact: bool,
+    error: float | None,
+) -> Counted:
+    """Counts `patterns`, each to the relative standard error `error` if one is given."""
+    target = None if error is None else _checked(error)
+    if checks.flag("exact", exact) or target is None:
+        return request.count(patterns, question, exact=exact)
+    if request.options.get("colors") is not None:
+        raise ParameterError("error chooses the size of the sketch, so it cannot go with colors")
+    if (rewind := rewinder(request.graph)) is None:
+        raise ParameterError(
+            "--error (error=) may read the source several times, and this one can be read only "
+            "once: save it to a file first, or choose --memory (memory=) instead"
+        )
+    most = byte_count("memory", request.options.get("memory", _MOST_MEMORY))
+    memory, before = min(byte_count("memory", DEFAULT_MEMORY), most), None
+    while True:
+        counted = request.count(patterns, question, exact=False, memory=memory)
+        sketch = cast(Sketcher, counted.held)
+        if before is not None and sketch.edges != before.edges:
+            raise InputError(
+                f"the source gave {before.edges:,} edges and then {sketch.edges:,}, but --error "
+                "(error=) needs the same edges on each pass: save it to a file first"
+            )
+        short = [each for each in counted.estimates if not _reaches(each, target)]
+        if not short or (limit := _limit(counted, before, memory == most, most)):
+            break
+        needed = max(each.memory_for(target) for each in short)
+        memory, before = min(max(int(_SPARE * needed), 2 * memory), most), sketch
+        rewind.step()
+    if short:
+        warn_caller(AccuracyWarning(_missed(short, target, limit)))
+    return counted
+
+
+def _checked(error: float) -> float:
+    if (target := checks.positive("error", error)) >= 1:
+        raise ParameterError(f"error is a share of the count, such as 0.01 for 1%, not {error}")
+    return target
+
+
+def _reaches(estimate: Estimate, target: float) -> bool:
+    return estimate.exact or _error_of(estimate) <= target
+
+
+def _error_of(estimate: Estimate) -> float:
+    """The relative standard error, or more if the interval allows for copies that were not seen.
+
+    An ordinary interval reaches less than twice as far as a normal one with that standard error.
+    """
+    widest = 2 * NormalDist().inv_cdf((1 + estimate.confidence) / 2)
+    spread = max(estimate.stderr, estimate._margin / widest)
+    return spread / estimate.count if estimate.count > 0 else math.inf
+
+
+def _limit(counted: Counted, before: Sketcher | None, is_full: bool, most: int) -> str:
+    """What keeps another pass from doing better, or "" if nothing does."""
+    sketch = cast(Sketcher, counted.held)
+    if counted.was_thinned:
+        return "within max_work; --max-work (max_work=) allows more"
+    if is_full:
+        return f"in {format_bytes(most)}; --memory (memory=) allows more"
+    if sketch.method == "counters" and before is not None and sketch.nbytes == before.nbytes:
+        return 'by the largest counters for this pattern; try --method sample (method="sample")'
+    return ""
+
+
+def _missed(short: Sequence[Estimate], target: float, limit: str) -> str:
+    def reached(each: Estimate) -> str:
+        if _error_of(each) >= 1:
+            return f"{each.pattern} has an interval that is too wide"
+        return f"{each.pattern} has {100 * _error_of(each):.2g}%"
+
+    more = f" and {len(short) - 3} more patterns fall short" * (len(short) > 3)
+    shown = ", ".join(map(reached, short[:3]))
+    return f"{shown}{more}: an error of {100 * target:g}% was not reached {limit}"
