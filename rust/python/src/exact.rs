@@ -49,7 +49,10 @@ pub fn integer(py: Python, value: U256) -> PyResult<Py<PyAny>> {
     Ok(high.into_pyobject(py)?.lshift(128)?.bitor(low)?.unbind())
 }
 
-fn array<T: Element>(py: Python, items: impl ExactSizeIterator<Item = T>) -> PyResult<Py<PyAny>> {
+pub fn array<T: Element>(
+    py: Python,
+    items: impl ExactSizeIterator<Item = T>,
+) -> PyResult<Py<PyAny>> {
     make_room(items.len() * size_of::<T>()).or_raise()?;
     Ok(PyArray1::from_iter(py, items).into_any().unbind())
 }
@@ -90,9 +93,9 @@ impl VertexStratum {
 
 /// A simple graph in memory.
 #[pyclass(frozen, module = "motifsketch._native")]
-struct WholeGraph {
-    graph: Graph,
-    machine: Machine,
+pub struct WholeGraph {
+    pub graph: Graph,
+    pub machine: Machine,
 }
 
 #[pymethods]

@@ -27,7 +27,7 @@ impl Machine {
     }
 }
 
-/// The instruction sets that this processor can run, fastest first.
+/// The instruction sets that this processor can run, with the default first.
 #[pyfunction]
 fn simd_paths() -> PyResult<Vec<&'static str>> {
     // Whatever makes or opens a sketch asks this first.

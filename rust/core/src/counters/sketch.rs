@@ -10,13 +10,13 @@ use crate::counters::linear::Linear;
 use crate::counters::parameters::Parameters;
 use crate::counters::state::{State, Tallies};
 use crate::counters::store::Counters;
-use crate::counters::update::{self, Recipe};
+use crate::counters::update::{self, UpdateRecipe};
 use crate::input::Batch;
 use crate::runtime::Machine;
 
 /// The paper's counts, for one pattern or several.
 pub struct CounterSketch {
-    recipe: Arc<Recipe>,
+    recipe: Arc<UpdateRecipe>,
     pub(crate) state: State,
 }
 
@@ -34,7 +34,7 @@ impl CounterSketch {
     }
 
     fn from_parts(parameters: Parameters, state: State) -> Self {
-        Self { recipe: Arc::new(Recipe::new(parameters)), state }
+        Self { recipe: Arc::new(UpdateRecipe::new(parameters)), state }
     }
 
     /// The parameters.

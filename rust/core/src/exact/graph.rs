@@ -35,6 +35,7 @@ pub struct GraphBuilder {
     ids: Vec<u64>,
     on_right: Vec<bool>,
     edges: Vec<[u32; 2]>,
+    threads: usize,
 }
 
 /// Ids to vertices: through a table for small ids, and by hashing for the others.
@@ -87,7 +88,14 @@ impl GraphBuilder {
             ids: Vec::new(),
             on_right: Vec::new(),
             edges: reserved(expected)?,
+            threads: 1,
         })
+    }
+
+    /// Lets [`Self::finish`] use up to `threads` threads, in place of one.
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
     }
 
     /// Says that an edge to `target` will be added soon.
@@ -132,8 +140,14 @@ impl GraphBuilder {
 
     /// Ranks the vertices and sorts the edges.
     pub fn finish(self, control: &Control) -> Result<Graph> {
-        let Self { kind, numberings, ids: unranked_ids, on_right: unranked_sides, mut edges } =
-            self;
+        let Self {
+            kind,
+            numberings,
+            ids: unranked_ids,
+            on_right: unranked_sides,
+            mut edges,
+            threads: _threads,
+        } = self;
         drop(numberings);
         let size = unranked_ids.len();
         let ranks = ranks_by_degree(size, &edges)?;
@@ -184,7 +198,7 @@ fn ranks_by_degree(size: usize, edges: &[[u32; 2]]) -> Result<Vec<u32>> {
 pub struct Graph {
     ids: Vec<u64>,
     on_right: Vec<bool>,
-    pub(super) adjacency: Adjacency,
+    pub(crate) adjacency: Adjacency,
 }
 
 impl Graph {
@@ -231,7 +245,7 @@ impl Graph {
 }
 
 /// The neighbours of each vertex. An undirected edge counts as a pair of opposite arcs.
-pub(super) struct Adjacency {
+pub(crate) struct Adjacency {
     pub mutual: Rows,
     /// Outgoing and incoming, in a directed graph.
     arcs: Option<[Rows; 2]>,

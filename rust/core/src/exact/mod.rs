@@ -1,19 +1,20 @@
 //! Exact counts for a graph in memory: totals, induced counts and counts through each vertex.
 //!
-//! A [`Recipe`] says what to count, and serves any number of graphs. [`Recipe::prepare`] chooses
+//! A [`CountQuery`] says what to count, and serves any number of graphs. [`CountQuery::prepare`] chooses
 //! how to count it on one [`Graph`], and knows the work before any is done.
 //!
 //! Undirected patterns of up to 4 vertices have `loops` of their own. Any other is a signed sum of
 //! `terms`.
 
-mod graph;
-mod loops;
-mod rows;
-mod shape;
-mod terms;
+pub(crate) mod graph;
+pub(crate) mod loops;
+pub(crate) mod rows;
+pub(crate) mod shape;
+pub(crate) mod terms;
 #[cfg(test)]
 mod tests;
 
+pub use CountQuery as Recipe;
 pub use ethnum::U256;
 pub use graph::{Graph, GraphBuilder, GraphKind};
 
@@ -37,7 +38,7 @@ pub type Halves = u16;
 pub const HALVINGS: usize = Halves::BITS as usize;
 
 /// In multiply-adds of a matrix product, the unit of `max_work`: one cell that a loop reads.
-const CELL_COST: f64 = 12.0;
+pub(crate) const CELL_COST: f64 = 12.0;
 /// The work of all halvings, in whole counts: when they share loops, and when each is counted anew.
 const SHARED_HALVINGS: f64 = 2.0;
 const SEPARATE_HALVINGS: f64 = 4.0;
@@ -45,16 +46,16 @@ const SEPARATE_HALVINGS: f64 = 4.0;
 /// it is directed and has over 4.
 const MOST_SUPERGRAPHS: usize = 1000;
 /// More than it takes to expand one pattern of 5 vertices, or to plan one block.
-const PLANNING_BYTES: usize = 1 << 19;
+pub(crate) const PLANNING_BYTES: usize = 1 << 19;
 
-fn filled<T: Clone>(len: usize, value: T) -> Result<Vec<T>> {
+pub(crate) fn filled<T: Clone>(len: usize, value: T) -> Result<Vec<T>> {
     let mut items = reserved(len)?;
     items.resize(len, value);
     Ok(items)
 }
 
 /// The sum of what several threads counted for each vertex.
-fn summed<T: Number>(parts: impl Iterator<Item = Vec<T>>) -> Vec<T> {
+pub(crate) fn summed<T: Number>(parts: impl Iterator<Item = Vec<T>>) -> Vec<T> {
     let add = |mut sums: Vec<T>, part: Vec<T>| {
         add_scaled(&mut sums, &part, T::ONE);
         sums
@@ -103,7 +104,7 @@ struct Wanted {
 }
 
 /// What to count.
-pub struct Recipe {
+pub struct CountQuery {
     wanted: Vec<Wanted>,
     directed: bool,
     most_vertices: usize,
@@ -111,7 +112,7 @@ pub struct Recipe {
     plans: Vec<Plans>,
 }
 
-impl Recipe {
+impl CountQuery {
     /// For the copies in a whole graph. The patterns are all directed, or all undirected.
     pub fn totals(patterns: &[Pattern], induced: bool, control: &Control) -> Result<Self> {
         Self::new(patterns, induced, false, control)
@@ -191,7 +192,7 @@ impl Recipe {
             return Err(Error::Cost { work: loop_work + route_work, limit: max_work });
         }
         Ok(Prepared {
-            recipe: self,
+            query: self,
             graph,
             halves,
             simd: machine.simd,
@@ -205,7 +206,7 @@ impl Recipe {
 
 /// A count that is ready to run.
 pub struct Prepared<'a> {
-    recipe: &'a Recipe,
+    query: &'a CountQuery,
     graph: &'a Adjacency,
     halves: Option<&'a [Halves]>,
     simd: Simd,
@@ -223,9 +224,9 @@ impl Prepared<'_> {
 
     /// The copies of each pattern.
     pub(crate) fn totals(&self, job: Job) -> Result<Vec<Count>> {
-        let wanted = &self.recipe.wanted;
+        let wanted = &self.query.wanted;
         let mut counts = vec![Count::default(); wanted.len()];
-        if !self.recipe.terms.parts.is_empty() {
+        if !self.query.terms.parts.is_empty() {
             self.for_each_graph(
                 false,
                 job.part(self.route_work, self.work()),
@@ -255,7 +256,7 @@ impl Prepared<'_> {
 
     /// The copies through each vertex.
     pub(crate) fn per_vertex(&self, job: Job) -> Result<VertexCounts> {
-        let scale = f64::from(1 << (self.recipe.most_vertices - 1));
+        let scale = f64::from(1 << (self.query.most_vertices - 1));
         let spread = filled(self.halves.map_or(0, <[_]>::len), 0.0)?;
         let mut counts = VertexCounts { whole: Vec::new(), spread };
         self.for_each_graph(true, job, |halving, mut copies| {
@@ -282,7 +283,7 @@ impl Prepared<'_> {
     ) -> Result<()> {
         // No connected pattern has more maps than the star with as many vertices (Sidorenko).
         // Fewer than 2³² vertices give fewer than 2²⁵⁶.
-        let arms = self.recipe.most_vertices as i32 - 1;
+        let arms = self.query.most_vertices as i32 - 1;
         let degrees = (0..self.graph.size() as u32).map(|vertex| self.graph.degree(vertex) as f64);
         let is_narrow = degrees.map(|degree| degree.powi(arms)).sum::<f64>() < 2f64.powi(63);
         let copies = if is_narrow { Self::copies::<u64> } else { Self::copies::<U256> };
@@ -303,7 +304,7 @@ impl Prepared<'_> {
         per_vertex: bool,
         job: Job,
     ) -> Result<Vec<Vec<U256>>> {
-        let wanted = &self.recipe.wanted;
+        let wanted = &self.query.wanted;
         let sums = self.routes.evaluate::<T>(graph, wanted.len(), per_vertex, self.simd, job)?;
         let divide = |(maps, wanted): (Vec<T>, &Wanted)| {
             let mut copies = reserved(maps.len())?;
@@ -338,8 +339,8 @@ pub fn count(
     induced: bool,
     effort: Effort,
 ) -> Result<Vec<U256>> {
-    let recipe = Recipe::totals(patterns, induced, effort.control)?;
-    let counts = recipe.prepare(graph, None, effort)?.totals(effort.job())?;
+    let query = CountQuery::totals(patterns, induced, effort.control)?;
+    let counts = query.prepare(graph, None, effort)?.totals(effort.job())?;
     Ok(counts.into_iter().map(|count| count.whole).collect())
 }
 
@@ -350,6 +351,6 @@ pub fn count_per_vertex(
     induced: bool,
     effort: Effort,
 ) -> Result<VertexCounts> {
-    let recipe = Recipe::per_vertex(pattern, induced, effort.control)?;
-    recipe.prepare(graph, None, effort)?.per_vertex(effort.job())
+    let query = CountQuery::per_vertex(pattern, induced, effort.control)?;
+    query.prepare(graph, None, effort)?.per_vertex(effort.job())
 }

@@ -116,11 +116,11 @@ fn each_halving_is_the_count_among_the_edges_that_it_keeps() {
         let graph = graph_of(edges.iter().copied(), directed);
         let halves = Vec::from_iter(graph.ids().iter().map(|&id| bits[id as usize]));
         let patterns = connected_patterns(size, directed).unwrap();
-        let recipe = Recipe::totals(&patterns, true, &control).unwrap();
+        let query = CountQuery::totals(&patterns, true, &control).unwrap();
         let totals = |graph: &Graph, halves: Option<&[Halves]>, simd| {
             let effort =
                 Effort { machine: Machine { threads: 2, simd }, max_work: 1e18, control: &control };
-            recipe.prepare(graph, halves, effort).unwrap().totals(effort.job()).unwrap()
+            query.prepare(graph, halves, effort).unwrap().totals(effort.job()).unwrap()
         };
         let together = Vec::from_iter(
             Simd::available().into_iter().map(|simd| totals(&graph, Some(&halves), simd)),

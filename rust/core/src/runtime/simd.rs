@@ -19,19 +19,22 @@ enum Tier {
 }
 
 impl Simd {
-    /// The paths that can run here, fastest first.
+    /// The paths that can run here, with the default first.
+    ///
+    /// AVX2 comes before AVX-512, because a Skylake Xeon updated the counters more slowly with
+    /// AVX-512, and no loop has yet been measured to gain from it.
     pub fn available() -> Vec<Self> {
         let tiers = [
             #[cfg(target_arch = "x86_64")]
-            X64V4Token::summon().zip(X64CryptoToken::summon()).map(|(a, b)| Tier::Avx512(a, b)),
-            #[cfg(target_arch = "x86_64")]
             X64V3Token::summon().zip(X64CryptoToken::summon()).map(|(a, b)| Tier::Avx2(a, b)),
+            #[cfg(target_arch = "x86_64")]
+            X64V4Token::summon().zip(X64CryptoToken::summon()).map(|(a, b)| Tier::Avx512(a, b)),
             Some(Tier::Portable),
         ];
         tiers.into_iter().flatten().map(Self).collect()
     }
 
-    /// The fastest path that can run here.
+    /// The default path of this processor.
     pub fn best() -> Self {
         Self::available()[0]
     }

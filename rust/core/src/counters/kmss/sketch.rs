@@ -15,7 +15,7 @@ use crate::{Error, Result};
 
 /// Independent instances of the KMSS estimator.
 pub struct Kmss {
-    recipe: Arc<update::Recipe>,
+    recipe: Arc<update::KmssRecipe>,
     pub(super) state: State,
 }
 
@@ -23,7 +23,7 @@ impl Kmss {
     /// A sketch of the empty graph.
     pub fn new(parameters: Parameters) -> Result<Self> {
         let state = State::new(Counters::wide(parameters.checked_counters()?)?);
-        Ok(Self { recipe: Arc::new(update::Recipe::new(parameters)?), state })
+        Ok(Self { recipe: Arc::new(update::KmssRecipe::new(parameters)?), state })
     }
 
     pub(crate) fn read_format_1(mut input: Reader, max_bytes: usize) -> Result<Self> {

@@ -22,7 +22,7 @@ use crate::runtime::parallel::{self, lock};
 const SIDE_OF_Q: usize = 2;
 const STEPS_PER_THREAD: usize = 1 << 16;
 
-pub struct Recipe {
+pub struct KmssRecipe {
     pub parameters: Parameters,
     /// All the roots of unity that occur are exponents_of_q of one of order `roots.len() / 4`. They stand
     /// here four times over, so that sums of exponents need no reduction.
@@ -46,7 +46,7 @@ struct Side {
     powers: Vec<Lane>,
 }
 
-impl Recipe {
+impl KmssRecipe {
     pub fn new(parameters: Parameters) -> Result<Self> {
         let pattern = &parameters.pattern;
         let ends: Vec<_> = pattern.edges().iter().flat_map(|&(a, b)| [a, b]).collect();
@@ -180,7 +180,7 @@ impl Recipe {
 }
 
 impl Side {
-    fn new(recipe: &Recipe) -> Self {
+    fn new(recipe: &KmssRecipe) -> Self {
         let lanes = |count| vec![[0; BLOCK]; count];
         let half_edges = recipe.half_edges.len();
         Self {
@@ -193,7 +193,7 @@ impl Side {
 
     /// Leaves each exponent below twice the order, and each power of M below the dimension.
     #[inline(always)]
-    fn derive(&mut self, recipe: &Recipe, q: u32, len: usize) {
+    fn derive(&mut self, recipe: &KmssRecipe, q: u32, len: usize) {
         let (parameters, order) = (&recipe.parameters, recipe.order());
         let (vertices, tau) = (parameters.pattern.vertices() as u32, parameters.tau());
         let (colors, dim) = (parameters.colors.unwrap_or(1) as u32, parameters.powers() as u32);

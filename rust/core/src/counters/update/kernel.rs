@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::block::BlockReader;
-use super::recipe::{BankRecipe, Element, Recipe};
+use super::recipe::{BankRecipe, Element, UpdateRecipe};
 use crate::contraction::Shape;
 use crate::counters::group::Group;
 use crate::counters::layout::{Bank, COLOR_LANE};
@@ -24,7 +24,7 @@ struct Side {
 }
 
 pub struct Kernel<'a> {
-    recipe: &'a Recipe,
+    recipe: &'a UpdateRecipe,
     hasher: Hasher,
     reader: BlockReader,
     sides: [Side; 2],
@@ -33,7 +33,7 @@ pub struct Kernel<'a> {
 }
 
 impl<'a> Kernel<'a> {
-    pub fn new(recipe: &'a Recipe, simd: Simd) -> Self {
+    pub fn new(recipe: &'a UpdateRecipe, simd: Simd) -> Self {
         let lanes = recipe.words.last().map_or(0, |(_, at)| at.end);
         let elements = recipe.banks.iter().map(|bank| bank.elements.len()).max().unwrap_or(0);
         let side = || Side {

@@ -10,7 +10,7 @@ mod scatter;
 use std::ops::Range;
 use std::sync::Mutex;
 
-pub use recipe::Recipe;
+pub use recipe::UpdateRecipe;
 
 use crate::counters::state::Tallies;
 use crate::counters::store::{Base, Counters, Spill, with_bases};
@@ -30,7 +30,7 @@ const STEPS_TO_SORT: usize = 1 << 21;
 
 /// Adds `rows` of `batch` to `counters`. The caller has checked the signs and the headroom.
 pub fn apply(
-    recipe: &Recipe,
+    recipe: &UpdateRecipe,
     batch: &Batch,
     rows: Range<usize>,
     counters: &mut Counters,
@@ -64,7 +64,7 @@ pub fn apply(
 
 #[derive(Clone, Copy)]
 struct Work<'a, 'data> {
-    recipe: &'a Recipe,
+    recipe: &'a UpdateRecipe,
     batch: &'a Batch<'data>,
     simd: Simd,
     next: &'a (dyn Fn() -> Option<Range<usize>> + Sync),

@@ -9,7 +9,7 @@ use crate::counters::parameters::Parameters;
 use crate::hash::Hashing;
 
 /// A sketch's parameters, and which hash values to compute for the labels of its tables.
-pub struct Recipe {
+pub struct UpdateRecipe {
     pub parameters: Parameters,
     pub(super) independence: usize,
     /// Each word that is needed, and where its lanes go.
@@ -42,7 +42,7 @@ fn random_factors(label: Label) -> impl Iterator<Item = Label> {
     slots.map(move |slot| Label { slot, ..label })
 }
 
-impl Recipe {
+impl UpdateRecipe {
     pub fn new(parameters: Parameters) -> Self {
         let per_word = parameters.settings.hashing.lanes_per_word();
         let tables = parameters.banks.iter().flat_map(|bank| &bank.tables);
