@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::dense::{self, ELEMENT_COST, Plan, Strategy};
+use super::dense::{self, DensePlan, ELEMENT_COST, Strategy};
 use super::ring::Scalar;
 use super::terms::{Matrices, Term};
 use crate::Result;
@@ -48,13 +48,18 @@ impl Expansion {
         Ok(Self { matrices, terms: largest_first })
     }
 
-    pub fn plan(&self, terms: &[usize], control: &Control) -> Result<Plan> {
+    pub fn plan(&self, terms: &[usize], control: &Control) -> Result<DensePlan> {
         let terms = terms.iter().map(|&term| &self.terms[term].0);
-        Plan::new(terms, &self.matrices, Strategy::default(), Job::new(control, 1).unreported())
+        DensePlan::new(
+            terms,
+            &self.matrices,
+            Strategy::default(),
+            Job::new(control, 1).unreported(),
+        )
     }
 
     /// A complex multiply-add is four real ones.
-    pub fn dense_cost(&self, plan: &Plan, size: usize, density: f64) -> f64 {
+    pub fn dense_cost(&self, plan: &DensePlan, size: usize, density: f64) -> f64 {
         let size = size as f64;
         let inputs =
             (0..self.matrices.shapes.len()).filter(|&input| plan.last_use[input].is_some());
@@ -65,7 +70,7 @@ impl Expansion {
     /// The sum of the first output over all colors. `plan` must be that of all terms.
     pub fn dense_total<T: Scalar>(
         &self,
-        plan: &Plan,
+        plan: &DensePlan,
         inputs: &[&[T]],
         size: usize,
         job: Job,

@@ -15,5 +15,5 @@ pub use expansion::Expansion;
 pub use ring::{Ring, Scalar};
 pub use sparse::Sparse;
 pub use terms::{Matrices, Operand, Term};
-pub use view::{Shape, View};
+pub use view::{Symmetry, View};
 pub use walk::{Links, Walk};

@@ -10,7 +10,7 @@
 //! zero diagonals, so that such a quotient would sum to zero.
 
 use crate::Result;
-use crate::contraction::view::{Shape, View};
+use crate::contraction::view::{Symmetry, View};
 use crate::pattern::{MAX_VERTICES, Permutation, for_each_permutation};
 use crate::runtime::memory::make_room;
 
@@ -33,7 +33,7 @@ impl Operand {
 /// The symmetries of the matrices that operands name.
 #[derive(Clone)]
 pub struct Matrices {
-    pub shapes: Vec<Shape>,
+    pub shapes: Vec<Symmetry>,
     pub real: bool,
 }
 
@@ -195,7 +195,7 @@ mod tests {
 
     #[test]
     fn the_canonical_term_ignores_the_numbering_but_not_the_root() {
-        let matrices = Matrices { shapes: vec![Shape::Full], real: false };
+        let matrices = Matrices { shapes: vec![Symmetry::Full], real: false };
         let edges = [(0, 1), (1, 2), (2, 0), (2, 3), (4, 2)];
         let by_root = Vec::from_iter((0..5).map(|root| term(5, &edges).canonical(root, &matrices)));
         assert!((0..5).all(|root| !by_root[..root].contains(&by_root[root])));

@@ -2,7 +2,7 @@
 
 /// How a matrix mirrors itself. Of a mirrored one, the cells below the diagonal give the rest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Shape {
+pub enum Symmetry {
     Hermitian,
     Symmetric,
     Full,
@@ -30,10 +30,10 @@ impl View {
     }
 
     /// The simplest view that reads the same from a matrix of this `shape`.
-    pub fn simplified(self, shape: Shape) -> Self {
+    pub fn simplified(self, shape: Symmetry) -> Self {
         match shape {
-            Shape::Hermitian if self.transposed => self.then(Self::ADJOINT),
-            Shape::Symmetric if self.transposed => self.then(Self::TRANSPOSE),
+            Symmetry::Hermitian if self.transposed => self.then(Self::ADJOINT),
+            Symmetry::Symmetric if self.transposed => self.then(Self::TRANSPOSE),
             _ => self,
         }
     }

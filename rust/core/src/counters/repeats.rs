@@ -10,7 +10,7 @@ use std::collections::VecDeque;
 use ndarray::Array1;
 
 use crate::Result;
-use crate::contraction::Shape;
+use crate::contraction::Symmetry;
 use crate::counters::estimate::Occupied;
 use crate::counters::group::Group;
 use crate::counters::parameters::PlacedTable;
@@ -124,10 +124,10 @@ impl Probed<'_> {
             if other == color {
                 continue;
             }
-            let is_image = if table.shape == Shape::Full { by_column } else { other > color };
+            let is_image = if table.shape == Symmetry::Full { by_column } else { other > color };
             let (row, column) = if is_image { (other, color) } else { (color, other) };
             self.counters.read(self.placed.cell(row, column), &mut counts);
-            if is_image && table.shape == Shape::Hermitian {
+            if is_image && table.shape == Symmetry::Hermitian {
                 self.group.invert(&mut counts);
             }
             let values = centred(&counts, self.group.is_signed());

@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use super::estimate::{matrices_of, term_of};
 use super::layout::Bank;
 use crate::Result;
-use crate::contraction::dense::{Node, Plan, Strategy};
+use crate::contraction::dense::{DensePlan, Node, Strategy};
 use crate::pattern::MAX_VERTICES;
 use crate::runtime::control::{Control, Job};
 
@@ -35,13 +35,13 @@ pub fn entry_cost(bank: &Bank, real: bool, control: &Control) -> Result<Polynomi
             terms.extend((0..quotient.vertices).map(|root| quotient.canonical(root, &matrices)));
         })?;
     }
-    let plan = Plan::new(terms.iter().rev(), &matrices, STRATEGY, Job::new(control, 1))?;
+    let plan = DensePlan::new(terms.iter().rev(), &matrices, STRATEGY, Job::new(control, 1))?;
     let mut cost = plan_cost(&plan);
     cost[2] += PER_ELEMENT * plan.last_use[..bank.tables.len()].iter().flatten().count() as f64;
     Ok(if real { cost } else { cost.map(|coefficient| PER_COMPLEX_PRODUCT * coefficient) })
 }
 
-fn plan_cost(plan: &Plan) -> Polynomial {
+fn plan_cost(plan: &DensePlan) -> Polynomial {
     let mut cost = Polynomial::default();
     for (index, node) in plan.nodes.iter().enumerate() {
         match node {

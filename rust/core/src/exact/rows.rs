@@ -179,6 +179,12 @@ impl Rows {
         self.bounds[self.bounds.len() - 1]
     }
 
+    /// The place of a row's first cell, among those of all rows.
+    #[inline(always)]
+    pub fn start(&self, vertex: u32) -> usize {
+        self.bounds[2 * vertex as usize]
+    }
+
     #[inline(always)]
     fn between(&self, vertex: u32, from: usize, to: usize) -> &[u32] {
         let bounds = &self.bounds[2 * vertex as usize..][..3];

@@ -1,10 +1,10 @@
-//! Carrying out a dense [`Plan`]. A square matrix is held row by row, and a vector as one row.
+//! Carrying out a dense [`DensePlan`]. A square matrix is held row by row, and a vector as one row.
 
 mod plan;
 
 use motifsketch_numeric::Columns;
 use plan::Loop;
-pub use plan::{ELEMENT_COST, Node, Plan, Strategy};
+pub use plan::{DensePlan, ELEMENT_COST, Node, Strategy};
 
 use super::ring::Scalar;
 use super::terms::Operand;
@@ -23,7 +23,7 @@ const SMALL_TASK_BYTES: usize = 1 << 20;
 
 /// Returns each of the plan's outputs for `inputs` of `size` colors.
 pub fn evaluate<T: Scalar>(
-    plan: &Plan,
+    plan: &DensePlan,
     inputs: &[&[T]],
     size: usize,
     density: f64,
@@ -48,7 +48,7 @@ pub fn evaluate<T: Scalar>(
 }
 
 struct Values<'a, T> {
-    plan: &'a Plan,
+    plan: &'a DensePlan,
     inputs: &'a [&'a [T]],
     computed: Vec<Option<Buffer<T>>>,
     size: usize,

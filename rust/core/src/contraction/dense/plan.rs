@@ -72,7 +72,7 @@ pub enum Node {
 /// A sum over the color of one vertex.
 #[derive(Clone)]
 pub struct Loop {
-    pub body: Plan,
+    pub body: DensePlan,
     /// The body's first inputs.
     pub matrices: Vec<usize>,
     /// Its other inputs: each is the product of a weight and of the color's row in some matrices.
@@ -87,7 +87,7 @@ pub struct Loop {
 
 /// Nodes in an order of evaluation, and the vector that each term comes out as.
 #[derive(Clone, Default)]
-pub struct Plan {
+pub struct DensePlan {
     pub nodes: Vec<Node>,
     pub outputs: Vec<Operand>,
     /// For each node, the views that leave it as it is.
@@ -118,7 +118,7 @@ impl Node {
     }
 }
 
-impl Plan {
+impl DensePlan {
     pub fn new<'a>(
         terms: impl ExactSizeIterator<Item = &'a Term>,
         matrices: &Matrices,
@@ -216,7 +216,7 @@ impl Network {
 
 #[derive(Default)]
 struct Planner {
-    plan: Plan,
+    plan: DensePlan,
     strategy: Strategy,
     known: HashMap<(u8, Vec<Operand>), usize>,
     /// The products that some term has settled on.
@@ -235,7 +235,7 @@ impl Planner {
         self.push(node, vec![View::PLAIN, View::TRANSPOSE], true)
     }
 
-    fn finish(mut self, outputs: Vec<Operand>) -> Plan {
+    fn finish(mut self, outputs: Vec<Operand>) -> DensePlan {
         let count = self.plan.nodes.len();
         let mut last_use = vec![None; count];
         outputs.iter().for_each(|output| last_use[output.matrix] = Some(count));

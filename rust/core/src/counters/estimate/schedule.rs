@@ -3,7 +3,7 @@
 use super::transform::{Occupied, Spectrum};
 use super::triangles;
 use crate::Result;
-use crate::contraction::dense::{self, Node, Plan};
+use crate::contraction::dense::{self, DensePlan, Node};
 use crate::contraction::{Expansion, Links, Scalar, Walk};
 use crate::runtime::buffer::reserve;
 use crate::runtime::control::{Control, Job};
@@ -32,7 +32,7 @@ pub enum Route {
 pub struct Schedule {
     expansion: Expansion,
     density: f64,
-    plan: Plan,
+    plan: DensePlan,
     dense_terms: Vec<usize>,
     dense_cost: f64,
     /// The term that goes by `triangles`, and its cost.

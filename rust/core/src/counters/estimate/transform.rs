@@ -7,7 +7,7 @@ use motifsketch_numeric::{RealDft, c64};
 
 use crate::Result;
 use crate::contraction::dense::fill_upper_half;
-use crate::contraction::{Scalar, Shape, Sparse, View};
+use crate::contraction::{Scalar, Sparse, Symmetry, View};
 use crate::counters::group::Group;
 use crate::counters::parameters::PlacedTable;
 use crate::counters::sketch::CounterSketch;
@@ -194,7 +194,7 @@ impl Spectrum<'_> {
     }
 
     fn is_hermitian(&self) -> bool {
-        self.table.placed.table.shape == Shape::Hermitian
+        self.table.placed.table.shape == Symmetry::Hermitian
     }
 
     /// The mean of |𝒵|² over all pairs of distinct colors, dropped ones included.
@@ -238,7 +238,7 @@ impl Spectrum<'_> {
     pub fn dense<T: Scalar>(&self, entry: usize, job: Job) -> Result<Buffer<T>> {
         let store = |row: &mut [T], column: usize, value| row[column] = T::from_complex(value);
         let mut matrix = self.stored_rows(entry, self.size, job, store)?;
-        if self.table.placed.table.shape != Shape::Full {
+        if self.table.placed.table.shape != Symmetry::Full {
             fill_upper_half(&mut matrix, self.size, self.is_hermitian(), job)?;
         }
         Ok(matrix)

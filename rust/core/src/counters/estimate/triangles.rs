@@ -9,7 +9,7 @@ use motifsketch_numeric::{Window, c64};
 use super::transform::Spectrum;
 use crate::Result;
 use crate::contraction::dense::{self, ELEMENT_COST};
-use crate::contraction::{Matrices, Shape, Term};
+use crate::contraction::{Matrices, Symmetry, Term};
 use crate::runtime::control::Job;
 use crate::runtime::products;
 
@@ -24,7 +24,7 @@ const CUBE_ROOTS: [c64; 3] =
 
 /// Three edges from the table of cycles can only be the pattern `triangle` itself.
 pub fn applies(term: &Term, matrices: &Matrices, size: usize) -> bool {
-    let is_of_cycles = |matrix: usize| matrices.shapes[matrix] == Shape::Hermitian;
+    let is_of_cycles = |matrix: usize| matrices.shapes[matrix] == Symmetry::Hermitian;
     size >= LEAST_SIZE
         && term.edges.len() == 3
         && term.edges.iter().all(|(.., operand)| is_of_cycles(operand.matrix))

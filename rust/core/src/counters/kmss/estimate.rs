@@ -4,7 +4,7 @@ use motifsketch_numeric::{c64, inverse_fft};
 
 use super::parameters::ONE;
 use super::sketch::Kmss;
-use crate::contraction::{Expansion, Matrices, Operand, Shape, Term, View};
+use crate::contraction::{Expansion, Matrices, Operand, Symmetry, Term, View};
 use crate::counters::estimate::FFT_BYTES_PER_VALUE;
 use crate::runtime::buffer::Buffer;
 use crate::runtime::control::{Control, Job};
@@ -29,7 +29,7 @@ impl Kmss {
             .zip(0..)
             .map(|(&(a, b), matrix)| (a, b, Operand { matrix, view: View::PLAIN }));
         let term = Term { vertices: pattern.vertices(), edges: edges.collect() };
-        let matrices = Matrices { shapes: vec![Shape::Full; term.edges.len()], real: false };
+        let matrices = Matrices { shapes: vec![Symmetry::Full; term.edges.len()], real: false };
         let contraction = match parameters.colors {
             None => None,
             Some(colors) => {

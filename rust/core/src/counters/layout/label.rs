@@ -1,6 +1,6 @@
 //! Labels name the hash functions 𝒳, and pairs of labels name the tables 𝒵.
 
-use crate::contraction::{Shape, View};
+use crate::contraction::{Symmetry, View};
 
 /// The lane of an id's hash that gives its color.
 pub(crate) const COLOR_LANE: usize = 0;
@@ -45,7 +45,7 @@ impl Label {
 /// The table that sums 𝒳_row(u)·𝒳_column(v) over the edges uv, by the colors of u and v.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Table {
-    pub shape: Shape,
+    pub shape: Symmetry,
     pub row: Label,
     pub column: Label,
 }
@@ -58,16 +58,16 @@ impl Table {
         if let Some(pair) = inverses {
             best = best.min((pair, View::CONJUGATE));
         }
-        let mut shape = Shape::Full;
+        let mut shape = Symmetry::Full;
         if !directed {
             best = best.min(((head, tail), View::TRANSPOSE));
             if let Some((tail, head)) = inverses {
                 best = best.min(((head, tail), View::ADJOINT));
             }
             if tail == head {
-                shape = Shape::Symmetric;
+                shape = Symmetry::Symmetric;
             } else if tail.inverse() == Some(head) {
-                shape = Shape::Hermitian;
+                shape = Symmetry::Hermitian;
             }
         }
         let ((row, column), view) = best;
@@ -87,7 +87,7 @@ impl Table {
 
     /// The storage, in half tables: a table that mirrors itself keeps only its lower half.
     pub fn halves(self) -> usize {
-        if self.shape == Shape::Full { 2 } else { 1 }
+        if self.shape == Symmetry::Full { 2 } else { 1 }
     }
 
     /// The counters that one stream edge changes.
@@ -97,11 +97,11 @@ impl Table {
 
     /// The stored cells in `row`: columns 0 up to this.
     pub fn row_len(self, row: usize, colors: usize) -> usize {
-        if self.shape == Shape::Full { colors } else { row }
+        if self.shape == Symmetry::Full { colors } else { row }
     }
 
     /// The stored cells before `row`.
     pub fn row_start(self, row: usize, colors: usize) -> usize {
-        if self.shape == Shape::Full { row * colors } else { row * row.saturating_sub(1) / 2 }
+        if self.shape == Symmetry::Full { row * colors } else { row * row.saturating_sub(1) / 2 }
     }
 }

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::block::BlockReader;
 use super::recipe::{BankRecipe, Element, UpdateRecipe};
-use crate::contraction::Shape;
+use crate::contraction::Symmetry;
 use crate::counters::group::Group;
 use crate::counters::layout::{Bank, COLOR_LANE};
 use crate::counters::parameters::PlacedTable;
@@ -176,9 +176,9 @@ impl Edges<'_> {
         let below_diagonal = |a: u32, b: u32| a.max(b) * a.max(b).wrapping_sub(1) / 2 + a.min(b);
         let product = |_, x: u32, y: u32| x + y;
         match placed.table.shape {
-            Shape::Full => self.fill(placed, group, spare, out, |a, b| a * colors + b, product),
-            Shape::Symmetric => self.fill(placed, group, spare, out, below_diagonal, product),
-            Shape::Hermitian => {
+            Symmetry::Full => self.fill(placed, group, spare, out, |a, b| a * colors + b, product),
+            Symmetry::Symmetric => self.fill(placed, group, spare, out, below_diagonal, product),
+            Symmetry::Hermitian => {
                 let quotient = |source_is_row, x: u32, y: u32| {
                     let (row, column) = if source_is_row { (x, y) } else { (y, x) };
                     row + modulus - column

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::cycles::CycleTable;
-use crate::contraction::Shape;
+use crate::contraction::Symmetry;
 use crate::counters::layout::{Bank, COLOR_LANE, Label, Table};
 use crate::counters::parameters::Parameters;
 use crate::hash::Hashing;
@@ -34,7 +34,7 @@ pub(super) enum Element {
 
 /// A Hermitian table subtracts exponents, which saves computing the inverse label.
 fn labels_read(table: &Table) -> [Label; 2] {
-    [table.row, if table.shape == Shape::Hermitian { table.row } else { table.column }]
+    [table.row, if table.shape == Symmetry::Hermitian { table.row } else { table.column }]
 }
 
 fn random_factors(label: Label) -> impl Iterator<Item = Label> {
