@@ -1,0 +1,147 @@
+//! All-or-nothing updates of a record that many threads share.
+//!
+//! An update counts with a scanner, and touches the record only at its end, in one short step. The
+//! scanner is a cache: an update takes it out, and puts it back only if all went well. After a
+//! failure, in a copy, or in a child that was forked during an update, the scanner is missing, and
+//! the next update rebuilds it from the held events. So nothing is copied or undone for a batch.
+
+use std::sync::Arc;
+
+use arc_swap::ArcSwapOption;
+
+use super::limits::{Limits, Refusal, peak_size};
+use super::record::Record;
+use super::scan::{Found, Routes, Scanner};
+use super::slices::{self, Detail};
+use super::stream::{Events, MAX_TIME};
+use crate::exact::Effort;
+use crate::runtime::fork::ProcessLock;
+use crate::runtime::shared::SharedCell;
+use crate::{Error, Result};
+
+/// What an update that succeeded has to tell.
+#[derive(Default)]
+pub struct Counted {
+    /// The work that it took, in the unit of `max_work`.
+    pub work: u64,
+    /// The counts of [`Detail::PerEvent`] that pass 63 bits, each with its row and its column.
+    pub wide: Vec<(usize, usize, u128)>,
+}
+
+/// Counts temporal patterns in batches of events. Readers never wait for a long update.
+pub struct TemporalCounter {
+    record: SharedCell<Record>,
+    /// Held for a whole update, because the counts of a batch depend on the batch before it.
+    updating: ProcessLock,
+    scanner: ArcSwapOption<Scanner>,
+}
+
+impl TemporalCounter {
+    /// A counter that goes on from `record`, which may be a snapshot of another counter.
+    pub fn new(record: Arc<Record>) -> Self {
+        let (updating, scanner) = (ProcessLock::new(), ArcSwapOption::empty());
+        Self { record: SharedCell::new(record), updating, scanner }
+    }
+
+    /// The record as it is now. While it is in use, an update has to copy the record once.
+    pub fn snapshot(&self) -> Arc<Record> {
+        self.record.locked(|record| record.snapshot())
+    }
+
+    /// For a look that takes no time. Unlike a snapshot, it never makes an update copy the record.
+    pub fn peek<R>(&self, look: impl FnOnce(&Record) -> R) -> R {
+        self.record.locked(|record| look(&record.snapshot()))
+    }
+
+    /// Whether an update with `rows` events is sure to end within a fraction of a second.
+    pub fn is_quick(&self, rows: usize) -> bool {
+        self.peek(|record| {
+            // For a small pattern, one event reads each held event a few times at most.
+            let is_small = record.patterns.iter().all(|pattern| pattern.small_form().is_some());
+            let held = record.held.len() + rows;
+            is_small && held <= 1 << 19 && held.saturating_mul(rows) <= 1 << 25
+        })
+    }
+
+    /// Counts the copies that end in `batch`, unless the events to hold need more than `memory`.
+    pub fn update(
+        &self,
+        batch: Events,
+        detail: Detail,
+        memory: u64,
+        effort: Effort,
+    ) -> Result<std::result::Result<Counted, Refusal>> {
+        if batch.ticks.is_empty() {
+            return Ok(Ok(Counted::default()));
+        }
+        if !batch.ticks.is_sorted() {
+            return Ok(Err(Refusal::Unsorted));
+        }
+        let limits = Limits::new(effort.control, memory, effort.max_work);
+        let result =
+            self.updating.with(|| self.add(batch, detail, &limits, effort.machine.threads));
+        Ok(match limits.refusal() {
+            None => Ok(Counted { wide: result?, work: limits.work() }),
+            Some(Refusal::Memory { time, size }) => {
+                let record = self.snapshot();
+                let stream = record.followed_by(batch);
+                // Without memory to find the peak, the size at the refusal is still a lower bound.
+                let peak = peak_size(stream, record.rule.within, memory, effort.control);
+                Err(Refusal::Memory { time, size: size.or_larger(peak.unwrap_or(size)) })
+            }
+            Some(refusal) => Err(refusal),
+        })
+    }
+
+    fn add(
+        &self,
+        batch: Events,
+        detail: Detail,
+        limits: &Limits,
+        threads: usize,
+    ) -> Result<Vec<(usize, usize, u128)>> {
+        let record = self.snapshot();
+        if let Some(newest) = record.newest.filter(|&newest| batch.time(0) < newest) {
+            return Err(limits.refuse(Refusal::Late(newest)));
+        }
+        let routes =
+            Routes::new(record.rule, &record.patterns, matches!(detail, Detail::PerVertex(_)));
+        let stream = record.followed_by(batch);
+        let scanner = self.scanner.swap(None).and_then(Arc::into_inner);
+        let scanner = scanner.filter(|scanner| scanner.suits(&routes));
+        let (found, scanner) = slices::count(&routes, stream, scanner, detail, limits, threads)?;
+        // While this snapshot lives, the record cannot be changed in place.
+        drop(record);
+        limits.control.check()?;
+        self.record.locked(|record| {
+            record.change(Record::try_clone, |record| commit(record, &found, &scanner))
+        })?;
+        if !scanner.is_worn() {
+            self.scanner.store(Some(Arc::new(scanner)));
+        }
+        Ok(found.wide)
+    }
+}
+
+/// Adds a batch to `record`. All steps that can fail come before the first change.
+fn commit(record: &mut Record, found: &Found, scanner: &Scanner) -> Result<()> {
+    let totals = [
+        (record.events, found.events),
+        (record.self_loops, found.self_loops),
+        (record.tied, found.tied),
+    ];
+    let [Some(events), Some(self_loops), Some(tied)] = totals.map(|(a, b)| a.checked_add(b)) else {
+        return Err(Error::Overflow);
+    };
+    if record.copies.iter().zip(&found.copies).any(|(a, &b)| a.checked_add(b).is_none()) {
+        return Err(Error::Overflow);
+    }
+    let oldest_allowed = scanner.newest.unwrap_or(-MAX_TIME) - record.rule.within;
+    let expired = record.held.partition_point(|event| event.time < oldest_allowed);
+    record.held.shift(expired, scanner.graph.newest(scanner.from_batch))?;
+    record.held_size = scanner.graph.size();
+    record.copies.iter_mut().zip(&found.copies).for_each(|(sum, copies)| *sum += copies);
+    (record.events, record.self_loops, record.tied) = (events, self_loops, tied);
+    record.newest = scanner.newest;
+    Ok(())
+}

@@ -1,0 +1,172 @@
+//! The copies through each vertex.
+//!
+//! A search visits every vertex of every copy, and credits each on its way. The sums of `stars`
+//! know only the two ends of a copy's last event, so the third vertex of a wedge or a star is
+//! credited here, in a pass of its own that takes constant time for each event.
+
+use std::num::Wrapping;
+use std::ops::Range;
+
+use ethnum::{I256, U256};
+use foldhash::HashMap;
+
+use super::graph::{Graph, Link, Tally};
+use super::pattern::SmallForm;
+use super::stars::Stars;
+use super::storage::{lengthen, reserve_key};
+use super::stream::{MAX_TIME, Rule, Stream};
+use crate::Result;
+use crate::runtime::buffer;
+use crate::runtime::control::Control;
+
+/// The number of copies that each vertex is in, by its id.
+#[derive(Default)]
+pub struct Credits(HashMap<u64, I256>);
+
+impl Credits {
+    #[inline]
+    pub(super) fn add(&mut self, id: u64, copies: impl Into<I256>) -> Result<()> {
+        let copies = copies.into();
+        if copies != 0 {
+            reserve_key(&mut self.0)?;
+            *self.0.entry(id).or_default() += copies;
+        }
+        Ok(())
+    }
+
+    pub(super) fn merge(&mut self, other: Self) -> Result<()> {
+        other.0.into_iter().try_for_each(|(id, copies)| self.add(id, copies))
+    }
+
+    /// The vertices that are in a copy, with their counts, in the order of their ids.
+    pub fn rows(&self) -> Result<Vec<(u64, U256)>> {
+        let mut rows = buffer::reserved(self.0.len())?;
+        rows.extend(self.0.iter().map(|(&id, copies)| (id, copies.as_u256())));
+        rows.sort_unstable_by_key(|&(id, _)| id);
+        Ok(rows)
+    }
+
+    /// Credits the third vertex of each copy of `form` that ends in the range `counted`.
+    pub(super) fn add_third_vertices(
+        &mut self,
+        form: SmallForm,
+        rule: Rule,
+        stream: Stream,
+        counted: Range<usize>,
+        control: &Control,
+    ) -> Result<()> {
+        if !matches!(form, SmallForm::Wedge { .. } | SmallForm::Star { .. }) {
+            return Ok(());
+        }
+        // A pass finds all copies that lie in its range. Those that end too early are taken off.
+        let start = stream.window_start(counted.start, rule.within);
+        for (end, sign) in [(counted.end, 1), (counted.start, -1)] {
+            let (stars, straddling) = Default::default();
+            let mut thirds = ThirdVertices { form, sign, credits: self, stars, straddling };
+            let mut graph = Graph::new(rule);
+            stream.for_each(start..end, control, |_, event| {
+                if event.is_loop() {
+                    return Ok(());
+                }
+                graph.advance(event.time, &mut thirds)?;
+                graph.push(event)?;
+                thirds.fit(&graph)
+            })?;
+            graph.advance(2 * MAX_TIME + 1, &mut thirds)?;
+        }
+        Ok(())
+    }
+}
+
+/// Credits the vertex that a copy's last event does not touch.
+///
+/// Mostly the copy's first event touches that vertex. When an event leaves, the held events are
+/// exactly those that can follow it in a copy, so the sums of `stars` give its copies.
+///
+/// Otherwise the vertex has only the middle event, and the other two are a couple on one pair. The
+/// couples around an event are those that start before it, minus those that end no later than it.
+struct ThirdVertices<'a> {
+    form: SmallForm,
+    sign: i128,
+    credits: &'a mut Credits,
+    stars: Stars,
+    straddling: [CoupleTotals; 2],
+}
+
+const STARTED: usize = 0;
+const ENDED: usize = 1;
+
+/// The couples with the pattern's outer ways that have ever started, or ended, at a centre.
+///
+/// A couple is counted as ended when its second event enters, and as started when its first leaves.
+/// Both totals are equal whenever a slot is free, so what an earlier user left there cancels out.
+#[derive(Default)]
+struct CoupleTotals {
+    by_vertex: Vec<Wrapping<i128>>,
+    by_pair_and_side: Vec<[Wrapping<i128>; 2]>,
+}
+
+impl ThirdVertices<'_> {
+    fn fit(&mut self, graph: &Graph) -> Result<()> {
+        if let SmallForm::Star { lone: 1, .. } = self.form {
+            for totals in &mut self.straddling {
+                lengthen(&mut totals.by_vertex, graph.slots().vertices)?;
+                lengthen(&mut totals.by_pair_and_side, graph.slots().pairs)?;
+            }
+        }
+        self.stars.fit(graph)
+    }
+
+    /// Credits the end of `link` that is not the centre, where the link has `way`.
+    fn credit(&mut self, graph: &Graph, link: Link, way: usize, copies: i128) -> Result<()> {
+        self.credits.add(graph.id(link.ends[1 - way]), self.sign * copies)
+    }
+
+    /// Adds the couples of `link` with the held events of its pair. `ways` are those of both.
+    fn add_couples(&mut self, which: usize, link: Link, ways: [usize; 2]) {
+        let couples = i128::from(self.stars.centre(link, ways[0]).events_here(ways[1]));
+        let totals = &mut self.straddling[which];
+        totals.by_vertex[link.ends[ways[0]] as usize] += couples;
+        totals.by_pair_and_side[link.pair][link.sender() ^ ways[0]] += couples;
+    }
+
+    /// The total over the other pairs of the centre, at which `link` has `way`.
+    fn couples_elsewhere(&self, which: usize, link: Link, way: usize) -> i128 {
+        let totals = &self.straddling[which];
+        let here = totals.by_pair_and_side[link.pair][link.sender() ^ way];
+        (totals.by_vertex[link.ends[way] as usize] - here).0
+    }
+}
+
+impl Tally for ThirdVertices<'_> {
+    fn enter(&mut self, graph: &Graph, group: impl Iterator<Item = Link> + Clone) -> Result<()> {
+        if let SmallForm::Star { lone: 1, ways: [x, y, z] } = self.form {
+            group.clone().for_each(|link| self.add_couples(ENDED, link, [z, x]));
+            for link in group.clone() {
+                self.credit(graph, link, y, -self.couples_elsewhere(ENDED, link, y))?;
+            }
+        }
+        self.stars.enter(graph, group)
+    }
+
+    fn leave(&mut self, graph: &Graph, group: impl Iterator<Item = Link> + Clone) -> Result<()> {
+        self.stars.leave(graph, group.clone())?;
+        for link in group.clone() {
+            let centre = |way| self.stars.centre(link, way);
+            let (way, copies) = match self.form {
+                SmallForm::Wedge { ways: [x, z] } => (x, centre(x).events_elsewhere(z).into()),
+                SmallForm::Star { lone, ways: [x, y, z] } => match lone {
+                    0 => (x, centre(x).both_elsewhere(y, z).into()),
+                    1 => (y, self.couples_elsewhere(STARTED, link, y)),
+                    _ => (x, centre(x).first_here(y, z).into()),
+                },
+                _ => continue,
+            };
+            self.credit(graph, link, way, copies)?;
+        }
+        if let SmallForm::Star { lone: 1, ways: [x, _, z] } = self.form {
+            group.for_each(|link| self.add_couples(STARTED, link, [x, z]));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,261 @@
+//! The events of the last `within`, as a graph that they enter and leave in groups.
+//!
+//! A *group* is a set of events of which none counts as earlier than another: all events of one
+//! time under the strict rule, and a single event otherwise. Groups are numbered by their *rank*.
+//! The newest group is *pending*: its vertices and pairs have slots, but it is in no list until a
+//! later event comes. So whatever a new event finds in the lists is earlier than itself, even if
+//! its group began in another batch.
+
+use std::iter::once;
+
+use super::limits::Size;
+use super::storage::{self, Queue, Slots};
+use super::stream::{Event, Rule, Time};
+use crate::Result;
+
+pub type Rank = u32;
+
+/// An event, as the slots of its pair and its vertices.
+#[derive(Clone, Copy)]
+pub struct Link {
+    pub pair: usize,
+    /// The source and the target.
+    pub ends: [u32; 2],
+}
+
+impl Link {
+    /// The side of the pair that the source is on.
+    #[inline(always)]
+    pub fn sender(self) -> usize {
+        side(self.ends[0], self.ends[1])
+    }
+}
+
+/// The side of their pair that `vertex` is on. Side 0 has the lower slot.
+#[inline(always)]
+pub fn side(vertex: u32, other: u32) -> usize {
+    usize::from(vertex > other)
+}
+
+/// Sums that are kept up to date as groups enter and leave the lists.
+pub trait Tally {
+    /// `group` is about to enter, with the rank [`Graph::next_rank`].
+    fn enter(&mut self, graph: &Graph, group: impl Iterator<Item = Link> + Clone) -> Result<()>;
+    /// `group` is the oldest, and is about to leave.
+    fn leave(&mut self, graph: &Graph, group: impl Iterator<Item = Link> + Clone) -> Result<()>;
+}
+
+#[derive(Clone, Copy)]
+pub struct Neighbour {
+    pub vertex: u32,
+    pub pair: u32,
+}
+
+#[derive(Default)]
+struct Vertex {
+    id: u64,
+    /// The vertices that it sent events to, and those that it received events from.
+    neighbours: [Vec<Neighbour>; 2],
+}
+
+#[derive(Default)]
+struct Pair {
+    /// The vertex on each side.
+    vertices: [u32; 2],
+    /// The ranks of the events that each side sent.
+    sent: [Queue<Rank>; 2],
+    /// For each side that sent events, where the pair is in the sender's and the receiver's lists.
+    places: [[u32; 2]; 2],
+}
+
+/// Packing saves the 8 bytes of padding that a 128-bit field would bring.
+#[derive(Clone, Copy)]
+#[repr(C, packed(8))]
+struct Held {
+    time: Time,
+    pair: u32,
+    sender: u8,
+}
+
+pub struct Graph {
+    rule: Rule,
+    vertices: Slots<Vertex>,
+    pairs: Slots<Pair>,
+    events: Queue<Held>,
+    /// The number of events in the pending group, which are the last of `events`.
+    pending: usize,
+    next_rank: Rank,
+}
+
+#[inline(always)]
+fn pair_key(u: u32, v: u32) -> u64 {
+    u64::from(u.min(v)) << 32 | u64::from(u.max(v))
+}
+
+impl Graph {
+    pub fn new(rule: Rule) -> Self {
+        let (vertices, pairs) = (Slots::new(), Slots::new());
+        Self { rule, vertices, pairs, events: Queue::default(), pending: 0, next_rank: 0 }
+    }
+
+    #[inline(always)]
+    pub fn size(&self) -> Size {
+        Size { events: self.events.len(), pairs: self.pairs.used(), vertices: self.vertices.used() }
+    }
+
+    /// Like [`Graph::size`], but with the free slots too.
+    #[inline(always)]
+    pub fn slots(&self) -> Size {
+        Size { pairs: self.pairs.items.len(), vertices: self.vertices.items.len(), ..self.size() }
+    }
+
+    pub fn next_rank(&self) -> Rank {
+        self.next_rank
+    }
+
+    #[inline(always)]
+    pub fn id(&self, vertex: u32) -> u64 {
+        self.vertices.items[vertex as usize].id
+    }
+
+    /// The vertices that `vertex` sent events to if `way` is 0, or received events from if it is 1.
+    #[inline(always)]
+    pub fn neighbours(&self, vertex: u32, way: usize) -> &[Neighbour] {
+        &self.vertices.items[vertex as usize].neighbours[way]
+    }
+
+    #[inline(always)]
+    pub fn find_pair(&self, u: u32, v: u32) -> Option<u32> {
+        self.pairs.find(pair_key(u, v))
+    }
+
+    /// The ranks of the events that the side `sender` of `pair` sent, in rising order.
+    #[inline(always)]
+    pub fn sent(&self, pair: u32, sender: usize) -> &[Rank] {
+        &self.pairs.items[pair as usize].sent[sender]
+    }
+
+    /// The ranks of the events from `source` to `target`.
+    #[inline(always)]
+    pub fn between(&self, source: u32, target: u32) -> &[Rank] {
+        self.find_pair(source, target).map_or(&[], |pair| self.sent(pair, side(source, target)))
+    }
+
+    /// The newest events, oldest first. There are `count` of them, or all if there are fewer.
+    pub fn newest(&self, count: usize) -> impl ExactSizeIterator<Item = Event> {
+        let event = |held: &Held| Event {
+            time: held.time,
+            ends: self.link(held).ends.map(|vertex| self.id(vertex)),
+        };
+        self.events[self.events.len().saturating_sub(count)..].iter().map(event)
+    }
+
+    #[inline(always)]
+    fn link(&self, held: &Held) -> Link {
+        let (pair, sender) = (held.pair as usize, usize::from(held.sender & 1));
+        let vertices = self.pairs.items[pair].vertices;
+        Link { pair, ends: [vertices[sender], vertices[1 - sender]] }
+    }
+
+    /// Adds an event to the pending group. The graph must have advanced to its time.
+    #[inline(always)]
+    pub fn push(&mut self, Event { time, ends: [source, target] }: Event) -> Result<Link> {
+        let u = self.vertices.claim(source, |vertex| vertex.id = source)?;
+        let v = self.vertices.claim(target, |vertex| vertex.id = target)?;
+        let pair = self.pairs.claim(pair_key(u, v), |pair| pair.vertices = [u.min(v), u.max(v)])?;
+        self.events.push(Held { time, pair, sender: side(u, v) as u8 })?;
+        self.pending += 1;
+        Ok(Link { pair: pair as usize, ends: [u, v] })
+    }
+
+    /// Leaves in the lists exactly the events that can come before an event at `time` in a copy.
+    #[inline(always)]
+    pub fn advance(&mut self, time: Time, tally: &mut impl Tally) -> Result<()> {
+        if self.pending > 0 {
+            if self.rule.is_strict && { self.events[self.events.len() - 1].time } == time {
+                return Ok(());
+            }
+            self.admit_pending(tally)?;
+        }
+        let oldest_allowed = time - self.rule.within;
+        while self.events.first().is_some_and(|oldest| { oldest.time } < oldest_allowed) {
+            self.drop_oldest_group(tally)?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn admit_pending(&mut self, tally: &mut impl Tally) -> Result<()> {
+        let first = self.events.len() - self.pending;
+        // Most groups have one event, and the compiler makes much faster code for that case.
+        match &self.events[first..] {
+            [only] => tally.enter(self, once(self.link(only)))?,
+            group => tally.enter(self, group.iter().map(|held| self.link(held)))?,
+        }
+        for position in first..self.events.len() {
+            self.list(self.link(&self.events[position]))?;
+        }
+        self.pending = 0;
+        self.next_rank += 1;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn drop_oldest_group(&mut self, tally: &mut impl Tally) -> Result<()> {
+        let time = self.events[0].time;
+        let is_tied = |held: &&Held| self.rule.is_strict && { held.time } == time;
+        let len = 1 + self.events[1..].iter().take_while(is_tied).count();
+        match &self.events[..len] {
+            [only] => tally.leave(self, once(self.link(only)))?,
+            group => tally.leave(self, group.iter().map(|held| self.link(held)))?,
+        }
+        for position in 0..len {
+            self.unlist(self.link(&self.events[position]))?;
+        }
+        self.events.pop(len);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn list(&mut self, link: Link) -> Result<()> {
+        let (pair, sender) = (&mut self.pairs.items[link.pair], link.sender());
+        if pair.sent[sender].is_empty() {
+            for way in 0..2 {
+                let list = &mut self.vertices.items[link.ends[way] as usize].neighbours[way];
+                pair.places[sender][way] = list.len() as u32;
+                let neighbour = Neighbour { vertex: link.ends[1 - way], pair: link.pair as u32 };
+                storage::push(list, neighbour)?;
+            }
+        }
+        pair.sent[sender].push(self.next_rank)
+    }
+
+    /// Takes the oldest event of its pair out of the lists, and frees the slots that fall empty.
+    #[inline(always)]
+    fn unlist(&mut self, link: Link) -> Result<()> {
+        let (pair, sender) = (&mut self.pairs.items[link.pair], link.sender());
+        pair.sent[sender].pop(1);
+        if !pair.sent[sender].is_empty() {
+            return Ok(());
+        }
+        let places = pair.places[sender];
+        if pair.sent[1 - sender].is_empty() {
+            self.pairs.release(pair_key(link.ends[0], link.ends[1]))?;
+        }
+        for (way, place) in places.into_iter().enumerate() {
+            let slot = link.ends[way];
+            let Vertex { id, neighbours } = &mut self.vertices.items[slot as usize];
+            neighbours[way].swap_remove(place as usize);
+            if let Some(moved) = neighbours[way].get(place as usize) {
+                let sender = side(slot, moved.vertex) ^ way;
+                self.pairs.items[moved.pair as usize].places[sender][way] = place;
+            }
+            storage::trim(&mut neighbours[way]);
+            if neighbours.iter().all(Vec::is_empty) {
+                let id = *id;
+                self.vertices.release(id)?;
+            }
+        }
+        Ok(())
+    }
+}

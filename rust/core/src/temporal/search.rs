@@ -1,0 +1,234 @@
+//! The copies of any pattern that a new event completes.
+//!
+//! The search starts from the two ends of the pattern's last event, and maps one more vertex at a
+//! time, always through the shortest list of neighbours. It gives a mapping up as soon as the
+//! events on the mapped pairs cannot be put in the pattern's order. For a whole mapping it counts
+//! the ways to choose the events without listing them, so repeats on a pair cost little.
+
+use super::credits::Credits;
+use super::graph::{Graph, Link, Rank, Tally, side};
+use super::limits::{LOOKUP_WORK, Meter, READ_WORK};
+use super::pattern::{MAX_EVENTS, MAX_VERTICES, TemporalPattern};
+use super::storage::{Queue, lengthen};
+use super::triangles::{count_below, couples};
+use crate::runtime::buffer;
+use crate::{Error, Result};
+
+const UNMAPPED: u32 = u32::MAX;
+
+/// The vertex of the pattern that is in its first event and in no other, if there is one.
+pub fn first_leaf(pattern: &TemporalPattern) -> Option<usize> {
+    let later = pattern.events()[1..].as_flattened();
+    pattern.events()[0].into_iter().find(|vertex| !later.contains(vertex))
+}
+
+/// The ranks of each vertex's events, by way. They let a search count a [`first_leaf`] at once.
+#[derive(Default)]
+pub struct Activity(Vec<[Queue<Rank>; 2]>);
+
+impl Tally for Activity {
+    fn enter(&mut self, graph: &Graph, group: impl Iterator<Item = Link> + Clone) -> Result<()> {
+        lengthen(&mut self.0, graph.slots().vertices)?;
+        for link in group {
+            for way in 0..2 {
+                self.0[link.ends[way] as usize][way].push(graph.next_rank())?;
+            }
+        }
+        Ok(())
+    }
+
+    fn leave(&mut self, _: &Graph, group: impl Iterator<Item = Link> + Clone) -> Result<()> {
+        for link in group {
+            (0..2).for_each(|way| self.0[link.ends[way] as usize][way].pop(1));
+        }
+        Ok(())
+    }
+}
+
+/// A part of the pattern, mapped into the graph.
+#[derive(Clone, Copy)]
+struct Mapping<'g> {
+    vertices: [u32; MAX_VERTICES],
+    /// For each event but the last, the ranks that it can have. The list is empty until both of
+    /// the event's ends are mapped.
+    ranks: [&'g [Rank]; MAX_EVENTS - 1],
+}
+
+impl Mapping<'_> {
+    /// Drops the ranks that no choice in rising order can use. Returns whether a choice is left.
+    #[inline(always)]
+    fn narrow(&mut self) -> bool {
+        let mut least = 0;
+        for ranks in self.ranks.iter_mut().filter(|ranks| !ranks.is_empty()) {
+            *ranks = &ranks[count_below(ranks, least)..];
+            let Some(first) = ranks.first() else { return false };
+            least = first + 1;
+        }
+        let mut bound = Rank::MAX;
+        for ranks in self.ranks.iter_mut().rev().filter(|ranks| !ranks.is_empty()) {
+            // The first rank is below the bound, because the first ranks rise.
+            if ranks[ranks.len() - 1] >= bound {
+                *ranks = &ranks[..count_below(ranks, bound)];
+            }
+            bound = ranks[ranks.len() - 1];
+        }
+        true
+    }
+
+    /// The least and the greatest rank that the mapped events leave for the event at `position`.
+    fn room_for(&self, position: usize) -> [Rank; 2] {
+        let earlier = self.ranks[..position].iter().rev().find_map(|ranks| ranks.first());
+        let later = self.ranks[position..].iter().find_map(|ranks| ranks.last());
+        [earlier.map_or(0, |rank| rank + 1), later.map_or(Rank::MAX, |rank| rank.saturating_sub(1))]
+    }
+}
+
+/// The search for one pattern from one event.
+pub struct Search<'a, 'm> {
+    pub graph: &'a Graph,
+    pub pattern: &'a TemporalPattern,
+    /// If given, the pattern's [`first_leaf`] is this vertex, and is counted instead of mapped.
+    pub leaf: Option<(usize, &'a Activity)>,
+    /// If given, each vertex is credited with its copies, except the ends of the last event.
+    pub credits: Option<&'a mut Credits>,
+    pub meter: &'a mut Meter<'m>,
+    pub scratch: &'a mut [Vec<u128>; 2],
+}
+
+impl<'a> Search<'a, '_> {
+    /// The copies whose last event is `link`.
+    pub fn count(&mut self, link: Link) -> Result<u128> {
+        let (last, _) = self.pattern.split_last();
+        let mut mapping = Mapping { vertices: [UNMAPPED; _], ranks: [&[]; _] };
+        mapping.vertices[last[0]] = link.ends[0];
+        if self.map(&mut mapping, last[1], link.ends[1]) { self.extend(&mapping) } else { Ok(0) }
+    }
+
+    /// Maps `vertex` of the pattern to `slot`. Returns whether the mapping can still hold a copy.
+    #[inline(always)]
+    fn map(&self, mapping: &mut Mapping<'a>, vertex: usize, slot: u32) -> bool {
+        mapping.vertices[vertex] = slot;
+        for (ends, ranks) in self.pattern.split_last().1.iter().zip(&mut mapping.ranks) {
+            let [source, target] = [mapping.vertices[ends[0]], mapping.vertices[ends[1]]];
+            if ranks.is_empty() && source != UNMAPPED && target != UNMAPPED {
+                *ranks = self.graph.between(source, target);
+                if ranks.is_empty() {
+                    return false;
+                }
+            }
+        }
+        mapping.narrow()
+    }
+
+    /// Of the events with one mapped end, the one whose other end has the fewest candidates: its
+    /// position, and its way at the mapped end.
+    fn next_event(&self, mapping: &Mapping) -> Option<(usize, usize)> {
+        let candidates = |(position, ends): (usize, &[usize; 2])| {
+            let way = usize::from(mapping.vertices[ends[0]] == UNMAPPED);
+            let (near, far) = (mapping.vertices[ends[way]], mapping.vertices[ends[1 - way]]);
+            (near != UNMAPPED && far == UNMAPPED).then(|| {
+                let count = self.graph.neighbours(near, way).len();
+                // A leaf can be counted only when all other vertices are mapped.
+                let must_wait = position == 0 && self.leaf.is_some() && count > 0;
+                (if must_wait { usize::MAX } else { count }, position, way)
+            })
+        };
+        let earlier = self.pattern.split_last().1;
+        let (_, position, way) = earlier.iter().enumerate().filter_map(candidates).min()?;
+        Some((position, way))
+    }
+
+    /// The copies that agree with `mapping`.
+    fn extend(&mut self, mapping: &Mapping<'a>) -> Result<u128> {
+        let Some((position, way)) = self.next_event(mapping) else {
+            return self.choices(mapping);
+        };
+        let ends = self.pattern.events()[position];
+        let (near, vertex) = (mapping.vertices[ends[way]], ends[1 - way]);
+        let neighbours = self.graph.neighbours(near, way);
+        if let Some((leaf, activity)) = self.leaf
+            && leaf == vertex
+            && neighbours.len() > MAX_VERTICES
+        {
+            return self.with_any_leaf(mapping, near, way, activity);
+        }
+        self.meter.spend(1 + neighbours.len(), LOOKUP_WORK)?;
+        let [least, greatest] = mapping.room_for(position);
+        let mut total = 0;
+        for neighbour in neighbours {
+            let ranks = self.graph.sent(neighbour.pair, side(near, neighbour.vertex) ^ way);
+            let is_out_of_order = ranks[0] > greatest || ranks[ranks.len() - 1] < least;
+            if is_out_of_order || mapping.vertices.contains(&neighbour.vertex) {
+                continue;
+            }
+            let mut larger = *mapping;
+            larger.ranks[position] = ranks;
+            if self.map(&mut larger, vertex, neighbour.vertex) {
+                let copies = self.extend(&larger)?;
+                total = add(total, copies)?;
+                if let Some(credits) = &mut self.credits {
+                    credits.add(self.graph.id(neighbour.vertex), copies)?;
+                }
+            }
+        }
+        Ok(total)
+    }
+
+    /// The copies whose first event is any that has `way` at `near`, unless its other end is mapped.
+    fn with_any_leaf(
+        &mut self,
+        mapping: &Mapping<'a>,
+        near: u32,
+        way: usize,
+        activity: &'a Activity,
+    ) -> Result<u128> {
+        self.meter.spend(MAX_VERTICES, LOOKUP_WORK)?;
+        let mut whole = *mapping;
+        whole.ranks[0] = &activity.0[near as usize][way];
+        let mut total = self.choices(&whole)?;
+        for other in mapping.vertices.into_iter().filter(|&slot| slot != UNMAPPED && slot != near) {
+            let ends = [near, other];
+            whole.ranks[0] = self.graph.between(ends[way], ends[1 - way]);
+            if !whole.ranks[0].is_empty() {
+                total -= self.choices(&whole)?;
+            }
+        }
+        Ok(total)
+    }
+
+    /// The number of ways to choose a rank for each event, in rising order.
+    fn choices(&mut self, mapping: &Mapping) -> Result<u128> {
+        let lists = &mapping.ranks[..self.pattern.events().len() - 1];
+        if let [first, second] = lists {
+            self.meter.spend(4 + first.len().min(second.len()), READ_WORK)?;
+            return Ok(couples(first, second)[0].into());
+        }
+        // `sums[i]` counts the choices so far that end in one of the latest list's first i ranks.
+        // For the first list that is i itself, so the first list is never read whole.
+        let [sums, next_sums] = &mut *self.scratch;
+        let mut total = lists[0].len() as u128;
+        for (step, [earlier, ranks]) in
+            lists.iter().zip(&lists[1..]).map(<[_; 2]>::from).enumerate()
+        {
+            self.meter.spend(4 + ranks.len(), READ_WORK)?;
+            next_sums.clear();
+            buffer::reserve(next_sums, ranks.len() + 1)?;
+            next_sums.push(0);
+            let mut below = 0;
+            total = 0;
+            for &rank in *ranks {
+                below += count_below(&earlier[below..], rank);
+                total = add(total, if step == 0 { below as u128 } else { sums[below] })?;
+                next_sums.push(total);
+            }
+            std::mem::swap(sums, next_sums);
+        }
+        Ok(total)
+    }
+}
+
+/// One event completes 2¹²⁸ copies only if over 10⁸ events are held on a few pairs.
+#[inline(always)]
+fn add(a: u128, b: u128) -> Result<u128> {
+    a.checked_add(b).ok_or(Error::Overflow)
+}

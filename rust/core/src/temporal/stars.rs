@@ -1,0 +1,202 @@
+//! The small patterns whose events all touch one vertex, in constant time for each event.
+//!
+//! A *couple* is two held events of which the first is earlier than the second. A new event
+//! completes a copy with each couple at one of its ends, and the pattern of that copy depends only
+//! on the couple's ways, and on which of its events are on the new event's pair. So it is enough
+//! to know how many couples there are of each such kind.
+//!
+//! Some sums run over the whole stream, and may wrap. The differences that are read from them are
+//! numbers of couples, which fit in 63 bits.
+
+use std::num::Wrapping;
+
+use super::graph::{Graph, Link, Tally};
+use super::pattern::{SmallCounts, SmallForm};
+use super::storage::lengthen;
+use crate::Result;
+
+type Sum = Wrapping<u64>;
+
+/// All arrays are indexed by ways at this vertex.
+#[derive(Clone, Copy, Default)]
+struct VertexSums {
+    /// The events that have ever entered, and those that have left again.
+    entered: [Sum; 2],
+    left: [Sum; 2],
+    /// The couples that lie on a single pair.
+    couples: [[Sum; 2]; 2],
+}
+
+/// Every sum returns to 0 when the pair's last event leaves, so a slot needs no clearing.
+#[derive(Clone, Copy, Default)]
+struct PairSums {
+    /// The events, and the couples of them, by the side that sent each event.
+    events: [Sum; 2],
+    couples: [[Sum; 2]; 2],
+    /// `before[side][x][y]` sums, over the pair's events of way x at that side's vertex, the
+    /// vertex's `entered[y]` as it was just before the event's group entered.
+    before: [[[Sum; 2]; 2]; 2],
+    /// The same with `entered[y]` just after the group entered.
+    after: [[[Sum; 2]; 2]; 2],
+}
+
+#[derive(Default)]
+pub struct Stars {
+    vertices: Vec<VertexSums>,
+    pairs: Vec<PairSums>,
+}
+
+/// One end of a pair, as the centre of stars. The methods take ways at the centre.
+pub struct Centre<'a> {
+    vertex: &'a VertexSums,
+    pair: &'a PairSums,
+    side: usize,
+}
+
+impl Centre<'_> {
+    /// The held events on this pair.
+    #[inline(always)]
+    pub fn events_here(&self, x: usize) -> u64 {
+        self.pair.events[self.side ^ x].0
+    }
+
+    /// The held events on the centre's other pairs.
+    #[inline(always)]
+    pub fn events_elsewhere(&self, x: usize) -> u64 {
+        (self.vertex.entered[x] - self.vertex.left[x]).0 - self.events_here(x)
+    }
+
+    #[inline(always)]
+    fn both_here(&self, x: usize, y: usize) -> Sum {
+        self.pair.couples[self.side ^ x][self.side ^ y]
+    }
+
+    /// The couples that lie on a single one of the centre's other pairs.
+    #[inline(always)]
+    pub fn both_elsewhere(&self, x: usize, y: usize) -> u64 {
+        (self.vertex.couples[x][y] - self.both_here(x, y)).0
+    }
+
+    /// The couples of which only the first event is on this pair.
+    #[inline(always)]
+    pub fn first_here(&self, x: usize, y: usize) -> u64 {
+        let Self { vertex, pair, side } = *self;
+        let with_any_later = pair.events[side ^ x] * vertex.entered[y] - pair.after[side][x][y];
+        (with_any_later - self.both_here(x, y)).0
+    }
+
+    /// The couples of which only the second event is on this pair.
+    #[inline(always)]
+    fn second_here(&self, x: usize, y: usize) -> u64 {
+        let Self { vertex, pair, side } = *self;
+        let with_any_earlier = pair.before[side][y][x] - pair.events[side ^ y] * vertex.left[x];
+        (with_any_earlier - self.both_here(x, y)).0
+    }
+}
+
+impl Stars {
+    /// Makes room for every slot of `graph`.
+    #[inline(always)]
+    pub fn fit(&mut self, graph: &Graph) -> Result<()> {
+        lengthen(&mut self.vertices, graph.slots().vertices)?;
+        lengthen(&mut self.pairs, graph.slots().pairs)
+    }
+
+    /// The source of `link` if `way` is 0, and its target if it is 1.
+    #[inline(always)]
+    pub fn centre(&self, link: Link, way: usize) -> Centre<'_> {
+        let vertex = &self.vertices[link.ends[way] as usize];
+        Centre { vertex, pair: &self.pairs[link.pair], side: link.sender() ^ way }
+    }
+
+    /// Writes the copies that `link` completes, for every form but the triangles.
+    #[inline(always)]
+    pub fn count(&self, link: Link, counts: &mut SmallCounts) {
+        use SmallForm::{PairOfThree, PairOfTwo, Star, Wedge};
+        let source = self.centre(link, 0);
+        for x in 0..2 {
+            counts[PairOfTwo { way: x }.index()] = source.events_here(x);
+            for y in 0..2 {
+                counts[PairOfThree { ways: [x, y] }.index()] = source.both_here(x, y).0;
+            }
+        }
+        for z in 0..2 {
+            let centre = self.centre(link, z);
+            for x in 0..2 {
+                counts[Wedge { ways: [x, z] }.index()] = centre.events_elsewhere(x);
+                for y in 0..2 {
+                    let ways = [x, y, z];
+                    counts[Star { lone: 0, ways }.index()] = centre.second_here(x, y);
+                    counts[Star { lone: 1, ways }.index()] = centre.first_here(x, y);
+                    counts[Star { lone: 2, ways }.index()] = centre.both_elsewhere(x, y);
+                }
+            }
+        }
+    }
+
+    /// Calls `change` for both ends of each event, with the end's side and the event's way there.
+    #[inline(always)]
+    fn at_each_end(
+        &mut self,
+        group: impl Iterator<Item = Link>,
+        change: impl Fn(&mut VertexSums, &mut PairSums, usize, usize),
+    ) {
+        for link in group {
+            let pair = &mut self.pairs[link.pair];
+            for way in 0..2 {
+                change(&mut self.vertices[link.ends[way] as usize], pair, link.sender() ^ way, way);
+            }
+        }
+    }
+}
+
+/// Each step is done for the whole group before the next, so that no couple forms within a group.
+impl Tally for Stars {
+    #[inline(always)]
+    fn enter(&mut self, _: &Graph, group: impl Iterator<Item = Link> + Clone) -> Result<()> {
+        self.at_each_end(group.clone(), |vertex, pair, side, way| {
+            for x in 0..2 {
+                pair.before[side][way][x] += vertex.entered[x];
+                vertex.couples[x][way] += pair.events[side ^ x];
+                if way == 0 {
+                    pair.couples[x][side] += pair.events[x];
+                }
+            }
+        });
+        self.at_each_end(group.clone(), |vertex, pair, side, way| {
+            vertex.entered[way] += 1;
+            if way == 0 {
+                pair.events[side] += 1;
+            }
+        });
+        self.at_each_end(group, |vertex, pair, side, way| {
+            (0..2).for_each(|y| pair.after[side][way][y] += vertex.entered[y]);
+        });
+        Ok(())
+    }
+
+    /// Events leave in the order in which they entered. So `left` passes through the same values
+    /// as `entered` did, and no event needs to remember what it added to `before` and `after`.
+    #[inline(always)]
+    fn leave(&mut self, _: &Graph, group: impl Iterator<Item = Link> + Clone) -> Result<()> {
+        self.at_each_end(group.clone(), |vertex, pair, side, way| {
+            (0..2).for_each(|x| pair.before[side][way][x] -= vertex.left[x]);
+        });
+        self.at_each_end(group.clone(), |vertex, pair, side, way| {
+            vertex.left[way] += 1;
+            if way == 0 {
+                pair.events[side] -= 1;
+            }
+        });
+        self.at_each_end(group, |vertex, pair, side, way| {
+            for y in 0..2 {
+                pair.after[side][way][y] -= vertex.left[y];
+                vertex.couples[way][y] -= pair.events[side ^ y];
+                if way == 0 {
+                    pair.couples[side][y] -= pair.events[y];
+                }
+            }
+        });
+        Ok(())
+    }
+}

@@ -1,0 +1,174 @@
+//! Containers that grow without aborting the process, and shrink again after a burst.
+
+use std::hash::Hash;
+use std::ops::Deref;
+
+use foldhash::HashMap;
+
+use crate::Result;
+use crate::runtime::buffer;
+use crate::runtime::memory::{refused, with_room};
+
+/// A vector of up to this capacity is never shrunk, so that its next user need not allocate.
+const SMALL: usize = 6;
+
+/// A first-in, first-out queue whose items lie in one slice.
+pub struct Queue<T> {
+    items: Vec<T>,
+    /// The items before this position have left.
+    head: usize,
+}
+
+impl<T> Default for Queue<T> {
+    fn default() -> Self {
+        Self { items: Vec::new(), head: 0 }
+    }
+}
+
+impl<T: Copy> Queue<T> {
+    /// Makes room for `more` items, so that pushing them cannot fail.
+    #[inline(always)]
+    pub fn reserve(&mut self, more: usize) -> Result<()> {
+        if more <= self.items.capacity() - self.items.len() { Ok(()) } else { self.repack(more) }
+    }
+
+    /// Moves the items to the front. A quarter or more is left free, so that this is seldom needed.
+    #[inline(never)]
+    fn repack(&mut self, more: usize) -> Result<()> {
+        let needed = self.len() + more;
+        if needed + needed / 4 <= self.items.capacity() {
+            self.items.drain(..self.head);
+        } else {
+            let mut larger = buffer::reserved(SMALL.max(needed + needed / 2))?;
+            larger.extend_from_slice(self);
+            self.items = larger;
+        }
+        self.head = 0;
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, item: T) -> Result<()> {
+        self.reserve(1)?;
+        self.items.push(item);
+        Ok(())
+    }
+
+    /// Removes the `count` oldest items.
+    #[inline(always)]
+    pub fn pop(&mut self, count: usize) {
+        self.head += count;
+        if self.is_empty() || is_oversized(self.len(), self.items.capacity()) {
+            self.items.drain(..self.head);
+            self.head = 0;
+            trim(&mut self.items);
+        }
+    }
+
+    /// Removes the `count` oldest items and appends `new`, or fails and changes nothing.
+    pub fn shift(&mut self, count: usize, new: impl ExactSizeIterator<Item = T>) -> Result<()> {
+        self.head += count;
+        self.reserve(new.len()).inspect_err(|_| self.head -= count)?;
+        self.items.extend(new);
+        self.pop(0);
+        Ok(())
+    }
+
+    pub fn try_clone(&self) -> Result<Self> {
+        let mut items = buffer::reserved(self.len())?;
+        items.extend_from_slice(self);
+        Ok(Self { items, head: 0 })
+    }
+}
+
+impl<T> Deref for Queue<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &self.items[self.head..]
+    }
+}
+
+#[inline(always)]
+fn is_oversized(len: usize, capacity: usize) -> bool {
+    capacity > 4 * len + SMALL
+}
+
+/// Gives memory back if `items` uses under a quarter of its capacity.
+#[inline(always)]
+pub fn trim<T>(items: &mut Vec<T>) {
+    if is_oversized(items.len(), items.capacity()) {
+        items.shrink_to(SMALL.max(2 * items.len()));
+    }
+}
+
+#[inline(always)]
+pub fn push<T>(items: &mut Vec<T>, item: T) -> Result<()> {
+    buffer::reserve(items, 1)?;
+    items.push(item);
+    Ok(())
+}
+
+/// Appends default values until `items` has at least `len`.
+#[inline(always)]
+pub fn lengthen<T: Default>(items: &mut Vec<T>, len: usize) -> Result<()> {
+    while items.len() < len {
+        push(items, T::default())?;
+    }
+    Ok(())
+}
+
+/// Makes room in `map` for one more key.
+#[inline(always)]
+pub fn reserve_key<K: Eq + Hash, V>(map: &mut HashMap<K, V>) -> Result<()> {
+    if map.len() < map.capacity() {
+        return Ok(());
+    }
+    // The table at most doubles, and it has 8 buckets for each 7 keys.
+    let bytes = 3 * (map.len() + 4) * size_of::<(K, V)>();
+    with_room(bytes, || map.try_reserve(1))?.map_err(|_| refused(bytes))
+}
+
+/// Items that have a small number, their slot, for as long as their key is in use.
+pub struct Slots<T> {
+    pub items: Vec<T>,
+    by_key: HashMap<u64, u32>,
+    free: Vec<u32>,
+}
+
+impl<T: Default> Slots<T> {
+    pub fn new() -> Self {
+        Self { items: Vec::new(), by_key: HashMap::default(), free: Vec::new() }
+    }
+
+    /// The number of keys in use.
+    pub fn used(&self) -> usize {
+        self.by_key.len()
+    }
+
+    #[inline(always)]
+    pub fn find(&self, key: u64) -> Option<u32> {
+        self.by_key.get(&key).copied()
+    }
+
+    /// The slot of `key`. A new key takes over a released item, which `prepare` is given.
+    #[inline(always)]
+    pub fn claim(&mut self, key: u64, prepare: impl FnOnce(&mut T)) -> Result<u32> {
+        use std::collections::hash_map::Entry;
+        reserve_key(&mut self.by_key)?;
+        let vacant = match self.by_key.entry(key) {
+            Entry::Occupied(known) => return Ok(*known.get()),
+            Entry::Vacant(vacant) => vacant,
+        };
+        let slot = self.free.pop().unwrap_or(self.items.len() as u32);
+        lengthen(&mut self.items, slot as usize + 1)?;
+        prepare(&mut self.items[slot as usize]);
+        Ok(*vacant.insert(slot))
+    }
+
+    #[inline(always)]
+    pub fn release(&mut self, key: u64) -> Result<()> {
+        self.by_key.remove(&key).map_or(Ok(()), |slot| push(&mut self.free, slot))
+    }
+}

@@ -1,0 +1,117 @@
+//! The eight patterns of three events around a triangle.
+//!
+//! A new event closes triangles with the common neighbours of its two ends. Finding those takes
+//! time in proportion to the smaller of the two degrees, so a hub costs no more than its partner.
+
+use super::graph::{Graph, Link, Rank, side};
+use super::limits::{LOOKUP_WORK, Meter, READ_WORK};
+use super::pattern::{SmallCounts, SmallForm};
+use super::storage::lengthen;
+use crate::Result;
+
+/// Up to this ratio of the two degrees, reading both lists is faster than looking pairs up.
+const MOST_UNEVEN: usize = 8;
+
+#[derive(Default)]
+pub struct Triangles {
+    /// For each neighbour of the marked end, 1 plus the slot of their pair. Otherwise 0.
+    marks: Vec<u32>,
+}
+
+impl Triangles {
+    /// Writes the copies that `link` completes.
+    #[inline(always)]
+    pub fn count(
+        &mut self,
+        graph: &Graph,
+        link: Link,
+        counts: &mut SmallCounts,
+        meter: &mut Meter,
+    ) -> Result<()> {
+        counts[SmallForm::Triangle { first_at: 0, ways: [0, 0] }.index()..].fill(0);
+        let degree = |end| graph.neighbours(end, 0).len() + graph.neighbours(end, 1).len();
+        let degrees = [degree(link.ends[0]), degree(link.ends[1])];
+        let small = usize::from(degrees[1] < degrees[0]);
+        if degrees[small] == 0 {
+            return Ok(());
+        }
+        if degrees[1 - small] > MOST_UNEVEN * degrees[small] {
+            meter.spend(degrees[small], LOOKUP_WORK)?;
+            let hub = link.ends[1 - small];
+            return walk(graph, link, small, |third| graph.find_pair(hub, third), counts, meter);
+        }
+        meter.spend(degrees[0] + degrees[1], READ_WORK)?;
+        lengthen(&mut self.marks, graph.slots().vertices)?;
+        let marked = [0, 1].map(|way| graph.neighbours(link.ends[small], way));
+        for list in marked {
+            list.iter().for_each(|each| self.marks[each.vertex as usize] = each.pair + 1);
+        }
+        let find = |third: u32| self.marks[third as usize].checked_sub(1);
+        walk(graph, link, 1 - small, find, counts, meter)?;
+        for list in marked {
+            list.iter().for_each(|each| self.marks[each.vertex as usize] = 0);
+        }
+        Ok(())
+    }
+}
+
+/// Visits the neighbours of the end `walked`. `find` gives a vertex's pair with the other end.
+#[inline(always)]
+fn walk(
+    graph: &Graph,
+    link: Link,
+    walked: usize,
+    find: impl Fn(u32) -> Option<u32>,
+    counts: &mut SmallCounts,
+    meter: &mut Meter,
+) -> Result<()> {
+    let (near, far) = (link.ends[walked], link.ends[1 - walked]);
+    for x in 0..2 {
+        for third in graph.neighbours(near, x) {
+            let Some(far_pair) = find(third.vertex) else { continue };
+            let at_near = graph.sent(third.pair, side(near, third.vertex) ^ x);
+            for y in 0..2 {
+                let at_far = graph.sent(far_pair, side(far, third.vertex) ^ y);
+                if at_far.is_empty() {
+                    continue;
+                }
+                meter.spend(4 + at_near.len().min(at_far.len()), READ_WORK)?;
+                let [near_first, far_first] = couples(at_near, at_far);
+                let form = |first_at, ways| SmallForm::Triangle { first_at, ways }.index();
+                counts[form(walked, [x, y])] += near_first;
+                counts[form(1 - walked, [y, x])] += far_first;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Of all ways to take a rank from each list: in how many `a`'s is the lower, and in how many `b`'s.
+#[inline(always)]
+pub fn couples(a: &[Rank], b: &[Rank]) -> [u64; 2] {
+    let is_swapped = a.len() > b.len();
+    let (short, long) = if is_swapped { (b, a) } else { (a, b) };
+    let (mut below, mut short_first, mut long_first) = (0, 0, 0);
+    for &rank in short {
+        below += count_below(&long[below..], rank);
+        let is_tied = long.get(below) == Some(&rank);
+        let tied = if is_tied { count_below(&long[below..], rank + 1) } else { 0 };
+        long_first += below as u64;
+        short_first += (long.len() - below - tied) as u64;
+    }
+    if is_swapped { [long_first, short_first] } else { [short_first, long_first] }
+}
+
+/// How many of the rising `ranks` are below `bound`. The time grows with the answer's logarithm.
+#[inline(always)]
+pub fn count_below(ranks: &[Rank], bound: Rank) -> usize {
+    const NEAR: usize = 4;
+    if ranks.get(NEAR).is_none_or(|&rank| rank >= bound) {
+        return ranks.iter().take(NEAR).map(|&rank| usize::from(rank < bound)).sum();
+    }
+    let mut known = NEAR;
+    while ranks.get(2 * known).is_some_and(|&rank| rank < bound) {
+        known *= 2;
+    }
+    known + ranks[known..ranks.len().min(2 * known)].partition_point(|&rank| rank < bound)
+}

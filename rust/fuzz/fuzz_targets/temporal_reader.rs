@@ -1,0 +1,50 @@
+//! No bytes make the reader of temporal counters panic. Whatever it accepts is stored again byte
+//! for byte, and can go on counting.
+#![no_main]
+
+use std::sync::Arc;
+
+use motifsketch_core::codec::HEADER_BYTES;
+use motifsketch_core::exact::Effort;
+use motifsketch_core::input::{Batch, Column};
+use motifsketch_core::runtime::Machine;
+use motifsketch_core::runtime::control::Control;
+use motifsketch_core::runtime::simd::Simd;
+use motifsketch_core::temporal::{Detail, Events, Record, TemporalCounter};
+
+const MAX_BYTES: usize = 1 << 18;
+
+/// Repairs the length and the checksum, which the fuzzer would never get past.
+fn resealed(data: &[u8]) -> Option<Vec<u8>> {
+    let mut bytes = data.get(..data.len().checked_sub(4)?)?.to_vec();
+    let length = bytes.get_mut(HEADER_BYTES - 8..HEADER_BYTES)?;
+    length.copy_from_slice(&(data.len() as u64).to_le_bytes());
+    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+    Some(bytes)
+}
+
+/// Feeds a triangle among small ids, just after the newest event, and later one far in the future.
+fn feed(counter: &TemporalCounter) {
+    let newest = counter.peek(|record| record.newest.unwrap_or(0));
+    let soon = newest.clamp(i64::MIN.into(), (i64::MAX - 1).into()) as i64;
+    let column = |ids: &'static [u64; 3]| Column::U64(ids.into());
+    let edges = Batch::new(column(&[0, 1, 2]), column(&[1, 2, 0]), None, false).unwrap();
+    let machine = Machine { threads: 1, simd: Simd::best() };
+    for (ticks, tick_ns) in [([soon, soon, soon + 1], 1), ([i64::MAX; 3], 1 << 62)] {
+        let effort = Effort { machine, max_work: 1e7, control: &Control::default() };
+        let events = Events::new(&edges, &ticks, tick_ns).unwrap();
+        let _ = counter.update(events, Detail::Totals, MAX_BYTES as u64, effort);
+    }
+}
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    for bytes in [Some(data.to_vec()), resealed(data)].into_iter().flatten() {
+        let Ok((record, settings)) = Record::read(&bytes, MAX_BYTES) else { continue };
+        assert_eq!(record.to_bytes(&settings).unwrap(), bytes);
+        let counter = TemporalCounter::new(Arc::new(record));
+        feed(&counter);
+        let later = counter.snapshot();
+        let (again, _) = Record::read(&later.to_bytes(&settings).unwrap(), usize::MAX).unwrap();
+        assert_eq!(again.nbytes(), later.nbytes());
+    }
+});
