@@ -1,12 +1,14 @@
 """A small graph to write in many ways, and a way to see just what was read."""
 
 import io
+from collections import Counter
 
 import networkx as nx
 import numpy as np
 
 from motifsketch.sources.batch import Reading
-from motifsketch.sources.collect import collect
+from motifsketch.sources.dispatch import batches
+from motifsketch.sources.feed import oriented, peek_bipartite
 from motifsketch.sources.ids import text_ids
 from motifsketch.sources.options import ReadOptions
 
@@ -43,7 +45,13 @@ def read(source, /, *, directed=True, bipartite=None, **options):
     """The distinct edges of a source, or of a file's text or bytes, and the reading's warnings."""
     if isinstance(source, str | bytes):
         source = io.BytesIO(source.encode() if isinstance(source, str) else source)
-    reading = Reading(ReadOptions(**options))
-    edges, _ = collect(source, reading, directed=False, bipartite=bipartite)
-    found = set(map(tuple, (edges if directed else np.sort(edges)).tolist()))
+    reading = Reading(ReadOptions(**options), bipartite=bool(bipartite))
+    says_bipartite, parts = peek_bipartite(batches(source, reading))
+    bipartite = says_bipartite if bipartite is None else bipartite
+    net = Counter()
+    for part in oriented(parts, reading, bipartite=bipartite, directed=False):
+        signs = [1] * len(part.sources) if part.signs is None else part.signs.tolist()
+        for u, v, sign in zip(part.sources.tolist(), part.targets.tolist(), signs, strict=True):
+            net[(u, v) if directed else (min(u, v), max(u, v))] += sign
+    found = {edge for edge, count in net.items() if count > 0}
     return found, " ".join(map(str, reading.doubts))

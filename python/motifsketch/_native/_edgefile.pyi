@@ -30,19 +30,30 @@ class ParserOptions:
         ids_as_written: bool = False,
         keeps_names: bool = False,
         keeps_spellings: bool = False,
+        weight: _Choice = None,
+        time: _Choice = None,
+        wants_times: bool = False,
+        directed: bool = False,
     ) -> Self: ...
 
 @final
 class Texts:
     ids: _Ids
-    ends: NDArray[np.uintp]
     text: NDArray[np.uint8]
+    offsets: NDArray[np.int64]
+
+@final
+class Cells:
+    lines: NDArray[np.uint64]
+    text: NDArray[np.uint8]
+    offsets: NDArray[np.int64]
 
 @final
 class Edges:
     sources: _Ids
     targets: _Ids
     signs: NDArray[np.int8] | None
+    times: Cells | None
     names: Texts | None
 
 @final
@@ -50,6 +61,8 @@ class Roles:
     source: int
     target: int
     sign: int | None
+    weight: int | None
+    time: int | None
     watched: int | None
     by_evidence: bool
 
@@ -85,6 +98,12 @@ class SignWatch:
     def __new__(cls) -> Self: ...
     def see(self, values: NDArray[np.float64]) -> None: ...
     def check(self, column: str) -> None: ...
+
+@final
+class MissingWords:
+    def __new__(cls, first_ids: list[str], *, as_written: bool) -> Self: ...
+    def rows(self, sources: _Ids, targets: _Ids) -> NDArray[np.uintp]: ...
+    def doubt(self) -> str | None: ...
 
 @final
 class Fingerprint:
@@ -124,6 +143,7 @@ def judge_table(
     names: list[str], rows: list[list[str]], options: ParserOptions, *, size: int, is_whole: bool
 ) -> TableReading: ...
 def spelled_sign(text: str) -> int | None: ...
+def spelled_weight(text: str) -> float | None: ...
 def text_ids(
     values: list[object], first_row: int, *, as_written: bool, are_keys: bool
 ) -> TextIds: ...

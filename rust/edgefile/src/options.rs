@@ -132,6 +132,12 @@ pub struct Options {
     pub target: Option<Column>,
     /// The column that tells insertions from deletions.
     pub signs: Signs,
+    /// A column of numbers. The rows in which it is 0 are not edges.
+    pub weight: Option<Column>,
+    /// The column with the time of each edge.
+    pub time: Option<Column>,
+    /// Whether to look for a column of times, and to fill in [`Edges::times`](crate::Edges::times).
+    pub wants_times: bool,
     /// A line that starts with one of these bytes is a comment.
     pub comment: Vec<u8>,
     /// The number of lines to pass over, unread, at the start.
@@ -142,6 +148,8 @@ pub struct Options {
     pub lookahead: usize,
     /// Whether the caller says that sources and targets are separate sets of vertices.
     pub bipartite: bool,
+    /// Whether the caller takes u -> v and v -> u as different edges.
+    pub directed: bool,
     /// What an earlier part of the same table showed.
     pub precedent: Option<Precedent>,
     /// Whether `007` and `7.0` are names, and not the integer 7.
@@ -161,6 +169,10 @@ impl Default for Options {
             source: None,
             target: None,
             signs: Signs::Declared,
+            weight: None,
+            time: None,
+            wants_times: false,
+            directed: false,
             comment: b"#%".to_vec(),
             skip_lines: 0,
             skip_bad_rows: false,
@@ -190,9 +202,15 @@ impl Options {
         }
     }
 
+    /// The columns that were chosen for the source, the target, the sign, the weight and the time.
+    pub(crate) fn choices(&self) -> [Option<&Column>; 5] {
+        let Self { source, target, weight, time, .. } = self;
+        [source.as_ref(), target.as_ref(), self.sign_column(), weight.as_ref(), time.as_ref()]
+    }
+
     /// Whether no column is chosen, so that the rows need not be edges.
     pub(crate) fn leaves_shape_open(&self) -> bool {
-        !self.chooses_ends() && self.sign_column().is_none()
+        self.choices().iter().all(Option::is_none)
     }
 
     pub(crate) fn chooses_ends(&self) -> bool {

@@ -5,7 +5,17 @@ use std::collections::TryReserveError;
 use crate::memory::Room;
 use crate::{Format, Roles, Separator};
 
-/// Edges, as columns of equal length.
+/// One row of an edge list, once it has been read.
+pub(crate) struct Edge<'a> {
+    pub source: u64,
+    pub target: u64,
+    pub sign: Option<i8>,
+    /// The cell that holds its time, if times are wanted.
+    pub time: Option<&'a [u8]>,
+    pub line: u64,
+}
+
+/// A batch of edges, as columns of equal length.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Edges {
     /// Where each edge starts.
@@ -14,6 +24,8 @@ pub struct Edges {
     pub targets: Vec<u64>,
     /// +1 or -1 for each edge. Empty if the file has no signs.
     pub signs: Vec<i8>,
+    /// The time of each edge. Empty unless the options want times, and the file has them.
+    pub times: Times,
     /// The ids that were hashed, with repeats, if the options ask for names.
     pub names: Names,
 }
@@ -32,6 +44,55 @@ impl Edges {
         self.targets.push(target);
         Ok(())
     }
+
+    #[inline]
+    pub(crate) fn add(&mut self, edge: Edge) -> Result<(), TryReserveError> {
+        if let Some(sign) = edge.sign {
+            self.signs.make_room(1)?;
+            self.signs.push(sign);
+        }
+        if let Some(time) = edge.time {
+            self.times.lines.make_room(1)?;
+            self.times.lines.push(edge.line);
+            self.times.texts.push(time)?;
+        }
+        self.push(edge.source, edge.target)
+    }
+}
+
+/// A column of texts, laid out as in Arrow.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Texts {
+    /// The texts, one after the other.
+    pub bytes: Vec<u8>,
+    /// Text i lies between the offsets i and i + 1.
+    pub offsets: Vec<i64>,
+}
+
+impl Default for Texts {
+    fn default() -> Self {
+        Self { bytes: Vec::new(), offsets: vec![0] }
+    }
+}
+
+impl Texts {
+    #[inline]
+    fn push(&mut self, text: &[u8]) -> Result<(), TryReserveError> {
+        self.offsets.make_room(1)?;
+        self.bytes.make_room(text.len())?;
+        self.bytes.extend_from_slice(text);
+        self.offsets.push(self.bytes.len() as i64);
+        Ok(())
+    }
+}
+
+/// Times as they were written, for the caller to parse.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Times {
+    /// The cells, without quotes or padding.
+    pub texts: Texts,
+    /// The line of each, for errors.
+    pub lines: Vec<u64>,
 }
 
 /// Ids with the texts that they came from.
@@ -39,21 +100,16 @@ impl Edges {
 pub struct Names {
     /// The ids.
     pub ids: Vec<u64>,
-    /// Where the text of each id ends in `text`.
-    pub ends: Vec<usize>,
-    /// The texts, one after the other.
-    pub text: Vec<u8>,
+    /// The text of each.
+    pub texts: Texts,
 }
 
 impl Names {
+    #[inline]
     pub(crate) fn push(&mut self, id: u64, text: &[u8]) -> Result<(), TryReserveError> {
         self.ids.make_room(1)?;
-        self.ends.make_room(1)?;
-        self.text.make_room(text.len())?;
-        self.text.extend_from_slice(text);
         self.ids.push(id);
-        self.ends.push(self.text.len());
-        Ok(())
+        self.texts.push(text)
     }
 }
 

@@ -1,4 +1,4 @@
-//! What a sign is, and how a column of signs that nobody has explained is noticed.
+//! What a sign and a weight are, and how a column of signs that nobody has explained is noticed.
 
 use crate::id::integer;
 
@@ -9,6 +9,21 @@ pub fn sign(text: &[u8]) -> Option<i8> {
         // The largest id has the bits of -1.
         (b"-", _) | (_, Some(u64::MAX)) if !text[0].is_ascii_digit() => Some(-1),
         _ => None,
+    }
+}
+
+/// The number that `text` spells, with a decimal point or comma. True is 1 and false is 0.
+pub fn weight(text: &[u8]) -> Option<f64> {
+    match text {
+        [digit @ b'0'..=b'9'] => Some((digit - b'0').into()),
+        _ if text.eq_ignore_ascii_case(b"false") => Some(0.0),
+        _ if text.eq_ignore_ascii_case(b"true") => Some(1.0),
+        _ if text.len() > 400 => None,
+        _ => {
+            let text = str::from_utf8(text).ok()?;
+            let value = text.parse().or_else(|_| text.replacen(',', ".", 1).parse()).ok();
+            value.filter(|value: &f64| !value.is_nan())
+        }
     }
 }
 

@@ -78,6 +78,8 @@ class _Parser:
             lookahead=reading.every,
             bipartite=reading.bipartite,
             precedent=reading.precedent,
+            directed=reading.directed,
+            wants_times=reading.clock is not None,
             keeps_names=reading.names is not None,
             keeps_spellings=reading.checks_spellings,
         )
@@ -104,7 +106,7 @@ class _Parser:
             self._is_described = True
             self._describe(found)
         if edges.names is not None and self._reading.names is not None:
-            self._reading.names.record(edges.names.ids, _text_at(edges.names))
+            self._reading.names.record_texts(edges.names.ids, edges.names.text, edges.names.offsets)
         return Batch(edges.sources, edges.targets, edges.signs, self._native.kind())
 
     def _describe(self, found: _native.Description) -> None:
@@ -118,6 +120,8 @@ class _Parser:
                 source=roles.source if roles else None,
                 target=roles.target if roles else None,
                 sign=roles.sign if roles else None,
+                weight=roles.weight if roles else None,
+                time=roles.time if roles else None,
             )
         )
         if roles and roles.by_evidence:
@@ -137,5 +141,5 @@ class _Parser:
 
 
 def _text_at(texts: _native.Texts) -> Callable[[int], str]:
-    text, bounds = texts.text.tobytes(), [0, *texts.ends.tolist()]
+    text, bounds = texts.text.tobytes(), texts.offsets.tolist()
     return lambda index: text[bounds[index] : bounds[index + 1]].decode(errors="replace")

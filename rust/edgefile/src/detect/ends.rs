@@ -10,7 +10,7 @@ use crate::detect::head::Row;
 use crate::detect::names::{are_numbered, are_paired, names_attribute, usual_ends};
 
 /// Columns after this many are never proposed as ends.
-const MAX_COLUMNS: usize = 48;
+pub(crate) const MAX_COLUMNS: usize = 48;
 const MIN_ROWS: usize = 3;
 /// In fewer rows, small weights share numbers with the vertices as well as the vertices do.
 const ROWS_FOR_NUMBERS: usize = 12;

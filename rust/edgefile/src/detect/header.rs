@@ -87,8 +87,7 @@ fn find_named_header(head: &Head, options: &Options) -> Option<usize> {
 }
 
 fn wanted_names(options: &Options) -> impl Iterator<Item = &String> {
-    let columns = [options.source.as_ref(), options.target.as_ref(), options.sign_column()];
-    columns.into_iter().filter_map(|column| match column {
+    options.choices().into_iter().filter_map(|column| match column {
         Some(Column::Name(name)) => Some(name),
         _ => None,
     })

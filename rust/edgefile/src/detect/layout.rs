@@ -11,8 +11,15 @@ use crate::detect::sizes::{SizeSuspect, size_rows};
 use crate::error::excerpt;
 use crate::{Column, Error, Kind, Options, Roles, Signs, Summary};
 
-const NO_ROWS: Roles =
-    Roles { source: 0, target: 1, sign: None, watched: None, by_evidence: false };
+const NO_ROWS: Roles = Roles {
+    source: 0,
+    target: 1,
+    sign: None,
+    weight: None,
+    time: None,
+    watched: None,
+    by_evidence: false,
+};
 
 pub(crate) struct Layout {
     pub kind: Kind,

@@ -5,6 +5,7 @@ use crate::detect::evidence::{IdCounts, are_distinct};
 use crate::detect::head::Row;
 use crate::detect::names::usual_ends;
 use crate::id::is_missing;
+use crate::signs::weight;
 
 /// How the rows of a dense matrix are laid out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,14 +33,8 @@ const TOTALS: &str = "the last row or column of the matrix seems to hold totals,
 pub(crate) fn entry(text: &[u8]) -> Option<f64> {
     match text {
         b"" | b"0" | b"." | b"-" => Some(0.0),
-        _ if is_missing(text) || text.eq_ignore_ascii_case(b"false") => Some(0.0),
-        _ if text.eq_ignore_ascii_case(b"true") => Some(1.0),
-        _ if text.len() > 400 => None,
-        _ => {
-            let text = str::from_utf8(text).ok()?;
-            let value = text.parse().or_else(|_| text.replacen(',', ".", 1).parse()).ok();
-            value.filter(|value: &f64| value.is_finite())
-        }
+        _ if is_missing(text) => Some(0.0),
+        _ => weight(text).filter(|value| value.is_finite()),
     }
 }
 

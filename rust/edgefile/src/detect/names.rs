@@ -42,6 +42,10 @@ const NAME_ENDINGS: [&str; 8] =
 const ROW_NUMBER_NAMES: [&str; 6] = ["", "unnamed0", "index", "id", "edgeid", "indexlevel0"];
 const SIGN_NAMES: [&str; 6] = ["sign", "signs", "op", "action", "delta", "change"];
 
+/// A column holds times if its name has one of these words.
+const TIME_WORDS: [&str; 9] =
+    ["time", "times", "timestamp", "ts", "date", "datetime", "unixtime", "epoch", "when"];
+
 const ATTRIBUTE_NAMES: [&str; 18] = [
     "weight",
     "count",
@@ -150,6 +154,36 @@ pub(crate) fn numbers_rows(name: &str) -> bool {
 /// Whether `name` is usual for something that an edge has, and not for one of its ends.
 pub(crate) fn names_attribute(name: &str) -> bool {
     ATTRIBUTE_NAMES.contains(&simplify(name).as_str())
+}
+
+/// The words of a name such as `TXN_ID`, `createdAt` or `friend1`, in lower case.
+fn words(name: &str) -> Vec<String> {
+    let mut words = vec![String::new()];
+    let mut last = ' ';
+    for c in name.chars().take(100) {
+        if c.is_uppercase() && last.is_lowercase() || c.is_alphabetic() != last.is_alphabetic() {
+            words.push(String::new());
+        }
+        if let Some(word) = words.last_mut().filter(|_| c.is_alphanumeric()) {
+            word.extend(c.to_lowercase());
+        }
+        last = c;
+    }
+    words.retain(|word| !word.is_empty());
+    words
+}
+
+/// Whether `name` is plainly that of a time, as `ts`, `event_time` and `created_at` are.
+pub(crate) fn names_time(name: &str) -> bool {
+    let words = words(name);
+    let is_unit = |word: &str| ["s", "ms", "us", "ns", "sec", "utc", "stamp"].contains(&word);
+    match &words[..] {
+        [only] if only == "t" => true,
+        [verb, at] if at == "at" => verb.ends_with("ed") || verb == "sent",
+        [.., word, unit] if is_unit(unit) => TIME_WORDS.contains(&word.as_str()),
+        [.., word] => TIME_WORDS.contains(&word.as_str()),
+        [] => false,
+    }
 }
 
 pub(crate) fn names_signs(name: &str) -> bool {

@@ -1,7 +1,8 @@
 //! Decides which columns hold the ends of the edges, for files and data frames alike.
 
 use crate::detect::doubts::{deletions_doubt, matrix_doubt, may_hold_signs, two_sets_doubt};
-use crate::detect::ends::{Ends, Question, Verdict, judge};
+use crate::detect::ends::{Ends, MAX_COLUMNS, Question, Verdict, judge};
+use crate::detect::evidence::{Nature, Profile};
 use crate::detect::head::{Row, mostly};
 use crate::detect::names::{self, CHOOSE_ENDS, find_name, mention, usual_ends};
 use crate::error::excerpt;
@@ -18,6 +19,10 @@ pub struct Roles {
     pub target: usize,
     /// The signs, if they were asked for.
     pub sign: Option<usize>,
+    /// The column whose zeros are not edges, if one was chosen.
+    pub weight: Option<usize>,
+    /// The column of times: the one chosen or, if times are wanted, the only one that plainly is.
+    pub time: Option<usize>,
     /// A column that would be taken for a weight, and must be watched in case it holds signs.
     pub watched: Option<usize>,
     /// Whether the rows showed the ends to be other columns than the expected ones.
@@ -55,12 +60,17 @@ pub(crate) fn assign_roles(
     let source = locate(options.source.as_ref(), names)?;
     let target = locate(options.target.as_ref(), names)?;
     let sign = locate(options.sign_column(), names)?;
-    let mut taken: Vec<usize> = [source, target, sign].into_iter().flatten().collect();
+    let weight = locate(options.weight.as_ref(), names)?;
+    let time = locate(options.time.as_ref(), names)?;
+    let others: Vec<usize> = [sign, weight, time].into_iter().flatten().collect();
+    let mut taken: Vec<usize> = source.into_iter().chain(target).chain(others.clone()).collect();
     if (1..taken.len()).any(|i| taken[..i].contains(&taken[i])) {
-        return Err("the source, the target and the sign need a column each".into());
+        return Err(
+            "the source, the target, the sign, the weight and the time need a column each".into()
+        );
     }
 
-    let spare = names.len().saturating_sub(2 + usize::from(sign.is_some()));
+    let spare = names.len().saturating_sub(2 + others.len());
     let first = names.iter().take(spare).take_while(|name| names::numbers_rows(name)).count();
     let usual = usual_ends(names).map_or(Vec::new(), Vec::from);
     let mut by_position = false;
@@ -77,7 +87,7 @@ pub(crate) fn assign_roles(
 
     let has_index = first > 0 && names[0].is_empty() && mostly(rows, |row| row.is_number(0));
     let is_open = |&index: &usize| {
-        Some(index) != sign && (expected.contains(&index) || index > 0 || !has_index)
+        !others.contains(&index) && (expected.contains(&index) || index > 0 || !has_index)
     };
     let are_named = !by_position && !names::are_numbered(names, expected);
     // Usual names are rarely wrong, so a quick look is enough.
@@ -102,7 +112,7 @@ pub(crate) fn assign_roles(
         ends.reverse();
     }
 
-    let is_free = |index: &usize| !ends.contains(index) && Some(*index) != sign;
+    let is_free = |index: &usize| !ends.contains(index) && !others.contains(index);
     let free = || (first..names.len()).filter(is_free);
     if by_position
         && spare > first
@@ -125,7 +135,26 @@ pub(crate) fn assign_roles(
     let watched = watched.flatten();
     warnings.extend(matrix_doubt(names, rows, ends).filter(|_| !is_chosen));
     warnings.extend(two_sets_doubt(names, rows, ends, is_chosen).filter(|_| !options.bipartite));
-    Ok(Roles { source: ends[0], target: ends[1], sign, watched, by_evidence: found.is_some() })
+    let time = time.or_else(|| options.wants_times.then(|| find_times(names, rows, free()))?);
+    let ([source, target], by_evidence) = (ends, found.is_some());
+    Ok(Roles { source, target, sign, weight, time, watched, by_evidence })
+}
+
+/// The only one of the `free` columns that is named as a time, or else the only one that holds times.
+fn find_times(
+    names: &[String],
+    rows: &[Row],
+    free: impl Iterator<Item = usize> + Clone,
+) -> Option<usize> {
+    let mut found: Vec<_> = free.clone().filter(|&i| names::names_time(&names[i])).collect();
+    if found.is_empty() {
+        let holds_times = |&column: &usize| {
+            let profile = Profile::of(&rows[..rows.len().min(QUICK_LOOK_ROWS)], column);
+            profile.nature == Nature::Times || profile.may_be_times()
+        };
+        found.extend(free.take(MAX_COLUMNS).filter(holds_times));
+    }
+    found.pop().filter(|_| found.is_empty())
 }
 
 /// The ends, if they are not the expected ones.

@@ -9,7 +9,8 @@ use crate::error::{Fault, excerpt};
 use crate::formats::vertices::Vertices;
 use crate::id::{Spelling, is_missing};
 use crate::memory::Room;
-use crate::signs::{SignWatch, sign};
+use crate::output::Edge;
+use crate::signs::{SignWatch, sign, weight};
 use crate::text::fields::{Fields, is_blank};
 use crate::text::lines::{Line, Lines, MAX_LINE, Quoted};
 use crate::text::plain::{plain_row, short_row};
@@ -73,8 +74,13 @@ impl EdgeList {
         edges: &mut Edges,
     ) -> Result<(), Error> {
         loop {
-            if self.entries > 0 && self.layout.numeric == [true; 2] && ids.allows_shortcut() {
-                let roles = self.layout.roles;
+            let roles = self.layout.roles;
+            if self.entries > 0
+                && self.layout.numeric == [true; 2]
+                && ids.allows_shortcut()
+                && roles.weight.is_none()
+                && !options.wants_times
+            {
                 match roles.source.max(roles.target).max(roles.sign.or(roles.watched).unwrap_or(0))
                 {
                     1 if self.has_only_ids() => self.read_pairs(lines, edges)?,
@@ -295,10 +301,16 @@ impl EdgeList {
                 self.zero_indices.add(line.number, || excerpt(line.text));
             }
         }
-        if let Some(column) = roles.sign {
-            edges.signs.make_room(1)?;
-            edges.signs.push(sign(fields.get(column)).ok_or("a sign must be 1, -1, + or -")?);
-        }
+        let read_sign = |column| sign(fields.get(column)).ok_or("a sign must be 1, -1, + or -");
+        let read_weight = |column| weight(fields.get(column)).ok_or("a weight must be a number");
+        let weight = roles.weight.map(read_weight).transpose()?;
+        let edge = Edge {
+            source: ends[0],
+            target: ends[1],
+            sign: roles.sign.map(read_sign).transpose()?,
+            time: roles.time.filter(|_| options.wants_times).map(|column| fields.get(column)),
+            line: line.number,
+        };
         if has_stray_text {
             self.stray_text.add(line.number, || excerpt(line.text));
         }
@@ -309,10 +321,10 @@ impl EdgeList {
 
         self.entries += 1;
         let mut value = (2..fields.len()).map(|column| fields.get(column));
-        if self.layout.has_values && fields.len() > 2 && value.all(is_zero) {
+        if weight == Some(0.0) || self.layout.has_values && fields.len() > 2 && value.all(is_zero) {
             self.zeros += 1;
         } else {
-            edges.push(ends[0], ends[1])?;
+            edges.add(edge)?;
         }
         Ok(())
     }

@@ -1,0 +1,123 @@
+//! The parser of text files, and what it says about them.
+
+use motifsketch_edgefile as edgefile;
+use pyo3::prelude::*;
+use pyo3::types::PyString;
+
+use super::batch::{Edges, Texts};
+use super::options::ParserOptions;
+use super::{AllocationError, EdgeFileError, kind_name, no_memory};
+use crate::supervise::check_spare;
+
+/// The positions of the columns that matter, counted from 0.
+#[pyclass(module = "motifsketch._native", frozen, get_all)]
+#[derive(Clone)]
+pub struct Roles {
+    source: usize,
+    target: usize,
+    sign: Option<usize>,
+    weight: Option<usize>,
+    time: Option<usize>,
+    watched: Option<usize>,
+    by_evidence: bool,
+}
+
+impl From<edgefile::Roles> for Roles {
+    fn from(roles: edgefile::Roles) -> Self {
+        let edgefile::Roles { source, target, sign, weight, time, watched, by_evidence } = roles;
+        Self { source, target, sign, weight, time, watched, by_evidence }
+    }
+}
+
+/// How a file is being read, and what there is to say about its first rows.
+#[pyclass(module = "motifsketch._native", frozen, get_all)]
+pub struct Description {
+    format: &'static str,
+    separator: String,
+    columns: Vec<String>,
+    roles: Option<Roles>,
+    notes: Vec<String>,
+    warnings: Vec<String>,
+}
+
+impl Description {
+    /// What this file shows about the later parts of its table.
+    pub fn precedent(&self) -> Option<edgefile::Precedent> {
+        let ends = self.roles.as_ref().map(|roles| [roles.source, roles.target])?;
+        Some(edgefile::Precedent { columns: self.columns.clone(), ends })
+    }
+}
+
+/// The last edges of a file, and what there is to say about the whole of it.
+#[pyclass(module = "motifsketch._native", frozen, get_all)]
+pub struct FileEnd {
+    edges: Py<Edges>,
+    has_text_ids: bool,
+    notes: Vec<String>,
+    warnings: Vec<String>,
+    spellings: Option<Py<Texts>>,
+}
+
+#[pyclass(module = "motifsketch._native")]
+pub struct EdgeParser {
+    parser: edgefile::Parser,
+    path: Py<PyString>,
+    last_rows: usize,
+}
+
+impl EdgeParser {
+    fn raise(&self, py: Python, error: edgefile::Error) -> PyErr {
+        match error {
+            edgefile::Error::Text { line, message } => {
+                EdgeFileError::new_err((message, self.path.clone_ref(py), line))
+            }
+            edgefile::Error::OutOfMemory => AllocationError::new_err(error.to_string()),
+        }
+    }
+}
+
+#[pymethods]
+impl EdgeParser {
+    #[new]
+    fn new(path: Py<PyString>, options: &ParserOptions) -> Self {
+        Self { parser: edgefile::Parser::new(options.0.clone()), path, last_rows: 0 }
+    }
+
+    fn push(&mut self, py: Python, text: &[u8]) -> PyResult<Edges> {
+        check_spare()?;
+        let mut edges = edgefile::Edges::default();
+        edges.make_room(self.last_rows + self.last_rows / 8).map_err(no_memory)?;
+        py.detach(|| self.parser.push(text, &mut edges)).map_err(|error| self.raise(py, error))?;
+        self.last_rows = edges.sources.len();
+        Edges::new(py, edges)
+    }
+
+    fn finish(&mut self, py: Python) -> PyResult<FileEnd> {
+        check_spare()?;
+        let mut edges = edgefile::Edges::default();
+        let edgefile::Summary { has_text_ids, notes, warnings, spellings } =
+            self.parser.finish(&mut edges).map_err(|error| self.raise(py, error))?;
+        let (edges, spellings) = (Py::new(py, Edges::new(py, edges)?)?, Texts::new(py, spellings)?);
+        Ok(FileEnd { edges, has_text_ids, notes, warnings, spellings })
+    }
+
+    fn kind(&self) -> &'static str {
+        kind_name(self.parser.kind())
+    }
+
+    fn description(&self) -> Option<Description> {
+        let (found, remarks) = (self.parser.description()?, self.parser.first_remarks());
+        Some(Description {
+            format: found.format.name(),
+            separator: found.separator.spelling(),
+            columns: found.columns,
+            roles: found.roles.map(Roles::from),
+            notes: remarks.notes.clone(),
+            warnings: remarks.warnings.clone(),
+        })
+    }
+
+    fn check_signs(&self, py: Python) -> PyResult<()> {
+        self.parser.check_signs().map_err(|error| self.raise(py, error))
+    }
+}
