@@ -1,2 +1,74 @@
-//! Turns the text of times into 64-bit integers.
+//! Turns columns of times into 64-bit integers.
+//!
+//! Each cell is first read as an exact number of nanoseconds, which has 128 bits. `column` then
+//! chooses a tick, the number of nanoseconds that one integer stands for, at which all cells fit.
 #![warn(missing_docs)]
+
+mod column;
+mod dates;
+mod formats;
+mod numbers;
+mod scale;
+mod zones;
+
+pub use column::{Cells, TextReader, read_floats};
+pub use dates::DayOrder;
+pub use scale::{rescale, steps};
+
+const SECOND: i128 = 1_000_000_000;
+
+/// What is wrong with one time. Each message continues "the time X ...".
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[allow(missing_docs, reason = "The messages describe the variants.")]
+pub enum Fault {
+    #[error("is missing")]
+    Missing,
+    #[error("is not a number, as the times before it are")]
+    NotANumber,
+    #[error(
+        "cannot be read: if it is a valid time, say how it is written with --time-format \
+         (time_format=), such as \"%d.%m.%Y %H:%M\""
+    )]
+    Unreadable,
+    #[error("is not a valid time in the format that --time-format (time_format=) gives")]
+    NotInFormat,
+    #[error(
+        "may have the day or the month first, and no other row shows which: pass --time-format \
+         (time_format=), such as \"%d/%m/%Y\" or \"%m/%d/%Y\""
+    )]
+    Unsettled,
+    #[error("has its day and month in the other order than the times of other rows")]
+    OtherDayOrder,
+    #[error(
+        "has a zone that is unknown or ambiguous: write an offset such as +05:30, \
+         or a name such as Asia/Kolkata"
+    )]
+    UnknownZone,
+    #[error("came twice in its zone, because the clocks went back: write it with its offset")]
+    Repeated,
+    #[error("never came in its zone, because the clocks went forward")]
+    Skipped,
+    #[error("is too far from time 0 to be kept in 64 bits")]
+    TooLarge,
+    #[error("has more digits than 64 bits can keep beside the other times")]
+    TooFine,
+}
+
+/// The first row of a column that could not be read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BadRow {
+    /// The row, counted from 0.
+    pub row: usize,
+    /// What is wrong with it.
+    pub fault: Fault,
+}
+
+/// Splits `text` after the digits that it starts with.
+fn split_digits(text: &[u8]) -> (&[u8], &[u8]) {
+    text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count())
+}
+
+/// The value of at most 18 digits.
+fn value_of(digits: &[u8]) -> i64 {
+    digits.iter().fold(0, |value, digit| value * 10 + i64::from(digit - b'0'))
+}

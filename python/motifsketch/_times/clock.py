@@ -1,0 +1,314 @@
+"""The clock of one stream, which makes its batches of times agree with each other."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from motifsketch import _native
+from motifsketch._support import checks
+from motifsketch._times import durations
+from motifsketch._times.columns import Column, TextColumn, plain_column
+from motifsketch._times.durations import SECOND, UNIT_NS
+from motifsketch._times.values import LARGEST, Parsed, TimeError, Times, as_date, as_number, parse
+from motifsketch.errors import FormatError, InputError, MismatchError, ParameterError
+
+Place = Callable[[int], str] | None
+Kind = Literal["numbers", "dates"]
+
+#: As seconds this is after the year 5000, and as milliseconds it is in 1973.
+_HUGE_NS = 10**11 * SECOND
+_UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
+_ASK_FOR_UNIT = 'say what the numbers count with --time-unit (time_unit=): "s", "ms", "us" or "ns"'
+
+
+class _State(NamedTuple):
+    """What a clock has learnt. It is replaced as a whole, once a call can no longer fail.
+
+    Attributes:
+        kind: The kind of the first times, in which results are given.
+        day_first: Whether 03/04/2024 is in April, once a row has shown it.
+        is_real: Whether a duration with a unit, or a date, has tied the numbers to real time.
+        has_huge_numbers: Whether there were numbers without a unit that cannot be seconds.
+        tick_ns: The scale of `Clock.ticks`.
+        duration_digits: The number of digits in the nanoseconds of the longest duration.
+    """
+
+    kind: Kind | None = None
+    day_first: bool | None = None
+    is_real: bool = False
+    has_huge_numbers: bool = False
+    tick_ns: int | None = None
+    duration_digits: int = 0
+
+
+#: A stored clock has one byte for its unit and one for each field of its state. Each byte is an
+#: index into the values here. The format follows in UTF-8, if there is one.
+_STORED_VALUES: tuple[tuple[Any, ...], ...] = (
+    (None, "s", "ms", "us", "ns"),
+    (None, "numbers", "dates"),
+    (None, False, True),
+    (False, True),
+    (False, True),
+    (None, *(10**power for power in range(10))),
+    tuple(range(30)),
+)
+
+
+class Clock:
+    """Reads the durations of one stream, and then its times. A call that fails changes nothing.
+
+    Numbers count from 1970, so a stream may bring both numbers and dates.
+    """
+
+    def __init__(self, time_unit: str | None = None, time_format: str | None = None) -> None:
+        if time_unit is not None:
+            checks.choice("time_unit", time_unit, *_UNIT_NAMES)
+        if time_format is not None:
+            _check_format(time_format)
+        self.time_unit, self.time_format = time_unit, time_format
+        self._state = _State()
+
+    @property
+    def unit_ns(self) -> int:
+        return UNIT_NS[self.time_unit or "s"]
+
+    @property
+    def kind(self) -> Kind | None:
+        return self._state.kind
+
+    @property
+    def tick_ns(self) -> int | None:
+        return self._state.tick_ns
+
+    @property
+    def day_first(self) -> bool | None:
+        return self._state.day_first
+
+    def duration(self, name: str, value: object, *, may_be_zero: bool = False) -> int:
+        """The nanoseconds in the option `name`. They may pass 64 bits, but not 93."""
+        length, has_unit = durations.nanoseconds(name, value, self.unit_ns)
+        if length < 0 or (length == 0 and not may_be_zero):
+            least = "must not be negative" if may_be_zero else "must be positive"
+            raise ParameterError(f"{name} {least}, but it is {value!r:.80}")
+        state = self._state
+        if has_unit and state.has_huge_numbers:
+            raise ParameterError(
+                f"{name} has a unit, but the times are too large to be seconds: give it as a "
+                f"plain number too, or {_ASK_FOR_UNIT}"
+            )
+        digits = max(state.duration_digits, len(str(length)))
+        self._state = state._replace(is_real=state.is_real or has_unit, duration_digits=digits)
+        return length
+
+    def column(self, values: Any, place: Place = None) -> Times:
+        """Reads a column on its own scale. `place` names a row for an error."""
+        parsed, self._state = self._read(self._plain(values), place)
+        return parsed.times
+
+    def ticks(self, values: Any, place: Place = None) -> NDArray[np.int64]:
+        """Reads a column in ticks of `tick_ns`, which the first times fix."""
+        column = self._plain(values)
+        parsed, state = self._read(column, place)
+        ticks, own_ns = parsed.times
+        if not len(ticks):
+            return ticks
+        tick_ns = state.tick_ns or self._first_tick(parsed.times, state)
+        if tick_ns != own_ns:
+            ticks = np.empty_like(ticks)
+            try:
+                _native.rescale_times(parsed.times.values, own_ns, tick_ns, ticks)
+            except _native.BadTime as bad:
+                raise self._off_scale(bad, column, place, parsed.times, tick_ns) from None
+        self._state = state._replace(tick_ns=tick_ns)
+        return ticks
+
+    def restore(self, count: Any, tick_ns: int) -> Any:
+        """The time `count * tick_ns`, in the kind that came in. `count` may be an array."""
+        if isinstance(count, np.ndarray):
+            return np.array([self.restore(one, tick_ns) for one in count.tolist()])
+        if self.kind == "dates":
+            return as_date(count, tick_ns)
+        return as_number(count, tick_ns, self.unit_ns)
+
+    def unreadable(self, column: TextColumn) -> NDArray[np.bool_]:
+        """Marks the rows whose time is missing, or is no time at all."""
+        marks = np.empty(len(column.offsets) - 1, np.bool_)
+        reader = _native.TimeReader(self.unit_ns, self.time_format, self.day_first)
+        reader.mark_unreadable(*column.buffers(), marks)
+        return marks
+
+    def describe(self, values: Any, place: Place = None) -> str:
+        """Says how a column would be read, or why it cannot be."""
+        try:
+            parsed, state = self._read(self._plain(values), place)
+        except InputError as error:
+            return f"cannot be read: {error}"
+        ticks, tick_ns = parsed.times
+        if not len(ticks):
+            return "no times"
+        ends = [int(ticks.min()) * tick_ns, int(ticks.max()) * tick_ns]
+        shown_ns = next(size for size in (SECOND, 10**6, 10**3, 1) if not any(e % size for e in ends))
+        if parsed.spelling is None:
+            first, last = (as_number(end // shown_ns, shown_ns, self.unit_ns) for end in ends)
+            if state.has_huge_numbers:
+                return f"numbers too large to be seconds, from {first} to {last}: {_ASK_FOR_UNIT}"
+            return f"numbers of {_UNIT_NAMES[self.time_unit or 's']}, from {first} to {last}"
+        start, end = (np.datetime64(min(max(e // SECOND, -LARGEST), LARGEST), "s") for e in ends)
+        return f"{parsed.spelling}, from {start} to {end}"
+
+    def copy(self) -> Clock:
+        clock = object.__new__(type(self))
+        clock.__dict__.update(self.__dict__)
+        return clock
+
+    def knowing(self, *, day_first: bool | None = None, tick_ns: int | None = None) -> Clock:
+        """A copy for a second pass over a source, which starts with what the first one showed."""
+        clock, state = self.copy(), self._state
+        day_first = state.day_first if day_first is None else day_first
+        clock._state = state._replace(day_first=day_first, tick_ns=tick_ns or state.tick_ns)
+        return clock
+
+    def merged(self, other: Clock) -> Clock:
+        """The clock of both streams together. Its options and its scale are those of this one."""
+        ours, theirs = self._state, other._state
+        orders = {ours.day_first, theirs.day_first} - {None}
+        clock = self.copy()
+        clock._state = _State(
+            kind="dates" if "dates" in (ours.kind, theirs.kind) else ours.kind or theirs.kind,
+            day_first=orders.pop() if len(orders) == 1 else None,
+            is_real=ours.is_real or theirs.is_real,
+            has_huge_numbers=ours.has_huge_numbers or theirs.has_huge_numbers,
+            tick_ns=ours.tick_ns,
+            duration_digits=max(ours.duration_digits, theirs.duration_digits),
+        )
+        if clock._state.is_real and clock._state.has_huge_numbers:
+            raise MismatchError(
+                "one stream is in real time, and the times of the other are numbers too large to "
+                f"be seconds: {_ASK_FOR_UNIT}"
+            )
+        return clock
+
+    def to_bytes(self) -> bytes:
+        fields = zip(_STORED_VALUES, (self.time_unit, *self._state), strict=True)
+        codes = bytes(allowed.index(value) for allowed, value in fields)
+        return codes + (self.time_format or "").encode()
+
+    @classmethod
+    def from_bytes(cls, stored: bytes) -> Clock:
+        codes, time_format = stored[: len(_STORED_VALUES)], stored[len(_STORED_VALUES) :]
+        try:
+            unit, *state = (allowed[i] for allowed, i in zip(_STORED_VALUES, codes, strict=True))
+            clock = cls(unit, bytes(time_format).decode() or None)
+        except (IndexError, ValueError):
+            raise FormatError("the stored description of the times is damaged") from None
+        clock._state = _State(*state)
+        return clock
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self).from_bytes, (self.to_bytes(),)
+
+    def _plain(self, values: Any) -> Column:
+        return plain_column(values, has_format=self.time_format is not None)
+
+    def _read(self, column: Column, place: Place) -> tuple[Parsed, _State]:
+        state = self._state
+        if not len(column.offsets[1:] if isinstance(column, TextColumn) else column):
+            return Parsed(Times(np.empty(0, np.int64), self.unit_ns)), state
+        try:
+            parsed = parse(column, self.unit_ns, self.time_format, state.day_first)
+            if parsed.spelling is not None:
+                if state.has_huge_numbers:
+                    cause = "is a date, but the numbers before it are too large to be seconds"
+                    raise _native.BadTime(0, "unit", f"{cause}: {_ASK_FOR_UNIT}")
+                kind = state.kind or "dates"
+                return parsed, state._replace(kind=kind, day_first=parsed.day_first, is_real=True)
+            is_huge = self.time_unit is None and _are_huge(parsed.times, state)
+        except _native.BadTime as bad:
+            raise _time_error(column, place, *bad.args) from None
+        is_huge = is_huge or state.has_huge_numbers
+        return parsed, state._replace(kind=state.kind or "numbers", has_huge_numbers=is_huge)
+
+    def _first_tick(self, times: Times, state: _State) -> int:
+        """The finest scale that leaves room for the times that are likely to follow."""
+        reach_ns = times.largest_ns()
+        if not state.is_real and self.time_unit is None:
+            # These numbers may count anything, so they may grow far beyond 292 years of seconds.
+            reach_ns = max(4 * reach_ns, 10 ** (state.duration_digits + 5))
+        return _finest_tick(reach_ns, times)
+
+    def _off_scale(
+        self, bad: _native.BadTime, column: Column, place: Place, times: Times, tick_ns: int
+    ) -> TimeError:
+        row, fault, cause = bad.args
+        if self.tick_ns is not None:
+            cause += f", on the scale of {durations.in_words(tick_ns)} that the first times set"
+        if fault == "large" and self.time_unit is None and self.kind == "numbers":
+            cause += f": if they are not seconds, {_ASK_FOR_UNIT}"
+        error = _time_error(column, place, row, fault, cause)
+        # A coarser scale gets room for times that go on growing.
+        reach_ns = times.largest_ns() * (1 if fault == "fine" else 10**6)
+        error.tick_ns = _finest_tick(reach_ns, times)
+        return error
+
+
+def _finest_tick(reach_ns: int, times: Times) -> int:
+    """The least power of ten that holds `reach_ns`, or the largest that keeps `times` exact."""
+    exact = [10**power for power in range(10) if times.tick_ns % 10**power == 0]
+    return next((tick_ns for tick_ns in exact if reach_ns <= LARGEST * tick_ns), exact[-1])
+
+
+def _are_huge(times: Times, state: _State) -> bool:
+    """Whether numbers without a unit cannot be seconds. Refuses them if they have to be."""
+    largest_ns = times.largest_ns()
+    if state.is_real and largest_ns >= _HUGE_NS:
+        row = int(np.argmax(np.abs(times.values * float(times.tick_ns)) >= _HUGE_NS * (1 - 1e-15)))
+        cause = f"is too large to be in seconds: {_ASK_FOR_UNIT}"
+        if _spell_days(times.values[:100] // 10**6):
+            cause += ', or read it as a date with --time-format (time_format=) "%Y%m%d%H%M%S"'
+        raise _native.BadTime(row, "unit", cause)
+    is_first = state.is_real and state.kind is None and times.tick_ns == SECOND
+    if is_first and largest_ns < 10**8 * SECOND and _spell_days(times.values):
+        raise _native.BadTime(
+            0,
+            "unit",
+            'may be a date or a number of seconds: pass --time-format (time_format=) "%Y%m%d", '
+            'or --time-unit (time_unit=) "s"',
+        )
+    return largest_ns >= _HUGE_NS
+
+
+def _spell_days(numbers: NDArray[np.int64]) -> bool:
+    """Whether all of the numbers look like 20240301."""
+    if not 1900_00_00 < numbers.min() <= numbers.max() < 2100_00_00:
+        return False
+    months, days = numbers // 100 % 100, numbers % 100
+    return bool(((months >= 1) & (months <= 12) & (days >= 1) & (days <= 31)).all())
+
+
+def _time_error(column: Column, place: Place, row: int, fault: str, cause: str) -> TimeError:
+    shown = repr(column.text(row)[:60]) if isinstance(column, TextColumn) else column[row]
+    cause = "the time is missing" if fault == "missing" else f"the time {shown} {cause}"
+    error = TimeError(f"{place(row) if place else f'row {row}'}: {cause}")
+    error.row, error.cause, error.fault = row, cause, fault
+    return error
+
+
+def _check_format(time_format: object) -> None:
+    if not isinstance(time_format, str) or len(time_format) > 200 or not time_format.isprintable():
+        raise ParameterError(f"time_format must be a short text, not {time_format!r:.60}")
+    letters = set(re.findall(r"%[-_0:.]*(.?)", time_format))
+    if unknown := letters - set("aAbBdDeFfGhHIjklmMpPQRsSTuUVwWyYzZ%"):
+        raise ParameterError(f"time_format has %{min(unknown)}, which cannot be used to read times")
+    if not letters & set("DFGsyY"):
+        raise ParameterError(
+            f'time_format must have a year, as "%d/%m/%Y %H:%M" has, but it is {time_format!r}'
+        )
+    if letters & set("Il") and not letters & set("pP"):
+        raise ParameterError("time_format has the hour from 1 to 12, so it needs %p for AM and PM")
+    if letters & set("de") and not letters & set("mbBh"):
+        raise ParameterError("time_format has a day but no month: %m is the month, %M the minute")
