@@ -1,0 +1,180 @@
+"""Reads a source as events: edges with their times, in the source's order or in time order."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, suppress
+from itertools import chain
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from motifsketch._support.table import printable
+from motifsketch._times import Clock, TimeError
+from motifsketch._times.clock import Place
+from motifsketch.errors import InputError
+from motifsketch.sources._time_order import TimeSorter, is_sorted, times_of
+from motifsketch.sources.batch import Batch, Reading
+from motifsketch.sources.dispatch import batches
+from motifsketch.sources.feed import oriented, peek_bipartite
+from motifsketch.sources.rewind import rewinder
+
+_Result = TypeVar("_Result")
+_LISTED_COLUMNS = 30
+
+
+class Events(NamedTuple):
+    """Batches that have times and no signs. None of them is empty."""
+
+    batches: Iterator[Batch]
+    bipartite: bool
+
+
+class _OutOfOrderError(Exception):
+    """A source that was passed on as it came has an event before an earlier row's."""
+
+
+def read_events(
+    graph: Any,
+    reading: Reading,
+    consume: Callable[[Events], _Result],
+    *,
+    directed: bool,
+    bipartite: bool | None,
+    in_order: bool,
+) -> _Result:
+    """Gives the events of `graph` to `consume`, and returns what that does.
+
+    `consume` must start afresh on each call. It is stopped by an exception and called again if a
+    source that can be read twice proves to be out of order, or if later rows show how the earlier
+    times should have been read. So a sorted source costs one pass, and is never copied.
+
+    Args:
+        graph: Any source that has columns.
+        reading: Its `clock` gives the scale of the times, and is replaced for a second pass.
+        consume: Takes all of the events.
+        directed: Whether the edges are counted with their directions.
+        bipartite: Whether the two ends are separate sets. None leaves it to the source.
+        in_order: Sort the events by time. Those of equal times stay in the order of their rows.
+    """
+    assert reading.clock is not None
+    clock, rewind = reading.clock.copy(), rewinder(graph)
+    can_restart = rewind is not None and rewind.is_certain
+    sorts, has_rescaled = in_order and not can_restart, False
+    reading.bipartite, reading.directed = bool(bipartite), directed
+    while True:
+        try:
+            with closing(batches(graph, reading)) as source:
+                stream, is_bipartite = _events(source, reading, bipartite)
+                if in_order:
+                    stream = _sorted(stream) if sorts else _while_in_order(stream)
+                with closing(stream):
+                    first = next(stream, None)
+                    started = stream if first is None else chain([first], stream)
+                    return consume(Events(started, is_bipartite))
+        except _OutOfOrderError:
+            sorts = True
+        except InputError as error:
+            cause = _time_error_behind(error)
+            if cause is None or rewind is None:
+                raise
+            if cause.tick_ns is not None and can_restart and not has_rescaled:
+                clock, has_rescaled = clock.knowing(tick_ns=cause.tick_ns), True
+            elif cause.fault == "unsettled":
+                rewind.step()
+                if (day_first := _find_day_order(graph, reading, cause)) is None:
+                    raise
+                clock = clock.knowing(day_first=day_first)
+            else:
+                raise
+        assert rewind is not None
+        rewind.step()
+        reading.restart()
+        reading.clock = clock.copy()
+
+
+def _events(
+    source: Iterator[Batch], reading: Reading, bipartite: bool | None
+) -> tuple[Generator[Batch, None, None], bool]:
+    says_bipartite, source = peek_bipartite(source)
+    bipartite = says_bipartite if bipartite is None else bipartite
+    stream = oriented(source, reading, bipartite=bipartite, directed=reading.directed)
+    return (_checked(batch, reading) for batch in stream if len(batch.sources)), bipartite
+
+
+def _checked(batch: Batch, reading: Reading) -> Batch:
+    if batch.times is None:
+        raise InputError(_no_time_column(reading))
+    if batch.signs is not None:
+        raise InputError(
+            "the source has signs, but an event cannot be deleted: if every row is an event, "
+            "pass --no-signs (sign_column=False)"
+        )
+    return batch
+
+
+def _no_time_column(reading: Reading) -> str:
+    origin = reading.origin
+    place = f"{origin.name}: " if origin and origin.name else ""
+    advice = "choose it with --time (time=), by its name or by its number from 1"
+    if origin and origin.time is not None:
+        return f"a later part of the source has no column of times: {advice}"
+    if not (origin and origin.columns):
+        return f"{place}the source has no column of times. In a table, {advice}"
+    names = [repr(name[:40]) for name in origin.columns[:_LISTED_COLUMNS]]
+    listed = ", ".join(names + ["…"] * (len(origin.columns) > _LISTED_COLUMNS))
+    return printable(f"{place}no column is known to hold the times: {advice}. There are {listed}")
+
+
+def _while_in_order(stream: Iterator[Batch]) -> Generator[Batch, None, None]:
+    latest = -(2**63)
+    for batch in stream:
+        times = times_of(batch)
+        if times[0] < latest or not is_sorted(times):
+            raise _OutOfOrderError
+        latest = times[-1]
+        yield batch
+
+
+def _sorted(stream: Iterator[Batch]) -> Generator[Batch, None, None]:
+    with closing(TimeSorter()) as sorter:
+        for batch in stream:
+            sorter.add(batch)
+        yield from sorter.batches()
+
+
+def _time_error_behind(error: BaseException | None) -> TimeError | None:
+    """The readers of files wrap an error in one that names the file."""
+    while error is not None and not isinstance(error, TimeError):
+        error = error.__cause__
+    return error
+
+
+class _Scout(Clock):
+    """A clock that only looks for the order of day and month. It gives 0 for every time."""
+
+    first_doubt: str | None = None
+
+    def ticks(self, values: Any, place: Place = None) -> NDArray[np.int64]:
+        try:
+            self.column(values, place)
+        except TimeError as error:
+            if error.fault != "unsettled":
+                raise
+            self.first_doubt = self.first_doubt or str(error)
+        return np.zeros(len(values), np.int64)
+
+
+def _find_day_order(graph: Any, reading: Reading, doubt: TimeError) -> bool | None:
+    """Reads until a row shows whether the day comes first. Returns None if none does."""
+    scout = _Scout(reading.options.time_unit)
+    survey = Reading(
+        reading.options, bipartite=reading.bipartite, directed=reading.directed, clock=scout
+    )
+    with closing(batches(graph, survey)) as source, suppress(InputError):
+        for _ in source:
+            if scout.day_first is not None:
+                break
+    # A source that only seemed to start again does not come to the same doubtful row.
+    return scout.day_first if scout.first_doubt == str(doubt) else None
