@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from itertools import chain
 from typing import Any, NamedTuple, TypeVar
 
@@ -172,7 +172,7 @@ def _find_day_order(graph: Any, reading: Reading, doubt: TimeError) -> bool | No
     survey = Reading(
         reading.options, bipartite=reading.bipartite, directed=reading.directed, clock=scout
     )
-    with closing(batches(graph, survey)) as source, suppress(InputError):
+    with closing(batches(graph, survey)) as source:
         for _ in source:
             if scout.day_first is not None:
                 break
