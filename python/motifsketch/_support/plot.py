@@ -5,12 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from numpy.typing import NDArray
+
 from motifsketch._support.extras import require
 
 # The axis is logarithmic once the largest value is this many times the smallest.
 _WIDE_RANGE = 30
 # In rows: how far each further series on the same axes is set below the last.
 _SHIFT = 0.2
+# A line of no more points than this shows each of them.
+_FEW_POINTS = 40
 
 
 class Mark(NamedTuple):
@@ -48,4 +52,50 @@ def draw(marks: Sequence[Mark], quantity: str, ax: Any, label: str | None) -> An
     ax.grid(alpha=0.3)
     if label is not None:
         ax.legend()
+    return ax
+
+
+class Series(NamedTuple):
+    name: str
+    times: NDArray[Any]
+    low: NDArray[Any]
+    values: NDArray[Any]
+    high: NDArray[Any]
+    is_ratio: bool
+
+
+def draw_over_time(series: Sequence[Series], quantity: str, time_label: str, ax: Any) -> Any:
+    """Draws a line with a band for each series. Ratios beside counts get an axis on the right."""
+    if ax is None:
+        pyplot = require("matplotlib.pyplot", "plot")
+        ax = pyplot.subplots(figsize=(9, 4.5), layout="constrained")[1]
+    counts = [each for each in series if not each.is_ratio]
+    twins = [other for other in ax.get_shared_x_axes().get_siblings(ax) if other.get_label() == "ratio"]
+    twins = [twin for twin in twins if twin.get_position().bounds == ax.get_position().bounds]
+    if counts and len(counts) < len(series) and not twins:
+        twins = [ax.twinx()]
+        twins[0].set_label("ratio")
+    for each in series:
+        axes = twins[0] if each.is_ratio and twins else ax
+        color = f"C{sum(len(drawn.lines) for drawn in [ax, *twins])}"
+        marker = "." if len(each.times) <= _FEW_POINTS else None
+        style = {"linestyle": "--" if axes is not ax else "-", "marker": marker}
+        axes.plot(each.times, each.values, color=color, label=each.name, **style)
+        axes.fill_between(each.times, each.low, each.high, color=color, alpha=0.25, linewidth=0)
+        axes.set_ylabel("transitivity" if each.is_ratio else quantity)
+
+    peaks = [each.values.max() for each in counts if each.values.any()]
+    if peaks and max(peaks) > _WIDE_RANGE * min(peaks):
+        ax.set_yscale("symlog", linthresh=1)
+    for axes in [ax, *twins]:
+        # Counts start at 0. Later series may still raise the upper end.
+        axes.autoscale(axis="y")
+        axes.set_ylim(bottom=0, auto=None)
+    if series and series[0].times.dtype.kind == "M":
+        dates = require("matplotlib.dates", "plot")
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ax.xaxis.get_major_locator()))
+    ax.set_xlabel(time_label)
+    ax.grid(alpha=0.3)
+    if lines := [line for axes in [ax, *twins] for line in axes.lines]:
+        ax.legend(handles=lines, loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False)
     return ax

@@ -89,6 +89,10 @@ class Clock:
     def day_first(self) -> bool | None:
         return self._state.day_first
 
+    @property
+    def is_real(self) -> bool:
+        return self._state.is_real
+
     def duration(self, name: str, value: object, *, may_be_zero: bool = False) -> int:
         """The nanoseconds in the option `name`. They may pass 64 bits, but not 93."""
         length, has_unit = durations.nanoseconds(name, value, self.unit_ns)
