@@ -156,9 +156,9 @@ class Clock:
         if not len(ticks):
             return "no times"
         ends = [int(ticks.min()) * tick_ns, int(ticks.max()) * tick_ns]
-        shown_ns = next(size for size in (SECOND, 10**6, 10**3, 1) if not any(e % size for e in ends))
         if parsed.spelling is None:
-            first, last = (as_number(end // shown_ns, shown_ns, self.unit_ns) for end in ends)
+            unit_ns = self.unit_ns
+            first, last = (end / unit_ns if end % unit_ns else end // unit_ns for end in ends)
             if state.has_huge_numbers:
                 return f"numbers too large to be seconds, from {first} to {last}: {_ASK_FOR_UNIT}"
             return f"numbers of {_UNIT_NAMES[self.time_unit or 's']}, from {first} to {last}"

@@ -53,7 +53,8 @@ impl TextReader {
         self.choose_kind(cells);
         let mut integers = ticks.iter_mut().enumerate();
         if self.has_numbers
-            && integers.all(|(row, tick)| numbers::integer(cells.get(row)).map(|n| *tick = n).is_some())
+            && integers
+                .all(|(row, tick)| numbers::integer(cells.get(row)).map(|n| *tick = n).is_some())
         {
             return Ok(self.unit_ns);
         }

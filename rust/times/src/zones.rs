@@ -91,12 +91,13 @@ impl Zones {
     }
 }
 
-/// The seconds in `1`, `01`, `0130`, `01:30` or `01:30:15`.
+/// The seconds in `1`, `01`, `0130`, `01:30`, `013015` or `01:30:15`.
 fn written_offset(text: &[u8]) -> Option<i64> {
     let (digits, mut rest) = split_digits(text);
     let (hours, mut parts) = match digits.len() {
         1 | 2 => (value_of(digits), [0, 0]),
         4 => (value_of(&digits[..2]), [value_of(&digits[2..]), 0]),
+        6 => (value_of(&digits[..2]), [value_of(&digits[2..4]), value_of(&digits[4..])]),
         _ => return None,
     };
     for part in &mut parts {
