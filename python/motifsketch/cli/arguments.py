@@ -146,9 +146,7 @@ def _answer(parser: _Parser) -> None:
 def _mode(parser: _Parser) -> None:
     add = parser.add_mutually_exclusive_group().add_argument
     add("--exact", action="store_true", help="count exactly, with the whole graph in memory")
-    add(
-        "--error", type=share, metavar="E", help="the relative standard error wanted, as 1%%"
-    )
+    add("--error", type=share, metavar="E", help="the relative standard error wanted, as 1%%")
     add("--every", type=int, metavar="N", help="print a running estimate after every N rows")
 
 

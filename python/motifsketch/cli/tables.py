@@ -44,9 +44,7 @@ def add_census_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-k", "--size", type=int, metavar="K", help="3, 4 or 5 vertices (4, or 3 if directed)")
     add("--directed", action="store_true", default=None, help="edges have a direction")
-    add(
-        "--error", type=share, metavar="E", help="the relative standard error wanted, as 1%%"
-    )
+    add("--error", type=share, metavar="E", help="the relative standard error wanted, as 1%%")
     add_induced_flag(parser, default=True)
     _add_common_flags(parser)
 

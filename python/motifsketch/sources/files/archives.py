@@ -1,153 +1,215 @@
-"""Zip and tar archives and folders: which of their files hold the edges."""
+"""The files of a folder, and those that extracting a zip or tar archive would give."""
 
 from __future__ import annotations
 
+import copy
 import os
-import re
+import posixpath
+import stat
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
-from fnmatch import fnmatchcase
 from functools import partial
-from pathlib import PurePath, PurePosixPath
-from typing import IO, Any
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
 from motifsketch.errors import InputError
 from motifsketch.sources.batch import Reading
-from motifsketch.sources.files.compression import as_damage, checked
+from motifsketch.sources.files.compression import as_damage, checked, zip_member_blocks
+from motifsketch.sources.files.members import (
+    Chooser,
+    Member,
+    is_hidden,
+    table_around,
+    table_refusal,
+)
 from motifsketch.sources.files.streams import BLOCK_BYTES, ByteStream
 from motifsketch.sources.formats import WORKBOOK
 
-_Chooser = Callable[[list[str]], list[str]]
+if TYPE_CHECKING:
+    from tarfile import TarFile, TarInfo
+    from zipfile import ZipFile, ZipInfo
 
-_DOCUMENTS = (
-    r"(?:readme|licen[sc]e|citing|citation|changelog|manifest|sha\d*sums|md5sums)(?:[._-].*)?"
-    r"|(?:meta|ent)\..*|.*\.(?:md|html?|pdf|png|jpe?g|bib|crc|ya?ml|py|sh)"
-)
-#: How KONECT, Network Repository, SNAP and OGB name the file of edges among those of attributes.
-_EDGE_FILES = (
-    r"out\..*|.*\.(?:edges|edgelist|mtx)(?:\.\w+)?"
-    r"|(?:.*[^a-z])?(?:edges?|edge_?list)(?:[^a-z]\d*)?(?:\.\w+)*"
-)
-_ATTRIBUTES = r".*(?:_coord|_nodename|_b)\.mtx|num-.*"
+# Links to folders can give one file a number of names that grows exponentially.
+_MOST_NAMES = 256
+_LONGEST_LINK = 4096
 
 
-def choose(members: list[str], name: str, reading: Reading) -> list[str]:
-    """The one file of edges among `members`, or all its parts."""
-    if (pattern := reading.options.member) is not None:
-        visible = [m for m in members if m == pattern or not _is_hidden(m)]
-        chosen = [
-            m
-            for m in visible
-            if pattern == m or any(fnmatchcase(n, pattern) for n in (m, _base(m)))
-        ]
-        if not chosen:
-            raise InputError(f"no file matches {pattern!r}: found {_listing(members)}")
-        return sorted(chosen)
-    data = [m for m in members if not _is_hidden(m) and not _is_named(m, _DOCUMENTS)]
-    edges = [m for m in data if _is_named(m, _EDGE_FILES)]
-    chosen = sorted([m for m in edges if not _is_named(m, _ATTRIBUTES)] or edges or data)
-    if not chosen:
-        raise InputError(f"there is no file of edges here: found {_listing(members)}")
-    if len(set(map(_without_numbers, chosen))) > 1:
-        raise InputError(
-            f"cannot tell which of {_listing(chosen)} to read: choose with --member (member=), "
-            "where '*' takes them all"
-        )
-    if len(members) > 1:
-        what = (
-            repr(chosen[0])
-            if len(chosen) == 1
-            else f"{len(chosen):,} files as one graph, from {chosen[0]!r} to {chosen[-1]!r}"
-        )
-        reading.note(f"read {what}", name)
-    return chosen
+def folder_members(path: str, reading: Reading) -> list[str]:
+    """The paths to read. Links are followed, but to no folder twice, and to none around `path`."""
+    chooser = Chooser(path, reading)
+    visited = {_identity(folder) for folder in Path(path).resolve().parents}
+    folders = deque([("", False)])
+    while folders:
+        prefix, is_linked = folders.popleft()
+        if (identity := _identity(folder := os.path.join(path, prefix))) in visited:
+            continue
+        visited.add(identity)
+        with os.scandir(folder) as found:
+            entries = sorted(found, key=lambda entry: entry.name)
+        for entry in entries:
+            name, is_link = prefix + entry.name, is_linked or entry.is_symlink()
+            if not os.path.isdir(entry):
+                chooser.add(Member(name, _identity(entry), is_link))
+                continue
+            chooser.see(name)
+            if not is_hidden(name):
+                # Linked folders come last, so that a file is known by its own name if it has one.
+                (folders.append if is_link else folders.appendleft)((f"{name}/", is_link))
+    names = [member.name for member in chooser.chosen()]
+    if any(name.endswith(".parquet") for name in names) and (table := table_around(path)):
+        raise table_refusal(table[0], f"the folder {str(table[1])!r} around this one")
+    return [os.path.join(path, name) for name in names]
 
 
-def _base(member: str) -> str:
-    return PurePosixPath(member).name
+def _identity(path: str | os.PathLike[str]) -> object:
+    """What all the names of a file share, or None for a link that leads nowhere."""
+    if not os.path.exists(path):
+        return None
+    status = os.stat(path)
+    # Some network file systems do not number their files.
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path)
 
 
-def _is_named(member: str, pattern: str) -> bool:
-    return re.fullmatch(pattern, _base(member).lower()) is not None
+class _Entry(NamedTuple):
+    """A file or a link of an archive, with paths from the archive's top."""
+
+    name: str
+    position: int
+    target: str | None = None
+    #: A hard link keeps the file that its target was when the link was made.
+    is_hard: bool = False
+
+    @classmethod
+    def of(cls, name: str, position: int, link: str | None, *, is_hard: bool = False) -> _Entry:
+        name = posixpath.normpath(name).lstrip("/")
+        if link is not None:
+            whole = link.lstrip("/") if is_hard else posixpath.join(posixpath.dirname(name), link)
+            link = posixpath.normpath(whole)
+        return cls(name, position, link, is_hard)
 
 
-def _is_hidden(member: str) -> bool:
-    """Hadoop and Spark mark their own files with an underscore, but not a partition's folder."""
-    parts = PurePosixPath(member).parts
-    return any(part.startswith((".", "_")) and part != ".." and "=" not in part for part in parts)
+def _choose(entries: Callable[[], Iterator[_Entry]], chooser: Chooser) -> dict[int, str]:
+    """The names of the files to read, by their positions. Links need a second pass."""
+    links: defaultdict[str, list[_Entry]] = defaultdict(list)
+    for entry in entries():
+        if entry.target is None:
+            chooser.add(Member(entry.name, entry.position, False, entry.position))
+        else:
+            links[entry.target].append(entry)
+    unused = {link for each in links.values() for link in each}
+    for file in entries() if links else ():
+        if file.target is None:
+            for name, link in _other_names(file, links):
+                unused.discard(link)
+                chooser.add(Member(name, file.position, True, link.position))
+    for link in sorted(unused):
+        chooser.add(Member(link.name, None, True, link.position))
+    return {m.file: m.name for m in chooser.chosen() if isinstance(m.file, int)}
 
 
-def _without_numbers(member: str) -> str:
-    """What is left of a name without whatever tells the parts of one table apart."""
-    name = _base(member).lower()
-    if name.startswith("part"):
-        return "part"
-    return re.sub(r"[0-9a-f]{8}(?:-?[0-9a-f]{4}){4,}|\d+|^x[a-z]{2}$", "0", name)
+def _other_names(file: _Entry, links: dict[str, list[_Entry]]) -> Iterator[tuple[str, _Entry]]:
+    """The names that links give to `file`, each with its last link. No name uses a link twice."""
+    names: list[tuple[str, frozenset[_Entry]]] = [(file.name, frozenset())]
+    for name, used in names:
+        parts = name.split("/")
+        for length in range(len(parts) + 1):
+            for link in links.get("/".join(parts[:length]) or ".", ()):
+                if link in used or (link.is_hard and link.position < file.position):
+                    continue
+                other = "/".join([link.name, *parts[length:]])
+                if len(names) < _MOST_NAMES:
+                    names.append((other, used | {link}))
+                yield other, link
 
 
-def _listing(members: list[str]) -> str:
-    shown = ", ".join(f"{member!r:.80}" for member in members[:8])
-    return (shown or "nothing") + ", ..." * (len(members) > 8)
-
-
-def list_folder(path: str) -> list[str]:
-    if os.path.isdir(os.path.join(path, "_delta_log")):
-        raise InputError(
-            "this is a Delta table, whose files may hold deleted rows: pass "
-            "deltalake.DeltaTable(path).to_pyarrow_dataset()"
-        )
-
-    def fail(error: OSError) -> None:
-        raise error
-
-    members = []
-    for folder, folders, files in os.walk(path, onerror=fail, followlinks=True):
-        folders[:] = [name for name in folders if not _is_hidden(name)]
-        members += [PurePath(folder, name).relative_to(path).as_posix() for name in files]
-    return members
-
-
-def zip_members(path: str, choose: _Chooser) -> Iterator[tuple[str, ByteStream]]:
+def zip_members(path: str, place: str, reading: Reading) -> Iterator[tuple[str, ByteStream]]:
     import zipfile
 
     with as_damage():
         archive = zipfile.ZipFile(path)
     with archive:
-        members = [info.filename for info in archive.infolist() if not info.is_dir()]
-        if "[Content_Types].xml" in members or {"mimetype", "content.xml"} <= set(members):
+        infos, names = archive.infolist(), set(archive.namelist())
+        if "[Content_Types].xml" in names or {"mimetype", "content.xml"} <= names:
             raise InputError(WORKBOOK.refusal)
-        for member in choose(members):
-            try:
-                with as_damage():
-                    file = archive.open(member)
-            except InputError as error:
-                if isinstance(
-                    cause := error.__cause__, RuntimeError
-                ):  # A password, or a rare method.
-                    raise InputError(f"cannot unpack {member!r}: {cause}") from None
-                raise
-            with file:
-                yield member, _stream_of(file)
+
+        def entries() -> Iterator[_Entry]:
+            for position, info in enumerate(infos):
+                link = None
+                if stat.S_ISLNK(info.external_attr >> 16):
+                    link = os.fsdecode(ByteStream(_zip_blocks(archive, info)).read(_LONGEST_LINK))
+                if info.is_dir():
+                    chooser.see(info.filename.rstrip("/"))
+                else:
+                    yield _Entry.of(info.filename, position, link)
+
+        chosen = _choose(entries, chooser := Chooser(place, reading))
+        for name in sorted(chooser.replaced):
+            # pandas makes such members when it is asked to append, so rows may really be lost.
+            reading.doubt(
+                f"several members have the name {name!r}, and only the last was read, as "
+                "extracting would leave it; if they are parts, give each a name of its own",
+                place,
+            )
+        for position, name in chosen.items():
+            yield name, ByteStream(_zip_blocks(archive, infos[position]))
+
+
+def _zip_blocks(archive: ZipFile, info: ZipInfo) -> Iterator[bytes]:
+    import zipfile
+
+    method = {zipfile.ZIP_BZIP2: "bzip2", zipfile.ZIP_LZMA: "lzma"}.get(info.compress_type)
+    opened = copy.copy(info)
+    if method:
+        # zipfile does not limit what one read of these expands to, so it only passes them on.
+        opened.compress_type, opened.file_size = zipfile.ZIP_STORED, info.compress_size
+        del opened.CRC
+    try:
+        with as_damage():
+            file = archive.open(opened)
+    except InputError as error:
+        # zipfile raises this for a password, and for a rare method.
+        if isinstance(cause := error.__cause__, RuntimeError):
+            why = "it needs a password" if info.flag_bits & 1 else cause
+            raise InputError(f"cannot unpack {info.filename!r}: {why}") from None
+        raise
+    with file:
+        blocks = _blocks_of(file)
+        yield from checked(zip_member_blocks(blocks, method, info) if method else blocks)
 
 
 def tar_members(
-    stream: ByteStream, reopen: Callable[[], AbstractContextManager[Any]], choose: _Chooser
+    stream: ByteStream,
+    reopen: Callable[[], AbstractContextManager[Any]],
+    place: str,
+    reading: Reading,
 ) -> Iterator[tuple[str, ByteStream]]:
-    """A tar archive has no table of contents, so it is gone through twice."""
-    with reopen() as file:
-        chosen = set(choose([member for member, _ in _tar_files(ByteStream(file))]))
-    for member, contents in _tar_files(stream):
-        if member in chosen:
-            yield member, _stream_of(contents)
+    """A tar archive has no table of contents, so it is first gone through for its names."""
+
+    def entries() -> Iterator[_Entry]:
+        with reopen() as file:
+            for position, (_, info) in enumerate(_tar_headers(ByteStream(file))):
+                if info.isfile():
+                    yield _Entry.of(info.name, position, None)
+                elif info.issym() or info.islnk():
+                    yield _Entry.of(info.name, position, info.linkname, is_hard=info.islnk())
+
+    chosen = _choose(entries, chooser := Chooser(place, reading))
+    for name in sorted(chooser.replaced):
+        reading.note(f"of several members with the name {name!r}, the last was read", place)
+    for position, (archive, info) in enumerate(_tar_headers(stream)):
+        if position in chosen and (contents := archive.extractfile(info)):
+            yield chosen[position], ByteStream(checked(_blocks_of(contents)))
 
 
-def _tar_files(stream: Any) -> Iterator[tuple[str, IO[bytes]]]:
+def _tar_headers(stream: Any) -> Iterator[tuple[TarFile, TarInfo]]:
     import tarfile
 
     with as_damage(), tarfile.open(fileobj=stream, mode="r|", bufsize=1 << 16) as archive:
-        for info in archive:
-            if info.isfile() and (contents := archive.extractfile(info)):
-                yield info.name.removeprefix("./"), contents
+        while info := archive.next():
+            # tarfile would keep every header that it has read.
+            vars(archive)["members"].clear()
+            yield archive, info
         # tarfile takes a header that is missing, short or damaged for the end.
         rest = archive.fileobj.read(tarfile.BLOCKSIZE) if archive.fileobj else b""
         if archive.fileobj and (
@@ -159,5 +221,5 @@ def _tar_files(stream: Any) -> Iterator[tuple[str, IO[bytes]]]:
             pass
 
 
-def _stream_of(file: IO[bytes]) -> ByteStream:
-    return ByteStream(checked(iter(partial(file.read, BLOCK_BYTES), b"")))
+def _blocks_of(file: IO[bytes]) -> Iterator[bytes]:
+    return iter(partial(file.read, BLOCK_BYTES), b"")

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import importlib
 import sys
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from motifsketch.errors import InputError, MotifSketchError
 from motifsketch.sources.files.streams import BLOCK_BYTES, ByteStream
+
+if TYPE_CHECKING:
+    from zipfile import ZipInfo
 
 _ZSTD = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
 
@@ -59,10 +63,34 @@ def _all_streams(stream: ByteStream, new_decompressor: Callable[[], Any]) -> Ite
         if not (data := data.lstrip(b"\0")):
             continue
         decompressor = new_decompressor()
-        while not decompressor.eof:
-            if decompressor.needs_input and not (data := data or stream.read()):
-                raise EOFError("it ends in the middle of a stream")
-            if block := decompressor.decompress(data, BLOCK_BYTES):
-                yield block
-            data = b""
+        yield from _one_stream(data, stream, decompressor)
         data = decompressor.unused_data
+
+
+def _one_stream(data: bytes, rest: ByteStream, decompressor: Any) -> Iterator[bytes]:
+    while not decompressor.eof:
+        if decompressor.needs_input and not (data := data or rest.read()):
+            raise EOFError("it ends in the middle of a stream")
+        if block := decompressor.decompress(data, BLOCK_BYTES):
+            yield block
+        data = b""
+
+
+def zip_member_blocks(packed: Iterator[bytes], method: str, info: ZipInfo) -> Iterator[bytes]:
+    """Unpacks a bzip2 or LZMA member of a zip archive, and checks it as zipfile would."""
+    stream = ByteStream(packed)
+    if method == "bzip2":
+        blocks = _blocks(stream, method)
+    else:
+        # Zip puts a version and a length before the five bytes of properties. The older .lzma
+        # format has the same five bytes, and then the size, or -1 if a mark ends the stream.
+        lzma, has_end_mark = importlib.import_module("lzma"), info.flag_bits & 2
+        size = (-1 if has_end_mark else info.file_size).to_bytes(8, "little", signed=True)
+        header = stream.read(9)[4:] + size
+        blocks = _one_stream(header, stream, lzma.LZMADecompressor(lzma.FORMAT_ALONE))
+    checksum = 0
+    for block in blocks:
+        checksum = zlib.crc32(block, checksum)
+        yield block
+    if checksum != info.CRC:
+        raise ValueError(f"the checksum of {info.filename!r} is wrong")

@@ -17,6 +17,7 @@ from motifsketch.sources.batch import Batch, Reading
 from motifsketch.sources.files import archives
 from motifsketch.sources.files.binary import binary_batches
 from motifsketch.sources.files.compression import unpacked
+from motifsketch.sources.files.members import table_around, table_refusal
 from motifsketch.sources.files.streams import BLOCK_BYTES, ByteStream
 from motifsketch.sources.files.text import text_batches
 
@@ -35,15 +36,24 @@ def path_batches(path: str, reading: Reading) -> Iterator[Batch]:
         yield from stream_batches(sys.stdin, reading)
     elif os.path.isdir(path):
         with _errors_name(path):
-            members = archives.choose(archives.list_folder(path), path, reading)
+            members = archives.folder_members(path, reading)
         for member in members:
-            yield from path_batches(os.path.join(path, member), reading)
+            yield from _file_batches(member, reading)
     else:
-        with open(path, "rb") as file:
-            stream = ByteStream(file, reading.on_bytes, is_live=bool(reading.every))
-            is_regular = os.path.isfile(path)
-            reopen = partial(open, path, "rb") if is_regular else None
-            yield from _File(path, reading).batches(stream, path if is_regular else None, reopen)
+        if path.endswith(".parquet") and (table := table_around(path)):
+            kind, folder = table
+            reading.doubt(
+                str(table_refusal(kind, f"the folder {str(folder)!r} of this file")), path
+            )
+        yield from _file_batches(path, reading)
+
+
+def _file_batches(path: str, reading: Reading) -> Iterator[Batch]:
+    with open(path, "rb") as file:
+        stream = ByteStream(file, reading.on_bytes, is_live=bool(reading.every))
+        is_regular = os.path.isfile(path)
+        reopen = partial(open, path, "rb") if is_regular else None
+        yield from _File(path, reading).batches(stream, path if is_regular else None, reopen)
 
 
 def stream_batches(file: Any, reading: Reading) -> Iterator[Batch]:
@@ -77,20 +87,19 @@ class _File:
                 again = reopen and partial(_unpacked_again, reopen, format.name)
                 yield from self._inner().batches(unpacked(stream, format.name), None, again)
             elif format.name == "tar" and reopen is not None:
-                yield from self._members(archives.tar_members(stream, reopen, self._choose))
+                yield from self._members(
+                    archives.tar_members(stream, reopen, self._name, self._reading)
+                )
             elif path is None:
                 yield from self._through_disk(stream)
             elif format.name == "zip":
-                yield from self._members(archives.zip_members(path, self._choose))
+                yield from self._members(archives.zip_members(path, self._name, self._reading))
             else:
                 yield from binary_batches(path, format, self._name, self._reading)
 
     def _inner(self, member: str | None = None) -> _File:
         name = self._name if member is None else f"{self._name}/{member}"
         return _File(name, self._reading, self._wrappings + 1)
-
-    def _choose(self, members: list[str]) -> list[str]:
-        return archives.choose(members, self._name, self._reading)
 
     def _members(self, members: Iterator[tuple[str, ByteStream]]) -> Iterator[Batch]:
         for member, stream in members:
