@@ -22,8 +22,7 @@ from motifsketch.exact import WholeGraph
 from motifsketch.pattern import Pattern, PatternLike
 from motifsketch.sketcher import Sketcher
 from motifsketch.sources.batch import Reading
-from motifsketch.sources.updater import Maker
-from motifsketch.sources.feed import dropped_note, sketch_source
+from motifsketch.sources.feed import Maker, dropped_note, sketch_source
 from motifsketch.sources.options import ReadOptions
 from motifsketch.vertices import VertexCounts
 

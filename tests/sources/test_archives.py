@@ -42,7 +42,9 @@ def as_folder(path, members):
 
 
 def as_tar(path, members):
-    with tarfile.open(path / "graph.tgz", "w:gz", compresslevel=1, format=tarfile.GNU_FORMAT) as archive:
+    with tarfile.open(
+        path / "graph.tgz", "w:gz", compresslevel=1, format=tarfile.GNU_FORMAT
+    ) as archive:
         for name, content in members:
             info = tarfile.TarInfo(f"./{name}")
             if isinstance(content, Link | HardLink):
