@@ -18,7 +18,7 @@ from motifsketch._support import checks
 from motifsketch._support.table import printable
 from motifsketch.errors import CostError, ParameterError
 from motifsketch.estimate import Estimates
-from motifsketch.exact import WholeGraph
+from motifsketch._whole_graph import WholeGraph
 from motifsketch.pattern import Pattern, PatternLike
 from motifsketch.sketcher import Sketcher
 from motifsketch.sources.batch import Reading

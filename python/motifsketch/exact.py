@@ -2,29 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
-from motifsketch import _native
+from motifsketch._answering import Request
 from motifsketch._question import Question
-from motifsketch._support import checks
-from motifsketch._support.machine import MAX_WORK, machine
+from motifsketch._support.machine import MAX_WORK
 from motifsketch._support.progress import Progress
-from motifsketch.estimate import Estimate, Estimates
 from motifsketch.pattern import Pattern, PatternLike
-from motifsketch.sources.batch import Reading
-from motifsketch.sources.collect import collect
 from motifsketch.sources.options import ReadOptions
-from motifsketch.vertices import VertexCounts
-
-_TASK, _WAY_OUT = "the exact count", "Estimate it with a Sketcher"
 
 
 def exact_count(
     edges: Any,
     pattern: PatternLike = "triangle",
     *,
-    induced: bool = False,
+    induced: bool | None = None,
     bipartite: bool | None = None,
     threads: int | None = None,
     max_work: float = MAX_WORK,
@@ -33,54 +25,19 @@ def exact_count(
 ) -> int:
     """Counts the copies of `pattern` exactly. Repeated edges and self-loops are ignored.
 
-    The edges, from any source that `count` takes, are directed if the pattern is. With `induced`,
-    a copy counts only if its vertices have no further edges among them. A count that would take
-    more than `max_work` multiply-adds is refused with `CostError`.
+    Args:
+        edges: Any source that `count` takes. The edges are directed if the pattern is.
+        pattern: A name, an edge string or a `Pattern`.
+        induced: Whether a copy counts only if its vertices have no further edges among them.
+        bipartite: Whether sources and targets are separate sets. By default the source says.
+        threads: The most threads to use. By default there is one for each core.
+        max_work: A count that would take more multiply-adds is refused with `CostError`.
+        progress: Whether to show a bar, or a function to call with the share that is done.
+        read_options: Those of `sources.options.ReadOptions`, such as `source` and `sign_column`.
     """
     wanted = Pattern(pattern)
-    question = Question.checked(0.95, max_work, progress, induced=induced)
-    reading = Reading(ReadOptions(**read_options))
-    graph = WholeGraph(
-        edges, reading, directed=wanted.directed, bipartite=bipartite, threads=threads
-    )
-    reading.announce()
-    return graph.copies([wanted], question)[0]
-
-
-class WholeGraph:
-    """A source, read into memory as a simple graph. It answers as a `Sketcher`'s sample does."""
-
-    def __init__(
-        self,
-        source: Any,
-        reading: Reading,
-        *,
-        directed: bool,
-        bipartite: bool | None = None,
-        threads: int | None = None,
-    ) -> None:
-        if bipartite is not None:
-            bipartite = checks.flag("bipartite", bipartite)
-        chosen = machine(threads)
-        rows, self.bipartite = collect(source, reading, directed=directed, bipartite=bipartite)
-        self._native = _native.WholeGraph(
-            rows, directed=directed, bipartite=self.bipartite, machine=chosen
-        )
-        self.directed, self.edges = directed, self._native.edges()
-        #: Repeats and self-loops.
-        self.dropped = len(rows) - self.edges
-
-    def copies(self, patterns: Sequence[Pattern], question: Question) -> list[int]:
-        with question.counting(_TASK, _WAY_OUT) as how:
-            return self._native.count([pattern._native for pattern in patterns], how)
-
-    def _estimates(self, patterns: Sequence[Pattern], question: Question) -> Estimates:
-        return Estimates(
-            Estimate._exactly(pattern.name, copies, question.confidence, None, question.induced)
-            for pattern, copies in zip(patterns, self.copies(patterns, question), strict=True)
-        )
-
-    def _vertex_counts(self, pattern: Pattern, question: Question) -> VertexCounts:
-        with question.counting(_TASK, _WAY_OUT) as how:
-            stratum = self._native.count_per_vertex(pattern._native, how)
-        return VertexCounts._of([stratum], pattern, question, self.bipartite)
+    question = Question.checked(0.95, max_work, progress, induced=induced, about=[wanted])
+    # A request would also accept the options of a sketch, which mean nothing here.
+    ReadOptions(**read_options)
+    request = Request(edges, read_options | {"bipartite": bipartite, "threads": threads})
+    return request.whole_graph(directed=wanted.directed).copies([wanted], question)[0]

@@ -29,7 +29,7 @@ from motifsketch.cli.reading import (
 from motifsketch.cli.stored import load_sum
 from motifsketch.errors import ParameterError
 from motifsketch.estimate import Estimates
-from motifsketch.exact import WholeGraph
+from motifsketch._whole_graph import WholeGraph
 from motifsketch.pattern import Pattern
 from motifsketch.sketcher import Sketcher
 from motifsketch.sources.dispatch import batches

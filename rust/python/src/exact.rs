@@ -4,14 +4,14 @@ use motifsketch_core::exact::{self, Effort, Graph, GraphKind, U256, VertexCounts
 use motifsketch_core::runtime::Machine;
 use motifsketch_core::runtime::memory::make_room;
 use numpy::{Element, PyArray1};
-use pyo3::exceptions::PyTypeError;
+use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
 use crate::arrays::with_batch;
 use crate::errors::OrRaise;
 use crate::patterns::{Pattern, unwrapped};
-use crate::supervise::supervise;
+use crate::supervise::{check_spare, supervise};
 
 /// How to count, whatever the patterns and the graph.
 #[pyclass(frozen, module = "motifsketch._native")]
@@ -91,6 +91,49 @@ impl VertexStratum {
     }
 }
 
+/// Collects the edges of a [`WholeGraph`].
+#[pyclass(module = "motifsketch._native")]
+struct GraphBuilder {
+    /// `None` once the graph is built.
+    builder: Option<exact::GraphBuilder>,
+    machine: Machine,
+}
+
+fn already_built() -> PyErr {
+    PyValueError::new_err("this builder's graph is already built")
+}
+
+#[pymethods]
+impl GraphBuilder {
+    #[new]
+    #[pyo3(signature = (*, directed, bipartite, machine))]
+    fn new(directed: bool, bipartite: bool, machine: &crate::machine::Machine) -> PyResult<Self> {
+        let builder = exact::GraphBuilder::new(GraphKind { directed, bipartite }, 0).or_raise()?;
+        Ok(Self { builder: Some(builder.with_threads(machine.0.threads)), machine: machine.0 })
+    }
+
+    /// Ctrl-C waits for the end of a batch, so batches should be short.
+    fn add(
+        &mut self,
+        sources: &Bound<PyAny>,
+        targets: &Bound<PyAny>,
+        signs: Option<&Bound<PyAny>>,
+    ) -> PyResult<()> {
+        check_spare()?;
+        let builder = self.builder.as_mut().ok_or_else(already_built)?;
+        let added = with_batch(sources, Some(targets), signs, false, |batch| {
+            sources.py().detach(|| builder.add_batch(batch)).or_raise()
+        });
+        added.ok_or_else(|| PyTypeError::new_err("the columns must be arrays of integers"))?
+    }
+
+    fn finish(&mut self, py: Python) -> PyResult<WholeGraph> {
+        let builder = self.builder.take().ok_or_else(already_built)?;
+        let graph = supervise(py, None, |control| builder.finish(control))?;
+        Ok(WholeGraph { graph, machine: self.machine })
+    }
+}
+
 /// A simple graph in memory.
 #[pyclass(frozen, module = "motifsketch._native")]
 pub struct WholeGraph {
@@ -100,23 +143,6 @@ pub struct WholeGraph {
 
 #[pymethods]
 impl WholeGraph {
-    #[new]
-    #[pyo3(signature = (edges, *, directed, bipartite, machine))]
-    fn new(
-        edges: &Bound<PyAny>,
-        directed: bool,
-        bipartite: bool,
-        machine: &crate::machine::Machine,
-    ) -> PyResult<Self> {
-        let kind = GraphKind { directed, bipartite };
-        let graph = with_batch(edges, None, None, false, |batch| {
-            supervise(edges.py(), None, |control| Graph::of_batch(batch, kind, control))
-        });
-        let graph =
-            graph.ok_or_else(|| PyTypeError::new_err("edges must be an (n, 2) integer array"))?;
-        Ok(Self { graph: graph?, machine: machine.0 })
-    }
-
     fn edges(&self) -> usize {
         self.graph.edges()
     }
@@ -155,6 +181,7 @@ pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("HALVINGS", exact::HALVINGS)?;
     module.add_class::<Counting>()?;
     module.add_class::<VertexStratum>()?;
+    module.add_class::<GraphBuilder>()?;
     module.add_class::<WholeGraph>()?;
     module.add_function(wrap_pyfunction!(connected_patterns, module)?)
 }

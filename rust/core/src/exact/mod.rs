@@ -6,7 +6,9 @@
 //! Undirected patterns of up to 4 vertices have `loops` of their own. Any other is a signed sum of
 //! `terms`.
 
+mod build;
 pub(crate) mod graph;
+mod lists;
 pub(crate) mod loops;
 pub(crate) mod rows;
 pub(crate) mod shape;
@@ -16,7 +18,8 @@ mod tests;
 
 pub use CountQuery as Recipe;
 pub use ethnum::U256;
-pub use graph::{Graph, GraphBuilder, GraphKind};
+pub use build::GraphBuilder;
+pub use graph::{Graph, GraphKind};
 
 use self::graph::Adjacency;
 use self::loops::{Formula, Looper, Loops};

@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use super::filled;
+use super::lists::Lists;
 use super::shape::Link;
 use crate::Result;
-use crate::runtime::buffer::{Buffer, reserved};
-use crate::runtime::control::{Control, Job};
+use crate::runtime::buffer::Buffer;
+use crate::runtime::control::Job;
 use crate::runtime::parallel;
 use crate::runtime::simd::prefetch;
 
@@ -17,127 +18,49 @@ const MOST_TASKS: usize = 1 << 10;
 const LOOKAHEAD: usize = 3;
 const CACHE_LINE_CELLS: usize = 16;
 
-/// As vertices are numbered by degree, no row has more than √(2·edges) higher neighbours. The
+/// The bits of a [`Split`] that hold the number of higher neighbours.
+const HIGHER_BITS: u32 = 24;
+
+/// As vertices are numbered by degree, no row has much more than √(2·edges) higher neighbours. The
 /// counts save most of their work by reading that part alone.
 pub struct Rows {
-    /// Row v has its lower neighbours from `bounds[2v]`, and its higher ones from `bounds[2v + 1]`.
-    bounds: Vec<usize>,
+    /// Row v has entry v + 1, and starts where the row of entry v ends.
+    splits: Buffer<Split>,
     columns: Buffer<u32>,
 }
 
-/// Pairs without repeats, grouped by their second end and in no order within a group.
-struct Groups {
-    ends: Vec<usize>,
-    members: Buffer<u32>,
-    /// For each vertex, the number of groups that it is in.
-    memberships: Vec<u32>,
+/// The place of a row's first higher neighbour, and below it the number of those. The 40 bits and
+/// the 24 bits both suffice for more edges than any machine can hold.
+type Split = u64;
+
+#[inline(always)]
+fn split(first_higher: usize, higher: usize) -> Split {
+    (first_higher as u64) << HIGHER_BITS | higher as u64
 }
 
-/// Replaces each count by the sum of those before it, and returns the total.
-fn accumulate(counts: &mut [usize]) -> usize {
-    counts.iter_mut().fold(0, |before, count| before + std::mem::replace(count, before))
-}
-
-impl Groups {
-    fn new(size: usize, pairs: Vec<[u32; 2]>, control: &Control) -> Result<Self> {
-        let mut ends = filled(size, 0)?;
-        pairs.iter().for_each(|&[_, group]| ends[group as usize] += 1);
-        let mut buffer = Buffer::zeroed(accumulate(&mut ends))?;
-        let members = &mut *buffer;
-        control.check()?;
-        for [member, group] in pairs {
-            members[ends[group as usize]] = member;
-            ends[group as usize] += 1;
-        }
-        control.check()?;
-
-        let (mut last_group, mut memberships) = (filled(size, u32::MAX)?, filled(size, 0)?);
-        let (mut start, mut kept) = (0, 0);
-        for (end, group) in ends.iter_mut().zip(0..) {
-            for position in start..*end {
-                let member = members[position];
-                let is_new = std::mem::replace(&mut last_group[member as usize], group) != group;
-                members[kept] = member;
-                kept += usize::from(is_new);
-                memberships[member as usize] += u32::from(is_new);
-            }
-            start = std::mem::replace(end, kept);
-        }
-        control.check()?;
-        Ok(Self { ends, members: buffer, memberships })
-    }
-
-    fn iter(&self) -> impl Iterator<Item = (u32, &[u32])> {
-        let (members, mut start) = (&*self.members, 0);
-        (0..).zip(
-            self.ends.iter().map(move |&end| &members[std::mem::replace(&mut start, end)..end]),
-        )
-    }
+#[inline(always)]
+fn higher_cells(split: Split) -> Range<usize> {
+    let first = (split >> HIGHER_BITS) as usize;
+    first..first + (split & ((1 << HIGHER_BITS) - 1)) as usize
 }
 
 impl Rows {
-    /// Both directions of edges that have their lower end first.
-    ///
-    /// Nothing is compared: writing the rows out column by column leaves them sorted.
-    pub fn of_edges(size: usize, edges: Vec<[u32; 2]>, control: &Control) -> Result<Self> {
-        let groups = Groups::new(size, edges, control)?;
-        // Until its part is written, the bound that ends it is the place to write to.
-        let mut bounds = reserved(2 * size + 1)?;
-        bounds.push(0);
-        for ((_, lower), &higher) in groups.iter().zip(&groups.memberships) {
-            bounds.extend([lower.len(), higher as usize]);
-        }
-        let mut buffer = Buffer::zeroed(accumulate(&mut bounds))?;
-        let columns = &mut *buffer;
-        for (high, lower) in groups.iter() {
-            for &low in lower {
-                let next = &mut bounds[2 * low as usize + 2];
-                columns[*next] = high;
-                *next += 1;
-            }
-        }
-        drop(groups);
-        control.check()?;
-        for low in 0..size {
-            for position in bounds[2 * low + 1]..bounds[2 * low + 2] {
-                let next = &mut bounds[2 * columns[position] as usize + 1];
-                columns[*next] = low as u32;
-                *next += 1;
-            }
-        }
-        Ok(Self { bounds, columns: buffer })
+    /// Both directions of each edge, from the higher neighbours of each vertex.
+    pub(super) fn of_edges(higher: &Lists, job: Job) -> Result<Self> {
+        let mut splits = Buffer::zeroed(higher.lens.len() + 1)?;
+        let columns = higher.mirrored::<HIGHER_BITS>(&mut splits[1..], true, job)?;
+        Ok(Self { splits, columns })
     }
 
-    /// The heads of each vertex's arcs.
-    pub fn of_arcs(size: usize, arcs: Vec<[u32; 2]>, control: &Control) -> Result<Self> {
-        let groups = Groups::new(size, arcs, control)?;
-        Self::of_columns(size, || groups.iter())
-    }
-
-    pub fn transposed(&self) -> Result<Self> {
-        Self::of_columns(self.size(), || self.vertices().map(|vertex| (vertex, self.all(vertex))))
-    }
-
-    /// Takes, for each column in rising order, the rows that have it.
-    fn of_columns<'a, Columns: Iterator<Item = (u32, &'a [u32])>>(
-        size: usize,
-        by_column: impl Fn() -> Columns,
-    ) -> Result<Self> {
-        let part = |row: u32, column: u32| 2 * row as usize + 1 + usize::from(column > row);
-        let mut bounds = filled(2 * size + 1, 0)?;
-        for (column, rows) in by_column() {
-            rows.iter().for_each(|&row| bounds[part(row, column)] += 1);
+    /// Takes the heads of each vertex's arcs, or their tails.
+    pub(super) fn of_arcs(lists: Lists) -> Result<Self> {
+        let (mut splits, mut start) = (Buffer::zeroed(lists.lens.len() + 1)?, 0);
+        for (entry, (vertex, row)) in splits[1..].iter_mut().zip(lists.iter()) {
+            let lower = row.partition_point(|&column| column < vertex);
+            *entry = split(start + lower, row.len() - lower);
+            start += row.len();
         }
-        let mut buffer = Buffer::zeroed(accumulate(&mut bounds))?;
-        let columns = &mut *buffer;
-        for (column, rows) in by_column() {
-            for &row in rows {
-                let next = &mut bounds[part(row, column)];
-                columns[*next] = column;
-                *next += 1;
-            }
-        }
-        Ok(Self { bounds, columns: buffer })
+        Ok(Self { splits, columns: lists.members })
     }
 
     pub fn intersection(&self, other: &Self) -> Result<Self> {
@@ -151,24 +74,24 @@ impl Rows {
     }
 
     pub fn filter(&self, mut keep: impl FnMut(u32, u32) -> bool) -> Result<Self> {
-        let mut bounds = reserved(self.bounds.len())?;
-        let mut buffer = Buffer::zeroed(self.cells())?;
+        let (mut splits, mut buffer) =
+            (Buffer::zeroed(self.splits.len())?, Buffer::zeroed(self.cells())?);
         let (columns, mut kept) = (&mut *buffer, 0);
-        bounds.push(0);
-        for row in self.vertices() {
-            for part in [self.lower(row), self.higher(row)] {
+        for (entry, row) in splits[1..].iter_mut().zip(self.vertices()) {
+            let [first_higher, end] = [self.lower(row), self.higher(row)].map(|part| {
                 for &column in part {
                     columns[kept] = column;
                     kept += usize::from(keep(row, column));
                 }
-                bounds.push(kept);
-            }
+                kept
+            });
+            *entry = split(first_higher, end - first_higher);
         }
-        Ok(Self { bounds, columns: buffer })
+        Ok(Self { splits, columns: buffer })
     }
 
     pub fn size(&self) -> usize {
-        self.bounds.len() / 2
+        self.splits.len() - 1
     }
 
     pub fn vertices(&self) -> Range<u32> {
@@ -176,34 +99,38 @@ impl Rows {
     }
 
     pub fn cells(&self) -> usize {
-        self.bounds[self.bounds.len() - 1]
+        self.start(self.size() as u32)
     }
 
     /// The place of a row's first cell, among those of all rows.
     #[inline(always)]
     pub fn start(&self, vertex: u32) -> usize {
-        self.bounds[2 * vertex as usize]
+        higher_cells(self.splits[vertex as usize]).end
     }
 
+    /// Where a row starts, where its higher neighbours start, and where it ends.
     #[inline(always)]
-    fn between(&self, vertex: u32, from: usize, to: usize) -> &[u32] {
-        let bounds = &self.bounds[2 * vertex as usize..][..3];
-        &self.columns[bounds[from]..bounds[to]]
+    fn bounds(&self, vertex: u32) -> [usize; 3] {
+        let splits = &self.splits[vertex as usize..][..2];
+        let higher = higher_cells(splits[1]);
+        [higher_cells(splits[0]).end, higher.start, higher.end]
     }
 
     #[inline(always)]
     pub fn all(&self, vertex: u32) -> &[u32] {
-        self.between(vertex, 0, 2)
+        let [start, _, end] = self.bounds(vertex);
+        &self.columns[start..end]
     }
 
     #[inline(always)]
     pub fn lower(&self, vertex: u32) -> &[u32] {
-        self.between(vertex, 0, 1)
+        let [start, first_higher, _] = self.bounds(vertex);
+        &self.columns[start..first_higher]
     }
 
     #[inline(always)]
     pub fn higher(&self, vertex: u32) -> &[u32] {
-        self.between(vertex, 1, 2)
+        &self.columns[higher_cells(self.splits[vertex as usize + 1])]
     }
 
     pub fn most_higher(&self) -> usize {
@@ -225,10 +152,10 @@ impl Rows {
     #[inline(always)]
     fn prefetch_from(&self, bound: usize, vertices: &[u32], position: usize) {
         if let Some(&far) = vertices.get(position + 2 * LOOKAHEAD) {
-            prefetch(&self.bounds, 2 * far as usize + bound);
+            prefetch(&self.splits, far as usize + bound);
         }
         if let Some(&near) = vertices.get(position + LOOKAHEAD) {
-            let start = self.bounds[2 * near as usize + bound];
+            let start = self.bounds(near)[bound];
             (0..2).for_each(|line| prefetch(&self.columns, start + line * CACHE_LINE_CELLS));
         }
     }
@@ -236,7 +163,9 @@ impl Rows {
     /// The part of a row that `link` goes to.
     #[inline(always)]
     pub fn along(&self, link: Link, vertex: u32) -> &[u32] {
-        self.between(vertex, link.has(Link::UP).into(), 2 - usize::from(link.has(Link::DOWN)))
+        let [start, first_higher, end] = self.bounds(vertex);
+        let start = if link.has(Link::UP) { first_higher } else { start };
+        &self.columns[start..if link.has(Link::DOWN) { first_higher } else { end }]
     }
 
     /// Shares the vertices out among the job's threads, and returns the state that each ends in.
@@ -251,7 +180,7 @@ impl Rows {
         let mut tasks = Vec::with_capacity(count);
         let mut first = 0;
         for vertex in self.vertices() {
-            let so_far = self.bounds[2 * vertex as usize + 2] + vertex as usize + 1;
+            let so_far = self.start(vertex + 1) + vertex as usize + 1;
             if so_far * count >= weight * (tasks.len() + 1) {
                 tasks.push(std::mem::replace(&mut first, vertex + 1)..vertex + 1);
             }

@@ -8,6 +8,7 @@ pub(crate) mod parallel;
 pub(crate) mod products;
 pub mod shared;
 pub mod simd;
+pub(crate) mod sort;
 
 pub use buffer::check_available;
 use simd::Simd;

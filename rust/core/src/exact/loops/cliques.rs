@@ -6,6 +6,7 @@ use super::tally::{Tally, agreement};
 use crate::Result;
 use crate::exact::rows::Rows;
 use crate::exact::{HALVINGS, filled, summed};
+use crate::runtime::buffer::Buffer;
 use crate::runtime::control::{Control, Job};
 use crate::runtime::simd::Simd;
 
@@ -60,7 +61,7 @@ struct Neighbourhood<'a> {
     rows: &'a Rows,
     clique_size: usize,
     /// For each vertex of the graph, 1 + its place in the matrix, or 0.
-    places: Vec<u32>,
+    places: Buffer<u32>,
     hits: Vec<u32>,
     matrix: Matrix<'a>,
     /// A stack of bit sets: the candidates for each further vertex of a clique.
@@ -84,7 +85,7 @@ impl<'a> Neighbourhood<'a> {
         Ok(Self {
             rows,
             clique_size,
-            places: filled(rows.size(), 0)?,
+            places: Buffer::zeroed(rows.size())?,
             hits: filled(widest + 1, 0)?,
             matrix: Matrix { vertices: &[], words, bits, control, simd },
             sets: filled(clique_size * words, 0)?,

@@ -4,8 +4,8 @@ use super::Looper;
 use super::tally::{Lanes, Tally, agreement, by_lane, lanes_of};
 use crate::Result;
 use crate::exact::rows::Rows;
-use crate::exact::{HALVINGS, Halves, filled};
-use crate::runtime::buffer::reserved;
+use crate::exact::{HALVINGS, Halves};
+use crate::runtime::buffer::{Buffer, reserved};
 use crate::runtime::control::Job;
 
 /// The end of a single wedge closes no cycle. It adds to one of these unread slots, which saves a
@@ -15,10 +15,10 @@ const SPARE_SLOTS: u32 = 8;
 /// What one thread needs to count the wedges from one vertex to each lower one.
 struct Wedges {
     /// Only what exceeds `floor` counts, so raising that clears them all.
-    to: Vec<u32>,
+    to: Buffer<u32>,
     floor: u32,
     /// The ends of more than one wedge, and their wedges in each halving.
-    shared: Vec<u32>,
+    shared: Buffer<u32>,
     halved: Vec<Lanes<u32>>,
     cycles: Tally,
 }
@@ -29,7 +29,7 @@ impl Looper<'_> {
         let slots = halves.map_or(0, |_| rows.size() + SPARE_SLOTS as usize);
         let start = || {
             let (to, shared, halved) =
-                (filled(rows.size(), 0)?, filled(slots, 0)?, reserved(slots)?);
+                (Buffer::zeroed(rows.size())?, Buffer::zeroed(slots)?, reserved(slots)?);
             Ok(Wedges { to, floor: 0, shared, halved, cycles: Tally::default() })
         };
         let states = self.for_each_top(

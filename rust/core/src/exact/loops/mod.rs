@@ -14,6 +14,7 @@ use std::array::from_fn;
 
 use ethnum::I256;
 
+use self::degrees::HalvedDegrees;
 use self::tally::Tally;
 use super::rows::Rows;
 use super::shape::Shape;
@@ -128,7 +129,7 @@ impl Loops {
         let wants = |sum: Sum| self.wanted[sum as usize];
         let mut sums = [Tally::default(); SUMS];
         let mut set = |sum: Sum, tally| sums[sum as usize] = tally;
-        let mut halved_degrees = Vec::new();
+        let mut halved_degrees = HalvedDegrees::default();
         if self.degrees > 0.0 {
             let found = looper.stars(wants(Sum::Trails) || wants(Sum::Paws))?;
             set(Sum::Edges, found.edges);

@@ -3,9 +3,11 @@
 use std::array::from_fn;
 
 use super::Looper;
-use super::tally::{Lanes, Tally, agreement, count_lanes};
+use super::degrees::HalvedDegrees;
+use super::tally::{Tally, agreement, count_lanes};
 use crate::Result;
 use crate::exact::{HALVINGS, Halves, filled, summed};
+use crate::runtime::buffer::Buffer;
 use crate::runtime::control::Job;
 
 /// A marked vertex has this bit, and below it the halvings that keep it with the marking vertex.
@@ -39,9 +41,9 @@ impl Found {
 
 /// The marked vertices of a sorted `row`. None from `top` on is marked, so it may overshoot.
 #[inline(always)]
-fn marked_below(row: &[u32], top: u32, marks: &[u32]) -> u32 {
+fn marked_below(row: &[u32], top: u32, marks: &[u8]) -> u32 {
     let marked =
-        |vertices: &[u32]| vertices.iter().map(|&at| marks[at as usize] / MARKED).sum::<u32>();
+        |vertices: &[u32]| vertices.iter().map(|&at| u32::from(marks[at as usize])).sum::<u32>();
     let (quads, rest) = row.as_chunks::<4>();
     let mut closed = 0;
     for quad in quads {
@@ -64,10 +66,37 @@ impl Looper<'_> {
 
     /// Finds each triangle from its top vertex, by way of its lowest.
     pub fn triangles(self, job: Job) -> Result<Tally> {
+        if self.halves.is_some() {
+            return self.halved_triangles(job);
+        }
+        let rows = self.rows;
+        let states = self.for_each_top(
+            job,
+            || Ok((Buffer::<u8>::zeroed(rows.size())?, Tally::default())),
+            #[inline(always)]
+            |(marks, found), top| {
+                // The last has no middle above it.
+                let lower = rows.lower(top);
+                let Some((_, lows @ [_, ..])) = lower.split_last() else { return };
+                let (marks, mut closed) = (&mut marks[..], 0);
+                lower[1..].iter().for_each(|&middle| marks[middle as usize] = 1);
+                for (position, &low) in lows.iter().enumerate() {
+                    rows.prefetch_higher(lows, position);
+                    closed += u64::from(marked_below(rows.higher(low), top, marks));
+                }
+                lower[1..].iter().for_each(|&middle| marks[middle as usize] = 0);
+                found.whole += u128::from(closed);
+            },
+        )?;
+        Ok(states.into_iter().map(|(_, found)| found).sum())
+    }
+
+    /// The same walk, with wider marks that say which halvings keep a triangle.
+    fn halved_triangles(self, job: Job) -> Result<Tally> {
         let rows = self.rows;
         let start = || {
             let masks = filled(BATCH + rows.most_higher(), 0)?;
-            Ok((filled(rows.size(), 0)?, Found { masks, len: 0, tally: Tally::default() }))
+            Ok((Buffer::zeroed(rows.size())?, Found { masks, len: 0, tally: Tally::default() }))
         };
         let states = self.for_each_top(
             job,
@@ -81,10 +110,6 @@ impl Looper<'_> {
                 {
                     rows.prefetch_higher(lower, position);
                     let middles = rows.higher(low).iter().take_while(|&&middle| middle < top);
-                    if self.halves.is_none() {
-                        found.tally.whole += u128::from(marked_below(rows.higher(low), top, marks));
-                        continue;
-                    }
                     let (kept, masks, mut len) =
                         (marks[low as usize], &mut found.masks[..], found.len);
                     for &middle in middles {
@@ -109,7 +134,7 @@ impl Looper<'_> {
 
     pub fn triangles_per_vertex(self, job: Job) -> Result<Vec<u64>> {
         let rows = self.rows;
-        let start = || Ok((filled(rows.size(), 0u32)?, filled(rows.size(), 0u64)?));
+        let start = || Ok((Buffer::<u32>::zeroed(rows.size())?, filled(rows.size(), 0u64)?));
         let states = self.for_each_top(
             job,
             start,
@@ -139,9 +164,9 @@ impl Looper<'_> {
     }
 
     /// The halvings' paws are counted only if there are `halved_degrees`.
-    pub fn shared_edges(self, halved_degrees: &[Lanes<u32>], job: Job) -> Result<SharedEdges> {
+    pub fn shared_edges(self, halved_degrees: &HalvedDegrees, job: Job) -> Result<SharedEdges> {
         let rows = self.rows;
-        let start = || Ok((filled(rows.size(), 0)?, [Tally::default(); 3]));
+        let start = || Ok((Buffer::zeroed(rows.size())?, [Tally::default(); 3]));
         let states = self.for_each_top(
             job,
             start,
@@ -168,7 +193,7 @@ impl Looper<'_> {
                     sides.add_halved(|lane| closed[lane]);
                     diamonds.add_halved(|lane| closed[lane] * (closed[lane] - 1.0));
                     if !halved_degrees.is_empty() {
-                        let (a, b) = (&halved_degrees[top as usize], &halved_degrees[low as usize]);
+                        let (a, b) = (halved_degrees.of(top), halved_degrees.of(low));
                         paws.add_halved(|lane| {
                             closed[lane] * (f64::from(a[lane]) + f64::from(b[lane]) - 4.0)
                         });

@@ -1,0 +1,52 @@
+"""A whole source in memory, and the exact answers that it gives."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from motifsketch._question import Question
+from motifsketch._support import checks
+from motifsketch._support.machine import machine
+from motifsketch.estimate import Estimate, Estimates
+from motifsketch.pattern import Pattern
+from motifsketch.sources.batch import Reading
+from motifsketch.sources.collect import collect
+from motifsketch.vertices import VertexCounts
+
+_TASK, _WAY_OUT = "the exact count", "Estimate it with a Sketcher"
+
+
+class WholeGraph:
+    """A source, read into memory as a simple graph. It answers as a `Sketcher`'s sample does."""
+
+    def __init__(
+        self,
+        source: Any,
+        reading: Reading,
+        *,
+        directed: bool,
+        bipartite: bool | None = None,
+        threads: int | None = None,
+    ) -> None:
+        if bipartite is not None:
+            bipartite = checks.flag("bipartite", bipartite)
+        self._native, self.bipartite, self.dropped = collect(
+            source, reading, machine(threads), directed=directed, bipartite=bipartite
+        )
+        self.directed, self.edges = directed, self._native.edges()
+
+    def copies(self, patterns: Sequence[Pattern], question: Question) -> list[int]:
+        with question.counting(_TASK, _WAY_OUT) as how:
+            return self._native.count([pattern._native for pattern in patterns], how)
+
+    def _estimates(self, patterns: Sequence[Pattern], question: Question) -> Estimates:
+        return Estimates(
+            Estimate._exactly(pattern.name, copies, question.confidence, None, question.induced)
+            for pattern, copies in zip(patterns, self.copies(patterns, question), strict=True)
+        )
+
+    def _vertex_counts(self, pattern: Pattern, question: Question) -> VertexCounts:
+        with question.counting(_TASK, _WAY_OUT) as how:
+            stratum = self._native.count_per_vertex(pattern._native, how)
+        return VertexCounts._of([stratum], pattern, question, self.bipartite)
