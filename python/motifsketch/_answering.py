@@ -16,9 +16,9 @@ from motifsketch._edges.names import Names
 from motifsketch._question import Question, needs_sample
 from motifsketch._support import checks
 from motifsketch._support.table import printable
+from motifsketch._whole_graph import WholeGraph
 from motifsketch.errors import CostError, ParameterError
 from motifsketch.estimate import Estimates
-from motifsketch._whole_graph import WholeGraph
 from motifsketch.pattern import Pattern, PatternLike
 from motifsketch.sketcher import Sketcher
 from motifsketch.sources.batch import Reading

@@ -17,6 +17,7 @@ from motifsketch._support import checks
 from motifsketch._support.machine import MAX_WORK
 from motifsketch._support.table import as_spreadsheet_text
 from motifsketch._to_error import count_to_error
+from motifsketch._whole_graph import WholeGraph
 from motifsketch.cli.console import Console
 from motifsketch.cli.reading import (
     add_induced_flag,
@@ -29,7 +30,6 @@ from motifsketch.cli.reading import (
 from motifsketch.cli.stored import load_sum
 from motifsketch.errors import ParameterError
 from motifsketch.estimate import Estimates
-from motifsketch._whole_graph import WholeGraph
 from motifsketch.pattern import Pattern
 from motifsketch.sketcher import Sketcher
 from motifsketch.sources.dispatch import batches

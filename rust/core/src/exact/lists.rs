@@ -103,7 +103,12 @@ impl Lists {
     }
 
     /// Nothing is compared: the owners come in rising order, which leaves each row sorted.
-    fn write<const SHIFT: u32>(&self, stripe: Stripe, with_own: bool, control: &Control) -> Result<()> {
+    fn write<const SHIFT: u32>(
+        &self,
+        stripe: Stripe,
+        with_own: bool,
+        control: &Control,
+    ) -> Result<()> {
         let Stripe { vertices, cursors, first_cell, columns } = stripe;
         let (members, mut start) = (&self.members[..self.cells], 0);
         let row_at = |cell: usize| {

@@ -17,8 +17,8 @@ pub(crate) mod terms;
 mod tests;
 
 pub use CountQuery as Recipe;
-pub use ethnum::U256;
 pub use build::GraphBuilder;
+pub use ethnum::U256;
 pub use graph::{Graph, GraphKind};
 
 use self::graph::Adjacency;

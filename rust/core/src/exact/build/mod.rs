@@ -94,7 +94,8 @@ impl GraphBuilder {
                 signs.read(first, &mut is_deleted[..len], |sign| (sign != 1) != batch.negated);
             }
             if is_deleted[..len].iter().fold(false, |any, &is_deleted| any | is_deleted) {
-                (0..len).try_for_each(|at| self.add_row(block[0][at], block[1][at], is_deleted[at]))?;
+                (0..len)
+                    .try_for_each(|at| self.add_row(block[0][at], block[1][at], is_deleted[at]))?;
             } else {
                 self.store(&block, len, false)?;
             }
@@ -127,7 +128,8 @@ impl GraphBuilder {
         if !chunks.last().is_some_and(fits) {
             let expected = if is_deleted { 0 } else { self.expected };
             let room = expected.saturating_sub(*stored).max(*stored / 4);
-            let pairs = Buffer::zeroed(room.clamp(BLOCK, MOST_CHUNK_EDGES).next_multiple_of(BLOCK))?;
+            let pairs =
+                Buffer::zeroed(room.clamp(BLOCK, MOST_CHUNK_EDGES).next_multiple_of(BLOCK))?;
             reserve(chunks, 1)?;
             chunks.push(Chunk { pairs, len: 0, is_hashed, is_deleted });
         }

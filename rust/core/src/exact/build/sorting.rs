@@ -160,7 +160,7 @@ impl Part<'_> {
             }));
         }
         let list_bits = self.lens.len().next_power_of_two().ilog2();
-        radix_sort(keys, list_bits + member_bits + sign_bits, spare)
+        radix_sort(keys, 0..list_bits + member_bits + sign_bits, spare)
     }
 
     #[inline(always)]

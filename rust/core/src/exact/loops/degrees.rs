@@ -57,7 +57,7 @@ impl Looper<'_> {
     pub fn stars(self, keep_degrees: bool) -> Result<Stars> {
         let Self { rows, halves, simd } = self;
         let keeps = keep_degrees && halves.is_some();
-let mut kept = if keeps { HalvedDegrees::new(rows)? } else { HalvedDegrees::default() };
+        let mut kept = if keeps { HalvedDegrees::new(rows)? } else { HalvedDegrees::default() };
         let [mut ends, mut wedges, mut stars] = [Tally::default(); 3];
         ends.whole = rows.cells() as u128;
         simd.vectorise(
