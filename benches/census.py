@@ -1,7 +1,6 @@
 """The exact engine, the census and the counts for each vertex: their speed and their coverage."""
 
 import tempfile
-import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
@@ -23,81 +22,12 @@ from common import (
     table,
 )
 from exact_tools import networkit_clustering
-from processes import Worker, in_new_process
+from processes import in_new_process
 
 import motifsketch as ms
 
-NO_LIMIT = 1e30
 UP_TO_4 = ["wedge", "triangle", "path4", "star3", "cycle4", "paw", "diamond", "clique4"]
 graph = cache(real_graph)
-
-
-def time_exact(name: str, pattern: str, threads: int | None = None) -> tuple[float, int]:
-    edges = graph(name)[0]
-    clock = time.process_time if threads == 1 else time.perf_counter
-    start = clock()
-    copies = ms.exact_count(edges, pattern, threads=threads, max_work=NO_LIMIT)
-    return clock() - start, copies
-
-
-def against_release() -> None:
-    """The whole exact census of 4, beside the release's 4-cycles alone."""
-
-    def rows() -> Iterator[list[object]]:
-        for name in "cnr-2000", "threads-math-sx":
-            old, cycles = in_new_process(time_exact, name, "cycle4", release=True)
-            census = partial(ms.census, graph(name)[0], 4, exact=True)
-            found = census()
-            assert cycles == sum(
-                found[pattern].count * inside
-                for pattern, inside in [("cycle4", 1), ("diamond", 1), ("clique4", 3)]
-            )
-            new = best_seconds({"census": census}, 3)["census"]
-            yield [name, new, old, old / new]
-
-    columns = [("Census of 4", "{:2} s"), ("`cycle4` in 94ecba2", "{:2} s"), ("Ratio", "{:.0f}")]
-    table("census-against-release", ["Graph", *columns], rows())
-
-
-def named_patterns() -> None:
-    """Each family of names, on a graph that the release finishes in about a second."""
-    small = [*UP_TO_4, "bowtie", "house", "cycle5", "clique5", "k2,3", "path5", "star7"]
-    large = ["cycle6", "cycle7", "cycle8", "path6", "path8", "k2,6", "k3,3"]
-    directed = ["feed_forward", "bifan", *(f"directed_cycle{size}" for size in range(2, 6))]
-    groups = [
-        ("ego-facebook", small),
-        ("deezer-hu", small),
-        ("wiki-vote-directed", directed),
-        ("pgp", [*large, "clique6", "clique8"]),
-    ]
-
-    def rows() -> Iterator[list[object]]:
-        with Worker(release=True) as release, Worker() as ours:
-            for name, patterns in groups:
-                speedups = {}
-                for pattern in sized(patterns, patterns[:1]):
-                    runs = [[side(time_exact, name, pattern, 1) for side in (release, ours)]]
-                    # Only the quick ones need more rounds to rise above the noise.
-                    while len(runs) < sized(5, 1) and len(runs) * runs[0][0][0] < 0.5:
-                        runs.append(
-                            [side(time_exact, name, pattern, 1) for side in (release, ours)]
-                        )
-                    old, new = map(min, zip(*runs, strict=True))
-                    assert old[1] == new[1], pattern
-                    speedups[pattern] = old[0] / new[0]
-                least, most = min(speedups, key=speedups.get), max(speedups, key=speedups.get)
-                middle = float(np.median(list(speedups.values())))
-                yield [
-                    name,
-                    len(speedups),
-                    (speedups[least], least),
-                    middle,
-                    (speedups[most], most),
-                ]
-
-    extreme = "{:.1f} (`{}`)"
-    columns = [("Least speed-up", extreme), ("Median", "{:.1f}"), ("Greatest", extreme)]
-    table("exact-named-patterns", ["Graph", "Patterns", *columns], rows())
 
 
 def igraph_census(edges: Edges) -> list[int]:
@@ -246,4 +176,4 @@ def coverage() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(against_release, named_patterns, against_peers, interval_cost, coverage)
+    run_parts(against_peers, interval_cost, coverage)

@@ -3,16 +3,19 @@
 Each run is a fresh process, so that peak memory means something.
 """
 
-import importlib
+import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 from common import (
+    DATA,
+    LARGE_GRAPHS,
     Edges,
+    best_seconds,
     check_estimate,
     memory_mib,
     real_graph,
@@ -24,6 +27,37 @@ from common import (
 from processes import in_new_process
 
 import motifsketch as ms
+
+COMMUNITIES = "communities"
+#: A sample of this size holds each of the graphs whole.
+ENOUGH_MEMORY = "2GiB"
+
+
+@cache
+def graph(name: str) -> tuple[Edges, int]:
+    """The shuffled edges and their triangles. Each of the communities is a copy of deezer-hu."""
+    if name != COMMUNITIES:
+        edges, counts = real_graph(name)
+        return edges, counts["triangle"]
+    (one, counts), copies = real_graph("deezer-hu"), sized(150, 2)
+    edges = (one + (one.max() + 1) * np.arange(copies)[:, None, None]).reshape(-1, 2)
+    shuffled = edges.take(np.random.default_rng(0).permutation(len(edges)), axis=0)
+    return shuffled, copies * counts["triangle"]
+
+
+def graphblas(edges: Edges) -> float:
+    """A masked product of the edges, each directed towards its end of higher degree."""
+    import graphblas as gb
+
+    degrees = np.bincount(edges.ravel())
+    ranks = np.empty(len(degrees), np.uint64)
+    ranks[np.argsort(degrees, kind="stable")] = np.arange(len(degrees))
+    first, second = ranks[edges[:, 0]], ranks[edges[:, 1]]
+    upper = gb.Matrix.from_coo(
+        np.minimum(first, second), np.maximum(first, second), 1, nrows=len(ranks), ncols=len(ranks)
+    )
+    closed = gb.semiring.plus_pair(upper @ upper).new(mask=upper.S)
+    return float(closed.reduce_scalar().new().get(0))
 
 
 def networkit_clustering(edges: Edges) -> list[float]:
@@ -53,7 +87,7 @@ def sketch(edges: Edges, method: str) -> ms.Estimate:
     return sketcher.estimate()
 
 
-PEERS = {"NetworKit": networkit, "igraph": igraph}
+PEERS = {"GraphBLAS": graphblas, "NetworKit": networkit, "igraph": igraph}
 TOOLS = PEERS | {
     "`ms.exact_count`": ms.exact_count,
     "Sample": partial(sketch, method="sample"),
@@ -65,7 +99,8 @@ def measure(tool: str, path: Path, truth: int) -> tuple[float, float, float]:
     """Returns the seconds, the peak MiB beyond the array, and the relative error."""
     edges = np.load(path)
     if tool in PEERS:
-        importlib.import_module(tool.lower())
+        # The first call imports the peer and starts it up, which is no part of its time.
+        PEERS[tool](real_graph("karate")[0])
     before, start = reset_peak_memory(), time.perf_counter()
     answer = TOOLS[tool](edges)
     taken, peak = time.perf_counter() - start, memory_mib("VmHWM") - before
@@ -75,31 +110,99 @@ def measure(tool: str, path: Path, truth: int) -> tuple[float, float, float]:
     return taken, peak, 0.0
 
 
-def rows(name: str, tools: list[str], peer_rounds: int) -> Iterator[list[object]]:
-    (edges, counts), best = real_graph(name), {}
+def rows(name: str, tools: list[str]) -> Iterator[list[object]]:
+    (edges, truth), best = graph(name), {}
     with tempfile.TemporaryDirectory() as folder:
         np.save(path := Path(folder) / "edges.npy", edges)
         for tool in tools:
-            rounds = range(sized(peer_rounds if tool in PEERS else 3, 1))
-            best[tool] = min(
-                in_new_process(measure, tool, path, counts["triangle"]) for _ in rounds
-            )
+            runs = [in_new_process(measure, tool, path, truth)]
+            # Only the quick ones need more rounds to rise above the noise.
+            while len(runs) < sized(3, 1) and len(runs) * runs[0][0] < 10:
+                runs.append(in_new_process(measure, tool, path, truth))
+            best[tool] = min(runs)
     peer = min(best[tool][0] for tool in tools if tool in PEERS)
     for tool, (taken, peak, error) in best.items():
-        yield [name, tool, taken, peer / taken, peak, error or "exact"]
+        yield [name, tool, taken, peer / taken, (peak, peak * 2**20 / len(edges)), error or "exact"]
 
 
 def array_to_triangles() -> None:
     columns = [
         ("Time", "{:2} s"),
-        ("Speed against the faster peer", "{:.1f}"),
-        ("Peak", "{:,.0f} MiB"),
+        ("Speed against the fastest peer", "{:.1f}"),
+        ("Peak: MiB, bytes an edge", "{:,.0f}, {:.0f}"),
         ("Error", "{:+.2%}"),
     ]
-    # igraph is the slower peer, and on a graph of this size needs gigabytes.
-    large = rows("actors", [tool for tool in TOOLS if tool != "igraph"], 1)
-    table("exact-tools", ["Graph", "Tool", *columns], [*rows("github", list(TOOLS), 3), *large])
+    # The slower peers need minutes and gigabytes for the largest graphs.
+    fastest = ["GraphBLAS", "`ms.exact_count`"]
+    tools = {"github": list(TOOLS)} | dict.fromkeys([*LARGE_GRAPHS, COMMUNITIES], fastest)
+    tools["actors"] = [tool for tool in TOOLS if tool != "igraph"]
+    found = (row for name in sized(list(tools), ["github"]) for row in rows(name, tools[name]))
+    table("exact-tools", ["Graph", "Tool", *columns], found)
+
+
+def plain_loop(program: Path, edges: Path, truth: int) -> float:
+    """The processor time that the yardstick reports, from its array to its count."""
+    output = subprocess.run([program, edges], capture_output=True, check=True).stdout.split()
+    assert int(output[2]) == truth
+    return float(output[0])
+
+
+def one_thread(edges: Edges, truth: int) -> float:
+    start = time.process_time()
+    assert ms.exact_count(edges, threads=1) == truth
+    return time.process_time() - start
+
+
+def against_plain_loop() -> None:
+    """One thread, beside a plain C++ loop that takes only small ids without repeats."""
+
+    def row(name: str, program: Path) -> list[object]:
+        edges, truth = graph(name)
+        edges.tofile(path := program.with_suffix(".edges"))
+        random_ids = np.random.default_rng(0).integers(-(2**63), 2**63, edges.max() + 1)[edges]
+        rounds = [
+            (
+                plain_loop(program, path, truth),
+                one_thread(edges, truth),
+                one_thread(random_ids, truth),
+            )
+            for _ in range(sized(2 if len(edges) > 10**7 else 5, 1))
+        ]
+        plain, ours, hashed = map(min, zip(*rounds, strict=True))
+        return [name, len(edges), plain, ours, ours / plain, hashed]
+
+    columns = [
+        ("Edges", "{:,}"),
+        ("C++ loop", "{:2} s"),
+        ("`ms.exact_count`", "{:2} s"),
+        ("Ratio", "{:.2f}"),
+        ("With random 64-bit ids", "{:2} s"),
+    ]
+    with tempfile.TemporaryDirectory() as folder:
+        source, program = DATA / "yardsticks" / "triangles.cpp", Path(folder) / "triangles"
+        flags = ["-O3", "-march=native", "-std=c++17"]
+        subprocess.run(["g++", *flags, source, "-o", program], check=True)
+        found = (row(name, program) for name in sized([*LARGE_GRAPHS, COMMUNITIES], [COMMUNITIES]))
+        table("exact-one-thread", ["Graph", *columns], found)
+
+
+def against_whole_sample() -> None:
+    """`ms.count` with enough memory to be exact, beside `ms.exact_count`."""
+
+    def row(name: str) -> list[object]:
+        edges, truth = graph(name)
+        actions = {
+            "count": partial(ms.count, edges, memory=ENOUGH_MEMORY),
+            "exact": partial(ms.exact_count, edges),
+        }
+        assert actions["count"]().count == truth
+        times = best_seconds(actions, 2 if len(edges) > 10**7 else 5)
+        return [name, times["exact"], times["count"], times["count"] / times["exact"]]
+
+    columns = [("`ms.exact_count`", "{:2} s"), ("`ms.count`", "{:2} s"), ("Ratio", "{:.2f}")]
+    names = sized([*LARGE_GRAPHS, COMMUNITIES], [COMMUNITIES])
+    table("exact-against-sample", ["Graph", *columns], map(row, names))
 
 
 if __name__ == "__main__":
-    run_parts(array_to_triangles)
+    run_parts(array_to_triangles, against_plain_loop, against_whole_sample)
