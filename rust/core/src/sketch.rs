@@ -62,14 +62,28 @@ pub trait Sketch: Sized + Send + Sync {
         true
     }
     /// Does the work that was put off, which each reader would otherwise do on a copy.
-    fn settle(&mut self, _machine: Machine) -> Result<()> {
+    fn settle(&mut self, _machine: Machine, _control: &Control) -> Result<()> {
         Ok(())
+    }
+    /// Whether settling, combining or committing may take so long that Ctrl-C must be watched for.
+    fn is_large(&self) -> bool {
+        false
     }
 
     /// Adds a batch.
     fn update(&mut self, batch: &Batch, machine: Machine) -> Result<()>;
     /// Adds or subtracts another sketch.
     fn combine(&mut self, other: &Self, subtract: bool) -> Result<()>;
+    /// Like [`Sketch::combine`]. A sketch that can be large may use threads, and be cancelled.
+    fn combine_watched(
+        &mut self,
+        other: &Self,
+        subtract: bool,
+        _machine: Machine,
+        _control: &Control,
+    ) -> Result<()> {
+        self.combine(other, subtract)
+    }
 
     /// Whether `batch` takes long enough to be worth a draft.
     fn is_long(&self, batch: &Batch) -> bool;
@@ -79,4 +93,13 @@ pub trait Sketch: Sized + Send + Sync {
     fn filled(self, batch: &Batch, machine: Machine, control: &Control) -> Result<Self>;
     /// Adds what `draft` was fed. This sketch may have changed since it made the draft.
     fn commit(&mut self, draft: &Self) -> Result<()>;
+    /// Like [`Sketch::commit`]. A sketch that can be large may use threads, and be cancelled.
+    fn commit_watched(
+        &mut self,
+        draft: &Self,
+        _machine: Machine,
+        _control: &Control,
+    ) -> Result<()> {
+        self.commit(draft)
+    }
 }

@@ -4,6 +4,7 @@ use crate::Result;
 use crate::codec::{Envelope, Kind};
 use crate::counters::CounterSketch;
 use crate::counters::kmss::Kmss;
+use crate::runtime::control::Control;
 use crate::sample::Sample;
 
 /// A sketch of any kind.
@@ -18,7 +19,7 @@ pub enum Stored {
 
 /// Reads what [`Sketch::to_bytes`](crate::sketch::Sketch::to_bytes) wrote in this release or an
 /// earlier one, unless it would take more memory than `max_bytes`.
-pub fn read(bytes: &[u8], max_bytes: usize) -> Result<Stored> {
+pub fn read(bytes: &[u8], max_bytes: usize, control: &Control) -> Result<Stored> {
     let envelope = Envelope::open(bytes)?;
     let payload = envelope.payload;
     match (envelope.version, envelope.kind) {
@@ -26,7 +27,7 @@ pub fn read(bytes: &[u8], max_bytes: usize) -> Result<Stored> {
             CounterSketch::read_format_1(payload, max_bytes).map(Stored::Counters)
         }
         (1, Kind::Kmss) => Kmss::read_format_1(payload, max_bytes).map(Stored::Kmss),
-        (2, Kind::Sample) => Sample::read_format_2(payload, max_bytes).map(Stored::Sample),
+        (2, Kind::Sample) => Sample::read_format_2(payload, max_bytes, control).map(Stored::Sample),
         (_, Kind::Window | Kind::Temporal) => Err(envelope.is_not(Kind::Sample)),
         _ => Err(envelope.unreadable()),
     }

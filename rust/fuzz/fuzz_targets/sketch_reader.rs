@@ -1,21 +1,14 @@
 //! No bytes make the reader panic, and whatever it accepts can be merged and stored again.
 #![no_main]
 
-use motifsketch_core::codec::HEADER_BYTES;
+mod support;
+
+use motifsketch_core::runtime::control::Control;
 use motifsketch_core::sample::Sample;
 use motifsketch_core::stored::{Stored, read};
 use motifsketch_core::sketch::Sketch;
 
-const MAX_BYTES: usize = 1 << 16;
-
-/// Repairs the length and the checksum, which the fuzzer would never get past.
-fn resealed(data: &[u8]) -> Option<Vec<u8>> {
-    let mut bytes = data.get(..data.len().checked_sub(4)?)?.to_vec();
-    let length = bytes.get_mut(HEADER_BYTES - 8..HEADER_BYTES)?;
-    length.copy_from_slice(&(data.len() as u64).to_le_bytes());
-    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-    Some(bytes)
-}
+use support::{MAX_BYTES, resealed};
 
 fn check<S: Sketch>(sketch: &S, mut again: S) {
     assert!(again.equals(sketch).unwrap());
@@ -34,12 +27,12 @@ fn check_sample(sample: &Sample, mut again: Sample) {
 }
 
 fn reopened(sketch: &impl Sketch) -> Stored {
-    read(&sketch.to_bytes().unwrap(), usize::MAX).unwrap()
+    read(&sketch.to_bytes().unwrap(), usize::MAX, &Control::default()).unwrap()
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     for bytes in [Some(data.to_vec()), resealed(data)].into_iter().flatten() {
-        match read(&bytes, MAX_BYTES) {
+        match read(&bytes, MAX_BYTES, &Control::default()) {
             Ok(Stored::Counters(sketch)) => {
                 let Stored::Counters(again) = reopened(&sketch) else { panic!("another kind") };
                 check(&sketch, again);

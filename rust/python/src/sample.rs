@@ -67,7 +67,8 @@ sketch_class!(Sample(sample::Sample) {
 
     fn shrunk_to(&self, py: Python, memory: u64) -> PyResult<Self> {
         let sample = self.shared.snapshot(py);
-        Ok(Self::holding(py.detach(|| sample.shrunk_to(memory)).or_raise()?, self.machine))
+        let shrunk = supervise(py, None, |control| sample.shrunk_to(memory, self.machine, control))?;
+        Ok(Self::holding(shrunk, self.machine))
     }
 
     fn filling(&self, py: Python) -> PyResult<Filling> {

@@ -4,6 +4,7 @@ use motifsketch_core::input::Batch;
 use motifsketch_core::runtime::Machine;
 use motifsketch_core::sketch::Sketch;
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 
 use crate::shared::Shared;
 use crate::supervise::supervise;
@@ -27,9 +28,17 @@ pub fn update<S: Sketch>(
     let draft = |sketch: &S| sketch.is_long(batch).then(|| sketch.draft()).transpose();
     if let Some(draft) = shared.change_unless(py, draft, |sketch| sketch.update(batch, machine))? {
         let draft = supervise(py, None, |control| draft.filled(batch, machine, control))?;
-        shared.commit(py, &draft)?;
+        shared.commit(py, &draft, machine)?;
     }
     Ok(())
+}
+
+/// Unlike `PyBytes::new`, this raises `MemoryError` instead of panicking.
+pub fn python_bytes<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
+    PyBytes::new_with(py, bytes.len(), |out| {
+        out.copy_from_slice(bytes);
+        Ok(())
+    })
 }
 
 /// Declares a Python class around a `Shared<$sketch>`, with these methods and `$own`.
@@ -69,7 +78,7 @@ macro_rules! sketch_class {
 
             fn combine(&self, py: Python, other: &Self, subtract: bool) -> PyResult<()> {
                 $crate::supervise::check_spare_for_few()?;
-                self.shared.combine(py, &other.shared.snapshot(py), subtract)
+                self.shared.combine(py, &other.shared.snapshot(py), subtract, self.machine)
             }
 
             fn draft(&self, py: Python) -> PyResult<Self> {
@@ -79,7 +88,7 @@ macro_rules! sketch_class {
 
             fn commit(&self, py: Python, draft: &Self) -> PyResult<()> {
                 $crate::supervise::check_spare_for_few()?;
-                self.shared.commit(py, &draft.shared.snapshot(py))
+                self.shared.commit(py, &draft.shared.snapshot(py), self.machine)
             }
 
             fn equals(&self, py: Python, other: &Self) -> PyResult<bool> {
@@ -105,11 +114,7 @@ macro_rules! sketch_class {
 
             fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, pyo3::types::PyBytes>> {
                 let sketch = self.shared.settled(py, self.machine)?;
-                let bytes = py.detach(move || sketch.to_bytes()).or_raise()?;
-                pyo3::types::PyBytes::new_with(py, bytes.len(), |out| {
-                    out.copy_from_slice(&bytes);
-                    Ok(())
-                })
+                $crate::sketch::python_bytes(py, &py.detach(move || sketch.to_bytes()).or_raise()?)
             }
 
             fn totals(&self, py: Python) -> $crate::sketch::Totals {

@@ -10,6 +10,10 @@ use crate::errors::OrRaise;
 use crate::kmss::Kmss;
 use crate::machine::Machine;
 use crate::sample::Sample;
+use crate::shared::run;
+
+/// Reading this many bytes takes about a tenth of a second.
+pub const BYTES_IN_A_MOMENT: usize = 1 << 23;
 
 #[pyfunction]
 fn stated_length(header: &[u8]) -> PyResult<u64> {
@@ -19,7 +23,8 @@ fn stated_length(header: &[u8]) -> PyResult<u64> {
 /// A sketch of whichever class `data` holds.
 #[pyfunction]
 fn read_stored(py: Python, data: &[u8], max_bytes: usize, machine: Machine) -> PyResult<Py<PyAny>> {
-    match py.detach(|| stored::read(data, max_bytes)).or_raise()? {
+    match run(py, data.len() > BYTES_IN_A_MOMENT, |control| stored::read(data, max_bytes, control))?
+    {
         Stored::Counters(sketch) => Counters::holding(sketch, machine.0).into_py_any(py),
         Stored::Kmss(sketch) => Kmss::holding(sketch, machine.0).into_py_any(py),
         Stored::Sample(sketch) => Sample::holding(sketch, machine.0).into_py_any(py),

@@ -67,6 +67,10 @@ impl<'a> Reader<'a> {
         self.take().map(u64::from_le_bytes)
     }
 
+    pub fn bytes(&mut self, len: usize) -> Result<&'a [u8]> {
+        self.0.split_off(..len).ok_or_else(|| malformed("it ends early"))
+    }
+
     pub fn rest(self) -> &'a [u8] {
         self.0
     }

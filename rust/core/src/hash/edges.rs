@@ -17,12 +17,12 @@ impl EdgeHasher {
         Self { keys: keys.map(aes_rounds::round_keys), simd }
     }
 
-    /// Takes up to a block of rows that start with a source and a target, in a multiple of
+    /// Takes up to a block of rows of a source and a target, in a multiple of
     /// [`GRANULE`](super::GRANULE). As many of `upcoming` are fetched into the cache meanwhile.
     #[inline(always)]
-    pub fn hash<const WIDTH: usize>(
+    pub fn hash(
         &self,
-        rows: &[[u64; WIDTH]],
+        rows: &[[u64; 2]],
         upcoming: &[[u64; 2]],
         [sources, targets]: [&mut [Lane; 2]; 2],
     ) {
@@ -31,8 +31,8 @@ impl EdgeHasher {
             return x86::hash(token, &self.keys, rows, upcoming, [sources, targets]);
         }
         let _ = upcoming;
-        aes_rounds::hash(self.simd, self.keys[0], Ids::<WIDTH, 0>(rows), sources);
-        aes_rounds::hash(self.simd, self.keys[1], Ids::<WIDTH, 1>(rows), targets);
+        aes_rounds::hash(self.simd, self.keys[0], Ids::<2, 0>(rows), sources);
+        aes_rounds::hash(self.simd, self.keys[1], Ids::<2, 1>(rows), targets);
     }
 }
 
@@ -48,10 +48,10 @@ mod x86 {
     use crate::runtime::simd::prefetch;
 
     #[arcane]
-    pub fn hash<const WIDTH: usize>(
+    pub fn hash(
         _token: X64V3CryptoToken,
         keys: &[RoundKeys; 2],
-        rows: &[[u64; WIDTH]],
+        rows: &[[u64; 2]],
         upcoming: &[[u64; 2]],
         lanes: [&mut [Lane; 2]; 2],
     ) {

@@ -3,10 +3,11 @@
 //! No edge joins two buckets, so they are counted apart, a few at a time: small graphs stay in the
 //! processor's cache. Halving r goes by bit r of the hash's lane 1.
 
+use super::edge::Edge;
 use super::sketch::Sample;
-use super::stream::{Stream, hash_block, multiplicity};
+use super::stream::Stream;
 use crate::exact::{
-    Count, Effort, Graph, GraphBuilder, GraphKind, Halves, Prepared, Recipe, VertexCounts,
+    Count, CountQuery, Effort, Graph, GraphBuilder, GraphKind, Halves, Prepared, VertexCounts,
 };
 use crate::hash::{BLOCK, GRANULE};
 use crate::pattern::Pattern;
@@ -51,9 +52,9 @@ pub fn totals(
     induced: bool,
     effort: Effort,
 ) -> Result<Vec<Vec<Stratum>>> {
-    let recipe = Recipe::totals(patterns, induced, effort.control)?;
+    let query = CountQuery::totals(patterns, induced, effort.control)?;
     let pieces = unpack(sample, effort)?;
-    let counts = count_each(&pieces, &recipe, effort, |prepared, job| prepared.totals(job))?;
+    let counts = count_each(&pieces, &query, effort, |prepared, job| prepared.totals(job))?;
     let mut largest_degrees = [[0; 2]; 2];
     for piece in &pieces {
         let [first, second] = &mut largest_degrees[usize::from(piece.bits > pieces[0].bits)];
@@ -85,9 +86,9 @@ pub fn per_vertex(
     induced: bool,
     effort: Effort,
 ) -> Result<Vec<(Piece, VertexCounts)>> {
-    let recipe = Recipe::per_vertex(pattern, induced, effort.control)?;
+    let query = CountQuery::per_vertex(pattern, induced, effort.control)?;
     let pieces = unpack(sample, effort)?;
-    let counts = count_each(&pieces, &recipe, effort, |prepared, job| prepared.per_vertex(job))?;
+    let counts = count_each(&pieces, &query, effort, |prepared, job| prepared.per_vertex(job))?;
     Ok(pieces.into_iter().zip(counts).collect())
 }
 
@@ -96,8 +97,8 @@ pub fn ids(sample: &Sample, control: &Control) -> Result<Vec<u64>> {
     let kept = sample.kept(control)?;
     let mut ids = reserved(2 * kept.packed.edges)?;
     let mut last_source = None;
-    kept.packed.stream().drain(|block, len| {
-        for &[source, target, _] in &block[..len] {
+    kept.packed.stream().drain(|edges| {
+        for &Edge { source, target, .. } in edges {
             ids.extend((last_source.replace(source) != Some(source)).then_some(source));
             ids.push(target);
         }
@@ -109,13 +110,13 @@ pub fn ids(sample: &Sample, control: &Control) -> Result<Vec<u64>> {
 /// Counts in every piece, unless all of them together would take too much work.
 fn count_each<Counts>(
     pieces: &[Piece],
-    recipe: &Recipe,
+    query: &CountQuery,
     effort: Effort,
     count: impl Fn(&Prepared, Job) -> Result<Counts>,
 ) -> Result<Vec<Counts>> {
     let (mut prepared, mut work) = (Vec::new(), 0.0);
     for Piece { graph, halves, .. } in pieces {
-        let piece = recipe.prepare(graph, halves.as_deref(), effort)?;
+        let piece = query.prepare(graph, halves.as_deref(), effort)?;
         work += piece.work();
         prepared.push(piece);
     }
@@ -143,47 +144,42 @@ fn unpack(sample: &Sample, effort: Effort) -> Result<Vec<Piece>> {
     let new_builder = |bits: u32| {
         let share = 0.5f64.powi((bits + prefix_bits.min(bits)) as i32) / level.rate();
         let expected = edges.min((1.25 * share * edges as f64) as usize);
-        GraphBuilder::new(kind, expected).map(|builder| Some((bits, builder)))
+        GraphBuilder::new(kind, expected).map(|builder| (bits, builder))
     };
     let mut builders: Vec<Option<(u32, GraphBuilder)>> =
         (0..2 << prefix_bits).map(|_| None).collect();
     for hash in [u32::MAX, 0] {
         let bits = level.bucket_bits(hash);
-        builders[piece_of(hash, bits)] = new_builder(bits)?;
+        builders[piece_of(hash, bits)] = Some(new_builder(bits)?);
     }
 
     let mut hashes = parameters.hashes(simd);
-    kept.packed.stream().drain(|block, len| {
+    kept.packed.stream().drain(|edges| {
         if *sizes.end() > 0 {
-            hash_block(&mut hashes, block, len);
+            hashes.compute_for(edges);
         }
-        let mut pieces = [0; BLOCK];
-        for ((entry, &hash), piece) in block[..len].iter().zip(&hashes.sources[0]).zip(&mut pieces)
+        for (edge, &hash) in edges.iter().zip(&hashes.sources[0]).filter(|(edge, _)| edge.value > 0)
         {
             let bits = level.bucket_bits(hash);
-            *piece = piece_of(hash, bits);
-            match &mut builders[*piece] {
-                Some((_, builder)) => builder.expect(entry[1]),
-                missing => *missing = new_builder(bits)?,
-            }
-        }
-        for (entry, piece) in block[..len].iter().zip(pieces) {
-            if let Some((_, builder)) = builders[piece].as_mut().filter(|_| multiplicity(entry) > 0)
-            {
-                builder.add(entry[0], entry[1])?;
-            }
+            let (_, builder) = match &mut builders[piece_of(hash, bits)] {
+                Some(existing) => existing,
+                missing => missing.insert(new_builder(bits)?),
+            };
+            builder.add(edge.source, edge.target)?;
         }
         control.check()
     })?;
 
     let builders = Vec::from_iter(builders.into_iter().flatten());
     let job = effort.job().unreported().sized_for(EDGE_COST * edges as f64);
+    // Several pieces are built side by side, and a single one on all threads.
+    let threads = if builders.len() == 1 { job.threads } else { 1 };
     parallel::map(
         job,
         builders.into_iter(),
         || (),
         |(), (bits, builder)| {
-            let graph = builder.finish(control)?;
+            let graph = builder.with_threads(threads).finish(control)?;
             let halves = (bits > 0).then(|| halves_of(&graph, sample, simd)).transpose()?;
             Ok(Piece { bits, graph, halves })
         },

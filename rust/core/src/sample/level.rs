@@ -3,8 +3,11 @@
 //! A vertex's *bucket* is the first bits of its hash, and an edge is kept if its ends share one.
 //! Each level splits some buckets of the level below by one more bit, so it keeps a subset.
 
-use crate::hash::{BLOCK, EdgeHasher, Keys, Lane};
+use super::edge::Edge;
+use crate::codec::{Reader, malformed};
+use crate::hash::{BLOCK, EdgeHasher, GRANULE, Keys, Lane};
 use crate::runtime::simd::Simd;
+use crate::{Error, Result};
 
 /// The counters use the first words of the hash, so the two methods err independently.
 const HASH_WORD: usize = 0xffff;
@@ -29,11 +32,22 @@ impl Level {
         self.0
     }
 
-    pub(super) fn next(self) -> Option<Self> {
-        Self::new(self.0 + 1)
+    pub(crate) fn read(input: &mut Reader) -> Result<Self> {
+        Self::new(input.u8()?).ok_or_else(|| malformed("it has an unknown level"))
     }
 
-    pub(super) fn previous(self) -> Self {
+    /// This level, and then each higher one.
+    pub(crate) fn and_higher(self) -> impl Iterator<Item = Self> {
+        (self.0..=Self::HIGHEST).map(Self)
+    }
+
+    /// The next level, for edges that do not fit at this one.
+    pub(crate) fn raised(self) -> Result<Self> {
+        let why = "the edges do not fit at any level: their ids collide for this seed";
+        Self::new(self.0 + 1).ok_or_else(|| Error::Input(why.into()))
+    }
+
+    pub(crate) fn previous(self) -> Self {
         Self(self.0.saturating_sub(1))
     }
 
@@ -66,15 +80,17 @@ impl Level {
         self.depth() + u32::from(hash < self.boundary())
     }
 
+    pub(crate) fn buckets_test(self) -> BucketsTest {
+        BucketsTest { boundary: self.boundary(), within_larger: u32::MAX >> self.depth() }
+    }
+
     /// Calls `visit` with each of the first `len` rows of a block whose ends share a bucket.
     #[inline(always)]
     pub(super) fn for_each_kept(self, hashes: &Hashes, len: usize, mut visit: impl FnMut(usize)) {
-        let (boundary, within_larger) = (self.boundary(), u32::MAX >> self.depth());
-        let mut is_kept = [0u8; BLOCK];
+        let (test, mut is_kept) = (self.buckets_test(), [0u8; BLOCK]);
         let ends = hashes.sources[0].iter().zip(&hashes.targets[0]);
         for (is_kept, (&source, &target)) in is_kept.iter_mut().zip(ends) {
-            let within = if source < boundary { within_larger >> 1 } else { within_larger };
-            *is_kept = u8::from(source ^ target <= within);
+            *is_kept = u8::from(test.share_a_bucket(source, target));
         }
         is_kept[len..].fill(0);
         // A branch on each row would often be mispredicted, so the rows become the bits of a word.
@@ -87,6 +103,22 @@ impl Level {
                 bits &= bits - 1;
             }
         }
+    }
+}
+
+/// A level in the form in which it is quickest to apply.
+#[derive(Clone, Copy)]
+pub struct BucketsTest {
+    boundary: u32,
+    /// Two hashes in one of the larger buckets differ only in these bits.
+    within_larger: u32,
+}
+
+impl BucketsTest {
+    #[inline(always)]
+    pub fn share_a_bucket(self, source_hash: u32, target_hash: u32) -> bool {
+        let is_smaller = source_hash < self.boundary;
+        source_hash ^ target_hash <= self.within_larger >> u32::from(is_smaller)
     }
 }
 
@@ -112,8 +144,15 @@ impl Hashes {
 
     /// See [`EdgeHasher::hash`].
     #[inline(always)]
-    pub fn compute<const WIDTH: usize>(&mut self, rows: &[[u64; WIDTH]], upcoming: &[[u64; 2]]) {
+    pub fn compute(&mut self, rows: &[[u64; 2]], upcoming: &[[u64; 2]]) {
         self.hasher.hash(rows, upcoming, [&mut self.sources, &mut self.targets]);
+    }
+
+    /// Hashes up to a block of edges.
+    pub fn compute_for(&mut self, edges: &[Edge]) {
+        let mut rows = [[0; 2]; BLOCK];
+        rows.iter_mut().zip(edges).for_each(|(row, edge)| *row = [edge.source, edge.target]);
+        self.compute(&rows[..edges.len().next_multiple_of(GRANULE)], &[]);
     }
 }
 
@@ -122,7 +161,7 @@ mod tests {
     use super::*;
 
     fn all_levels() -> impl Iterator<Item = Level> {
-        std::iter::successors(Some(Level::WHOLE), |level| level.next())
+        Level::WHOLE.and_higher()
     }
 
     #[test]

@@ -1,137 +1,218 @@
-//! Kept edges that are not yet packed, in the order in which they came.
+//! Kept edges that are not yet sorted and packed.
 //!
-//! They lie in *groups* of one sign. Each edge of a group takes just the bytes that the group's
-//! largest ids need: the more edges fit, the more seldom the whole sample is packed again.
+//! They lie in *groups* of up to 256. Each edge takes just the bytes that its group's largest ids
+//! and range of values need: the more edges fit, the more seldom the whole sample is packed again.
+
+use std::iter::successors;
+use std::sync::Arc;
 
 use super::bytes::load;
+use super::edge::{EMPTY_BLOCK, Edge};
 use crate::Result;
 use crate::runtime::buffer::{reserve, reserved};
 
-/// The number of edges less one, whether they are deletions, and the bits of each end.
-const HEADER_BYTES: usize = 4;
-/// Edges are written and read as `u128`, so this many bytes follow the last.
+/// A header has the number of edges less one, the bits of a source and of a target, the bytes of a
+/// value, and then the least value, from which the others are counted.
+const HEADER_BYTES: usize = 4 + size_of::<i64>();
+/// Numbers are written as `u128`, so this many bytes must follow the last.
 const PADDING: usize = 16;
+/// Smaller chunks are joined, so that tiny batches do not spend their memory on pointers.
+const SMALL_CHUNK_BYTES: usize = 1 << 11;
 
-#[derive(Default, PartialEq)]
-pub struct Loose {
+/// How many edges there are, and how wide their numbers are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Extent {
+    pub edges: usize,
+    pub bytes: usize,
+    /// No source has more bits than this.
+    pub source_bits: u32,
+    pub target_bits: u32,
+    pub least_value: i64,
+    pub largest_value: i64,
+}
+
+impl Default for Extent {
+    fn default() -> Self {
+        let (least_value, largest_value) = (i64::MAX, i64::MIN);
+        Self { edges: 0, bytes: 0, source_bits: 0, target_bits: 0, least_value, largest_value }
+    }
+}
+
+impl Extent {
+    /// The extent of `edges`, without their bytes.
+    #[inline(always)]
+    fn of(edges: &[Edge]) -> Self {
+        let (mut sources, mut targets, mut extent) = (1u64, 1u64, Self::default());
+        for edge in edges {
+            (sources, targets) = (sources | edge.source, targets | edge.target);
+            extent.least_value = extent.least_value.min(edge.value);
+            extent.largest_value = extent.largest_value.max(edge.value);
+        }
+        let (source_bits, target_bits) = (sources.ilog2() + 1, targets.ilog2() + 1);
+        Self { edges: edges.len(), source_bits, target_bits, ..extent }
+    }
+
+    pub fn joined(self, other: Self) -> Self {
+        Self {
+            edges: self.edges + other.edges,
+            bytes: self.bytes + other.bytes,
+            source_bits: self.source_bits.max(other.source_bits),
+            target_bits: self.target_bits.max(other.target_bits),
+            least_value: self.least_value.min(other.least_value),
+            largest_value: self.largest_value.max(other.largest_value),
+        }
+    }
+
+    /// The bits of a value that is counted from the least one.
+    pub fn value_bits(self) -> u32 {
+        let range = self.largest_value.abs_diff(self.least_value);
+        if self.edges == 0 { 0 } else { u64::BITS - range.leading_zeros() }
+    }
+}
+
+/// The groups that one task writes.
+#[derive(Default)]
+pub struct Chunk {
     bytes: Vec<u8>,
-    /// Insertions, then deletions.
-    counts: [usize; 2],
-    /// Of the largest source and the largest target.
-    bits: [u32; 2],
+    pub extent: Extent,
 }
 
-/// A state of [`Loose`] to go back to.
-pub struct Mark {
-    len: usize,
-    counts: [usize; 2],
-}
-
-impl Loose {
-    pub fn edges(&self) -> usize {
-        self.counts[0] + self.counts[1]
-    }
-
-    pub fn edges_of(&self, deleted: bool) -> usize {
-        self.counts[usize::from(deleted)]
-    }
-
-    /// No source and no target has more bits.
-    pub fn bits(&self) -> [u32; 2] {
-        self.bits
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.bytes.is_empty()
-    }
-
-    /// The bytes in use.
-    pub fn len(&self) -> usize {
-        self.bytes.len()
-    }
-
-    /// The bytes that are allocated.
-    pub fn capacity(&self) -> usize {
-        self.bytes.capacity()
-    }
-
-    pub fn shrink_to(&mut self, capacity: usize) {
-        self.bytes.shrink_to(capacity);
-    }
-
-    pub fn try_clone(&self) -> Result<Self> {
-        let mut bytes = reserved(self.len())?;
-        bytes.extend_from_slice(&self.bytes);
-        Ok(Self { bytes, ..*self })
-    }
-
-    pub fn mark(&self) -> Mark {
-        Mark { len: self.len(), counts: self.counts }
-    }
-
-    pub fn go_back(&mut self, mark: Mark) {
-        self.bytes.truncate(mark.len);
-        self.counts = mark.counts;
-    }
-
+impl Chunk {
     /// Adds a group of at most 256 edges.
     #[inline(always)]
-    pub fn push(&mut self, edges: &[[u64; 2]], deleted: bool) -> Result<()> {
+    pub fn push(&mut self, edges: &[Edge]) -> Result<()> {
         if edges.is_empty() {
             return Ok(());
         }
-        let any = edges.iter().fold([0; 2], |any, edge| [any[0] | edge[0], any[1] | edge[1]]);
-        let bits = any.map(|any: u64| (any | 1).ilog2() + 1);
-        let (width, first) = (width_of(bits), self.len() + HEADER_BYTES);
-        let end = first + width * edges.len();
-        reserve(&mut self.bytes, HEADER_BYTES + width * edges.len() + PADDING)?;
-        self.bytes.extend([(edges.len() - 1) as u8, deleted.into(), bits[0] as u8, bits[1] as u8]);
+        let extent @ Extent { source_bits, target_bits, least_value, .. } = Extent::of(edges);
+        let (ends_bytes, value_bytes) =
+            (bytes_for(source_bits + target_bits), bytes_for(extent.value_bits()));
+        let bytes = HEADER_BYTES + (ends_bytes + value_bytes) * edges.len();
+        let (mut at, end) = (self.bytes.len() + HEADER_BYTES, self.bytes.len() + bytes);
+        reserve(&mut self.bytes, bytes + PADDING)?;
+        let last = (edges.len() - 1) as u8;
+        self.bytes.extend([last, source_bits as u8, target_bits as u8, value_bytes as u8]);
+        self.bytes.extend(least_value.to_le_bytes());
         self.bytes.resize(end + PADDING, 0);
-        for (at, &[source, target]) in (first..).step_by(width).zip(edges) {
-            let both = u128::from(source) << bits[1] | u128::from(target);
-            self.bytes[at..at + PADDING].copy_from_slice(&both.to_le_bytes());
+        let out = &mut self.bytes[..];
+        for edge in edges {
+            if ends_bytes <= size_of::<u64>() {
+                let both = edge.source << target_bits | edge.target;
+                out[at..at + size_of::<u64>()].copy_from_slice(&both.to_le_bytes());
+            } else {
+                let both = u128::from(edge.source) << target_bits | u128::from(edge.target);
+                out[at..at + size_of::<u128>()].copy_from_slice(&both.to_le_bytes());
+            }
+            at += ends_bytes;
+        }
+        for edge in if value_bytes > 0 { edges } else { &[] } {
+            let above_least = edge.value.wrapping_sub(least_value);
+            out[at..at + size_of::<i64>()].copy_from_slice(&above_least.to_le_bytes());
+            at += value_bytes;
         }
         self.bytes.truncate(end);
-        self.counts[usize::from(deleted)] += edges.len();
-        self.widen(bits);
+        self.extent = self.extent.joined(Extent { bytes, ..extent });
         Ok(())
     }
 
-    pub fn append(&mut self, other: &Self) -> Result<()> {
-        reserve(&mut self.bytes, other.len())?;
-        self.bytes.extend_from_slice(&other.bytes);
-        self.counts = [0, 1].map(|sign| self.counts[sign] + other.counts[sign]);
-        self.widen(other.bits);
+    /// Gives back the spare room. A copy leaves no holes in the heap, as shrinking in place would.
+    pub fn finish(&mut self) -> Result<()> {
+        self.bytes = concatenated(&self.bytes, &[])?;
         Ok(())
     }
+}
 
-    fn widen(&mut self, bits: [u32; 2]) {
-        self.bits = [0, 1].map(|end| self.bits[end].max(bits[end]));
-    }
+/// A list of chunks. No chunk ever changes, so a copy of the list takes no time and no memory.
+#[derive(Clone, Default)]
+pub struct Loose {
+    newest: Option<Arc<Link>>,
+    pub extent: Extent,
+}
 
-    /// Calls `visit` with each edge of one sign.
-    #[inline(always)]
-    pub fn for_each(&self, deleted: bool, mut visit: impl FnMut([u64; 2])) {
-        let mut rest = &self.bytes[..];
-        while let Some((&[last, sign, source_bits, target_bits], edges)) = rest.split_first_chunk()
-        {
-            let (len, bits) = (usize::from(last) + 1, [source_bits, target_bits].map(u32::from));
-            let (width, masks) = (width_of(bits), bits.map(|bits| u64::MAX >> (64 - bits)));
-            let starts = (0..if sign == deleted.into() { len } else { 0 }).map(|row| row * width);
-            if width <= size_of::<u64>() {
-                for both in starts.map(|at| u64::from_le_bytes(load(edges, at))) {
-                    visit([both >> bits[1] & masks[0], both & masks[1]]);
-                }
-            } else {
-                for both in starts.map(|at| u128::from_le_bytes(load(edges, at))) {
-                    visit([(both >> bits[1]) as u64 & masks[0], both as u64 & masks[1]]);
-                }
-            }
-            rest = &edges[len * width..];
+struct Link {
+    bytes: Vec<u8>,
+    older: Option<Arc<Link>>,
+}
+
+impl Drop for Link {
+    /// Left to itself, a long list would be dropped by recursion, and overflow the stack.
+    fn drop(&mut self) {
+        let mut older = self.older.take();
+        while let Some(mut link) = older.and_then(Arc::into_inner) {
+            older = link.older.take();
         }
     }
 }
 
-fn width_of(bits: [u32; 2]) -> usize {
-    (bits[0] + bits[1]).div_ceil(8) as usize
+impl Loose {
+    pub fn is_empty(&self) -> bool {
+        self.newest.is_none()
+    }
+
+    pub fn push(&mut self, chunk: Chunk) -> Result<()> {
+        if chunk.bytes.is_empty() {
+            return Ok(());
+        }
+        let link = match &self.newest {
+            Some(link) if link.bytes.len() + chunk.bytes.len() <= SMALL_CHUNK_BYTES => {
+                Link { bytes: concatenated(&link.bytes, &chunk.bytes)?, older: link.older.clone() }
+            }
+            newest => Link { bytes: chunk.bytes, older: newest.clone() },
+        };
+        self.newest = Some(Arc::new(link));
+        self.extent = self.extent.joined(chunk.extent);
+        Ok(())
+    }
+
+    /// Calls `visit` with the edges of each group, in no particular order.
+    #[inline(always)]
+    pub fn for_each_group(&self, mut visit: impl FnMut(&[Edge]) -> Result<()>) -> Result<()> {
+        let mut block = EMPTY_BLOCK;
+        for link in successors(self.newest.as_deref(), |link| link.older.as_deref()) {
+            let mut rest = &link.bytes[..];
+            while let Some(&last) = rest.first() {
+                let edges = &mut block[..=usize::from(last)];
+                rest = &rest[read_group(rest, edges)..];
+                visit(edges)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Reads the group at the start of `bytes` into `edges`, and returns where it ends.
+fn read_group(bytes: &[u8], edges: &mut [Edge]) -> usize {
+    let [_, source_bits, target_bits, value_bytes] = load::<4>(bytes, 0).map(u32::from);
+    let (value, mut at) = (i64::from_le_bytes(load(bytes, 4)), HEADER_BYTES);
+    let ends_bytes = bytes_for(source_bits + target_bits);
+    let mask = |bits: u32| u64::MAX >> (64 - bits);
+    let (source_mask, target_mask) = (mask(source_bits), mask(target_bits));
+    for edge in edges.iter_mut() {
+        let (source, target) = if ends_bytes <= size_of::<u64>() {
+            let both = u64::from_le_bytes(load(bytes, at));
+            (both >> target_bits, both)
+        } else {
+            let both = u128::from_le_bytes(load(bytes, at));
+            ((both >> target_bits) as u64, both as u64)
+        };
+        *edge = Edge { source: source & source_mask, target: target & target_mask, value };
+        at += ends_bytes;
+    }
+    for edge in if value_bytes > 0 { edges } else { &mut [] } {
+        let above_least = u64::from_le_bytes(load(bytes, at)) & mask(8 * value_bytes);
+        edge.value = value.wrapping_add_unsigned(above_least);
+        at += value_bytes as usize;
+    }
+    at
+}
+
+fn concatenated(first: &[u8], second: &[u8]) -> Result<Vec<u8>> {
+    let mut bytes = reserved(first.len() + second.len())?;
+    bytes.extend_from_slice(first);
+    bytes.extend_from_slice(second);
+    Ok(bytes)
+}
+
+fn bytes_for(bits: u32) -> usize {
+    bits.div_ceil(8) as usize
 }

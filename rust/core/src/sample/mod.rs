@@ -2,23 +2,28 @@
 //! Tsourakakis, *Colorful Triangle Counting*).
 //!
 //! `sieve` picks from a batch the edges that the [`Level`] keeps. They wait in `loose` until they
-//! are `sorted` and added to `packed`, and `kept` raises the level if they then no longer fit. `state` runs
-//! these steps, and [`count`] counts copies among the edges.
+//! are `sorted`, and the `packer` merges them into `packed`. These steps serve a window too: each
+//! `edge` carries a value, and a rule says how two values combine.
+//!
+//! In a sample, the value is the net multiplicity. `kept` raises the level when the edges no longer
+//! fit, `state` runs the steps, and [`count`] counts copies among the edges.
 
 mod bytes;
 pub mod count;
+pub(crate) mod edge;
 mod format_2;
 mod kept;
-mod level;
-mod loose;
-mod packed;
+pub(crate) mod level;
+pub(crate) mod loose;
+pub(crate) mod packed;
+pub(crate) mod packer;
 mod parameters;
-mod sieve;
+pub(crate) mod sieve;
 mod sketch;
 mod sort;
 mod sorted;
 mod state;
-mod stream;
+pub(crate) mod stream;
 pub mod survey;
 
 pub use level::Level;

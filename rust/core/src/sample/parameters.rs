@@ -1,11 +1,16 @@
 //! What a sample is made with.
 
 use super::level::Hashes;
+use crate::codec::{Reader, Writer, malformed};
 use crate::runtime::simd::Simd;
 use crate::{Error, Result};
 
 /// Less would not hold the largest edge.
 const LEAST_MEMORY: u64 = 64;
+
+const DIRECTED: u8 = 1;
+const SYMMETRIC: u8 = 2;
+const BIPARTITE: u8 = 4;
 
 /// Samples combine exactly when these are equal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +28,7 @@ pub struct Parameters {
 }
 
 impl Parameters {
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         let fault = if self.memory < LEAST_MEMORY {
             &format!("memory={} is too small: a sample needs {LEAST_MEMORY} bytes", self.memory)
         } else if self.symmetric && self.directed {
@@ -36,7 +41,7 @@ impl Parameters {
         Err(Error::Parameter(fault.into()))
     }
 
-    pub(super) fn check_same(&self, other: &Self) -> Result<()> {
+    pub(crate) fn check_same(&self, other: &Self) -> Result<()> {
         let flag = |set: bool| if set { "True" } else { "False" };
         Error::unless_same("seed", self.seed, other.seed)?;
         Error::unless_same("memory", self.memory, other.memory)?;
@@ -45,12 +50,32 @@ impl Parameters {
         Error::unless_same("bipartite", flag(self.bipartite), flag(other.bipartite))
     }
 
+    pub(crate) fn write(&self, out: &mut Writer) {
+        out.u64(self.seed);
+        out.u64(self.memory);
+        out.u8(DIRECTED * u8::from(self.directed)
+            + SYMMETRIC * u8::from(self.symmetric)
+            + BIPARTITE * u8::from(self.bipartite));
+    }
+
+    pub(crate) fn read(input: &mut Reader) -> Result<Self> {
+        let (seed, memory, flags) = (input.u64()?, input.u64()?, input.u8()?);
+        if flags & !(DIRECTED | SYMMETRIC | BIPARTITE) != 0 {
+            return Err(malformed("it has unknown flags"));
+        }
+        let [directed, symmetric, bipartite] =
+            [DIRECTED, SYMMETRIC, BIPARTITE].map(|flag| flags & flag != 0);
+        let parameters = Self { seed, memory, directed, symmetric, bipartite };
+        parameters.check().map_err(malformed)?;
+        Ok(parameters)
+    }
+
     /// Whether u-v and v-u are different edges.
-    pub(super) fn is_ordered(&self) -> bool {
+    pub(crate) fn is_ordered(&self) -> bool {
         self.directed || self.bipartite
     }
 
-    pub(super) fn memory(&self) -> usize {
+    pub(crate) fn memory(&self) -> usize {
         self.memory.try_into().unwrap_or(usize::MAX)
     }
 
@@ -59,7 +84,7 @@ impl Parameters {
         self.memory() - self.memory() / 8
     }
 
-    pub(super) fn hashes(&self, simd: Simd) -> Hashes {
+    pub(crate) fn hashes(&self, simd: Simd) -> Hashes {
         Hashes::new(self.seed, self.bipartite, simd)
     }
 }

@@ -2,15 +2,14 @@
 
 use std::ops::Range;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use super::edge::{Block, EMPTY_BLOCK, Edge};
 use super::level::{Hashes, Level};
-use super::loose::Loose;
-use super::parameters::Parameters;
+use super::loose::{Chunk, Extent, Loose};
+use super::packer::Packer;
 use crate::Result;
 use crate::hash::{BLOCK, GRANULE};
 use crate::input::Batch;
-use crate::runtime::Machine;
 use crate::runtime::parallel::{self, lock};
 use crate::sketch::{Totals, asymmetry_of};
 
@@ -19,59 +18,85 @@ const TASK_ROWS: usize = 1 << 14;
 /// Fewer tasks do not pay for starting a thread.
 const TASKS_PER_THREAD: usize = 8;
 /// Cancellation is checked between passes.
-const PASS_ROWS: usize = 1 << 24;
+const PASS_ROWS: usize = 1 << 23;
 
-pub struct Sieve<'a, 'data> {
-    pub batch: &'a Batch<'data>,
-    pub parameters: Parameters,
-    pub level: Level,
-    pub machine: Machine,
+/// The value of a row that is to be passed over.
+pub const UNWANTED: i64 = i64::MIN;
+
+/// Gives each row of a batch the value that is stored with its edge.
+pub trait Values: Sync {
+    /// Whether the values are signs, which add up to the [`Totals`]. Otherwise those stay 0.
+    const ARE_SIGNS: bool;
+
+    /// Returns the one value that all `rows` have, or else writes their values to `out`.
+    fn read(&self, rows: Range<usize>, out: &mut [i64]) -> Result<Option<i64>>;
 }
 
-impl Sieve<'_, '_> {
-    /// Adds the edges that are kept to `loose`, from row `first` until it has `limit` of them or
-    /// the pass ends. Returns the next row, and the totals of those before it.
-    pub fn pass(&self, first: usize, limit: usize, loose: &mut Loose) -> Result<(usize, Totals)> {
+/// A batch's own values are its signs: 1 for an insertion, and −1 for a deletion.
+impl Values for Batch<'_> {
+    const ARE_SIGNS: bool = true;
+
+    #[inline(always)]
+    fn read(&self, rows: Range<usize>, out: &mut [i64]) -> Result<Option<i64>> {
+        let sign_of = |is_negative: bool| 1 - 2 * i64::from(is_negative ^ self.negated);
+        let Some(signs) = &self.signs else { return Ok(Some(sign_of(false))) };
+        self.check_signs(rows.clone())?;
+        signs.read(rows.start, out, |sign| sign_of(sign >> 63 == 1));
+        Ok(None)
+    }
+}
+
+pub struct Sieve<'a, 'data, V> {
+    pub batch: &'a Batch<'data>,
+    pub values: &'a V,
+    pub level: Level,
+    pub packer: Packer<'a>,
+}
+
+impl<V: Values> Sieve<'_, '_, V> {
+    /// Adds the edges that are kept to `loose`, from row `first` until the packer can sort no more
+    /// or the pass ends. Returns the next row, and the totals of those before it.
+    pub fn pass(&self, first: usize, loose: &mut Loose) -> Result<(usize, Totals)> {
+        self.packer.control.check()?;
         let end = self.batch.len().min(first + PASS_ROWS);
         let tasks = (first..end).step_by(TASK_ROWS).map(|first| first..end.min(first + TASK_ROWS));
-        let threads = self.machine.threads.min(tasks.len() / TASKS_PER_THREAD);
+        let threads = self.packer.machine.threads.min(tasks.len() / TASKS_PER_THREAD);
         let (mut next, mut totals) = (first, Totals::default());
-        let mut done = if threads > 1 {
-            self.ahead(tasks.clone(), threads, limit.saturating_sub(loose.edges()))?
+        let done = if threads > 1 {
+            self.ahead(tasks.clone(), threads, loose.extent)?
         } else {
             Vec::new()
-        }
-        .into_iter();
+        };
+        let mut done = done.into_iter();
         for rows in tasks {
             next = rows.end;
-            let added = match done.next() {
-                Some(task) => loose.append(&task.loose).map(|()| task.totals)?,
-                None => self.task(rows, loose)?,
-            };
-            totals = totals.combined(added, false)?;
-            if loose.edges() >= limit {
+            let task = done.next().map_or_else(|| self.task(rows), Ok)?;
+            totals = totals.combined(task.totals, false)?;
+            loose.push(task.chunk)?;
+            if self.packer.can_sort_no_more(loose.extent) {
                 break;
             }
         }
         Ok((next, totals))
     }
 
-    /// Does the first tasks on several threads, until they have kept `limit` edges.
+    /// Does the first tasks on several threads, until they have kept enough edges for one pass.
     fn ahead(
         &self,
         tasks: impl Iterator<Item = Range<usize>> + Send,
         threads: usize,
-        limit: usize,
+        so_far: Extent,
     ) -> Result<Vec<Done>> {
-        let (queue, kept) = (Mutex::new(tasks), AtomicUsize::new(0));
-        let next = || (kept.load(Relaxed) < limit).then(|| lock(&queue).next())?;
+        let queue = Mutex::new((tasks, so_far));
+        let next = |added: Extent| {
+            let (tasks, so_far) = &mut *lock(&queue);
+            *so_far = so_far.joined(added);
+            if self.packer.can_sort_no_more(*so_far) { None } else { tasks.next() }
+        };
         let parts = parallel::run(threads, || -> Result<_> {
-            let mut done = Vec::new();
-            while let Some(rows) = next() {
-                let mut loose = Loose::default();
-                let (first, totals) = (rows.start, self.task(rows, &mut loose)?);
-                kept.fetch_add(loose.edges(), Relaxed);
-                done.push(Done { first, loose, totals });
+            let mut done: Vec<Done> = Vec::new();
+            while let Some(rows) = next(done.last().map_or_else(Extent::default, Done::extent)) {
+                done.push(self.task(rows)?);
             }
             Ok(done)
         });
@@ -83,57 +108,61 @@ impl Sieve<'_, '_> {
         Ok(done)
     }
 
-    fn task(&self, rows: Range<usize>, loose: &mut Loose) -> Result<Totals> {
-        self.batch.check_signs(rows.clone())?;
+    fn task(&self, rows: Range<usize>) -> Result<Done> {
         let mut task = Task {
-            hashes: self.parameters.hashes(self.machine.simd),
+            hashes: self.packer.hashes(),
             copied: [[0; 2]; BLOCK],
             column: [0; BLOCK],
-            deleted: [self.batch.negated; BLOCK],
-            groups: [[[0; 2]; BLOCK]; 2],
-            group_lens: [0; 2],
-            totals: Totals::default(),
+            values: [0; BLOCK],
+            group: EMPTY_BLOCK,
+            group_len: 0,
+            done: Done { first: rows.start, chunk: Chunk::default(), totals: Totals::default() },
         };
-        self.machine.simd.vectorise(
+        self.packer.machine.simd.vectorise(
             #[inline(always)]
             || {
                 for first in rows.clone().step_by(BLOCK) {
-                    task.block(self, first..rows.end.min(first + BLOCK), loose)?;
+                    task.block(self, first..rows.end.min(first + BLOCK))?;
                 }
-                for (sign, group) in task.groups.iter().enumerate() {
-                    loose.push(&group[..task.group_lens[sign]], sign == 1)?;
-                }
-                Ok(task.totals)
+                task.done.chunk.push(&task.group[..task.group_len])
             },
-        )
+        )?;
+        task.done.chunk.finish()?;
+        Ok(task.done)
     }
 }
 
 struct Done {
     first: usize,
-    loose: Loose,
+    chunk: Chunk,
     totals: Totals,
+}
+
+impl Done {
+    fn extent(&self) -> Extent {
+        self.chunk.extent
+    }
 }
 
 struct Task {
     hashes: Hashes,
+    /// The source and the target of each row, in the form that the hasher reads.
     copied: [[u64; 2]; BLOCK],
     column: [u64; BLOCK],
-    deleted: [bool; BLOCK],
-    /// The insertions and the deletions that are kept, until they fill a group.
-    groups: [[[u64; 2]; BLOCK]; 2],
-    group_lens: [usize; 2],
-    totals: Totals,
+    values: [i64; BLOCK],
+    /// The edges that are kept, until they fill a group.
+    group: Block,
+    group_len: usize,
+    done: Done,
 }
 
 impl Task {
     #[inline(always)]
-    fn block(&mut self, sieve: &Sieve, rows: Range<usize>, loose: &mut Loose) -> Result<()> {
-        let (batch, parameters, mut len) = (sieve.batch, sieve.parameters, rows.len());
-        if let Some(signs) = &batch.signs {
-            signs.read(rows.start, &mut self.deleted[..len], |sign| {
-                (sign >> 63 == 1) ^ batch.negated
-            });
+    fn block<V: Values>(&mut self, sieve: &Sieve<V>, rows: Range<usize>) -> Result<()> {
+        let (batch, parameters, mut len) = (sieve.batch, sieve.packer.parameters, rows.len());
+        let common_value = sieve.values.read(rows.clone(), &mut self.values[..len])?;
+        if common_value == Some(UNWANTED) {
+            return Ok(());
         }
         let upcoming = batch.rows.map_or(&[][..], |all| &all[rows.end..]);
         // Another thread may write to the batch, and the edge that is kept must be the one hashed.
@@ -146,56 +175,62 @@ impl Task {
             }
         }
         if parameters.symmetric {
-            len = self.keep_one_direction(len, parameters.seed);
+            len = self.keep_one_direction(len, common_value, parameters.seed);
         }
-        let edges = &self.copied[..len.next_multiple_of(GRANULE)];
-        let deletions = self.deleted[..len].iter().map(|&deleted| u32::from(deleted)).sum::<u32>();
-        self.totals.edges += len as i64 - 2 * i64::from(deletions);
+        let (ends, Done { chunk, totals, .. }) =
+            (&self.copied[..len.next_multiple_of(GRANULE)], &mut self.done);
+        if V::ARE_SIGNS {
+            totals.edges +=
+                common_value.map_or_else(|| self.values[..len].iter().sum(), |it| it * len as i64);
+        }
 
         // With one bucket any hashes will do, even those of no edge.
         if sieve.level > Level::WHOLE {
-            self.hashes.compute(edges, upcoming);
+            self.hashes.compute(ends, upcoming);
         }
-        let mut pushed = Ok(());
+        let (mut pushed, mut group_len) = (Ok(()), self.group_len);
         sieve.level.for_each_kept(
             &self.hashes,
             len,
             #[inline(always)]
             |row| {
-                let ([source, target], sign) = (edges[row], usize::from(self.deleted[row]));
+                let ([source, target], value) =
+                    (ends[row], common_value.unwrap_or(self.values[row]));
                 // The ends of a self-loop share a bucket, so every self-loop comes here.
                 if source == target && !parameters.bipartite {
-                    let net = 1 - 2 * sign as i64;
-                    self.totals.edges -= net;
-                    self.totals.self_loops += net;
+                    if V::ARE_SIGNS {
+                        totals.edges -= value;
+                        totals.self_loops += value;
+                    }
                     return;
                 }
-                let (group, group_len) = (&mut self.groups[sign], &mut self.group_lens[sign]);
-                group[*group_len % BLOCK] = if parameters.is_ordered() {
-                    [source, target]
+                self.group[group_len % BLOCK] = if parameters.is_ordered() {
+                    Edge { source, target, value }
                 } else {
-                    [source.min(target), source.max(target)]
+                    Edge { source: source.min(target), target: source.max(target), value }
                 };
-                *group_len += 1;
-                if *group_len == BLOCK {
-                    *group_len = 0;
-                    if let Err(error) = loose.push(group, sign == 1) {
+                group_len += usize::from(V::ARE_SIGNS || value != UNWANTED);
+                if group_len == BLOCK {
+                    group_len = 0;
+                    if let Err(error) = chunk.push(&self.group) {
                         pushed = Err(error);
                     }
                 }
             },
         );
+        self.group_len = group_len;
         pushed
     }
 
     /// Drops the rows that run from a larger id to a smaller, and returns how many are left.
-    fn keep_one_direction(&mut self, len: usize, seed: u64) -> usize {
-        let mut kept = 0;
+    fn keep_one_direction(&mut self, len: usize, common_sign: Option<i64>, seed: u64) -> usize {
+        let (mut kept, totals) = (0, &mut self.done.totals);
         for row in 0..len {
-            let ([source, target], deleted) = (self.copied[row], self.deleted[row]);
-            let term = asymmetry_of(seed, source, target, deleted);
-            self.totals.asymmetry = self.totals.asymmetry.wrapping_add(term);
-            (self.copied[kept], self.deleted[kept]) = ([source, target], deleted);
+            let ([source, target], sign) =
+                (self.copied[row], common_sign.unwrap_or(self.values[row]));
+            let term = asymmetry_of(seed, source, target, sign < 0);
+            totals.asymmetry = totals.asymmetry.wrapping_add(term);
+            (self.copied[kept], self.values[kept]) = ([source, target], sign);
             kept += usize::from(source <= target);
         }
         kept

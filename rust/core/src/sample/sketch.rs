@@ -3,7 +3,10 @@
 use std::sync::Arc;
 
 use super::format_2;
-use super::kept::{Kept, Packer};
+use super::kept::Kept;
+use super::level::Level;
+use super::packed::Packed;
+use super::packer::{EDGES_IN_A_MOMENT, Packer};
 use super::parameters::Parameters;
 use super::state::State;
 use crate::codec::{Envelope, Kind, Reader};
@@ -14,17 +17,15 @@ use crate::runtime::control::Control;
 use crate::sketch::{Sketch, Totals};
 use crate::{Error, Result};
 
-/// Sieving or packing this many edges takes a few hundredths of a second.
-const EDGES_IN_A_MOMENT: usize = 1 << 22;
-
 /// The edges that one level keeps, with their net multiplicities.
+#[derive(Clone)]
 pub struct Sample {
     parameters: Parameters,
     patterns: Arc<[Pattern]>,
     state: State,
     /// For a draft, the state that it started from. It starts as a copy and not empty, so that
     /// deletions meet their edges and take no room. Like any scratch, it may pass `memory`.
-    origin: Option<Arc<State>>,
+    origin: Option<State>,
 }
 
 impl Sample {
@@ -47,8 +48,28 @@ impl Sample {
         })
     }
 
-    pub(crate) fn read_format_2(input: Reader, max_bytes: usize) -> Result<Self> {
-        let (parameters, patterns, state) = format_2::read(input, max_bytes)?;
+    /// The sample at `level` of a stream without repeats, whose length is estimated from `packed`.
+    pub(crate) fn of_distinct(
+        parameters: Parameters,
+        level: Level,
+        packed: Arc<Packed>,
+        control: &Control,
+    ) -> Result<Self> {
+        let totals = Totals { edges: packed.edges as i64, ..Totals::default() };
+        let state = State::packed(Kept { level, packed }, totals);
+        let mut sample = Self { parameters, patterns: Arc::default(), state, origin: None };
+        if level > Level::WHOLE {
+            sample.state.totals.edges = sample.edge_sums(control)?.present as i64;
+        }
+        Ok(sample)
+    }
+
+    pub(crate) fn read_format_2(
+        input: Reader,
+        max_bytes: usize,
+        control: &Control,
+    ) -> Result<Self> {
+        let (parameters, patterns, state) = format_2::read(input, max_bytes, control)?;
         Ok(Self { parameters, patterns: patterns.into(), state, origin: None })
     }
 
@@ -63,18 +84,18 @@ impl Sample {
     }
 
     /// A copy with less memory, and so perhaps a higher level.
-    pub fn shrunk_to(&self, memory: u64) -> Result<Self> {
+    pub fn shrunk_to(&self, memory: u64, machine: Machine, control: &Control) -> Result<Self> {
         let parameters =
             Parameters { memory: memory.min(self.parameters.memory), ..self.parameters };
         parameters.check()?;
-        let mut smaller = Self { parameters, origin: None, ..self.try_clone()? };
-        smaller.settle(Machine::one_thread())?;
+        let mut smaller = Self { parameters, origin: None, ..self.clone() };
+        smaller.settle(machine, control)?;
         Ok(smaller)
     }
 
     /// All edges, at the level that they need.
     pub(super) fn kept(&self, control: &Control) -> Result<Kept> {
-        self.state.settled(self.packer(Machine::one_thread(), control))
+        Ok(self.state.clone().settled(self.packer(Machine::one_thread(), control))?.kept)
     }
 
     fn encode(&self, patterns: &[Pattern]) -> Result<Vec<u8>> {
@@ -85,19 +106,23 @@ impl Sample {
     }
 
     fn packer<'a>(&self, machine: Machine, control: &'a Control) -> Packer<'a> {
-        Packer { parameters: self.parameters, machine, control }
+        Packer { parameters: self.parameters, machine, control, is_draft: self.origin.is_some() }
     }
 
     /// Adds the states whose flag is false, and subtracts the others.
-    fn add_states(&mut self, states: &[(&State, bool)]) -> Result<()> {
-        let control = Control::default();
-        let packer = self.packer(Machine::one_thread(), &control);
-        let (mut kept, mut totals) = (self.state.gathered(packer)?, self.state.totals);
+    fn add_states(
+        &mut self,
+        states: &[(&State, bool)],
+        machine: Machine,
+        control: &Control,
+    ) -> Result<()> {
+        let packer = self.packer(machine, control);
+        let (mut kept, mut totals) = (self.state.clone().gathered(packer)?, self.state.totals);
         for &(state, subtract) in states {
             totals = totals.combined(state.totals, subtract)?;
-            kept = packer.combined(&kept, &state.gathered(packer)?, subtract)?;
+            kept = kept.combined(state.clone().gathered(packer)?, subtract, packer)?;
         }
-        self.state = State::packed(packer.fitted(kept)?, totals);
+        self.state = State::packed(kept.fitted(packer)?, totals);
         Ok(())
     }
 }
@@ -108,16 +133,11 @@ impl Sketch for Sample {
     }
 
     fn nbytes(&self) -> usize {
-        self.state.kept.packed.nbytes() + self.state.loose.capacity()
+        self.state.kept.packed.nbytes() + self.state.loose.extent.bytes
     }
 
     fn try_clone(&self) -> Result<Self> {
-        Ok(Self {
-            state: self.state.try_clone()?,
-            patterns: self.patterns.clone(),
-            origin: self.origin.clone(),
-            ..*self
-        })
+        Ok(self.clone())
     }
 
     fn empty_like(&self) -> Result<Self> {
@@ -141,50 +161,65 @@ impl Sketch for Sample {
         self.state.loose.is_empty()
     }
 
-    fn settle(&mut self, machine: Machine) -> Result<()> {
-        let kept = self.state.settled(self.packer(machine, &Control::default()))?;
-        self.state = State::packed(kept, self.state.totals);
+    fn settle(&mut self, machine: Machine, control: &Control) -> Result<()> {
+        self.state = self.state.clone().settled(self.packer(machine, control))?;
         Ok(())
     }
 
+    fn is_large(&self) -> bool {
+        self.state.kept.packed.edges + self.state.loose.extent.edges > EDGES_IN_A_MOMENT / 2
+    }
+
     fn update(&mut self, batch: &Batch, machine: Machine) -> Result<()> {
-        let control = Control::default();
-        self.state.update(batch, self.packer(machine, &control), self.origin.is_none())
+        self.state = self.state.clone().after(batch, self.packer(machine, &Control::default()))?;
+        Ok(())
     }
 
     fn combine(&mut self, other: &Self, subtract: bool) -> Result<()> {
+        self.combine_watched(other, subtract, Machine::one_thread(), &Control::default())
+    }
+
+    fn combine_watched(
+        &mut self,
+        other: &Self,
+        subtract: bool,
+        machine: Machine,
+        control: &Control,
+    ) -> Result<()> {
         self.check_same(other)?;
-        self.add_states(&[(&other.state, subtract)])
+        self.add_states(&[(&other.state, subtract)], machine, control)
     }
 
     fn is_long(&self, batch: &Batch) -> bool {
-        let is_large =
-            self.state.kept.packed.edges + self.state.loose.edges() > 8 * EDGES_IN_A_MOMENT;
+        let (control, State { kept, loose, .. }) = (Control::default(), &self.state);
+        let packer = self.packer(Machine::one_thread(), &control);
         batch.len() > EDGES_IN_A_MOMENT
-            || (is_large && self.state.must_pack(batch.len(), self.parameters))
+            || packer.may_pack_long(&kept.packed, loose.extent, batch.len(), kept.level.rate())
     }
 
     fn draft(&self) -> Result<Self> {
-        Ok(Self { origin: Some(Arc::new(self.state.try_clone()?)), ..self.try_clone()? })
+        Ok(Self { origin: Some(self.state.clone()), ..self.clone() })
     }
 
     fn filled(self, batch: &Batch, machine: Machine, control: &Control) -> Result<Self> {
-        let state = self.state.after_long(batch, self.packer(machine, control))?;
-        Ok(Self { state, ..self })
+        let packer = Packer::new(self.parameters, machine, control);
+        Ok(Self { state: self.state.after_long(batch, packer)?, ..self })
     }
 
     fn commit(&mut self, draft: &Self) -> Result<()> {
+        self.commit_watched(draft, Machine::one_thread(), &Control::default())
+    }
+
+    fn commit_watched(&mut self, draft: &Self, machine: Machine, control: &Control) -> Result<()> {
         match &draft.origin {
             Some(origin) if self.state.is_unchanged_since(origin) => {
-                self.state = if draft.state.must_pack(0, self.parameters) {
-                    State::packed(draft.kept(&Control::default())?, draft.totals())
-                } else {
-                    draft.state.try_clone()?
-                };
+                self.state = draft.state.clone().within_memory(self.packer(machine, control))?;
                 Ok(())
             }
-            Some(origin) => self.add_states(&[(origin, true), (&draft.state, false)]),
-            None => self.combine(draft, false),
+            Some(origin) => {
+                self.add_states(&[(origin, true), (&draft.state, false)], machine, control)
+            }
+            None => self.combine_watched(draft, false, machine, control),
         }
     }
 }

@@ -1,10 +1,12 @@
-//! Loose edges, sorted so that they can be added to the packed ones.
+//! Loose edges, sorted so that they can be merged with the packed ones.
 
-use super::loose::Loose;
-use super::sort::radix_sort;
-use super::stream::{Entry, Sources, Stream, Sum};
+use std::marker::PhantomData;
+
+use super::edge::{Block, Edge, Rule};
+use super::loose::{Extent, Loose};
+use super::sort::{radix_sort, sort_wide};
+use super::stream::{Sources, Stream};
 use crate::Result;
-use crate::hash::BLOCK;
 use crate::runtime::buffer::Buffer;
 use crate::runtime::control::Job;
 use crate::runtime::parallel;
@@ -14,161 +16,234 @@ const PART_KEYS: usize = 1 << 12;
 const MOST_PART_BITS: u32 = 10;
 const KEYS_PER_TASK: usize = 1 << 17;
 
-/// Both ends of an edge in one integer, which sorts as the edge does.
-trait Key: bytemuck::Pod + Eq + Send {
-    fn join(ends: [u64; 2], target_bits: u32) -> Self;
-    fn split(self, target_bits: u32) -> [u64; 2];
-    fn above(self, bits: u32) -> usize;
-    /// Sorts keys that differ only in their lowest `bits`.
-    fn sort(keys: &mut [Self], bits: u32, spare: &mut Vec<u64>) -> Result<()>;
+/// Where the source, the target and the value lie in a key, from its highest bits to its lowest.
+#[derive(Clone, Copy)]
+struct Layout {
+    source_bits: u32,
+    target_bits: u32,
+    value_bits: u32,
+    least_value: i64,
 }
 
-impl Key for u64 {
-    fn join([source, target]: [u64; 2], target_bits: u32) -> Self {
-        source << target_bits | target
+impl Layout {
+    fn of(extent: Extent) -> Self {
+        let Extent { source_bits, target_bits, least_value, .. } = extent;
+        Self { source_bits, target_bits, value_bits: extent.value_bits(), least_value }
     }
 
-    fn split(self, target_bits: u32) -> [u64; 2] {
-        [self >> target_bits, self & ((1 << target_bits) - 1)]
-    }
-
-    fn above(self, bits: u32) -> usize {
-        (self >> bits) as usize
-    }
-
-    fn sort(keys: &mut [Self], bits: u32, spare: &mut Vec<u64>) -> Result<()> {
-        radix_sort(keys, bits, spare)
+    fn key_bytes(self) -> usize {
+        match self.source_bits + self.target_bits + self.value_bits {
+            ..=64 => size_of::<u64>(),
+            65..=128 => size_of::<u128>(),
+            _ => size_of::<Words>(),
+        }
     }
 }
 
-impl Key for u128 {
-    fn join([source, target]: [u64; 2], _: u32) -> Self {
-        Self::from(source) << 64 | Self::from(target)
-    }
+/// The memory that loose edges take while they are sorted, with their own.
+pub fn bytes_to_sort(extent: Extent) -> usize {
+    extent.bytes + extent.edges * Layout::of(extent).key_bytes()
+}
 
-    fn split(self, _: u32) -> [u64; 2] {
-        [(self >> 64) as u64, self as u64]
-    }
+/// An edge as plain data that can be sorted quickly.
+trait Key: bytemuck::Pod + Send {
+    fn join(edge: Edge, layout: Layout) -> Self;
+    fn split(self, layout: Layout) -> Edge;
+    /// Both ends as one number, without its lowest `bits`.
+    fn above(self, bits: u32, layout: Layout) -> u128;
 
-    fn above(self, bits: u32) -> usize {
-        self.checked_shr(bits).unwrap_or(0) as usize
-    }
-
-    fn sort(keys: &mut [Self], _: u32, _: &mut Vec<u64>) -> Result<()> {
-        keys.sort_unstable();
-        Ok(())
+    /// Sorts keys whose ends differ only in their lowest `bits`.
+    fn sort(keys: &mut [Self], bits: u32, layout: Layout, spare: &mut Vec<Self>) -> Result<()> {
+        sort_wide(keys, bits, |key, bits| key.above(bits, layout), spare)
     }
 }
 
-/// The insertions and the deletions.
-pub struct Sorted([Keys; 2]);
+macro_rules! integer_key {
+    ($integer:ty { $($own:tt)* }) => {
+        impl Key for $integer {
+            #[inline(always)]
+            fn join(edge: Edge, layout: Layout) -> Self {
+                let ends = Self::from(edge.source) << layout.target_bits | Self::from(edge.target);
+                ends << layout.value_bits | Self::from(edge.value.abs_diff(layout.least_value))
+            }
+
+            #[inline(always)]
+            fn split(self, layout: Layout) -> Edge {
+                let lowest = |number: Self, bits: u32| (number & ((1 << bits) - 1)) as u64;
+                let ends = self >> layout.value_bits;
+                Edge {
+                    source: (ends >> layout.target_bits) as u64,
+                    target: lowest(ends, layout.target_bits),
+                    value: layout.least_value.wrapping_add_unsigned(lowest(self, layout.value_bits)),
+                }
+            }
+
+            #[inline(always)]
+            fn above(self, bits: u32, layout: Layout) -> u128 {
+                self.unbounded_shr(bits + layout.value_bits).into()
+            }
+
+            $($own)*
+        }
+    };
+}
+integer_key!(u64 {
+    fn sort(keys: &mut [Self], bits: u32, layout: Layout, spare: &mut Vec<Self>) -> Result<()> {
+        radix_sort(keys, layout.value_bits..layout.value_bits + bits, spare)
+    }
+});
+integer_key!(u128 {});
+
+/// For an edge that no integer holds: its ends as the halves of a `u128`, and then its value.
+type Words = [u64; 3];
+
+impl Key for Words {
+    #[inline(always)]
+    fn join(edge: Edge, layout: Layout) -> Self {
+        let ends = u128::from(edge.source) << layout.target_bits | u128::from(edge.target);
+        [ends as u64, (ends >> 64) as u64, edge.value.cast_unsigned()]
+    }
+
+    #[inline(always)]
+    fn split(self, layout: Layout) -> Edge {
+        let ends = self.above(0, layout).split(Layout { value_bits: 0, ..layout });
+        Edge { value: self[2].cast_signed(), ..ends }
+    }
+
+    #[inline(always)]
+    fn above(self, bits: u32, _: Layout) -> u128 {
+        (u128::from(self[1]) << 64 | u128::from(self[0])).unbounded_shr(bits)
+    }
+}
+
+/// Edges in order, still with their repeats.
+pub struct Sorted {
+    keys: Keys,
+    layout: Layout,
+}
 
 enum Keys {
-    /// With the bits of a target.
-    Narrow(Buffer<u64>, u32),
+    Narrow(Buffer<u64>),
     Wide(Buffer<u128>),
+    Widest(Buffer<Words>),
+}
+
+/// Evaluates `$body` with the keys of `$sorted`, whichever type they have.
+macro_rules! with_keys {
+    ($sorted:expr, |$keys:ident| $body:expr) => {
+        match &$sorted.keys {
+            Keys::Narrow($keys) => $body,
+            Keys::Wide($keys) => $body,
+            Keys::Widest($keys) => $body,
+        }
+    };
 }
 
 impl Sorted {
-    pub fn new(loose: &Loose, job: Job) -> Result<Self> {
-        let [source_bits, target_bits] = loose.bits();
-        let keys = |deleted| {
-            if source_bits + target_bits < 64 {
-                sorted_keys(loose, deleted, target_bits, job)
-                    .map(|keys| Keys::Narrow(keys, target_bits))
-            } else {
-                sorted_keys(loose, deleted, 64, job).map(Keys::Wide)
-            }
+    /// Takes `loose`, so that its memory is free again when the packing starts.
+    pub fn new(loose: Loose, job: Job) -> Result<Self> {
+        let layout = Layout::of(loose.extent);
+        let keys = match layout.key_bytes() {
+            8 => Keys::Narrow(sorted_keys(loose, layout, job)?),
+            16 => Keys::Wide(sorted_keys(loose, layout, job)?),
+            _ => Keys::Widest(sorted_keys(loose, layout, job)?),
         };
-        Ok(Self([keys(false)?, keys(true)?]))
+        Ok(Self { keys, layout })
     }
 
-    pub fn stream_of(&self, sources: Sources) -> impl Stream {
-        let [inserted, deleted] = self.0.each_ref().map(|keys| match keys {
-            Keys::Narrow(keys, bits) => Rest::Narrow(part_of(keys, *bits, &sources), *bits),
-            Keys::Wide(keys) => Rest::Wide(part_of(keys, 64, &sources)),
-        });
-        Sum::new(OneSign { rest: inserted, sign: 1 }, OneSign { rest: deleted, sign: -1 })
+    pub fn len(&self) -> usize {
+        with_keys!(self, |keys| keys.len())
     }
 
-    /// The keys of `sources` and the way to split them, if all are narrow insertions.
-    pub fn only_insertions(&self, sources: &Sources) -> Option<(&[u64], impl Fn(u64) -> [u64; 2])> {
-        let [Keys::Narrow(inserted, bits), Keys::Narrow(deleted, _)] = &self.0 else { return None };
-        let (keys, bits) = (part_of(inserted, *bits, sources), *bits);
-        part_of(deleted, bits, sources)
-            .is_empty()
-            .then_some((keys, move |key: u64| key.split(bits)))
+    fn positions_of(&self, sources: &Sources) -> std::ops::Range<usize> {
+        with_keys!(self, |keys| {
+            let first =
+                keys.partition_point(|key| key.split(self.layout).source < *sources.start());
+            first..keys.partition_point(|key| key.split(self.layout).source <= *sources.end())
+        })
     }
 
-    /// Rising sources that divide the insertions into tasks.
+    /// The edges of `sources`, with the values of repeats combined by the rule `R`.
+    pub fn stream_of<R: Rule>(&self, sources: &Sources) -> impl Stream + use<'_, R> {
+        Combined { sorted: self, rest: self.positions_of(sources), rule: PhantomData::<R> }
+    }
+
+    /// The keys of `sources` and the way to split them, if all are narrow and have the value 1.
+    pub fn only_ones(&self, sources: &Sources) -> Option<(&[u64], impl Fn(u64) -> Edge + use<>)> {
+        let (Keys::Narrow(keys), layout) = (&self.keys, self.layout) else { return None };
+        let keys = &keys[self.positions_of(sources)];
+        let are_ones = (layout.value_bits, layout.least_value) == (0, 1)
+            || keys.iter().all(|key| key.split(layout).value == 1);
+        are_ones.then_some((keys, move |key: u64| key.split(layout)))
+    }
+
+    /// Rising sources that divide the edges into tasks.
     pub fn cuts(&self) -> Vec<u64> {
-        fn sources<K: Key>(keys: &[K], bits: u32) -> Vec<u64> {
-            keys.iter().step_by(KEYS_PER_TASK).skip(1).map(|key| key.split(bits)[0]).collect()
-        }
-        match &self.0[0] {
-            Keys::Narrow(keys, bits) => sources(keys, *bits),
-            Keys::Wide(keys) => sources(keys, 64),
-        }
-    }
-}
-
-fn sorted_keys<K: Key>(
-    loose: &Loose,
-    deleted: bool,
-    target_bits: u32,
-    job: Job,
-) -> Result<Buffer<K>> {
-    let (len, bits) = (loose.edges_of(deleted), loose.bits()[0] + target_bits);
-    let part_bits = (len / PART_KEYS).max(1).ilog2().min(MOST_PART_BITS).min(bits);
-    let low_bits = bits - part_bits;
-    let mut lens = vec![0; 1 << part_bits];
-    loose.for_each(deleted, |ends| lens[K::join(ends, target_bits).above(low_bits)] += 1);
-    let starts = lens.iter().scan(0, |total, len| Some(std::mem::replace(total, *total + len)));
-    let (mut places, mut keys) = (Vec::from_iter(starts), Buffer::zeroed(len)?);
-    let mut rest = &mut keys[..];
-    loose.for_each(deleted, |ends| {
-        let key = K::join(ends, target_bits);
-        let place = &mut places[key.above(low_bits)];
-        rest[*place] = key;
-        *place += 1;
-    });
-    let parts = lens.iter().map(|&len| rest.split_off_mut(..len).unwrap_or_default());
-    let job = job.with_threads(job.threads.min(1 + len / KEYS_PER_TASK));
-    parallel::map(job, parts, Vec::new, |spare, part| K::sort(part, low_bits, spare))?;
-    Ok(keys)
-}
-
-fn part_of<'a, K: Key>(keys: &'a [K], bits: u32, sources: &Sources) -> &'a [K] {
-    let first = keys.partition_point(|key| key.split(bits)[0] < *sources.start());
-    &keys[first..keys.partition_point(|key| key.split(bits)[0] <= *sources.end())]
-}
-
-enum Rest<'a> {
-    Narrow(&'a [u64], u32),
-    Wide(&'a [u128]),
-}
-
-struct OneSign<'a> {
-    rest: Rest<'a>,
-    sign: i64,
-}
-
-impl Stream for OneSign<'_> {
-    fn fill(&mut self, block: &mut [Entry; BLOCK]) -> Result<usize> {
-        Ok(match &mut self.rest {
-            Rest::Narrow(keys, bits) => take(keys, *bits, self.sign, block),
-            Rest::Wide(keys) => take(keys, 64, self.sign, block),
+        with_keys!(self, |keys| {
+            let firsts = keys.iter().step_by(KEYS_PER_TASK).skip(1);
+            firsts.map(|key| key.split(self.layout).source).collect()
         })
     }
 }
 
-fn take<K: Key>(keys: &mut &[K], bits: u32, sign: i64, block: &mut [Entry]) -> usize {
-    let (mut len, mut taken) = (0, 0);
-    for (entry, equal) in block.iter_mut().zip(keys.chunk_by(K::eq)) {
-        let [source, target] = equal[0].split(bits);
-        *entry = [source, target, (sign * equal.len() as i64) as u64];
-        (taken, len) = (taken + equal.len(), len + 1);
+fn sorted_keys<K: Key>(loose: Loose, layout: Layout, job: Job) -> Result<Buffer<K>> {
+    let (len, bits) = (loose.extent.edges, layout.source_bits + layout.target_bits);
+    let part_bits = (len / PART_KEYS).max(1).ilog2().min(MOST_PART_BITS).min(bits);
+    let low_bits = bits - part_bits;
+    let mut lens = vec![0; 1 << part_bits];
+    loose.for_each_group(|edges| {
+        for &edge in edges {
+            lens[K::join(edge, layout).above(low_bits, layout) as usize] += 1;
+        }
+        job.control.check()
+    })?;
+    let starts = lens.iter().scan(0, |total, len| Some(std::mem::replace(total, *total + len)));
+    let (mut places, mut keys) = (Vec::from_iter(starts), Buffer::zeroed(len)?);
+    let mut rest = &mut keys[..];
+    loose.for_each_group(|edges| {
+        for &edge in edges {
+            let key = K::join(edge, layout);
+            let place = &mut places[key.above(low_bits, layout) as usize];
+            rest[*place] = key;
+            *place += 1;
+        }
+        job.control.check()
+    })?;
+    drop(loose);
+    let parts = lens.iter().map(|&len| rest.split_off_mut(..len).unwrap_or_default());
+    let job = job.with_threads(job.threads.min(1 + len / KEYS_PER_TASK));
+    parallel::map(job, parts, Vec::new, |spare, part| K::sort(part, low_bits, layout, spare))?;
+    Ok(keys)
+}
+
+struct Combined<'a, R> {
+    sorted: &'a Sorted,
+    rest: std::ops::Range<usize>,
+    rule: PhantomData<R>,
+}
+
+impl<R: Rule> Stream for Combined<'_, R> {
+    fn fill(&mut self, block: &mut Block) -> Result<usize> {
+        let (rest, layout) = (self.rest.clone(), self.sorted.layout);
+        let (taken, len) =
+            with_keys!(self.sorted, |keys| take::<R, _>(&keys[rest], layout, block))?;
+        self.rest.start += taken;
+        Ok(len)
     }
-    *keys = &keys[taken..];
-    len
+}
+
+/// Returns the number of keys that were read, and the number of edges that they gave.
+fn take<R: Rule, K: Key>(keys: &[K], layout: Layout, block: &mut Block) -> Result<(usize, usize)> {
+    let (mut taken, mut len) = (0, 0);
+    while let (Some(first), Some(out)) = (keys.get(taken), block.get_mut(len)) {
+        let (mut edge, ends) = (first.split(layout), first.above(0, layout));
+        taken += 1;
+        while let Some(repeat) = keys.get(taken).filter(|key| key.above(0, layout) == ends) {
+            edge.value = R::combine(edge.value, repeat.split(layout).value)?;
+            taken += 1;
+        }
+        *out = edge;
+        len += usize::from(!R::is_absent(edge.value));
+    }
+    Ok((taken, len))
 }

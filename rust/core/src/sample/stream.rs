@@ -1,47 +1,71 @@
 //! Sorted edges that pass by a block at a time, so that no step holds a sample unpacked.
 
+use std::hint::select_unpredictable;
+use std::marker::PhantomData;
 use std::ops::RangeInclusive;
 
+use super::edge::{Block, EMPTY_BLOCK, Edge, Rule};
 use super::level::{Hashes, Level};
-use crate::hash::{BLOCK, GRANULE};
-use crate::{Error, Result};
-
-/// A source, a target, and the bits of a signed multiplicity that is not 0.
-pub type Entry = [u64; 3];
+use crate::Result;
+use crate::hash::BLOCK;
 
 /// The edges with these sources are the work of one task.
 pub type Sources = RangeInclusive<u64>;
 
-#[inline(always)]
-pub fn multiplicity(entry: &Entry) -> i64 {
-    entry[2].cast_signed()
-}
+/// Distinct edges, by rising [`Edge::key`].
+pub trait Stream: Sized {
+    /// Writes the next edges, and returns their number. That is 0 only at the end.
+    fn fill(&mut self, block: &mut Block) -> Result<usize>;
 
-#[inline(always)]
-pub fn key(entry: &Entry) -> u128 {
-    u128::from(entry[0]) << 64 | u128::from(entry[1])
-}
-
-/// Distinct edges, by rising [`key`].
-pub trait Stream {
-    /// Writes the next entries, and returns their number. That is 0 only at the end.
-    fn fill(&mut self, block: &mut [Entry; BLOCK]) -> Result<usize>;
-
-    /// Calls `visit` with each block and the number of entries in it.
-    fn drain(&mut self, mut visit: impl FnMut(&[Entry; BLOCK], usize) -> Result<()>) -> Result<()> {
-        let mut block = [[0; 3]; BLOCK];
+    /// Calls `visit` with the edges of each block.
+    fn drain(mut self, mut visit: impl FnMut(&[Edge]) -> Result<()>) -> Result<()> {
+        let mut block = EMPTY_BLOCK;
         loop {
             match self.fill(&mut block)? {
                 0 => return Ok(()),
-                len => visit(&block, len)?,
+                len => visit(&block[..len])?,
             }
         }
     }
+
+    /// Passes each block through `edit`, which may change values. It moves the edges that stay to
+    /// the front, and returns their number.
+    fn edited(self, edit: impl FnMut(&mut [Edge]) -> Result<usize>) -> impl Stream {
+        Edited { stream: self, edit }
+    }
+
+    /// The edges that `level` keeps. Without a level, all edges pass.
+    fn thinned(self, level: Option<Level>, mut hashes: Hashes) -> impl Stream {
+        self.edited(move |edges| {
+            let Some(level) = level else { return Ok(edges.len()) };
+            hashes.compute_for(edges);
+            let mut kept = 0;
+            level.for_each_kept(&hashes, edges.len(), |row| {
+                edges[kept] = edges[row];
+                kept += 1;
+            });
+            Ok(kept)
+        })
+    }
 }
 
-/// Hashes the first `len` entries of `block`.
-pub fn hash_block(hashes: &mut Hashes, block: &[Entry; BLOCK], len: usize) {
-    hashes.compute(&block[..len.next_multiple_of(GRANULE)], &[]);
+struct Edited<S, F> {
+    stream: S,
+    edit: F,
+}
+
+impl<S: Stream, F: FnMut(&mut [Edge]) -> Result<usize>> Stream for Edited<S, F> {
+    fn fill(&mut self, block: &mut Block) -> Result<usize> {
+        loop {
+            let len = self.stream.fill(block)?;
+            if len == 0 {
+                return Ok(0);
+            }
+            if let kept @ 1.. = (self.edit)(&mut block[..len])? {
+                return Ok(kept);
+            }
+        }
+    }
 }
 
 /// The edges of a stream that have one of `sources`.
@@ -51,12 +75,12 @@ pub struct Within<S> {
 }
 
 impl<S: Stream> Stream for Within<S> {
-    fn fill(&mut self, block: &mut [Entry; BLOCK]) -> Result<usize> {
+    fn fill(&mut self, block: &mut Block) -> Result<usize> {
         loop {
             let len = self.stream.fill(block)?;
-            let first = block[..len].partition_point(|entry| entry[0] < *self.sources.start());
+            let first = block[..len].partition_point(|edge| edge.source < *self.sources.start());
             if first < len || len == 0 {
-                let end = block[..len].partition_point(|entry| entry[0] <= *self.sources.end());
+                let end = block[..len].partition_point(|edge| edge.source <= *self.sources.end());
                 if first > 0 {
                     block.copy_within(first..end, 0);
                 }
@@ -66,60 +90,15 @@ impl<S: Stream> Stream for Within<S> {
     }
 }
 
-/// A stream with its signs changed, if `negated` is set.
-pub struct Signed<S> {
-    pub stream: S,
-    pub negated: bool,
+/// The edges of two streams. The rule `R` gives the value of an edge that is in both.
+pub fn merged<R: Rule>(first: impl Stream, second: impl Stream) -> impl Stream {
+    Merged(Buffered::new(first), Buffered::new(second), PhantomData::<R>)
 }
 
-impl<S: Stream> Stream for Signed<S> {
-    fn fill(&mut self, block: &mut [Entry; BLOCK]) -> Result<usize> {
-        let len = self.stream.fill(block)?;
-        if self.negated {
-            for entry in &mut block[..len] {
-                entry[2] = multiplicity(entry).checked_neg().ok_or(Error::Overflow)? as u64;
-            }
-        }
-        Ok(len)
-    }
-}
+struct Merged<A, B, R>(Buffered<A>, Buffered<B>, PhantomData<R>);
 
-/// The edges of a stream that a level keeps. Without one, all pass.
-pub struct Thinned<S> {
-    pub stream: S,
-    pub level: Option<Level>,
-    pub hashes: Hashes,
-}
-
-impl<S: Stream> Stream for Thinned<S> {
-    fn fill(&mut self, block: &mut [Entry; BLOCK]) -> Result<usize> {
-        loop {
-            let len = self.stream.fill(block)?;
-            let Some(level) = self.level.filter(|_| len > 0) else { return Ok(len) };
-            hash_block(&mut self.hashes, block, len);
-            let mut kept = 0;
-            level.for_each_kept(&self.hashes, len, |row| {
-                block[kept] = block[row];
-                kept += 1;
-            });
-            if kept > 0 {
-                return Ok(kept);
-            }
-        }
-    }
-}
-
-/// The sum of two streams. Edges whose multiplicities cancel are left out.
-pub struct Sum<A, B>(Buffered<A>, Buffered<B>);
-
-impl<A: Stream, B: Stream> Sum<A, B> {
-    pub fn new(first: A, second: B) -> Self {
-        Self(Buffered::new(first), Buffered::new(second))
-    }
-}
-
-impl<A: Stream, B: Stream> Stream for Sum<A, B> {
-    fn fill(&mut self, block: &mut [Entry; BLOCK]) -> Result<usize> {
+impl<A: Stream, B: Stream, R: Rule> Stream for Merged<A, B, R> {
+    fn fill(&mut self, block: &mut Block) -> Result<usize> {
         let mut len = 0;
         while len < BLOCK {
             let (left, right) = (self.0.pending()?, self.1.pending()?);
@@ -134,16 +113,17 @@ impl<A: Stream, B: Stream> Stream for Sum<A, B> {
             while let (Some(a), Some(b), Some(out)) =
                 (left.get(from_left), right.get(from_right), block.get_mut(len))
             {
-                if key(a) < key(b) {
-                    (*out, from_left, len) = (*a, from_left + 1, len + 1);
-                } else if key(b) < key(a) {
-                    (*out, from_right, len) = (*b, from_right + 1, len + 1);
-                } else {
-                    let sum =
-                        multiplicity(a).checked_add(multiplicity(b)).ok_or(Error::Overflow)?;
-                    *out = [a[0], a[1], sum as u64];
+                if a.key() == b.key() {
+                    *out = Edge { value: R::combine(a.value, b.value)?, ..*a };
                     (from_left, from_right) = (from_left + 1, from_right + 1);
-                    len += usize::from(sum != 0);
+                    len += usize::from(!R::is_absent(out.value));
+                } else {
+                    // The two streams interleave at random, so a branch would be mispredicted.
+                    let is_left = a.key() < b.key();
+                    *out = *select_unpredictable(is_left, a, b);
+                    from_left += usize::from(is_left);
+                    from_right += usize::from(!is_left);
+                    len += 1;
                 }
             }
             self.0.taken += from_left;
@@ -155,25 +135,25 @@ impl<A: Stream, B: Stream> Stream for Sum<A, B> {
 
 struct Buffered<S> {
     stream: S,
-    block: [Entry; BLOCK],
+    block: Block,
     len: usize,
     taken: usize,
 }
 
 impl<S: Stream> Buffered<S> {
     fn new(stream: S) -> Self {
-        Self { stream, block: [[0; 3]; BLOCK], len: 0, taken: 0 }
+        Self { stream, block: EMPTY_BLOCK, len: 0, taken: 0 }
     }
 
-    /// Empty only at the end.
-    fn pending(&mut self) -> Result<&[Entry]> {
+    /// The edges that are read but not yet taken. There are none only at the end of the stream.
+    fn pending(&mut self) -> Result<&[Edge]> {
         if self.taken == self.len {
             (self.len, self.taken) = (self.stream.fill(&mut self.block)?, 0);
         }
         Ok(&self.block[self.taken..self.len])
     }
 
-    fn pass_on(&mut self, block: &mut [Entry; BLOCK]) -> Result<usize> {
+    fn pass_on(&mut self, block: &mut Block) -> Result<usize> {
         let pending = self.pending()?;
         let len = pending.len();
         block[..len].copy_from_slice(pending);

@@ -1,7 +1,7 @@
 //! What a sample tells of the stream's edges, before any pattern is counted.
 
 use super::sketch::Sample;
-use super::stream::{Stream, hash_block, multiplicity};
+use super::stream::Stream;
 use crate::Result;
 use crate::runtime::control::Control;
 use crate::runtime::simd::Simd;
@@ -21,11 +21,11 @@ pub struct Filling {
 /// unbiased estimate of the same sum over the whole graph.
 #[derive(Debug, Default)]
 pub struct EdgeSums {
-    /// Of 1, for the edges that are present.
+    /// The number of edges that are present.
     pub present: f64,
-    /// Of the multiplicity.
+    /// The sum of the multiplicities.
     pub multiplicities: f64,
-    /// Of its square.
+    /// The sum of their squares.
     pub squares: f64,
 }
 
@@ -44,11 +44,11 @@ impl Sample {
     pub fn edge_sums(&self, control: &Control) -> Result<EdgeSums> {
         let (kept, mut sums) = (self.kept(control)?, EdgeSums::default());
         let mut hashes = self.parameters().hashes(Simd::best());
-        kept.packed.stream().drain(|block, len| {
-            hash_block(&mut hashes, block, len);
-            for (entry, &hash) in block[..len].iter().zip(&hashes.sources[0]) {
+        kept.packed.stream().drain(|edges| {
+            hashes.compute_for(edges);
+            for (edge, &hash) in edges.iter().zip(&hashes.sources[0]) {
                 let (weight, times) =
-                    ((1u64 << kept.level.bucket_bits(hash)) as f64, multiplicity(entry) as f64);
+                    ((1u64 << kept.level.bucket_bits(hash)) as f64, edge.value as f64);
                 sums.present += if times > 0.0 { weight } else { 0.0 };
                 sums.multiplicities += weight * times;
                 sums.squares += weight * times * times;

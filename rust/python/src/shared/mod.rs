@@ -1,4 +1,4 @@
-//! A sketch that many Python threads use at once.
+//! A sketch, or any other value, that many Python threads use at once.
 //!
 //! Its lock is taken only away from the interpreter. So no thread holds two locks, or holds one
 //! while it waits for the interpreter.
@@ -10,22 +10,40 @@ use std::sync::Arc;
 pub use fork::register;
 use motifsketch_core::Result;
 use motifsketch_core::runtime::Machine;
+use motifsketch_core::runtime::control::Control;
 use motifsketch_core::runtime::shared::{Locked, SharedCell};
 use motifsketch_core::sketch::Sketch;
 use pyo3::prelude::*;
 
 use crate::errors::OrRaise;
-use crate::supervise::check_spare_for_few;
+use crate::supervise::{check_spare_for_few, supervise};
 
-pub struct Shared<S>(SharedCell<S>);
+/// Runs `work` away from the interpreter. If it `is_long`, Ctrl-C cancels it through its `Control`.
+pub fn run<R: Send>(
+    py: Python,
+    is_long: bool,
+    work: impl FnOnce(&Control) -> Result<R> + Send,
+) -> PyResult<R> {
+    if is_long {
+        return supervise(py, None, work);
+    }
+    check_spare_for_few()?;
+    py.detach(|| work(&Control::default())).or_raise()
+}
 
-impl<S: Sketch> Shared<S> {
-    pub fn new(sketch: impl Into<Arc<S>>) -> Self {
-        Self(SharedCell::new(sketch.into()))
+pub struct Shared<S> {
+    cell: SharedCell<S>,
+    try_clone: fn(&S) -> Result<S>,
+}
+
+impl<S: Send + Sync> Shared<S> {
+    /// `try_clone` copies the value when it must change during a fork, or while a snapshot is held.
+    pub fn copied_by(value: impl Into<Arc<S>>, try_clone: fn(&S) -> Result<S>) -> Self {
+        Self { cell: SharedCell::new(value.into()), try_clone }
     }
 
     fn locked<R: Send>(&self, py: Python, work: impl FnOnce(Locked<S>) -> R + Send) -> R {
-        py.detach(|| self.0.locked(work))
+        py.detach(|| self.cell.locked(work))
     }
 
     /// For what takes no time. Unlike a snapshot, it never makes a writer copy the sketch.
@@ -37,11 +55,20 @@ impl<S: Sketch> Shared<S> {
         self.locked(py, |sketch| sketch.snapshot())
     }
 
-    /// A snapshot for which no work has been put off.
-    pub fn settled(&self, py: Python, machine: Machine) -> PyResult<Arc<S>> {
-        let is_done = |sketch: &S| Ok(sketch.is_settled().then_some(()));
-        self.change_unless(py, is_done, |sketch| sketch.settle(machine))?;
-        Ok(self.snapshot(py))
+    /// Does `change`, which must leave the value as it was if it fails. See [`run`] for `is_long`.
+    pub fn change<R: Send>(
+        &self,
+        py: Python,
+        is_long: bool,
+        change: impl FnOnce(&mut S, &Control) -> Result<R> + Send,
+    ) -> PyResult<R> {
+        let work = |control: &Control| {
+            let mut result = None;
+            let keep = |value: &mut S| change(value, control).map(|it| result = Some(it));
+            self.cell.locked(|value| value.change(self.try_clone, keep))?;
+            Ok(result.expect("a change that succeeded has left its result"))
+        };
+        run(py, is_long, work)
     }
 
     /// Does `change`, unless `instead` returns something.
@@ -55,19 +82,45 @@ impl<S: Sketch> Shared<S> {
         let result = self.locked(py, |sketch| {
             let other = instead(&sketch.snapshot())?;
             if other.is_none() {
-                sketch.change(S::try_clone, change)?;
+                sketch.change(self.try_clone, change)?;
             }
             Ok(other)
         });
         result.or_raise()
     }
+}
 
-    pub fn combine(&self, py: Python, other: &S, subtract: bool) -> PyResult<()> {
-        let check = |ours: &S| ours.check_same(other).map(|()| None::<()>);
-        self.change_unless(py, check, |ours| ours.combine(other, subtract)).map(drop)
+impl<S: Sketch> Shared<S> {
+    pub fn new(sketch: impl Into<Arc<S>>) -> Self {
+        Self::copied_by(sketch, S::try_clone)
     }
 
-    pub fn commit(&self, py: Python, draft: &S) -> PyResult<()> {
-        self.change_unless(py, |_| Ok(None::<()>), |ours| ours.commit(draft)).map(drop)
+    /// A snapshot for which no work has been put off.
+    pub fn settled(&self, py: Python, machine: Machine) -> PyResult<Arc<S>> {
+        check_spare_for_few()?;
+        let sketch = self.snapshot(py);
+        if sketch.is_settled() {
+            return Ok(sketch);
+        }
+        let is_long = sketch.is_large();
+        drop(sketch);
+        // The copy is made under the same lock, so that no update can come between.
+        self.change(py, is_long, |sketch, control| {
+            sketch.settle(machine, control)?;
+            sketch.try_clone().map(Arc::new)
+        })
+    }
+
+    pub fn combine(&self, py: Python, other: &S, subtract: bool, machine: Machine) -> PyResult<()> {
+        let is_large = self.peek(py, |ours| ours.check_same(other).map(|()| ours.is_large()));
+        self.change(py, is_large.or_raise()? || other.is_large(), |ours, control| {
+            ours.combine_watched(other, subtract, machine, control)
+        })
+    }
+
+    pub fn commit(&self, py: Python, draft: &S, machine: Machine) -> PyResult<()> {
+        self.change(py, draft.is_large(), |ours, control| {
+            ours.commit_watched(draft, machine, control)
+        })
     }
 }

@@ -1,7 +1,7 @@
 //! Sorted edges in a few bytes each.
 //!
 //! The edges of one source make a *row*. Its *head* gives the source, the number of edges and the
-//! row's form; its *body* gives the targets, as gaps, and their multiplicities. In memory, rows lie
+//! row's form; its *body* gives the targets, as gaps, and their values. In memory, rows lie
 //! in *segments*, which threads can read and write apart. Stored, all are one segment.
 //!
 //! The stored size depends on the edges alone, and no insertion makes it smaller. So if part of a
@@ -11,10 +11,15 @@ mod number;
 mod read;
 mod segment;
 mod splice;
+mod stored;
 mod write;
 
-pub use segment::Segment;
+use std::sync::Arc;
 
+use segment::Segment;
+pub use stored::StoredEdges;
+
+use super::edge::Edge;
 use super::stream::{Sources, Stream, Within};
 use crate::Result;
 use crate::runtime::control::Control;
@@ -24,22 +29,25 @@ use crate::runtime::simd::Simd;
 const SEGMENT_BYTES: usize = 1 << 16;
 const SEGMENTS_PER_TASK: usize = 4;
 
-/// Distinct edges with their multiplicities.
+/// Segments by rising source. No segment ever changes, so several sets of edges can share one.
+pub type Segments = Vec<Arc<Segment>>;
+
+/// Distinct edges with their values, none of which is 0.
 #[derive(Default)]
 pub struct Packed {
-    segments: Vec<Segment>,
+    segments: Segments,
     /// Whether a target may be less than its source.
     ordered: bool,
     stored_bytes: usize,
     pub edges: usize,
-    /// The largest magnitude of a multiplicity other than 1, or else 0.
+    /// The largest magnitude of a value other than 1, or else 0.
     pub largest: u64,
-    /// Whether some multiplicity is below 0.
+    /// Whether some value is below 0.
     pub has_deficit: bool,
 }
 
 impl Packed {
-    pub fn new(segments: Vec<Segment>, ordered: bool) -> Self {
+    pub fn new(segments: Segments, ordered: bool) -> Self {
         let mut packed = Self {
             edges: segments.iter().map(|segment| segment.edges).sum(),
             largest: segments.iter().map(|segment| segment.largest).max().unwrap_or(0),
@@ -60,7 +68,7 @@ impl Packed {
     }
 
     /// Calls `visit` with the stored heads, a piece at a time.
-    pub fn visit_heads(&self, mut visit: impl FnMut(&[u8])) {
+    fn visit_heads(&self, mut visit: impl FnMut(&[u8])) {
         let mut last_source = u64::MAX;
         for segment in &self.segments {
             // In memory, a segment's first head has the gap 0.
@@ -75,32 +83,64 @@ impl Packed {
     }
 
     /// The stored bodies, a piece at a time.
-    pub fn bodies(&self) -> impl Iterator<Item = &[u8]> {
+    fn bodies(&self) -> impl Iterator<Item = &[u8]> {
         self.segments.iter().map(|segment| &segment.bodies[..])
     }
 
     pub fn stream(&self) -> impl Stream {
-        self.stream_of(0..=u64::MAX)
+        read::chained(&self.segments, self.ordered)
     }
 
-    pub fn stream_of(&self, sources: Sources) -> impl Stream {
-        let parts = self.overlapping(&sources).iter().map(|segment| segment.reader(self.ordered));
-        Within { stream: read::Chain { parts, current: None }, sources }
+    /// Rising sources that divide the edges into tasks.
+    pub fn cuts(&self) -> Vec<u64> {
+        let firsts = self.segments.iter().step_by(SEGMENTS_PER_TASK).skip(1);
+        firsts.map(|segment| segment.first_source).collect()
     }
 
-    /// The segments of `sources`, which must start and end between segments, with `keys` inserted.
-    /// `None` unless that is quicker than packing a stream.
+    /// The edges before, between and after the rising `cuts`. Unless another sketch shares it, a
+    /// segment is freed with the last part that has it.
+    pub fn into_parts(self: Arc<Self>, mut cuts: Vec<u64>) -> Vec<Part> {
+        cuts.insert(0, 0);
+        cuts.dedup();
+        let part = |(number, &least): (usize, &u64)| {
+            let largest = cuts.get(number + 1).map_or(u64::MAX, |next| next - 1);
+            let first = self.segments.partition_point(|segment| segment.last_source < least);
+            let end = self.segments.partition_point(|segment| segment.first_source <= largest);
+            let segments = self.segments[first..end].to_vec();
+            Part { sources: least..=largest, segments, ordered: self.ordered }
+        };
+        cuts.iter().enumerate().map(part).collect()
+    }
+}
+
+/// The packed edges of a range of sources.
+pub struct Part {
+    pub sources: Sources,
+    /// The first and the last segment may have other sources too.
+    segments: Segments,
+    ordered: bool,
+}
+
+impl Part {
+    pub fn stream(&self) -> impl Stream {
+        let stream = read::chained(&self.segments, self.ordered);
+        Within { stream, sources: self.sources.clone() }
+    }
+
+    /// The segments with the edges of `keys` inserted, whose values must be 1. Returns `None`
+    /// unless that is quicker than packing a stream.
     pub fn spliced(
         &self,
-        sources: &Sources,
         mut keys: &[u64],
-        ends_of: impl Fn(u64) -> [u64; 2],
+        edge_of: impl Fn(u64) -> Edge,
         simd: Simd,
-    ) -> Result<Option<Vec<Segment>>> {
-        let old = self.overlapping(sources);
+    ) -> Result<Option<Segments>> {
+        let old = &self.segments;
         // Only packing divides a segment that has grown.
-        let suits = |segment: &Segment| {
-            segment.largest == 0 && segment.heads.len() + segment.bodies.len() < 4 * SEGMENT_BYTES
+        let suits = |segment: &Arc<Segment>| {
+            [segment.first_source, segment.last_source].iter().all(|it| self.sources.contains(it))
+                && segment.largest == 0
+                && segment.heads.len() + segment.bodies.len() < 4 * SEGMENT_BYTES
         };
         let edges: usize = old.iter().map(|segment| segment.edges).sum();
         if !old.iter().all(suits) || keys.len() >= edges / 2 {
@@ -109,61 +149,50 @@ impl Packed {
         let mut new = Vec::new();
         for (position, segment) in old.iter().enumerate() {
             let is_its = |&key: &u64| {
-                old.get(position + 1).is_none_or(|next| ends_of(key)[0] < next.first_source)
+                old.get(position + 1).is_none_or(|next| edge_of(key).source < next.first_source)
             };
             let own;
             (own, keys) = keys.split_at(keys.partition_point(is_its));
-            let edges = own.iter().map(|&key| ends_of(key));
+            if own.is_empty() {
+                new.push(segment.clone());
+                continue;
+            }
+            let edges = own.iter().map(|&key| edge_of(key));
             let spliced = simd.vectorise(
                 #[inline(always)]
                 || splice::with_edges(segment, edges, self.ordered),
             );
             let Some(spliced) = spliced? else { return Ok(None) };
-            new.push(spliced);
+            new.push(Arc::new(spliced));
         }
         Ok(Some(new))
     }
-
-    fn overlapping(&self, sources: &Sources) -> &[Segment] {
-        let first = self.segments.partition_point(|segment| segment.last_source < *sources.start());
-        let end = self.segments.partition_point(|segment| segment.first_source <= *sources.end());
-        &self.segments[first..end]
-    }
-
-    /// Rising sources that divide the edges into tasks.
-    pub fn cuts(&self) -> impl Iterator<Item = u64> {
-        self.segments.iter().step_by(SEGMENTS_PER_TASK).skip(1).map(|segment| segment.first_source)
-    }
-}
-
-/// Reads stored heads and bodies. Any bytes can be read without a panic, though only those from a
-/// [`Packed`] are sure to give a sorted stream.
-pub fn stored_stream<'a>(heads: &'a [u8], bodies: &'a [u8], ordered: bool) -> impl Stream {
-    read::Reader::new(heads, bodies, 0, ordered)
 }
 
 pub fn segments_of(
-    mut stream: impl Stream,
+    stream: impl Stream,
     ordered: bool,
     simd: Simd,
     control: &Control,
-) -> Result<Vec<Segment>> {
+) -> Result<Segments> {
     let (mut segments, mut writer) = (Vec::new(), write::Writer::new(ordered));
-    stream.drain(|block, len| {
+    stream.drain(|mut edges| {
         control.check()?;
-        let mut entries = &block[..len];
         if writer.nbytes() > SEGMENT_BYTES {
-            let row_end = entries.partition_point(|entry| entry[0] == writer.source());
-            writer.push(&entries[..row_end], simd)?;
-            entries = &entries[row_end..];
-            if !entries.is_empty() {
-                segments
-                    .extend(std::mem::replace(&mut writer, write::Writer::new(ordered)).finish()?);
+            let row_end = edges.partition_point(|edge| edge.source == writer.source());
+            writer.push(&edges[..row_end], simd)?;
+            edges = &edges[row_end..];
+            if !edges.is_empty() {
+                segments.extend(
+                    std::mem::replace(&mut writer, write::Writer::new(ordered))
+                        .finish()?
+                        .map(Arc::new),
+                );
             }
         }
-        writer.push(entries, simd)
+        writer.push(edges, simd)
     })?;
-    segments.extend(writer.finish()?);
+    segments.extend(writer.finish()?.map(Arc::new));
     Ok(segments)
 }
 

@@ -26,6 +26,11 @@ pub fn unzigzag(code: u64) -> i64 {
     (code >> 1) as i64 ^ -((code & 1) as i64)
 }
 
+/// The bytes that `value` takes without a tag.
+pub fn bytes_of(value: u64) -> usize {
+    1 + (value | 1).ilog2() as usize / 7
+}
+
 /// Writes `value` above a `tag` of `TAG_BITS` bits at `at`, and returns where it ends.
 #[inline(always)]
 pub fn write<const TAG_BITS: u32>(bytes: &mut [u8], at: usize, value: u64, tag: u64) -> usize {

@@ -1,11 +1,14 @@
 //! Unpacking edges.
 
+use std::sync::Arc;
+
 use super::number::{self, unzigzag};
-use super::segment::{COMMON_MULTIPLICITIES, Form, SHORT_ROW, Segment};
+use super::segment::{COMMON_VALUES, Form, SHORT_ROW, Segment};
 use crate::Result;
 use crate::hash::BLOCK;
 use crate::sample::bytes::load;
-use crate::sample::stream::{Entry, Stream};
+use crate::sample::edge::{Block, Edge};
+use crate::sample::stream::Stream;
 
 /// The part of a row that is still to be read.
 #[derive(Clone, Copy, Default)]
@@ -25,31 +28,29 @@ impl Row {
     }
 
     #[inline(always)]
-    pub fn next(&mut self, body: &[u8], at: &mut usize) -> Entry {
+    pub fn next(&mut self, body: &[u8], at: &mut usize) -> Edge {
         let own_number = |at: &mut usize| unzigzag(number::read::<0>(body, at).0);
         self.left -= 1;
         if self.form.raw {
             let target = u64::from_le_bytes(load(body, *at));
             *at += 8;
-            return [
-                self.source,
-                target,
-                if self.form.counted { own_number(at) as u64 } else { 1 },
-            ];
+            let value = if self.form.counted { own_number(at) } else { 1 };
+            return Edge { source: self.source, target, value };
         }
-        let (gap, multiplicity) = if self.form.counted {
+        let (gap, value) = if self.form.counted {
             let (gap, code) = number::read::<2>(body, at);
-            let common = COMMON_MULTIPLICITIES.get(code as usize);
+            let common = COMMON_VALUES.get(code as usize);
             (gap, common.copied().unwrap_or_else(|| own_number(at)))
         } else {
             (number::read::<0>(body, at).0, 1)
         };
         let step = if self.is_gap_signed { unzigzag(gap) as u64 } else { gap.wrapping_add(1) };
         (self.previous, self.is_gap_signed) = (self.previous.wrapping_add(step), false);
-        [self.source, self.previous, multiplicity as u64]
+        Edge { source: self.source, target: self.previous, value }
     }
 }
 
+/// Any bytes can be read without a panic, though only those that were packed are sure to be sorted.
 pub struct Reader<'a> {
     heads: &'a [u8],
     bodies: &'a [u8],
@@ -67,14 +68,8 @@ impl<'a> Reader<'a> {
     }
 }
 
-impl Segment {
-    pub(super) fn reader(&self, ordered: bool) -> Reader<'_> {
-        Reader::new(&self.heads, &self.bodies, self.first_source, ordered)
-    }
-}
-
 impl Stream for Reader<'_> {
-    fn fill(&mut self, block: &mut [Entry; BLOCK]) -> Result<usize> {
+    fn fill(&mut self, block: &mut Block) -> Result<usize> {
         let (heads, bodies) = (self.heads, self.bodies);
         let (mut row, mut in_heads, mut in_bodies) = (self.row, self.in_heads, self.in_bodies);
         let mut len = 0;
@@ -94,10 +89,10 @@ impl Stream for Reader<'_> {
             // Most edges take this short way.
             if !row.form.counted && !row.form.raw {
                 let more = row.left.min((BLOCK - len) as u64);
-                for entry in &mut block[len..len + more as usize] {
+                for edge in &mut block[len..len + more as usize] {
                     let gap = number::read::<0>(bodies, &mut in_bodies).0;
                     row.previous = row.previous.wrapping_add(gap).wrapping_add(1);
-                    *entry = [row.source, row.previous, 1];
+                    *edge = Edge { source: row.source, target: row.previous, value: 1 };
                 }
                 (row.left, len) = (row.left - more, len + more as usize);
             }
@@ -107,14 +102,20 @@ impl Stream for Reader<'_> {
     }
 }
 
-/// One reader after another.
-pub struct Chain<'a, Parts> {
-    pub parts: Parts,
-    pub current: Option<Reader<'a>>,
+/// The edges of one segment after another.
+pub fn chained(segments: &[Arc<Segment>], ordered: bool) -> impl Stream {
+    let parts = (segments.iter())
+        .map(move |it| Reader::new(&it.heads, &it.bodies, it.first_source, ordered));
+    Chain { parts, current: None }
+}
+
+struct Chain<'a, Parts> {
+    parts: Parts,
+    current: Option<Reader<'a>>,
 }
 
 impl<'a, Parts: Iterator<Item = Reader<'a>>> Stream for Chain<'a, Parts> {
-    fn fill(&mut self, block: &mut [Entry; BLOCK]) -> Result<usize> {
+    fn fill(&mut self, block: &mut Block) -> Result<usize> {
         loop {
             let len = self.current.as_mut().map_or(Ok(0), |reader| reader.fill(block))?;
             if len > 0 {

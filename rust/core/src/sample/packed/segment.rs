@@ -2,13 +2,13 @@
 
 /// A head holds the length of a row that is shorter than this. A longer one adds a number.
 pub const SHORT_ROW: u64 = 4;
-/// The multiplicities that need no number of their own, by their two-bit codes.
-pub const COMMON_MULTIPLICITIES: [i64; 3] = [1, 2, -1];
+/// The values that need no number of their own, by their two-bit codes.
+pub const COMMON_VALUES: [i64; 3] = [1, 2, -1];
 
 /// How a row's body is written.
 #[derive(Clone, Copy, Default)]
 pub struct Form {
-    /// Some multiplicity is not 1.
+    /// Some value is not 1.
     pub counted: bool,
     /// Targets take 8 bytes each, because their gaps would take more.
     pub raw: bool,

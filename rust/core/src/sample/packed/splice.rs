@@ -9,19 +9,22 @@ use super::number::{self, unzigzag};
 use super::segment::{Form, SHORT_ROW, Segment};
 use super::write::{Cursor, Open, Output};
 use crate::Result;
+use crate::sample::edge::Edge;
+
+const SHORT_STRETCH: usize = 64;
 
 /// `segment` with `edges`, which are sorted. `None` if one is a repeat, or a row is not plain.
 #[inline(always)]
 pub fn with_edges(
     segment: &Segment,
-    edges: impl ExactSizeIterator<Item = [u64; 2]>,
+    edges: impl ExactSizeIterator<Item = Edge>,
     ordered: bool,
 ) -> Result<Option<Segment>> {
     let added = edges.len();
     let mut heads = Output::with_room(segment.heads.len(), added)?;
     let mut bodies = Output::with_room(segment.bodies.len(), added)?;
     let mut edges = edges.peekable();
-    let first_source = edges.peek().map_or(u64::MAX, |edge| edge[0]).min(segment.first_source);
+    let first_source = edges.peek().map_or(u64::MAX, |edge| edge.source).min(segment.first_source);
     let mut splicer = Splicer {
         heads: Copier { old: &segment.heads, read: 0, copied: 0, new: heads.cursor() },
         bodies: Copier { old: &segment.bodies, read: 0, copied: 0, new: bodies.cursor() },
@@ -56,9 +59,14 @@ impl Copier<'_> {
     /// Copies the old bytes up to `end`, and drops those that were read after it.
     #[inline(always)]
     fn copy_up_to(&mut self, end: usize) {
-        let stretch = &self.old[self.copied..end];
-        self.new.bytes[self.new.at..][..stretch.len()].copy_from_slice(stretch);
-        (self.new.at, self.copied) = (self.new.at + stretch.len(), self.read);
+        let (old, new) = (&self.old[self.copied..], &mut self.new.bytes[self.new.at..]);
+        let len = end - self.copied;
+        // Most stretches are short, and a copy of a fixed length needs no call.
+        match (old.first_chunk::<SHORT_STRETCH>(), new.first_chunk_mut()) {
+            (Some(old), Some(new)) if len <= SHORT_STRETCH => *new = *old,
+            _ => new[..len].copy_from_slice(&old[..len]),
+        }
+        (self.new.at, self.copied) = (self.new.at + len, self.read);
     }
 
     /// Where the next old byte will lie among the new.
@@ -85,7 +93,7 @@ struct Splicer<'a, Edges: Iterator> {
     ordered: bool,
 }
 
-impl<Edges: Iterator<Item = [u64; 2]>> Splicer<'_, Edges> {
+impl<Edges: Iterator<Item = Edge>> Splicer<'_, Edges> {
     #[inline(always)]
     fn run(&mut self, first_source: u64) -> Option<()> {
         let mut source = first_source.wrapping_sub(1);
@@ -98,20 +106,22 @@ impl<Edges: Iterator<Item = [u64; 2]>> Splicer<'_, Edges> {
                 _ => return None,
             };
             source = source.wrapping_add(gap).wrapping_add(1);
-            if self.edges.peek().is_none_or(|edge| edge[0] > source) {
+            if self.edges.peek().is_none_or(|edge| edge.source > source) {
                 self.bodies.skip(len);
                 self.last_source = source;
                 continue;
             }
             self.heads.copy_up_to(head_start);
-            while let Some(&[earlier, _]) = self.edges.peek().filter(|edge| edge[0] < source) {
+            while let Some(&Edge { source: earlier, .. }) =
+                self.edges.peek().filter(|edge| edge.source < source)
+            {
                 self.row(earlier, 0)?;
             }
             self.row(source, len)?;
         }
         self.heads.copy_up_to(self.heads.read);
         self.bodies.copy_up_to(self.bodies.read);
-        while let Some(&[later, _]) = self.edges.peek() {
+        while let Some(&Edge { source: later, .. }) = self.edges.peek() {
             self.row(later, 0)?;
         }
         Some(())
@@ -125,7 +135,9 @@ impl<Edges: Iterator<Item = [u64; 2]>> Splicer<'_, Edges> {
         let (form, body_start) = (Form::default(), bodies.position());
         let mut row = Open { source, source_gap, last_target: source, len: 0, form, body_start };
         let (mut old_target, mut left) = (source, old_len);
-        while let Some(&[_, target]) = self.edges.peek().filter(|edge| edge[0] == source) {
+        while let Some(&Edge { target, .. }) =
+            self.edges.peek().filter(|edge| edge.source == source)
+        {
             // The old target that follows the new one has another gap, and is written again.
             let (mut kept_up_to, mut follower) = (bodies.read, None);
             while left > 0 && follower.is_none() {
@@ -143,10 +155,11 @@ impl<Edges: Iterator<Item = [u64; 2]>> Splicer<'_, Edges> {
                 }
             }
             bodies.copy_up_to(kept_up_to);
-            let goes_here =
-                |edge: &[u64; 2]| edge[0] == source && follower.is_none_or(|old| edge[1] <= old);
+            let goes_here = |edge: &Edge| {
+                edge.source == source && follower.is_none_or(|old| edge.target <= old)
+            };
             let new = std::iter::from_fn(|| self.edges.next_if(goes_here));
-            for target in new.map(|edge| edge[1]).chain(follower) {
+            for target in new.map(|edge| edge.target).chain(follower) {
                 if row.len > 0 && target == row.last_target {
                     return None;
                 }

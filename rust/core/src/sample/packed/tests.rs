@@ -1,13 +1,13 @@
 use std::collections::BTreeMap;
 
 use super::*;
-use crate::hash::{BLOCK, Keys};
-use crate::sample::stream::Entry;
+use crate::hash::Keys;
+use crate::sample::edge::Block;
 
-struct Listed<'a>(&'a [Entry]);
+struct Listed<'a>(&'a [Edge]);
 
 impl Stream for Listed<'_> {
-    fn fill(&mut self, block: &mut [Entry; BLOCK]) -> Result<usize> {
+    fn fill(&mut self, block: &mut Block) -> Result<usize> {
         // Short blocks, so that rows cross them.
         let len = self.0.len().min(7);
         block[..len].copy_from_slice(self.0.split_off(..len).unwrap());
@@ -17,16 +17,17 @@ impl Stream for Listed<'_> {
 
 /// Packs `edges`, checks that they come back, and returns their size.
 fn round_trip(edges: &BTreeMap<[u64; 2], i64>, ordered: bool) -> usize {
-    let entries: Vec<_> = edges.iter().map(|(&[u, v], &count)| [u, v, count as u64]).collect();
-    let segments = segments_of(Listed(&entries), ordered, Simd::best(), &Control::default());
+    let listed: Vec<_> =
+        edges.iter().map(|(&[source, target], &value)| Edge { source, target, value }).collect();
+    let segments = segments_of(Listed(&listed), ordered, Simd::best(), &Control::default());
     let packed = Packed::new(segments.unwrap(), ordered);
     let mut unpacked = Vec::new();
-    let keep = |block: &[Entry; BLOCK], len| {
-        unpacked.extend_from_slice(&block[..len]);
+    let keep = |block: &[Edge]| {
+        unpacked.extend_from_slice(block);
         Ok(())
     };
     packed.stream().drain(keep).unwrap();
-    assert_eq!(unpacked, entries);
+    assert_eq!(unpacked, listed);
     packed.nbytes()
 }
 

@@ -3,13 +3,15 @@
 //! A row is written in the plainest form, and written again if it turns out to need another. So
 //! even a hub's row is never held unpacked.
 
+use std::hint::select_unpredictable;
+
 use super::number::{self, REACH, zigzag};
 use super::read::Row;
-use super::segment::{COMMON_MULTIPLICITIES, Form, SHORT_ROW, Segment};
+use super::segment::{COMMON_VALUES, Form, SHORT_ROW, Segment};
 use crate::Result;
 use crate::runtime::buffer::reserve;
 use crate::runtime::simd::Simd;
-use crate::sample::stream::{Entry, multiplicity};
+use crate::sample::edge::Edge;
 
 /// The most that one edge adds to the heads, or to the bodies: two numbers.
 const EDGE_BYTES: usize = 20;
@@ -71,23 +73,42 @@ impl Cursor<'_> {
     }
 
     #[inline(always)]
-    fn edge(&mut self, form: Form, gap: u64, entry: &Entry) {
+    fn edge(&mut self, form: Form, gap: u64, edge: &Edge) {
         if form.raw {
-            self.bytes[self.at..][..8].copy_from_slice(&entry[1].to_le_bytes());
+            self.bytes[self.at..][..8].copy_from_slice(&edge.target.to_le_bytes());
             self.at += 8;
-        } else if !form.counted {
-            self.number::<0>(gap, 0);
-        } else {
-            let code =
-                COMMON_MULTIPLICITIES.iter().position(|&common| common == multiplicity(entry));
-            self.number::<2>(gap, code.unwrap_or(COMMON_MULTIPLICITIES.len()) as u64);
-            if code.is_some() {
-                return;
+            if form.counted {
+                self.number::<0>(zigzag(edge.value), 0);
             }
+        } else if form.counted {
+            self.counted_edge(gap, edge.value);
+        } else {
+            self.number::<0>(gap, 0);
         }
-        if form.counted {
-            self.number::<0>(zigzag(multiplicity(entry)), 0);
+    }
+
+    /// Writes the body of `row` again from its `edges`, if the raw form is shorter.
+    #[inline(always)]
+    fn make_raw_if_shorter(&mut self, row: &mut Open, edges: &[Edge]) {
+        let value_bytes = |edge: &Edge| number::bytes_of(zigzag(edge.value));
+        let values = if row.form.counted { edges.iter().map(value_bytes).sum() } else { 0 };
+        if size_of::<u64>() * edges.len() + values < self.at - row.body_start {
+            (self.at, row.form.raw) = (row.body_start, true);
+            edges.iter().for_each(|edge| self.edge(row.form, 0, edge));
         }
+    }
+
+    /// A window's values are as good as random, so this takes no branch on them.
+    #[inline(always)]
+    fn counted_edge(&mut self, gap: u64, value: i64) {
+        let uncommon = COMMON_VALUES.len() as u64;
+        let code = (0..)
+            .zip(COMMON_VALUES)
+            .fold(uncommon, |code, (own, common)| select_unpredictable(common == value, own, code));
+        self.number::<2>(gap, code);
+        let without_value = self.at;
+        self.number::<0>(zigzag(value), 0);
+        self.at = select_unpredictable(code == uncommon, self.at, without_value);
     }
 }
 
@@ -134,7 +155,7 @@ pub struct Writer {
     rewritten: Output,
     row: Open,
     ordered: bool,
-    /// All but its bytes.
+    /// The facts about the segment so far. Its bytes are moved in at the end.
     segment: Segment,
 }
 
@@ -147,37 +168,37 @@ impl Writer {
         self.heads.len + self.bodies.len
     }
 
-    /// That of the last entry.
+    /// The source of the last edge.
     pub fn source(&self) -> u64 {
         self.row.source
     }
 
-    pub fn push(&mut self, mut entries: &[Entry], simd: Simd) -> Result<()> {
-        self.segment.edges += entries.len();
-        while let Some(entry) = entries.first() {
+    pub fn push(&mut self, mut edges: &[Edge], simd: Simd) -> Result<()> {
+        self.segment.edges += edges.len();
+        while let Some(edge) = edges.first() {
             if self.row.len == 0 {
-                self.segment.first_source = entry[0];
-                self.row = Open { source_gap: 0, ..self.row.next(entry[0], 0) };
-            } else if entry[0] != self.row.source {
+                self.segment.first_source = edge.source;
+                self.row = Open { source_gap: 0, ..self.row.next(edge.source, 0) };
+            } else if edge.source != self.row.source {
                 self.close_row()?;
-                self.row = self.row.next(entry[0], self.bodies.len);
-            } else if multiplicity(entry) != 1 && !self.row.form.counted {
+                self.row = self.row.next(edge.source, self.bodies.len);
+            } else if edge.value != 1 && !self.row.form.counted {
                 let form = Form { counted: true, raw: false };
                 self.rewrite(form)?;
                 self.replace_body(form)?;
             }
-            self.heads.make_room(entries.len())?;
-            self.bodies.make_room(entries.len())?;
+            self.heads.make_room(edges.len())?;
+            self.bodies.make_room(edges.len())?;
             let written = simd.vectorise(
                 #[inline(always)]
-                || self.write_until_a_row_changes_form(entries),
+                || self.write_until_a_row_changes_form(edges),
             );
-            entries = &entries[written..];
+            edges = &edges[written..];
         }
         Ok(())
     }
 
-    /// `None` if there were no entries.
+    /// `None` if there were no edges.
     pub fn finish(mut self) -> Result<Option<Segment>> {
         if self.row.len == 0 {
             return Ok(None);
@@ -187,39 +208,52 @@ impl Writer {
         Ok(Some(Segment { heads, bodies, last_source: self.row.source, ..self.segment }))
     }
 
-    /// Returns the number of entries that were written.
+    /// Returns the number of edges that were written.
     #[inline(always)]
-    fn write_until_a_row_changes_form(&mut self, entries: &[Entry]) -> usize {
+    fn write_until_a_row_changes_form(&mut self, edges: &[Edge]) -> usize {
         let (mut heads, mut bodies) = (self.heads.cursor(), self.bodies.cursor());
         let (mut row, ordered, mut written) = (self.row, self.ordered, 0);
-        while let Some(entry) = entries.get(written) {
-            if entry[0] != row.source {
+        let Segment { mut largest, mut has_deficit, .. } = self.segment;
+        while let Some(edge) = edges.get(written) {
+            if edge.source != row.source {
                 if row.is_wide(bodies.at) {
-                    break;
+                    // The start of the row may have come with an earlier call.
+                    let Some(first) = written.checked_sub(row.len as usize) else { break };
+                    bodies.make_raw_if_shorter(&mut row, &edges[first..written]);
                 }
                 heads.head(&row);
-                row = row.next(entry[0], bodies.at);
+                row = row.next(edge.source, bodies.at);
+                // Where values vary, looking ahead is cheaper than writing the row again.
+                let mut ahead = edges[written..].iter().take_while(|it| it.source == row.source);
+                row.form.counted = largest > 0 && ahead.any(|it| it.value != 1);
             }
-            if multiplicity(entry) != 1 {
-                if !row.form.counted && row.len > 0 {
+            if edge.value != 1 && !row.form.counted {
+                if row.len > 0 {
                     break;
                 }
                 row.form.counted = true;
-                self.segment.largest = self.segment.largest.max(multiplicity(entry).unsigned_abs());
-                self.segment.has_deficit |= multiplicity(entry) < 0;
             }
-            let gap = row.advance(entry[1], ordered);
-            bodies.edge(Form { raw: false, ..row.form }, gap, entry);
+            if row.form.counted {
+                while let Some(&Edge { source, target, value }) = edges.get(written)
+                    && source == row.source
+                {
+                    largest = largest.max(value.unsigned_abs() * u64::from(value != 1));
+                    has_deficit |= value < 0;
+                    bodies.counted_edge(row.advance(target, ordered), value);
+                    written += 1;
+                }
+                continue;
+            }
+            bodies.number::<0>(row.advance(edge.target, ordered), 0);
             written += 1;
-            // Most edges take this short way.
-            while let Some(&[source, target, 1]) = entries.get(written)
+            while let Some(&Edge { source, target, value: 1 }) = edges.get(written)
                 && source == row.source
-                && !row.form.counted
             {
                 bodies.number::<0>(row.advance(target, false), 0);
                 written += 1;
             }
         }
+        (self.segment.largest, self.segment.has_deficit) = (largest, has_deficit);
         (self.row, self.heads.len, self.bodies.len) = (row, heads.at, bodies.at);
         written
     }
@@ -246,10 +280,10 @@ impl Writer {
         let mut new = row.next(row.source, 0);
         self.rewritten.len = 0;
         for _ in 0..row.len {
-            let entry = old.next(&self.bodies.bytes, &mut at);
+            let edge = old.next(&self.bodies.bytes, &mut at);
             self.rewritten.make_room(1)?;
             let mut body = self.rewritten.cursor();
-            body.edge(form, new.advance(entry[1], ordered), &entry);
+            body.edge(form, new.advance(edge.target, ordered), &edge);
             self.rewritten.len = body.at;
         }
         Ok(())
