@@ -1,1 +1,259 @@
-//! A sample of the edges that came within a sliding window of time.
+//! A sample of the edges that came in the last few steps of time.
+//!
+//! Each edge is kept once, with the last step in which it came, where a [sample](crate::sample)
+//! keeps a multiplicity. So events may come twice or in any order, and an edge leaves when a filter
+//! passes over it. The sieve and the packing are those of the sample.
+//!
+//! `steps` turns times into steps, and `arrivals` judges whether a batch may move the window.
+//! `levels` has the level of each step, `repack` drops the edges that have left, and `state` runs
+//! these parts.
+
+mod arrivals;
+mod format_3;
+mod levels;
+mod repack;
+mod state;
+mod steps;
+
+use self::arrivals::Arrivals;
+use self::state::State;
+pub use self::steps::Times;
+use self::steps::{LARGEST_STEP, NO_STEP, Steps};
+use crate::input::Batch;
+use crate::runtime::Machine;
+use crate::runtime::control::Control;
+use crate::sample::packer::{EDGES_IN_A_MOMENT, Packer};
+use crate::sample::{self, Sample};
+use crate::{Error, Result};
+
+/// Windows merge exactly when these are equal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Parameters {
+    /// The parameters of the window's snapshots. `symmetric` must not be set.
+    pub sample: sample::Parameters,
+    /// The nanoseconds in a step.
+    pub step_ns: u128,
+    /// The number of steps in the window.
+    pub steps: u32,
+}
+
+impl Parameters {
+    fn check(&self) -> Result<()> {
+        self.sample.check()?;
+        if self.sample.symmetric || self.steps == 0 || !(1..1 << 96).contains(&self.step_ns) {
+            let why = "a window needs a length and a step, and cannot be symmetric";
+            return Err(Error::Parameter(why.into()));
+        }
+        Ok(())
+    }
+
+    fn check_same(&self, other: &Self) -> Result<()> {
+        let in_words = |ns: u128| format!("{}.{:09} s", ns / 1_000_000_000, ns % 1_000_000_000);
+        let trimmed = |ns: u128| in_words(ns).replace(".000000000", "");
+        Error::unless_same("step", trimmed(self.step_ns), trimmed(other.step_ns))?;
+        let [ours, theirs] = [self, other].map(|it| format!("{} steps", it.steps));
+        Error::unless_same("length", ours, theirs)?;
+        self.sample.check_same(&other.sample)
+    }
+}
+
+/// What became of a batch, or of a draft.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// The events are in the window, except for those that came after their step had left.
+    Added {
+        /// The number of late events, if they are the first that the window has seen, and else 0.
+        first_late: u64,
+    },
+    /// Nothing has changed, because this step lies too far after the others to be believed.
+    TooFarAhead(i64),
+}
+
+/// The edges of the last [`Parameters::steps`] steps. Whatever fails changes nothing, and a copy
+/// takes no time.
+#[derive(Clone)]
+pub struct Window {
+    parameters: Parameters,
+    state: State,
+    draft: Option<Draft>,
+}
+
+/// The batches of a draft count as one. So their order does not make any event late, and their
+/// times are judged together when the draft is committed.
+#[derive(Clone)]
+struct Draft {
+    origin: State,
+    arrivals: Arrivals,
+}
+
+impl Window {
+    /// A window that has seen no time yet.
+    pub fn new(parameters: Parameters) -> Result<Self> {
+        parameters.check()?;
+        Ok(Self { parameters, state: State::empty(parameters), draft: None })
+    }
+
+    /// What the window was made with.
+    pub fn parameters(&self) -> Parameters {
+        self.parameters
+    }
+
+    /// The newest step that was seen, counted from time 0.
+    pub fn newest(&self) -> Option<i64> {
+        Some(self.state.newest).filter(|&step| step != NO_STEP)
+    }
+
+    /// The number of events that came after their step had left.
+    pub fn late(&self) -> u64 {
+        self.state.late
+    }
+
+    /// The memory that the edges take now.
+    pub fn nbytes(&self) -> usize {
+        self.state.packed.nbytes() + self.state.loose.extent.bytes
+    }
+
+    /// Whether packing all edges may take so long that Ctrl-C must be watched for.
+    pub fn is_large(&self) -> bool {
+        self.state.packed.edges + self.state.loose.extent.edges > EDGES_IN_A_MOMENT / 2
+    }
+
+    /// The same for a batch of this many rows.
+    pub fn is_long(&self, rows: usize) -> bool {
+        let (control, State { packed, loose, .. }) = (Control::default(), &self.state);
+        let packer = self.packer(Machine::one_thread(), &control);
+        // The batch may open a step at level 0, which keeps every edge.
+        rows > EDGES_IN_A_MOMENT || packer.may_pack_long(packed, loose.extent, rows, 1.0)
+    }
+
+    /// Adds the events of `batch`, which came at `times`. The batch's signs are not read.
+    pub fn update(
+        &mut self,
+        batch: &Batch,
+        times: Times,
+        machine: Machine,
+        control: &Control,
+    ) -> Result<Outcome> {
+        let steps = Steps::new(times, batch.len(), self.parameters.step_ns)?;
+        let (before, mut arrivals) = match &self.draft {
+            Some(draft) => (&draft.origin, draft.arrivals.clone()),
+            None => (&self.state, Arrivals::new(self.parameters.steps)),
+        };
+        arrivals.add(&steps, before.oldest(), control)?;
+        if self.draft.is_none()
+            && let Some(step) = arrivals.too_far_ahead(self.newest())
+        {
+            return Ok(Outcome::TooFarAhead(step));
+        }
+        let mut state = self.state.clone();
+        state.advance(arrivals.newest(), self.parameters);
+        let packer = self.packer(machine, control);
+        self.state = if batch.len() > EDGES_IN_A_MOMENT {
+            let live_rows = arrivals.events_since(state.oldest()).min(batch.len() as u64);
+            state.after_long(batch, steps, live_rows, packer)?
+        } else {
+            state.after(batch, steps, packer)?
+        };
+        match &mut self.draft {
+            Some(draft) => draft.arrivals = arrivals,
+            None => return Ok(self.count_late(arrivals.late)),
+        }
+        Ok(Outcome::Added { first_late: 0 })
+    }
+
+    /// Makes `step` the newest step, unless a newer one was seen. This takes no time.
+    pub fn advance(&mut self, step: i128) -> Result<()> {
+        if step.unsigned_abs() > LARGEST_STEP as u128 {
+            return Err(steps::too_many_steps("the time"));
+        }
+        self.state.advance(step as i64, self.parameters);
+        Ok(())
+    }
+
+    /// Adds the events of `other`. The window then ends at the later of the two ends.
+    pub fn merge(&mut self, other: &Self, machine: Machine, control: &Control) -> Result<()> {
+        self.parameters.check_same(&other.parameters)?;
+        self.state =
+            self.state.clone().merged(other.state.clone(), self.packer(machine, control))?;
+        self.count_late(other.late());
+        Ok(())
+    }
+
+    /// A window to feed in place of this one, which then commits it.
+    pub fn draft(&self) -> Self {
+        let arrivals = Arrivals::new(self.parameters.steps);
+        Self { draft: Some(Draft { origin: self.state.clone(), arrivals }), ..self.clone() }
+    }
+
+    /// Adds what `fed` was fed as a draft. This window may have changed since it made the draft.
+    pub fn commit(&mut self, fed: &Self, machine: Machine, control: &Control) -> Result<Outcome> {
+        let Some(Draft { origin, arrivals }) = &fed.draft else {
+            return Err(Error::Parameter("only a draft can be committed".into()));
+        };
+        if let Some(step) = arrivals.too_far_ahead(self.newest()) {
+            return Ok(Outcome::TooFarAhead(step));
+        }
+        let packer = self.packer(machine, control);
+        self.state = if self.state.is_unchanged_since(origin) {
+            fed.state.clone().within_memory(packer)?
+        } else {
+            // Both have the edges of the origin, but an edge that comes twice changes nothing.
+            self.state.clone().merged(fed.state.clone(), packer)?
+        };
+        Ok(self.count_late(arrivals.late))
+    }
+
+    /// Packs all edges, and drops those that have left. Each reader would otherwise do that anew.
+    pub fn settle(&mut self, machine: Machine, control: &Control) -> Result<()> {
+        self.state = self.state.clone().settled(self.packer(machine, control))?;
+        Ok(())
+    }
+
+    /// A sample of the newest `steps` steps, in which each edge has come once.
+    pub fn snapshot(&self, steps: u32, machine: Machine, control: &Control) -> Result<Sample> {
+        let packer = self.packer(machine, control);
+        let (level, packed) = self.state.clone().settled(packer)?.newest_edges(steps, packer)?;
+        Sample::of_distinct(self.parameters.sample, level, packed, control)
+    }
+
+    /// Whether both have the same parameters, end, levels and edges. `late` may differ.
+    pub fn equals(&self, other: &Self) -> Result<bool> {
+        let stored = |window: &Self| {
+            let state = State { late: 0, ..window.state.clone() };
+            Self { parameters: window.parameters, state, draft: None }.to_bytes(&[])
+        };
+        Ok(stored(self)? == stored(other)?)
+    }
+
+    /// The stored form. It carries `clock`, the caller's note of how its times are to be read.
+    pub fn to_bytes(&self, clock: &[u8]) -> Result<Vec<u8>> {
+        let control = Control::default();
+        let state = self.state.clone().settled(self.packer(Machine::one_thread(), &control))?;
+        format_3::write(self.parameters, clock, &state)
+    }
+
+    /// Opens a stored window and its clock, unless its edges take more than `max_bytes`.
+    pub fn from_bytes<'a>(
+        bytes: &'a [u8],
+        max_bytes: usize,
+        control: &Control,
+    ) -> Result<(Self, &'a [u8])> {
+        let (parameters, clock, state) = format_3::read(bytes, max_bytes, control)?;
+        Ok((Self { parameters, state, draft: None }, clock))
+    }
+
+    fn packer<'a>(&self, machine: Machine, control: &'a Control) -> Packer<'a> {
+        Packer {
+            parameters: self.parameters.sample,
+            machine,
+            control,
+            is_draft: self.draft.is_some(),
+        }
+    }
+
+    fn count_late(&mut self, events: u64) -> Outcome {
+        let first_late = if self.state.late == 0 { events } else { 0 };
+        self.state.late = self.state.late.saturating_add(events);
+        Outcome::Added { first_late }
+    }
+}

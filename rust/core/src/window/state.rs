@@ -1,0 +1,232 @@
+//! The content of a window, and how time, batches and merges change it.
+
+use std::mem::take;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::Parameters;
+use super::levels::Levels;
+use super::repack::{Ages, KeepLast, Repack, retain};
+use super::steps::{LiveSteps, NO_STEP, Steps};
+use crate::Result;
+use crate::input::Batch;
+use crate::sample::Level;
+use crate::sample::loose::Loose;
+use crate::sample::packed::Packed;
+use crate::sample::packer::{Packer, paired_parts, parts_beside};
+use crate::sample::sieve::Sieve;
+use crate::sample::stream::{Stream, merged};
+
+/// A denser sample takes fewer bytes an edge, so its size grows at least as this power of its rate.
+const SIZE_EXPONENT: f64 = 0.8;
+
+/// A copy shares all edges. So a change is made to a copy, which replaces the original only if the
+/// change succeeds.
+#[derive(Clone)]
+pub struct State {
+    pub steps: u32,
+    pub newest: i64,
+    pub late: u64,
+    pub levels: Levels,
+    /// The level of its step keeps each of these edges. Some steps may have left since the packing.
+    pub packed: Arc<Packed>,
+    pub ages: Arc<Ages>,
+    /// These edges have their steps as values, and only the lowest level is sure to keep them.
+    pub loose: Loose,
+}
+
+impl State {
+    pub fn empty(parameters: Parameters) -> Self {
+        Self {
+            steps: parameters.steps,
+            newest: NO_STEP,
+            late: 0,
+            levels: Levels::default(),
+            packed: Arc::new(Packed::new(Vec::new(), parameters.sample.is_ordered())),
+            ages: Arc::new(Ages::none(&(NO_STEP..=NO_STEP))),
+            loose: Loose::default(),
+        }
+    }
+
+    pub fn oldest(&self) -> i64 {
+        self.newest - i64::from(self.steps) + 1
+    }
+
+    pub fn live(&self) -> RangeInclusive<i64> {
+        self.oldest()..=self.newest
+    }
+
+    /// Whether `self` is `earlier`, or a copy of it. Between two packings, loose edges only grow.
+    pub fn is_unchanged_since(&self, earlier: &Self) -> bool {
+        Arc::ptr_eq(&self.packed, &earlier.packed)
+            && (self.loose.extent, self.newest, self.late)
+                == (earlier.loose.extent, earlier.newest, earlier.late)
+    }
+
+    /// Opens the steps up to `newest`. The edges that leave stay in memory until the next packing.
+    pub fn advance(&mut self, newest: i64, parameters: Parameters) {
+        if newest > self.newest {
+            let lowest = self.levels.of(self.newest);
+            self.newest = newest;
+            self.levels.forget_before(self.oldest());
+            self.levels.raise(newest, self.opening_level(lowest, parameters.sample.capacity()));
+        }
+    }
+
+    /// The least level, up to `lowest`, at which a window like the present one may fit.
+    ///
+    /// The guess is hopeful on purpose. A level that is too low is soon raised, and only costs time.
+    /// One that is too high costs accuracy until its step has left.
+    fn opening_level(&self, lowest: Level, capacity: usize) -> Level {
+        if lowest == Level::WHOLE {
+            return lowest;
+        }
+        let groups = self.ages.groups().filter(|(steps, _)| *steps.start() >= self.oldest());
+        let rate_of = |steps: RangeInclusive<i64>| self.levels.of(*steps.end()).rate();
+        let edges: f64 = groups.map(|(steps, edges)| edges / rate_of(steps)).sum();
+        // The steps since the last packing are taken to be like those before it.
+        let packed_share =
+            self.ages.newest.saturating_sub(self.oldest() - 1) as f64 / f64::from(self.steps);
+        let bytes = self.bytes_per_edge() * edges * lowest.rate() / packed_share.max(0.5);
+        let may_fit = |level: &Level| {
+            bytes * libm::pow(level.rate() / lowest.rate(), SIZE_EXPONENT) <= capacity as f64
+        };
+        let mut level = lowest;
+        while level > Level::WHOLE && may_fit(&level.previous()) {
+            level = level.previous();
+        }
+        level
+    }
+
+    fn bytes_per_edge(&self) -> f64 {
+        self.packed.nbytes() as f64 / self.packed.edges.max(1) as f64
+    }
+
+    /// This state after a batch, to whose newest step it must have advanced.
+    pub fn after(mut self, batch: &Batch, steps: Steps, packer: Packer) -> Result<Self> {
+        let (values, mut next) = (LiveSteps { steps, live: self.live() }, 0);
+        while next < batch.len() {
+            let sieve =
+                Sieve { batch, values: &values, level: self.levels.of(self.newest), packer };
+            next = sieve.pass(next, &mut self.loose)?.0;
+            if packer.can_sort_no_more(self.loose.extent) {
+                self = self.settled(packer)?;
+            }
+        }
+        self.within_memory(packer)
+    }
+
+    /// The same for a long batch, of whose rows about `live_rows` lie in the window.
+    pub fn after_long(
+        self,
+        batch: &Batch,
+        steps: Steps,
+        live_rows: u64,
+        packer: Packer,
+    ) -> Result<Self> {
+        let read_at = |guess| {
+            let mut state = self.clone();
+            state.levels.raise(state.newest, guess);
+            state.repack(true, packer)?;
+            let state = state.after(batch, steps, packer)?.settled(packer)?;
+            let (level, bytes) = (state.levels.of(state.newest), state.packed.nbytes());
+            Ok((state, level, bytes))
+        };
+        // The edges that are packed may all have left, so the guess does without them.
+        match packer.read_at_guessed_level(self.levels.of(self.newest), 0, live_rows, read_at)? {
+            Some(state) => Ok(state),
+            None => self.after(batch, steps, packer),
+        }
+    }
+
+    /// This state, packed if it could not otherwise be kept between calls.
+    pub fn within_memory(self, packer: Packer) -> Result<Self> {
+        if !packer.is_draft && packer.must_pack(&self.packed, self.loose.extent) {
+            return self.settled(packer);
+        }
+        Ok(self)
+    }
+
+    /// This state with just its live edges, packed at levels at which they fit.
+    pub fn settled(self, packer: Packer) -> Result<Self> {
+        self.gathered(packer)?.fitted(packer)
+    }
+
+    /// The events of both states. `late` stays that of this one.
+    pub fn merged(mut self, mut other: Self, packer: Packer) -> Result<Self> {
+        // The steps that one state has not seen yet have level 0 in it, since it lost no edge there.
+        self.newest = self.newest.max(other.newest);
+        self.levels.raise_to(&other.levels);
+        self.levels.forget_before(self.oldest());
+        (other.newest, other.levels) = (self.newest, self.levels.clone());
+        for state in [&mut self, &mut other] {
+            if !state.loose.is_empty() {
+                state.repack(false, packer)?;
+            }
+        }
+        let repack = Repack::new(packer, &self.levels, self.live());
+        let parts = paired_parts(take(&mut self.packed), other.packed);
+        self.packed = packer.pack(parts, |(ours, theirs)| {
+            let ours = repack.live_steps(ours.stream(), self.ages.newest);
+            let theirs = repack.live_steps(theirs.stream(), other.ages.newest);
+            repack.segments(repack.thinned(merged::<KeepLast>(ours, theirs), true))
+        })?;
+        self.ages = Arc::new(repack.ages());
+        self.fitted(packer)
+    }
+
+    fn gathered(mut self, packer: Packer) -> Result<Self> {
+        if !self.loose.is_empty() || self.ages.newest != self.newest {
+            self.repack(false, packer)?;
+        }
+        Ok(self)
+    }
+
+    /// Raises the lowest levels until the edges fit, which must all be packed.
+    fn fitted(mut self, packer: Packer) -> Result<Self> {
+        while !packer.fits(&self.packed) {
+            let room = packer.parameters.capacity() as f64 / self.bytes_per_edge();
+            let edges_at = |floor: Level| -> f64 {
+                let share_of = |step: i64| (floor.rate() / self.levels.of(step).rate()).min(1.0);
+                self.ages.groups().map(|(steps, edges)| edges * share_of(*steps.end())).sum()
+            };
+            let mut floor = self.levels.of(self.newest).raised()?;
+            while edges_at(floor) > room {
+                floor = floor.raised()?;
+            }
+            self.levels.raise(self.newest, floor);
+            self.repack(true, packer)?;
+        }
+        Ok(self)
+    }
+
+    /// Packs the live edges anew, with the loose ones. If it fails, the state has lost its edges.
+    fn repack(&mut self, have_levels_risen: bool, packer: Packer) -> Result<()> {
+        let repack = Repack::new(packer, &self.levels, self.live());
+        let sorted = packer.sorted(take(&mut self.loose))?;
+        self.packed = packer.pack(parts_beside(take(&mut self.packed), &sorted), |part| {
+            let old = repack.live_steps(part.stream(), self.ages.newest);
+            let new = repack.live(sorted.stream_of::<KeepLast>(&part.sources), |step| step);
+            let (old, new) = (repack.thinned(old, have_levels_risen), repack.thinned(new, true));
+            repack.segments(merged::<KeepLast>(old, new))
+        })?;
+        self.ages = Arc::new(repack.ages());
+        Ok(())
+    }
+
+    /// The level of the newest `steps` steps, and their edges at that level with the value 1. The
+    /// state must be settled.
+    pub fn newest_edges(self, steps: u32, packer: Packer) -> Result<(Level, Arc<Packed>)> {
+        let steps = i64::from(steps.min(self.steps));
+        let level = self.levels.of(self.newest - steps + 1);
+        let higher_level = Some(level).filter(|&level| level > self.levels.of(self.newest));
+        let cuts = self.packed.cuts();
+        let packed = packer.pack(self.packed.into_parts(cuts), |part| {
+            let young = part.stream().edited(|edges| {
+                Ok(retain(edges, |_, edge| std::mem::replace(&mut edge.value, 1) <= steps))
+            });
+            packer.segments(young.thinned(higher_level, packer.hashes()))
+        })?;
+        Ok((level, packed))
+    }
+}
