@@ -53,6 +53,7 @@ impl_ring!(f64, f64, 0.0, 1.0, Add::add, Mul::mul, Mul::mul);
 impl_ring!(c64, c64, c64::new(0.0, 0.0), c64::new(1.0, 0.0), Add::add, Mul::mul, Mul::mul);
 // Integers wrap. That is exact whenever the final count fits, however large its terms are.
 impl_ring!(u64, (), 0, 1, u64::wrapping_add, u64::wrapping_mul, unscaled);
+impl_ring!(u128, (), 0, 1, u128::wrapping_add, u128::wrapping_mul, unscaled);
 impl_ring!(U256, (), U256::ZERO, U256::ONE, U256::wrapping_add, U256::wrapping_mul, unscaled);
 
 fn unscaled<T>(value: T, (): ()) -> T {

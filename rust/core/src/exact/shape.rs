@@ -152,6 +152,11 @@ impl Shape {
     /// times the coefficient given with it, sum to the injective maps of this shape (Möbius
     /// inversion). A quotient's colors say how many vertices were merged into each of its own.
     pub fn for_each_quotient(&self, visit: &mut impl FnMut(&Self, i64)) {
+        self.for_each_merging(&mut |quotient, _, coefficient| visit(quotient, coefficient));
+    }
+
+    /// As [`Self::for_each_quotient`], and also gives each vertex's image in the quotient.
+    pub fn for_each_merging(&self, visit: &mut impl FnMut(&Self, &Permutation, i64)) {
         self.merge_from(0, &Self::default(), &mut [0; MAX_VERTICES], visit);
     }
 
@@ -160,11 +165,11 @@ impl Shape {
         vertex: usize,
         quotient: &Self,
         image: &mut Permutation,
-        visit: &mut impl FnMut(&Self, i64),
+        visit: &mut impl FnMut(&Self, &Permutation, i64),
     ) {
         if vertex == self.size {
             let factors = quotient.colors.iter().flat_map(|&merged| 1..i64::from(merged));
-            return visit(quotient, factors.map(|factor| -factor).product());
+            return visit(quotient, image, factors.map(|factor| -factor).product());
         }
         let earlier = members(self.neighbours(vertex) & ((1 << vertex) - 1));
         for target in 0..=quotient.size {

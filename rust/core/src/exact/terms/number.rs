@@ -3,6 +3,7 @@
 use ethnum::{I256, U256};
 
 use crate::contraction::Ring;
+use crate::exact::graph::Adjacency;
 
 /// Arithmetic wraps. That is exact whenever the final count fits, however large its signed terms.
 pub trait Number: Ring + From<u64> + Into<U256> + std::ops::Div<Output = Self> {
@@ -20,6 +21,16 @@ impl Number for u64 {
     }
 }
 
+impl Number for u128 {
+    fn signed(value: i64) -> Self {
+        i128::from(value).cast_unsigned()
+    }
+
+    fn wrapped(value: U256) -> Self {
+        value.as_u128()
+    }
+}
+
 impl Number for U256 {
     fn signed(value: i64) -> Self {
         I256::from(value).as_u256()
@@ -28,6 +39,15 @@ impl Number for U256 {
     fn wrapped(value: U256) -> Self {
         value
     }
+}
+
+/// Whether every connected pattern of this many `vertices` has fewer than 2⁶³ maps into `graph`.
+///
+/// None has more maps than the star with as many vertices (Sidorenko). So a graph of fewer than 2³²
+/// vertices always has fewer than 2²⁵⁶.
+pub fn maps_fit_63_bits(graph: &Adjacency, vertices: usize) -> bool {
+    let degrees = (0..graph.size() as u32).map(|vertex| graph.degree(vertex) as f64);
+    degrees.map(|degree| degree.powi(vertices as i32 - 1)).sum::<f64>() < 2f64.powi(63)
 }
 
 /// Adds `factor` times `terms` to `sums`.

@@ -13,9 +13,35 @@ use crate::exact::shape::{Link, Shape};
 use crate::pattern::{MAX_VERTICES, members};
 
 /// The color of the vertex whose images get a count each.
-pub const TARGET: u32 = u32::MAX;
-/// The color of a vertex that has no weight. Any other color is 1 + the number of its weight.
+pub const TARGET: u32 = 1 << 31;
+/// This bit is set in the colors of both ends of the edge whose images get a count each.
+pub const END: u32 = 1 << 30;
+/// If that edge is directed, this bit is also set in the color of its head.
+pub const HEAD: u32 = 1 << 29;
+/// The color of a vertex that has no weight.
 pub const PLAIN: u32 = 0;
+
+/// The part that gives a vertex of this color its weight. The low bits hold 1 + that part's number.
+pub fn weight_of(color: u32) -> Option<usize> {
+    ((color & !(TARGET | END | HEAD)) as usize).checked_sub(1)
+}
+
+/// Whether the images of a vertex of this color must be kept apart, so that it cannot be summed out.
+pub fn is_counted(color: u32) -> bool {
+    color & (TARGET | END) != 0
+}
+
+/// Where a step records the maps that it finds for each image of its vertex.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Credit {
+    Nowhere,
+    Vertex,
+    /// At the edge between the image and the vertex that the step `other_end` has fixed.
+    Edge {
+        other_end: usize,
+        is_head: bool,
+    },
+}
 
 // The lengths of rows that the planner assumes.
 const CHEAP_ROW: f64 = 8.0;
@@ -26,7 +52,7 @@ const HUB_ROW: f64 = 4096.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Step {
     /// Comes first, and holds the root's image.
-    Root { color: u32 },
+    Root { color: u32, credit: Credit },
     /// The row of a fixed vertex, times the weights of `color`.
     Reach { fixed: usize, link: Link, color: u32 },
     /// The part of the vector `within` that lies in the row of a fixed vertex.
@@ -36,11 +62,11 @@ pub enum Step {
     /// That sum of rows, times the vector `onto`.
     Join { from: usize, link: Link, onto: usize },
     /// Multiplies the result by the sum of a vector.
-    Sum { from: usize, is_target: bool },
+    Sum { from: usize, credit: Credit },
     /// Does all later steps once for each element of a vector.
-    Fix { from: usize, is_target: bool },
+    Fix { from: usize, credit: Credit },
     /// Does all later steps once for each vertex in the rows that its first arm picks.
-    Group { color: u32 },
+    Group { color: u32, credit: Credit },
     /// Follows a `Group`. The elements of `within` whose rows have the group's vertex.
     Arm { group: usize, within: usize, link: Link },
 }
@@ -56,13 +82,15 @@ struct Vector {
 
 /// The steps so far, and what is left of the block.
 #[derive(Clone)]
-pub struct Plan {
+pub struct WalkPlan {
     pub steps: Vec<Step>,
     /// In cells for each root, on a graph with hubs. It serves to compare plans.
     pub guessed_cost: f64,
     /// How often the next step will run for each root.
     repeats: f64,
     open: u32,
+    /// The step that has fixed one end of the counted edge.
+    fixed_end: Option<usize>,
     vectors: [Option<Vector>; MAX_VERTICES],
 }
 
@@ -74,16 +102,20 @@ fn row_len(link: Link, from_source: bool) -> f64 {
     }
 }
 
-impl Plan {
+impl WalkPlan {
     /// The best plan that starts at `root`, for a block without a cut vertex.
     pub fn new(block: &Shape, root: usize) -> Self {
         let mut plan = Self {
-            steps: vec![Step::Root { color: block.colors[root] }],
+            steps: Vec::new(),
             guessed_cost: 0.0,
             repeats: 1.0,
             open: block.vertices() ^ 1 << root,
+            fixed_end: None,
             vectors: [None; MAX_VERTICES],
         };
+        let color = block.colors[root];
+        let credit = plan.credit_for(color);
+        plan.steps.push(Step::Root { color, credit });
         plan.spread_from(block, root, true);
         plan.completed(block)
     }
@@ -93,7 +125,7 @@ impl Plan {
         let reached = members(self.open).filter_map(|vertex| Some((vertex, self.vectors[vertex]?)));
         // A vertex that has lost a neighbour has been reached, so every leaf is among these.
         let leaves = reached.clone().filter(|&(vertex, _)| {
-            around(vertex).count_ones() <= u32::from(block.colors[vertex] != TARGET)
+            around(vertex).count_ones() <= u32::from(!is_counted(block.colors[vertex]))
         });
         let without_leaves = leaves.map(|(leaf, vector)| self.without_leaf(block, leaf, vector));
         let is_oriented =
@@ -118,6 +150,17 @@ impl Plan {
             without_leaves.min_by(by_cost).or_else(fixing).map(|plan| plan.completed(block))
         };
         best.unwrap_or(self)
+    }
+
+    /// The credit of the next step, which fixes or sums a vertex of this color.
+    fn credit_for(&mut self, color: u32) -> Credit {
+        if color & END == 0 {
+            return if color == TARGET { Credit::Vertex } else { Credit::Nowhere };
+        }
+        match self.fixed_end.replace(self.steps.len()) {
+            Some(other_end) => Credit::Edge { other_end, is_head: color & HEAD != 0 },
+            None => Credit::Nowhere,
+        }
     }
 
     /// Loops only nest, so the vector of an earlier, equal step still holds.
@@ -160,7 +203,8 @@ impl Plan {
         let from = vector.step;
         let Some(next) = members(block.neighbours(leaf) & plan.open).next() else {
             plan.guessed_cost += plan.repeats * vector.len;
-            plan.steps.push(Step::Sum { from, is_target: block.colors[leaf] == TARGET });
+            let credit = plan.credit_for(block.colors[leaf]);
+            plan.steps.push(Step::Sum { from, credit });
             return plan;
         };
         let link = block.links[leaf][next];
@@ -185,7 +229,8 @@ impl Plan {
 
     fn with_fixed(&self, block: &Shape, vertex: usize, vector: Vector) -> Self {
         let mut plan = Self { open: self.open ^ 1 << vertex, ..self.clone() };
-        plan.steps.push(Step::Fix { from: vector.step, is_target: block.colors[vertex] == TARGET });
+        let credit = plan.credit_for(block.colors[vertex]);
+        plan.steps.push(Step::Fix { from: vector.step, credit });
         plan.repeats *= vector.len;
         plan.guessed_cost += plan.repeats;
         if vector.is_source {
@@ -217,7 +262,8 @@ impl Plan {
         let arms: Vec<_> = arms.map(as_arm).collect::<Option<_>>()?;
         let first = arms.first().filter(|_| self.vectors[vertex].is_none())?.2;
         let mut plan = Self { open: self.open ^ 1 << vertex, ..self.clone() };
-        plan.steps.push(Step::Group { color: block.colors[vertex] });
+        let credit = plan.credit_for(block.colors[vertex]);
+        plan.steps.push(Step::Group { color: block.colors[vertex], credit });
         plan.demote_sources();
         for (arm, link, within) in arms {
             let cells = SORTING * within.len * CHEAP_ROW;

@@ -24,6 +24,16 @@ impl Probe {
         self.cells += self.stands_for * cells as f64;
     }
 
+    /// Charges `cells` that the real loops read only once for this many `paths`.
+    pub fn charge_share(&mut self, cells: usize, paths: usize) {
+        self.cells += self.stands_for * cells as f64 / paths as f64;
+    }
+
+    /// Goes back to `root`, to follow another path.
+    pub fn restart(&mut self, root: &Root) {
+        self.stands_for = root.stands_for;
+    }
+
     /// Picks one turn of a loop, in proportion to `weights`, which are positive.
     pub fn choose(&mut self, weights: impl Iterator<Item = usize> + Clone) -> usize {
         self.random = self.random.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(1);
@@ -58,14 +68,20 @@ pub fn roots(graph: &Adjacency) -> Result<Vec<Root>> {
         totals = [totals[0] + weight[0], totals[1] + weight[1]];
         weights.push(weight);
     }
+    let share = |[degree, beyond]: [f64; 2]| (degree / totals[0] + beyond / totals[1]) / 2.0;
+    Ok(drawn(weights.into_iter().map(share)))
+}
+
+/// Draws a few vertices, each in proportion to its share. The shares sum to 1.
+pub fn drawn(shares: impl Iterator<Item = f64>) -> Vec<Root> {
     let (mut roots, mut passed) = (Vec::new(), 0.5f64);
-    for ([degree, beyond], vertex) in weights.into_iter().zip(0..) {
-        let expected = ROOTS as f64 / 2.0 * (degree / totals[0] + beyond / totals[1]);
+    for (share, vertex) in shares.zip(0..) {
+        let expected = ROOTS as f64 * share;
         let draws = (passed + expected).floor() - passed.floor();
         passed += expected;
         if draws > 0.0 {
             roots.push(Root { vertex, stands_for: 1.0 / expected.min(1.0) });
         }
     }
-    Ok(roots)
+    roots
 }

@@ -2,11 +2,12 @@
 
 use std::sync::OnceLock;
 
+use super::edge_loops::{self, EdgeLoop};
 use super::number::{Number, add_scaled};
-use super::plan::{PLAIN, Plan, TARGET};
+use super::plan::{END, PLAIN, TARGET, WalkPlan, is_counted, weight_of};
 use super::probe::{self, Probe, Root};
 use super::walk::{ROW_COST, Walker};
-use super::{Part, Terms};
+use super::{Part, Scope, Terms};
 use crate::Result;
 use crate::exact::graph::Adjacency;
 use crate::exact::loops::{self, Formula, Looper, Loops};
@@ -28,13 +29,13 @@ const BIT_SET_GAIN: f64 = 4.0;
 
 /// The ways to walk one block or orientation, and how often its maps count.
 struct Choices {
-    plans: Vec<Plan>,
+    plans: Vec<WalkPlan>,
     times: i64,
 }
 
 impl Choices {
     fn new(shape: &Shape, times: i64, margin: f64) -> Self {
-        let mut plans = Vec::from_iter((0..shape.size).map(|root| Plan::new(shape, root)));
+        let mut plans = Vec::from_iter((0..shape.size).map(|root| WalkPlan::new(shape, root)));
         plans.sort_by(|a, b| a.guessed_cost.total_cmp(&b.guessed_cost));
         plans.dedup_by(|a, b| a.steps == b.steps);
         let limit = margin * plans[0].guessed_cost;
@@ -52,7 +53,7 @@ pub struct Plans {
 
 struct Route<'a> {
     /// Empty unless the part is walked.
-    walks: Vec<(&'a Plan, i64)>,
+    walks: Vec<(&'a WalkPlan, i64)>,
     cells: f64,
 }
 
@@ -74,6 +75,10 @@ fn has_formula(block: &Shape, graph: &Adjacency) -> bool {
     (3..=loops::LARGEST).contains(&block.size) && is_plain && !graph.is_directed()
 }
 
+fn counts_edges(block: &Shape) -> bool {
+    block.colors.iter().any(|color| color & END != 0)
+}
+
 struct Prober<'a> {
     walker: Walker<'a, u64>,
     roots: Vec<Root>,
@@ -82,7 +87,7 @@ struct Prober<'a> {
 
 impl Prober<'_> {
     /// The cells that `plan` reads, or a number above `limit`.
-    fn cells(&mut self, plan: &Plan, limit: f64) -> Result<f64> {
+    fn cells(&mut self, plan: &WalkPlan, limit: f64) -> Result<f64> {
         self.walker.prepare(&plan.steps)?;
         let mut cells = (ROW_COST * self.size) as f64;
         for root in &self.roots {
@@ -157,6 +162,10 @@ impl<'a> Routes<'a> {
                 Part::Search(search) => {
                     Route { cells: search.cells(graph, &prober.roots, control)?, ..direct(0) }
                 }
+                Part::Block(block) if counts_edges(block) => match EdgeLoop::of(block, graph) {
+                    Some((own_loop, _)) => direct(own_loop.cells(&graph.mutual, control)? as usize),
+                    None => prober.best_route(block, plans)?.unwrap_or(direct(usize::MAX)),
+                },
                 Part::Block(block) if has_formula(block, graph) => {
                     let loops = Loops::new([&Formula::of_maps(block)].into_iter(), &graph.mutual);
                     Route { cells: loops.cells(), ..direct(0) }
@@ -194,12 +203,25 @@ impl<'a> Routes<'a> {
         simd: Simd,
         job: Job,
     ) -> Result<Vec<Vec<T>>> {
+        let scope = if per_vertex { Scope::Vertices } else { Scope::Total };
+        self.evaluate_for(scope, graph, sums, simd, job)
+    }
+
+    /// Each of the `sums`, with a number for all that is in the `scope` that the terms were made for.
+    pub fn evaluate_for<T: Number>(
+        &self,
+        scope: Scope,
+        graph: &Adjacency,
+        sums: usize,
+        simd: Simd,
+        job: Job,
+    ) -> Result<Vec<Vec<T>>> {
         let Terms { parts, uses, .. } = self.terms;
         let mut last_reader = Vec::from_iter(0..parts.len());
         for (reader, part) in parts.iter().enumerate() {
             part.inputs().into_iter().for_each(|input| last_reader[input] = reader);
         }
-        let len = if per_vertex { graph.size() } else { 1 };
+        let len = scope.len(graph);
         let mut results = (0..sums).map(|_| filled(len, T::ZERO)).collect::<Result<Vec<_>>>()?;
         let mut values: Vec<Vec<T>> = Vec::new();
         for (number, (part, route)) in parts.iter().zip(&self.routes).enumerate() {
@@ -207,7 +229,17 @@ impl<'a> Routes<'a> {
             let job = job.part(route.cells, self.cells).sized_for(CELL_COST * route.cells);
             let value = match part {
                 Part::Product(factors) => product(factors, &values, job)?,
-                Part::Search(search) => widened(&search.count(graph, per_vertex, job)?, 1)?,
+                Part::Search(search) => widened(&search.count(graph, scope, job)?, 1)?,
+                Part::Block(block) if counts_edges(block) => {
+                    match (scope, EdgeLoop::of(block, graph)) {
+                        (Scope::Edges(edges), Some((own_loop, ends))) => {
+                            let weights =
+                                ends.map(|color| weight_of(color).map(|part| &values[part][..]));
+                            edge_loops::weighted_maps(own_loop, weights, edges, simd, job)?
+                        }
+                        _ => walk(block, route, graph, scope, &values, job)?,
+                    }
+                }
                 Part::Block(block) if block.size == 2 => edge(block, graph, &values, job)?,
                 Part::Block(block) if has_formula(block, graph) => {
                     by_formula(block, graph, simd, job)?
@@ -215,7 +247,7 @@ impl<'a> Routes<'a> {
                 Part::Block(block) if is_plain_clique(block, graph) => {
                     clique(block, graph, simd, job)?
                 }
-                Part::Block(block) => walk(block, route, graph, &values, job)?,
+                Part::Block(block) => walk(block, route, graph, Scope::Vertices, &values, job)?,
             };
             for &(sum, coefficient) in &uses[number] {
                 add_scaled(&mut results[sum], &value, T::signed(coefficient));
@@ -255,7 +287,7 @@ fn edge<T: Number>(
 ) -> Result<Vec<T>> {
     let (near, far) =
         if block.colors[0] == TARGET || block.colors[1] == PLAIN { (0, 1) } else { (1, 0) };
-    let weight = |end: usize| values.get((block.colors[end] as usize).wrapping_sub(1));
+    let weight = |end: usize| weight_of(block.colors[end]).map(|part| &values[part]);
     let (rows, far_weight) = (graph.rows(block.links[near][far]), weight(far));
     let mut sums = reserved(graph.size())?;
     sums.extend(rows.vertices().map(|vertex| rows.all(vertex)).map(|row| match far_weight {
@@ -289,17 +321,23 @@ fn clique<T: Number>(block: &Shape, graph: &Adjacency, simd: Simd, job: Job) -> 
     widened(&[looper.cliques(block.size, job)?.whole as u64], orders(block.size))
 }
 
+/// The maps of `block` for all that is in `scope`, or their total if nothing in it is counted.
 fn walk<T: Number>(
     block: &Shape,
     route: &Route,
     graph: &Adjacency,
+    scope: Scope,
     values: &[Vec<T>],
     job: Job,
 ) -> Result<Vec<T>> {
-    let has_target = block.colors.contains(&TARGET);
-    let zeros = || filled(if has_target { graph.size() } else { 1 }, T::ZERO);
+    let has_target = block.colors.into_iter().any(is_counted);
+    let len = if has_target { scope.len(graph) } else { 1 };
+    let job = edge_loops::with_copies_of(len * size_of::<T>(), job);
     let start = || {
-        let mut walker = Walker::new(graph, values, zeros()?, job.control);
+        let mut walker = Walker::new(graph, values, filled(len, T::ZERO)?, job.control);
+        if let Scope::Edges(edges) = scope {
+            walker.edges = Some(edges);
+        }
         route.walks.iter().try_for_each(|(plan, _)| walker.prepare(&plan.steps))?;
         Ok(walker)
     };

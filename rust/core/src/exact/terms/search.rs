@@ -1,6 +1,7 @@
 //! Induced copies, found one by one. This is for the patterns that lack so many edges that the
 //! signed sum over their supergraphs is too long.
 
+use super::Scope;
 use super::probe::{Probe, Root};
 use super::walk::ROW_COST;
 use crate::Result;
@@ -39,8 +40,10 @@ impl Search {
 
     pub fn cells(&self, graph: &Adjacency, roots: &[Root], control: &Control) -> Result<f64> {
         // Twins in rising order would end most probes early, so they take them in any.
-        let mut searcher =
-            Searcher { after: [None; MAX_VERTICES], ..Searcher::new(self, graph, 0, control)? };
+        let mut searcher = Searcher {
+            after: [None; MAX_VERTICES],
+            ..Searcher::new(self, graph, Scope::Total, control)?
+        };
         roots.iter().try_fold(0.0, |cells, root| {
             searcher.probe = Some(Probe::new(root));
             searcher.place(0, root.vertex)?;
@@ -49,14 +52,13 @@ impl Search {
         })
     }
 
-    /// The maps through each vertex, or their total.
-    pub fn count(&self, graph: &Adjacency, per_vertex: bool, job: Job) -> Result<Vec<u64>> {
-        let len = if per_vertex { graph.size() } else { 0 };
-        let start = || Ok((Searcher::new(self, graph, len, job.control)?, 0));
+    /// The maps through each vertex or edge, or their total.
+    pub fn count(&self, graph: &Adjacency, scope: Scope, job: Job) -> Result<Vec<u64>> {
+        let start = || Ok((Searcher::new(self, graph, scope, job.control)?, 0));
         let states = graph.tables()[0].share_out(job, start, |(searcher, total), mut roots| {
             roots.try_for_each(|root| searcher.place(0, root).map(|found| *total += found))
         })?;
-        if !per_vertex {
+        if let Scope::Total = scope {
             return Ok(vec![states.iter().map(|(_, total)| total).sum()]);
         }
         Ok(summed(states.into_iter().map(|(searcher, _)| searcher.counts)))
@@ -77,6 +79,7 @@ struct Searcher<'a> {
     after: [Option<usize>; MAX_VERTICES],
     marks: Vec<u32>,
     images: [u32; MAX_VERTICES],
+    scope: Scope<'a>,
     counts: Vec<u64>,
     probe: Option<Probe>,
 }
@@ -85,7 +88,7 @@ impl<'a> Searcher<'a> {
     fn new(
         search: &Search,
         graph: &'a Adjacency,
-        counts: usize,
+        scope: Scope<'a>,
         control: &'a Control,
     ) -> Result<Self> {
         let shape = search.0;
@@ -104,7 +107,8 @@ impl<'a> Searcher<'a> {
             after: std::array::from_fn(|vertex| search.earlier_twins(vertex).last()),
             marks: filled(graph.size(), 0)?,
             images: [0; MAX_VERTICES],
-            counts: filled(counts, 0)?,
+            scope,
+            counts: filled(scope.len(graph), 0)?,
             probe: None,
         })
     }
@@ -130,8 +134,19 @@ impl<'a> Searcher<'a> {
             found = self.extend(vertex + 1)?;
             self.toggle(vertex, image);
         }
-        if let Some(count) = self.counts.get_mut(image as usize) {
-            *count += found;
+        match self.scope {
+            Scope::Vertices => self.counts[image as usize] += found,
+            Scope::Edges(edges) if found > 0 => {
+                for (&other, links) in self.images.iter().zip(self.shape.links).take(vertex) {
+                    let from = links[vertex].has(Link::OUT).then_some((other, image));
+                    let is_second_arc = self.graph.is_directed() && links[vertex].has(Link::IN);
+                    let arcs = from.into_iter().chain(is_second_arc.then_some((image, other)));
+                    for edge in arcs.filter_map(|(tail, head)| edges.number(tail, head)) {
+                        self.counts[edge] += found;
+                    }
+                }
+            }
+            _ => {}
         }
         Ok(found)
     }

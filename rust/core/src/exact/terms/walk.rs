@@ -1,7 +1,8 @@
-//! Carrying out a [`Plan`](super::plan::Plan), or one path through its loops to learn its cost.
+//! Carrying out a walk's plan, or one path through its loops to learn its cost.
 
+use super::edge_index::EdgeIndex;
 use super::number::Number;
-use super::plan::{PLAIN, Step, TARGET};
+use super::plan::{Credit, Step, weight_of};
 use super::probe::Probe;
 use crate::Result;
 use crate::exact::filled;
@@ -69,8 +70,10 @@ pub struct Walker<'a, T> {
     control: &'a Control,
     vectors: Vec<Vector<T>>,
     fixed: Vec<u32>,
-    /// For each image of the target, its maps so far. Without a target, their total.
+    /// The maps so far for each image of the counted vertex or edge, or else their total.
     pub counts: Vec<T>,
+    /// The places in `counts`, if those are for edges.
+    pub edges: Option<&'a EdgeIndex<'a>>,
     pub probe: Option<Probe>,
 }
 
@@ -88,6 +91,7 @@ impl<'a, T: Number> Walker<'a, T> {
             vectors: Vec::new(),
             fixed: Vec::new(),
             counts,
+            edges: None,
             probe: None,
         }
     }
@@ -118,9 +122,8 @@ impl<'a, T: Number> Walker<'a, T> {
         root: u32,
         factor: T,
     ) -> Result<()> {
-        let Some(&Step::Root { color }) = steps.first() else { return Ok(()) };
-        let maps =
-            self.enter(steps, 0, root, factor.times(self.weight_at(color, root)), color == TARGET)?;
+        let Some(&Step::Root { color, credit }) = steps.first() else { return Ok(()) };
+        let maps = self.enter(steps, 0, root, factor.times(self.weight_at(color, root)), credit)?;
         if !has_target {
             self.counts[0] =
                 self.counts[0].plus(maps.times(factor).times(self.weight_at(color, root)));
@@ -130,7 +133,7 @@ impl<'a, T: Number> Walker<'a, T> {
 
     fn weight(&self, color: u32) -> Option<&'a [T]> {
         let weights = self.weights;
-        (color != PLAIN).then(|| weights.get(color as usize - 1)).flatten().map(Vec::as_slice)
+        weight_of(color).and_then(|part| weights.get(part)).map(Vec::as_slice)
     }
 
     fn weight_at(&self, color: u32, vertex: u32) -> T {
@@ -146,17 +149,35 @@ impl<'a, T: Number> Walker<'a, T> {
         position: usize,
         vertex: u32,
         outer: T,
-        is_target: bool,
+        credit: Credit,
     ) -> Result<T> {
         if outer == T::ZERO {
             return Ok(T::ZERO);
         }
         self.fixed[position] = vertex;
         let ways = self.run(steps, position + 1, outer)?;
-        if is_target && let Some(count) = self.counts.get_mut(vertex as usize) {
-            *count = count.plus(outer.times(ways));
+        if ways != T::ZERO {
+            self.record(credit, vertex, outer.times(ways));
         }
         Ok(ways)
+    }
+
+    /// Records `maps` that send the vertex of a step to `image`. A probe has no counts to add to.
+    #[inline(always)]
+    fn record(&mut self, credit: Credit, image: u32, maps: T) {
+        let place = match credit {
+            Credit::Nowhere => None,
+            Credit::Vertex => Some(image as usize),
+            Credit::Edge { other_end, is_head } => {
+                let other = self.fixed[other_end];
+                let [tail, head] = if is_head { [other, image] } else { [image, other] };
+                self.charge(SEARCH_COST);
+                self.edges.and_then(|edges| edges.number(tail, head))
+            }
+        };
+        if let Some(count) = place.and_then(|place| self.counts.get_mut(place)) {
+            *count = count.plus(maps);
+        }
     }
 
     fn run(&mut self, steps: &[Step], first: usize, outer: T) -> Result<T> {
@@ -165,25 +186,23 @@ impl<'a, T: Number> Walker<'a, T> {
         for (position, &step) in steps.iter().enumerate().skip(first) {
             match step {
                 // Its elements are counted one by one, once all the other factors are known.
-                Step::Sum { from, is_target: true } => target = Some(from),
+                Step::Sum { from, credit } if credit != Credit::Nowhere => {
+                    target = Some((from, credit));
+                }
                 Step::Sum { from, .. } => {
                     let vector = &self.vectors[from];
                     let values = vector.support().iter().map(|&at| vector.values[at as usize]);
                     ways = ways.times(values.fold(T::ZERO, T::plus));
                     self.charge(self.vectors[from].len);
                 }
-                Step::Fix { from, is_target } => {
-                    ways = ways.times(self.fix(
-                        steps,
-                        position,
-                        from,
-                        outer.times(ways),
-                        is_target,
-                    )?);
+                Step::Fix { from, credit } => {
+                    ways =
+                        ways.times(self.fix(steps, position, from, outer.times(ways), credit)?);
                     break;
                 }
-                Step::Group { color } => {
-                    ways = ways.times(self.group(steps, position, color, outer.times(ways))?);
+                Step::Group { color, credit } => {
+                    let outer = outer.times(ways);
+                    ways = ways.times(self.group(steps, position, color, outer, credit)?);
                     break;
                 }
                 _ => {
@@ -195,12 +214,11 @@ impl<'a, T: Number> Walker<'a, T> {
                 }
             }
         }
-        if let Some(vector) =
-            target.map(|from| &self.vectors[from]).filter(|_| self.probe.is_none())
-        {
+        if let Some((from, credit)) = target {
             let factor = outer.times(ways);
-            for at in vector.support().iter().map(|&at| at as usize) {
-                self.counts[at] = self.counts[at].plus(factor.times(vector.values[at]));
+            for element in 0..self.vectors[from].len {
+                let image = self.vectors[from].listed[element];
+                self.record(credit, image, factor.times(self.vectors[from].values[image as usize]));
             }
         }
         Ok(ways)
@@ -219,7 +237,7 @@ impl<'a, T: Number> Walker<'a, T> {
         position: usize,
         from: usize,
         outer: T,
-        is_target: bool,
+        credit: Credit,
     ) -> Result<T> {
         let mut elements = 0..self.vectors[from].len;
         if let Some(probe) = &mut self.probe {
@@ -231,13 +249,20 @@ impl<'a, T: Number> Walker<'a, T> {
         for element in elements {
             let vertex = self.vectors[from].listed[element];
             let value = self.vectors[from].values[vertex as usize];
-            let ways = self.enter(steps, position, vertex, outer.times(value), is_target)?;
+            let ways = self.enter(steps, position, vertex, outer.times(value), credit)?;
             sum = sum.plus(value.times(ways));
         }
         Ok(sum)
     }
 
-    fn group(&mut self, steps: &[Step], position: usize, color: u32, outer: T) -> Result<T> {
+    fn group(
+        &mut self,
+        steps: &[Step],
+        position: usize,
+        color: u32,
+        outer: T,
+        credit: Credit,
+    ) -> Result<T> {
         let head = |pair: u64| (pair >> 32) as u32;
         for (arm, &step) in steps.iter().enumerate().skip(position) {
             let Step::Arm { group, within, link } = step else { continue };
@@ -269,7 +294,7 @@ impl<'a, T: Number> Walker<'a, T> {
             let vertex = head(pairs[next]);
             next += pairs[next..].iter().take_while(|&&pair| head(pair) == vertex).count();
             let weight = self.weight_at(color, vertex);
-            let ways = self.enter(steps, position, vertex, outer.times(weight), color == TARGET)?;
+            let ways = self.enter(steps, position, vertex, outer.times(weight), credit)?;
             sum = sum.plus(weight.times(ways));
         }
         Ok(sum)

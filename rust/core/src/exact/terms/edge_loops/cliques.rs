@@ -1,0 +1,233 @@
+//! The cliques on each edge, by bit sets.
+//!
+//! A clique's lowest vertex has all the others among its higher neighbours. For each edge between
+//! two of those, the rest of the clique lies in the intersection of their rows of bits.
+
+use super::summed_over_vertices;
+use crate::Result;
+use crate::exact::filled;
+use crate::exact::rows::Rows;
+use crate::exact::terms::edge_index::EdgeIndex;
+use crate::exact::terms::probe::{self, Probe};
+use crate::runtime::buffer::{Buffer, reserve};
+use crate::runtime::control::{Control, Job};
+use crate::runtime::simd::Simd;
+
+const WORD: usize = u64::BITS as usize;
+
+/// The cliques of `size` vertices, at least 4, on each edge. They are found at most 64 at a time,
+/// so no count that ends can pass 64 bits.
+pub fn cliques(edges: &EdgeIndex, size: usize, simd: Simd, job: Job) -> Result<Buffer<u64>> {
+    let rows = edges.rows;
+    let scratch = || Above::new(rows, size);
+    summed_over_vertices(rows, edges.len(), job, scratch, |above: &mut Above, counts, low| {
+        if rows.higher(low).len() + 1 < size {
+            return Ok(());
+        }
+        above.load(rows, low)?;
+        simd.vectorise(
+            #[inline(always)]
+            || above.credit(edges, low, size, counts, (simd, job.control)),
+        )
+    })
+}
+
+/// About the cells that [`cliques`] reads in its sets of bits. It follows random paths through the
+/// loops of a few vertices, which are drawn by the cost that their degrees allow.
+pub fn cells_in_sets(rows: &Rows, size: usize, control: &Control) -> Result<f64> {
+    const PATHS: usize = 16;
+    let cost = |low: u32| (rows.higher(low).len().saturating_sub(size - 2) as f64).powi(3);
+    let total: f64 = rows.vertices().map(cost).sum();
+    if total == 0.0 {
+        return Ok(0.0);
+    }
+    let (mut above, mut cells) = (Above::new(rows, size)?, 0.0);
+    for root in probe::drawn(rows.vertices().map(|low| cost(low) / total)) {
+        control.check()?;
+        above.load(rows, root.vertex)?;
+        let mut probe = Probe::new(&root);
+        for _ in 0..PATHS {
+            above.probe_cliques(rows.higher(root.vertex).len(), size - 2, &mut probe);
+            probe.restart(&root);
+        }
+        cells += probe.cells / PATHS as f64;
+    }
+    Ok(cells)
+}
+
+/// The graph on the higher neighbours of one vertex, which are known by their places in its row.
+struct Above {
+    /// For each vertex of the whole graph, 1 + its place, or 0.
+    places: Vec<u32>,
+    /// For each edge, 1 + the place of its higher end, and its position among its lower end's edges.
+    inner: Vec<[u32; 2]>,
+    /// For each place, where its edges end in `inner`.
+    inner_ends: Vec<usize>,
+    /// For each place, the set of its neighbours.
+    bits: Vec<u64>,
+    /// A stack of sets: the candidates for each further vertex of a clique.
+    sets: Vec<u64>,
+    /// For each place, the sum of the cliques on its edges.
+    through: Vec<u64>,
+}
+
+impl Above {
+    fn new(rows: &Rows, clique_size: usize) -> Result<Self> {
+        let widest = rows.most_higher();
+        let words = widest.div_ceil(WORD);
+        Ok(Self {
+            places: filled(rows.size(), 0)?,
+            inner: Vec::new(),
+            inner_ends: filled(widest, 0)?,
+            bits: filled(widest * words, 0)?,
+            sets: filled(clique_size * words, 0)?,
+            through: filled(widest, 0)?,
+        })
+    }
+
+    /// Charges `probe` for the loop over up to `most` of the `len` places, along one random path.
+    fn probe_cliques(&mut self, len: usize, most: usize, probe: &mut Probe) {
+        let words = len.div_ceil(WORD);
+        let set = &mut self.sets[..words];
+        set.fill(u64::MAX);
+        // A descent stands for ordered lists of vertices, and each clique is several of those.
+        let mut orders = 1;
+        for depth in 1..=most {
+            let mut members = (0..len).filter(|place| set[place / WORD] >> (place % WORD) & 1 == 1);
+            let turn = probe.choose(members.clone().map(|_| 1));
+            let Some(place) = members.nth(turn) else { return };
+            set.iter_mut().zip(&self.bits[place * words..]).for_each(|(set, row)| *set &= row);
+            // The first two vertices are an edge, and the loop takes the others in rising order.
+            orders *= if depth <= 2 { depth } else { depth - 2 };
+            probe.charge_share(words + 1, orders);
+        }
+    }
+
+    fn load(&mut self, rows: &Rows, low: u32) -> Result<()> {
+        let (vertices, places) = (rows.higher(low), &mut self.places[..]);
+        let words = vertices.len().div_ceil(WORD);
+        let bits = &mut self.bits[..vertices.len() * words];
+        bits.fill(0);
+        vertices.iter().zip(1..).for_each(|(&vertex, place)| places[vertex as usize] = place);
+        let mut found = 0;
+        for (a, &vertex) in vertices.iter().enumerate() {
+            rows.prefetch_higher(vertices, a);
+            let (row, first) = (rows.higher(vertex), found);
+            if let Some(missing @ 1..) = (found + row.len()).checked_sub(self.inner.len()) {
+                reserve(&mut self.inner, missing)?;
+                self.inner.resize(found + row.len(), [0; 2]);
+            }
+            let inner = &mut self.inner[..];
+            for (&other, position) in row.iter().zip(0..) {
+                let place = places[other as usize];
+                inner[found] = [place, position];
+                found += usize::from(place != 0);
+            }
+            for b in inner[first..found].iter().map(|&[place, _]| place as usize - 1) {
+                bits[a * words + b / WORD] |= 1 << (b % WORD);
+                bits[b * words + a / WORD] |= 1 << (a % WORD);
+            }
+            self.inner_ends[a] = found;
+        }
+        vertices.iter().for_each(|&vertex| places[vertex as usize] = 0);
+        Ok(())
+    }
+
+    /// Adds the cliques whose lowest vertex is `low` to the `counts` of their edges.
+    #[inline(always)]
+    fn credit(
+        &mut self,
+        edges: &EdgeIndex,
+        low: u32,
+        size: usize,
+        counts: &mut [u64],
+        (simd, control): (Simd, &Control),
+    ) -> Result<()> {
+        let vertices = edges.rows.higher(low);
+        let matrix =
+            Matrix { bits: &self.bits, words: vertices.len().div_ceil(WORD), simd, control };
+        let (through, mut first) = (&mut self.through[..vertices.len()], 0);
+        for (a, (&vertex, &end)) in vertices.iter().zip(&self.inner_ends).enumerate() {
+            control.check()?;
+            let (counts, mut at_a) = (&mut counts[edges.from(vertex)], 0);
+            for &[place, position] in &self.inner[std::mem::replace(&mut first, end)..end] {
+                let b = place as usize - 1;
+                let common = matrix.row(a).iter().zip(matrix.row(b)).map(|(a, b)| a & b);
+                let mut found = 0;
+                if size == 4 {
+                    for word in common {
+                        found += u64::from(word.count_ones());
+                    }
+                } else {
+                    self.sets.iter_mut().zip(common).for_each(|(set, word)| *set = word);
+                    found = match size {
+                        5 => matrix.edges_in(&self.sets[..matrix.words]),
+                        _ => matrix.cliques_in(&mut self.sets, size - 3)?,
+                    };
+                }
+                counts[position as usize] += found;
+                through[b] += found;
+                at_a += found;
+            }
+            through[a] += at_a;
+        }
+        // Each clique has `size - 2` edges at a place, besides the edge from `low`.
+        for (count, through) in counts[edges.from(low)].iter_mut().zip(through) {
+            *count += std::mem::take(through) / (size as u64 - 2);
+        }
+        Ok(())
+    }
+}
+
+struct Matrix<'a> {
+    bits: &'a [u64],
+    words: usize,
+    simd: Simd,
+    control: &'a Control,
+}
+
+impl Matrix<'_> {
+    #[inline(always)]
+    fn row(&self, place: usize) -> &[u64] {
+        &self.bits[place * self.words..][..self.words]
+    }
+
+    #[inline(always)]
+    fn edges_in(&self, set: &[u64]) -> u64 {
+        let mut edges = 0;
+        for (index, &word) in set.iter().enumerate() {
+            let mut left = word;
+            while left != 0 {
+                let row = self.row(index * WORD + left.trailing_zeros() as usize);
+                left &= left - 1;
+                edges += u64::from((left & row[index]).count_ones());
+                for later in index + 1..set.len() {
+                    edges += u64::from((set[later] & row[later]).count_ones());
+                }
+            }
+        }
+        edges
+    }
+
+    /// The cliques of `size` vertices, at least 2, within the first of `sets`, which is used up.
+    fn cliques_in(&self, sets: &mut [u64], size: usize) -> Result<u64> {
+        let (set, later) = sets.split_at_mut(self.words);
+        if size == 2 {
+            return Ok(self.simd.vectorise(
+                #[inline(always)]
+                || self.edges_in(set),
+            ));
+        }
+        self.control.check()?;
+        let mut found = 0;
+        for index in 0..set.len() {
+            while set[index] != 0 {
+                let row = self.row(index * WORD + set[index].trailing_zeros() as usize);
+                set[index] &= set[index] - 1;
+                later.iter_mut().zip(set.iter().zip(row)).for_each(|(next, (a, b))| *next = a & b);
+                found += self.cliques_in(later, size - 1)?;
+            }
+        }
+        Ok(found)
+    }
+}
