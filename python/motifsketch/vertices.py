@@ -3,35 +3,35 @@
 from __future__ import annotations
 
 import math
-from collections import namedtuple
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from motifsketch import _native
-from motifsketch._edges.ids import node_label, text_ids
 from motifsketch._edges.names import Names
 from motifsketch._question import Question
+from motifsketch._results.listing import Listing, top_rows
+from motifsketch._results.naming import find_names
+from motifsketch._results.vertex_index import VertexIndex, looks_signed, names_among
 from motifsketch._sample.estimates import copies_per_set
 from motifsketch._sample.vertex_rows import VertexRows
-from motifsketch._support import checks
 from motifsketch._support.table import Table
-from motifsketch.errors import InputError, InputTypeError, ParameterError
+from motifsketch.errors import ParameterError
 from motifsketch.estimate import Estimate
 from motifsketch.pattern import Pattern
+from motifsketch.sources.batch import Reading
+from motifsketch.sources.options import ReadOptions
 
-_SIDES = ("source", "target")
-_ROWS_SHOWN = 20
 # Fitted on the hubs of an internet graph, on other seeds than the benchmark uses.
 _MISSED_NEIGHBOURS = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class VertexCounts:
+class VertexCounts(Listing):
     """The copies of a pattern through each vertex: a table with a row for each vertex seen.
 
     `counts[vertex]` takes an id or a name, and gives 0 for a vertex that has no row. `ids`,
@@ -43,6 +43,8 @@ class VertexCounts:
     far too much. A 0 then means "none seen": `estimate(vertex)` has the interval.
     """
 
+    _ROW_NAME = "VertexCount"
+
     pattern: Pattern
     induced: bool
     confidence: float
@@ -52,8 +54,8 @@ class VertexCounts:
     _most_bits: int
     _names: Mapping[int, Any] = field(default_factory=dict)
     _has_signed_ids: bool = True
-    #: The table that `top` took these rows from, which answers for every vertex.
     _whole: VertexCounts | None = None
+    _as_written: bool | None = None
 
     @classmethod
     def _of(
@@ -64,8 +66,6 @@ class VertexCounts:
         bipartite: bool,
     ) -> VertexCounts:
         rows, bits = VertexRows.of(strata), max(stratum.bits for stratum in strata)
-        # Only an id's 64 bits are kept. Those just below 2**64 were surely given as negative.
-        is_signed = bool((rows.ids.view(np.int64) >= -(2**32)).all())
         return cls(
             pattern,
             question.induced,
@@ -73,12 +73,40 @@ class VertexCounts:
             bipartite,
             rows,
             bits,
-            _has_signed_ids=is_signed,
+            _has_signed_ids=looks_signed(rows.ids),
+        )
+
+    @cached_property
+    def _index(self) -> VertexIndex:
+        ids, on_right = self._rows.ids, self._rows.on_right
+        return VertexIndex(ids, on_right, self._names, self._has_signed_ids, self._as_written)
+
+    def _as_read(self, reading: Reading) -> VertexCounts:
+        """This table with the names and signs that the source of `reading` gave its vertices."""
+        index = self._index.as_read(reading)
+        return replace(
+            self, _names=index.names, _has_signed_ids=index.is_signed, _as_written=index.as_written
         )
 
     def _named(self, names: Names) -> VertexCounts:
-        found = ((id_, names.get(id_)) for id_ in (self._rows.ids.tolist() if len(names) else ()))
-        return replace(self, _names={id_: name for id_, name in found if name is not None})
+        return replace(self, _names=names_among(self._rows.ids, names))
+
+    def with_names(self, names: Any, /, **read_options: Any) -> VertexCounts:
+        """This table with names in place of the hashes that a sample or a window has stored.
+
+        Args:
+            names: Any iterable of names, or any source of edges that has them. A vertex that is not
+                among them stays as it was.
+            read_options: Those of `ReadOptions`. Give `ids="text"` if the sample was read with it.
+        """
+        options = ReadOptions(**read_options)
+        if self._as_written:
+            options = replace(options, ids="text")
+        named = replace(self, _names={**self._names, **find_names(self._rows.ids, names, options)})
+        if options.ids != "text":
+            return named
+        whole = None if self._whole is None else replace(self._whole, _as_written=True)
+        return replace(named, _as_written=True, _whole=whole)
 
     @property
     def exact(self) -> bool:
@@ -88,12 +116,12 @@ class VertexCounts:
     @property
     def ids(self) -> NDArray[Any]:
         """The vertices' ids. That of a name is its hash."""
-        return self._rows.ids.view(np.int64) if self._has_signed_ids else self._rows.ids
+        return self._index.ids
 
-    @cached_property
+    @property
     def vertices(self) -> list[Hashable]:
         """Each vertex's name where that is known, and otherwise its id."""
-        return list(map(self._names.get, self._rows.ids.tolist(), self.ids.tolist()))
+        return self._index.labels
 
     @cached_property
     def counts(self) -> NDArray[Any]:
@@ -135,21 +163,30 @@ class VertexCounts:
         return shares
 
     @property
+    def average_clustering(self) -> float:
+        """The mean `clustering` of all the graph's vertices that have an edge, as in networkx.
+
+        It needs an exact result. A graph without edges gives NaN.
+        """
+        shares = self._all_rows.clustering
+        if not self.exact:
+            raise ParameterError(
+                "a thinned sample misses most vertices of small degree, so it cannot give their "
+                "average clustering: count with exact=True, or with more memory"
+            )
+        return float(shares.mean()) if len(shares) else math.nan
+
+    @property
     def _has_clustering(self) -> bool:
         return self.pattern == Pattern("triangle")
 
     def top(self, k: int = 10) -> VertexCounts:
         """The `k` rows with the largest counts, largest first. Ties go by id."""
-        order = np.argsort(-self.counts, kind="stable")[: checks.integer("k", k, 0, 2**63 - 1)]
-        whole = self if self._whole is None else self._whole
-        return replace(self, _rows=self._rows.take(order), _whole=whole)
+        return replace(self, _rows=self._rows.take(top_rows(self.counts, k)), _whole=self._all_rows)
 
     def side(self, side: Literal["source", "target"]) -> VertexCounts:
         """The rows of one column of a bipartite graph's edges."""
-        if not self.bipartite:
-            raise ParameterError("only a bipartite graph has sides")
-        is_right = checks.choice("side", side, *_SIDES) == "target"
-        rows = self._rows.take(self._rows.on_right == is_right)
+        rows = self._rows.take(self._index.is_on(side, bipartite=self.bipartite))
         return replace(
             self, _rows=rows, _whole=None if self._whole is None else self._whole.side(side)
         )
@@ -167,40 +204,13 @@ class VertexCounts:
         return float(self._only(vertex).clustering[0])
 
     def __contains__(self, vertex: Hashable) -> bool:
-        return bool(np.isin(self._ids_of(vertex), self._rows.ids).any())
-
-    def _ids_of(self, vertex: Hashable) -> NDArray[np.uint64]:
-        """Text that spells a number is that number, unless the ids were read as written."""
-        column = np.empty(1, object)
-        try:
-            column[0] = node_label(vertex) if isinstance(vertex, tuple) else vertex
-            return np.concatenate([text_ids(column, as_written=True), text_ids(column)])
-        except (InputError, InputTypeError):
-            raise ParameterError(f"a vertex is an id or a name, not {vertex!r:.60}") from None
+        return vertex in self._index
 
     def _only(self, vertex: Hashable) -> VertexCounts:
-        if self._whole is not None:
-            return self._whole._only(vertex)
-        ids, split = self._rows.ids, self._left_rows
-        if self._sides_share_ids:
-            raise ParameterError(
-                "the two sides of this graph share ids: look in side('source') or side('target')"
-            )
-        for id_ in self._ids_of(vertex):
-            for first, part in (0, ids[:split]), (split, ids[split:]):
-                row = first + int(np.searchsorted(part, id_))
-                if row < len(ids) and ids[row] == id_:
-                    return replace(self, _rows=self._rows.take(slice(row, row + 1)))
-        return replace(self, _rows=VertexRows.unseen(self._most_bits))
-
-    @cached_property
-    def _left_rows(self) -> int:
-        return len(self) - int(self._rows.on_right.sum())
-
-    @cached_property
-    def _sides_share_ids(self) -> bool:
-        left, right = np.split(self._rows.ids, [self._left_rows])
-        return bool(np.isin(right, left).any())
+        whole: VertexCounts = self._all_rows
+        if (row := whole._index.row_of(vertex)) is None:
+            return replace(self, _rows=VertexRows.unseen(self._most_bits))
+        return replace(self, _rows=whole._rows.take(slice(row, row + 1)))
 
     @cached_property
     def _estimates(self) -> list[Estimate]:
@@ -224,29 +234,23 @@ class VertexCounts:
 
     def to_dict(self, *, intervals: bool = False) -> dict[str, Any]:
         """The columns: vertex, count and stderr, and where they apply, clustering and side."""
-        columns = {"vertex": self.vertices if self._names else self.ids}
+        columns: dict[str, Any] = {"vertex": self._index.column}
         columns |= {"count": self.counts, "stderr": self.stderr}
         if intervals:
             columns |= {"low": self.low, "high": self.high}
         if self._has_clustering:
             columns["clustering"] = self.clustering
         if self.bipartite:
-            columns["side"] = np.take(_SIDES, self._rows.on_right.astype(int))
+            columns["side"] = self._index.sides
         return columns
 
     def __len__(self) -> int:
         return len(self._rows.ids)
 
-    def __iter__(self) -> Iterator[Any]:
-        """The rows of `to_dict`, as named tuples."""
-        columns = self.to_dict()
-        lists = (each if isinstance(each, list) else each.tolist() for each in columns.values())
-        return map(_row_type(tuple(columns)), *lists)
-
     def _table(self) -> Table:
         columns = {"vertex": list(map(str, self.vertices))}
         if self.bipartite:
-            columns["side"] = [_SIDES[right] for right in self._rows.on_right.tolist()]
+            columns["side"] = self._index.sides.tolist()
         for part in ["count"] if self.exact else ["count", "low", "high"]:
             columns[part] = [each._rounded(getattr(each, part)) for each in self._estimates]
         if self._has_clustering:
@@ -256,22 +260,3 @@ class VertexCounts:
     def _title(self) -> str:
         certainty = "exact" if self.exact else f"{100 * self.confidence:g}% intervals"
         return f"{'induced ' * self.induced}{self.pattern.name} through each vertex ({certainty})"
-
-    def _shown(self) -> tuple[str, Table]:
-        if self._whole is not None:
-            return self._title(), self._table()
-        rest = f", the top {_ROWS_SHOWN} of {len(self):,}" if len(self) > _ROWS_SHOWN else ""
-        return self._title() + rest, self.top(_ROWS_SHOWN)._table()
-
-    def __repr__(self) -> str:
-        title, table = self._shown()
-        return f"{title}\n{table.text()}"
-
-    def _repr_html_(self) -> str:
-        title, table = self._shown()
-        return table.html(caption=title)
-
-
-@cache
-def _row_type(columns: tuple[str, ...]) -> Any:
-    return namedtuple("VertexCount", columns)
