@@ -1,11 +1,57 @@
 """The `orbits` command."""
 
+from __future__ import annotations
+
 import argparse
+from collections.abc import Iterator
+from typing import Any
 
+from motifsketch._question import Question
+from motifsketch._support.machine import MAX_WORK
+from motifsketch._support.table import as_spreadsheet_text, csv_line
 from motifsketch.cli.console import Console
+from motifsketch.cli.reading import add_output_flags, add_reading_flags, request_from
+from motifsketch.cli.tables import plain_value
+from motifsketch.local import Orbits, orbits_for
 
 
-def add_orbits_flags(parser: argparse.ArgumentParser) -> None: ...
+def add_orbits_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "-k",
+        "--size",
+        type=int,
+        default=4,
+        metavar="K",
+        help="4 or 5 vertices: 15 or 73 orbits (4)",
+    )
+    add_output_flags(parser)
+    add("--max-work", type=float, default=MAX_WORK, metavar="N", help="the most multiply-adds")
+    add("--threads", type=int, metavar="N", help="the most threads to use")
+    add("--bipartite", action="store_true", default=None, help="the columns are separate sets")
+    add_reading_flags(parser)
 
 
-def orbits(arguments: argparse.Namespace, console: Console) -> None: ...
+def orbits(arguments: argparse.Namespace, console: Console) -> None:
+    question = Question.checked(0.95, arguments.max_work, None)
+    request = request_from(arguments, console, "threads", "bipartite")
+    found, edges = orbits_for(request, arguments.size, question)
+    # The result is long, so only the form that is wanted is made.
+    if arguments.csv:
+        console.line(csv_line(found.to_dict()))
+        for row in _rows(found):
+            counts, name = row.pop("orbits"), row["vertex"]
+            row["vertex"] = as_spreadsheet_text(name) if isinstance(name, str) else name
+            console.line(",".join([csv_line(row.values()), *map(str, counts)]))
+    elif arguments.json:
+        data = {"edges": edges, "size": found.size, "vertices": list(_rows(found))}
+        console.result("", data | console.remarks(), as_json=True)
+    else:
+        console.result(f"{found._title()}\n{found._table().text()}", {}, as_json=False)
+
+
+def _rows(found: Orbits) -> Iterator[dict[str, Any]]:
+    """Each vertex, its side if the graph has two, and the list of its counts."""
+    for row in found:
+        side = {"side": row.side} if found.bipartite else {}
+        yield {"vertex": plain_value(row.vertex), **side, "orbits": list(row[1 + len(side) :])}
