@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from typing_extensions import Self
 
+    from motifsketch._native import Machine
     from motifsketch._native._sketch import _Sketch
 
 # Other subclasses may carry a mask or a meaning that Rust would not see.
@@ -62,7 +63,8 @@ class BaseSketch(Storable, Generic[Native]):
     ) -> None:
         """Inserts an (n, 2) array of edges, or two columns. A sign of -1 deletes its row instead.
 
-        Arrays of integers are read where they lie. The batch is added whole or not at all.
+        Arrays of integers, and the text columns of Arrow, pandas and Polars, are read where they
+        lie. The batch is added whole or not at all, and a null in it is an error.
         """
         self._add(edges, targets, signs, negated=False)
 
@@ -71,6 +73,9 @@ class BaseSketch(Storable, Generic[Native]):
         self._add(edges, targets, None, negated=True)
 
     def _add(self, edges: object, targets: object, signs: object, *, negated: bool) -> None:
+        if type(edges) is list and targets is None:
+            pairs = _native.pair_ids(edges)
+            edges = edges if pairs is None else pairs
         is_plain = type(edges) in _PLAIN and type(targets) in _PLAIN and type(signs) in _PLAIN
         if is_plain and self._native.update(edges, targets, signs, negated):
             return
@@ -79,8 +84,8 @@ class BaseSketch(Storable, Generic[Native]):
             return
         # A later chunk may still be refused, so several go into a draft first.
         target = self._native if len(columns) <= CHUNK_ROWS else self._native.draft()
-        for chunk in columns.chunks():
-            if not target.update(*chunk, negated):
+        for batch in columns.batches():
+            if not target.update(batch.sources, batch.targets, batch.signs, negated):
                 raise InputTypeError("these arrays cannot be read as integers")
         if target is not self._native:
             self._native.commit(target)
@@ -155,7 +160,7 @@ class BaseSketch(Storable, Generic[Native]):
         """The stored form. It does not depend on the order or the split of the insertions."""
         return self._native.to_bytes()
 
-    def _open(self, data: bytes, max_bytes: int, machine: _native.Machine) -> None:
+    def _open(self, data: bytes, max_bytes: int, machine: Machine) -> None:
         native: Any = _native.read_stored(data, max_bytes, machine)
         if not isinstance(self, holder := self._holders[type(native)]):
             ours = type(self).__name__

@@ -119,9 +119,12 @@ def test_a_bad_id_is_refused_with_its_row(bad):
 @pytest.mark.parametrize(
     "frame", [pa.table, pl.DataFrame, lambda d: pd.DataFrame(d, dtype="Int64")]
 )
-def test_a_null_is_named_and_not_turned_into_a_float(frame):
+def test_a_null_does_not_turn_its_column_into_floats(frame):
+    table = frame({"src": [2**60 + 1, None], "dst": [1, 2]})
+    with pytest.warns(ms.InputWarning, match="missing: 1, first at row 1"):
+        assert read(table) == updated([(2**60 + 1, 1)])
     with pytest.raises(ms.InputError, match="row 1: the id is null"):
-        read(frame({"src": [2**60 + 1, None], "dst": [1, 2]}))
+        updated(table)
 
 
 def test_a_third_column_is_never_guessed():

@@ -1,41 +1,60 @@
-"""Edges that Rust cannot read where they lie: checking them, and converting them in chunks."""
+"""Edges in memory: the batch of ids that every source gives, and the columns given to `update`."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any, NoReturn, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from motifsketch._edges.foreign import to_numpy
-from motifsketch._edges.ids import exact_bits, text_ids
+from motifsketch import _native
+from motifsketch._edges.foreign import (
+    Column,
+    column_of,
+    columns_of,
+    is_masked,
+    library_of,
+    piece_of,
+    to_numpy,
+    value_at,
+)
+from motifsketch._edges.ids import checked_ids, is_null
+from motifsketch._edges.text import TextColumn
 from motifsketch.errors import InputError, InputTypeError
 
 CHUNK_ROWS = 1 << 18
 
 Array: TypeAlias = NDArray[Any]
-Chunk: TypeAlias = tuple[Array, Array, Array | None]
+
+#: "undirected" lists each edge one way round only, and "bipartite" has two sets of vertices.
+Kind = Literal["pairs", "undirected", "bipartite"]
+
+
+class Batch(NamedTuple):
+    """Edges as contiguous columns. They have `times` if their `Reading` has a clock."""
+
+    sources: NDArray[np.uint64]
+    targets: NDArray[np.uint64]
+    signs: NDArray[np.int8] | None = None
+    kind: Kind = "pairs"
+    times: NDArray[np.int64] | None = None
+
+    def rows(self, chosen: slice | NDArray[np.bool_] | NDArray[np.intp]) -> Batch:
+        signs = None if self.signs is None else self.signs[chosen]
+        times = None if self.times is None else self.times[chosen]
+        return Batch(self.sources[chosen], self.targets[chosen], signs, self.kind, times)
 
 
 class Columns:
     """Sources, targets and signs of equal length, in whatever type they came."""
 
-    def __init__(
-        self,
-        edges: object,
-        targets: object = None,
-        signs: object = None,
-        *,
-        first_row: int = 0,
-        as_written: bool = False,
-    ) -> None:
-        self._first_row, self._as_written = first_row, as_written
+    def __init__(self, edges: object, targets: object = None, signs: object = None) -> None:
         if targets is None:
-            self.sources, self.targets = _split(_as_array(edges, "edges"))
+            self.sources, self.targets = _split(edges)
         else:
             self.sources, self.targets = _column(edges, "sources"), _column(targets, "targets")
-        self.signs = None if signs is None else _column(signs, "signs")
+        self.signs = None if signs is None else to_numpy(_column(signs, "signs"))
         for name, column in ("targets", self.targets), ("signs", self.signs):
             if column is not None and len(column) != len(self):
                 raise InputError(
@@ -45,51 +64,124 @@ class Columns:
     def __len__(self) -> int:
         return len(self.sources)
 
-    def unmasked(self) -> Chunk | None:
-        """The columns as they are, unless a mask would be lost."""
+    def unmasked(self) -> tuple[Array, Array, Array | None] | None:
+        """The columns as they are, if they are arrays without a mask that Rust would not see."""
         columns = self.sources, self.targets, self.signs
-        return None if any(map(_is_masked, columns)) else columns
+        are_arrays = isinstance(self.sources, np.ndarray) and isinstance(self.targets, np.ndarray)
+        return columns if are_arrays and not any(map(is_masked, columns)) else None
 
-    def chunks(self) -> Iterator[Chunk]:
-        """Yields the rows as aligned native integers, a bounded number at a time."""
-        for start in range(0, len(self), CHUNK_ROWS):
-            rows, first = slice(start, start + CHUNK_ROWS), self._first_row + start
-            signs = None if self.signs is None else _signs(self.signs[rows], first)
-            sources = _ids(self.sources[rows], first, self._as_written)
-            yield sources, _ids(self.targets[rows], first, self._as_written), signs
+    def batches(self) -> Iterator[Batch]:
+        """Yields the rows as ids, a bounded number at a time. Any null is an error."""
+        for first in range(0, len(self), CHUNK_ROWS):
+            signs = None
+            if self.signs is not None:
+                signs = _checked_signs(self.signs[first : first + CHUNK_ROWS], first)
+            sources = checked_ids(piece_of(self.sources, first, CHUNK_ROWS), first)
+            yield Batch(
+                sources, checked_ids(piece_of(self.targets, first, CHUNK_ROWS), first), signs
+            )
+
+    def chunks(self) -> Iterator[tuple[Array, Array, Array | None]]:
+        return (batch[:3] for batch in self.batches())
+
+    def whole(self) -> Batch:
+        """All the rows as one batch."""
+        parts = list(self.batches()) or [Batch(np.empty(0, np.uint64), np.empty(0, np.uint64))]
+        if len(parts) == 1:
+            return parts[0]
+        sources, targets, signs = zip(*(part[:3] for part in parts), strict=True)
+        all_signs = None if self.signs is None else np.concatenate(signs)
+        return Batch(np.concatenate(sources), np.concatenate(targets), all_signs)
 
 
-def _is_masked(values: object) -> bool:
-    # Comparing with np.ma.MaskedArray would import numpy.ma, which takes a while.
-    return isinstance(values, np.ndarray) and hasattr(values, "mask")
+def sign_refusal(column: Column, row: int, place: str) -> InputError:
+    """The error for a row whose sign is neither 1 nor -1."""
+    value = value_at(column, row)
+    shown = "null" if is_null(value) else f"{value!s:.60}"
+    return InputError(f"{place}: a sign must be +1 (insert) or -1 (delete), not {shown}")
 
 
-def _as_array(values: Any, name: str) -> Array:
-    if _is_masked(values):
-        return values  # type: ignore[no-any-return]
+def sign_numbers(column: Column, *, reads_text: bool = True) -> NDArray[np.float64]:
+    """The sign in each row, NaN for a null, and 0 for anything else."""
+    if isinstance(column, TextColumn):
+        return _native.text_signs(column)
+    if column.ndim != 1 or column.dtype.kind not in "iufOTU":
+        return np.zeros(len(column))
+    if column.dtype.kind not in "iuf":
+        return np.array([_sign(value, reads_text) for value in column.tolist()], float)
+    values = np.asarray(column)
+    signs = np.where((values == 1) | (values == -1) | (values != values), values, 0).astype(float)
+    return np.where(np.ma.getmaskarray(column), np.nan, signs) if is_masked(column) else signs
+
+
+def _sign(value: Any, reads_text: bool) -> float:
+    if type(value) is int:
+        return value if value in (1, -1) else 0
+    if isinstance(value, str) and reads_text:
+        return (_native.spelled_sign(value.strip()) or 0) if value.strip() else np.nan
+    if is_null(value):
+        return np.nan
+    is_number = isinstance(value, int | float | np.number) and not isinstance(value, bool)
+    return float(value) if is_number and value in (1, -1) else 0
+
+
+def _checked_signs(column: Array, first: int) -> NDArray[np.int8]:
+    if column.dtype.kind not in "iufO":
+        raise InputTypeError(f"row {first}: signs must be +1 or -1, not {column.dtype}")
+    signs = sign_numbers(column, reads_text=False)
+    if (bad := np.abs(signs) != 1).any():
+        row = int(np.argmax(bad))
+        raise sign_refusal(column, row, f"row {first + row}")
+    return signs.astype(np.int8)
+
+
+def _converted(values: Any, name: str) -> Any:
+    """An array, or a column of text that is converted later, piece by piece."""
+    if isinstance(values, np.ndarray) and values.ndim:
+        return values if is_masked(values) else np.asarray(values)
     try:
-        # Left to itself, numpy would turn bools among integers into 0 and 1, and wide integers
-        # among negative ones into floats.
-        is_python = isinstance(values, list | tuple | int)
-        array = np.array(values, dtype=object) if is_python else np.asarray(to_numpy(values))
+        if isinstance(values, list | tuple | int):
+            # Left to itself, numpy would turn bools among integers into 0 and 1, and wide
+            # integers among negative ones into floats.
+            return np.array(values, dtype=object)
+        column = values if _is_long_text(values) else column_of(values)
     except (TypeError, ValueError, RuntimeError, BufferError) as error:
         raise InputTypeError(f"cannot read {name} as an array: {error}") from None
-    if array.ndim == 0 and not isinstance(values, int | np.integer):
+    if getattr(column, "ndim", 1) == 0 and not isinstance(values, np.integer):
         raise InputTypeError(
             f"{name} must be an array or a list, not {type(values).__name__}; "
             "Sketcher.read takes files, graphs and iterators"
         )
-    return array
-
-
-def _column(values: object, name: str) -> Array:
-    column = np.atleast_1d(_as_array(values, name))
-    if column.ndim != 1:
-        raise InputError(f"{name} must have one dimension, not the shape {column.shape}")
     return column
 
 
-def _split(edges: Array) -> tuple[Array, Array]:
+def _is_long_text(values: Any) -> bool:
+    is_foreign = library_of(values) & {"pandas", "polars", "pyarrow"} and hasattr(values, "__len__")
+    if not is_foreign or len(values) <= CHUNK_ROWS or columns_of(values):
+        return False
+    return isinstance(piece_of(values, 0, 1), TextColumn)
+
+
+def _column(values: object, name: str) -> Any:
+    column = _converted(values, name)
+    if not isinstance(column, np.ndarray):
+        return column
+    if column.ndim > 1:
+        raise InputError(f"{name} must have one dimension, not the shape {column.shape}")
+    return column if column.ndim else column.reshape(1)
+
+
+def _split(values: object) -> tuple[Any, Any]:
+    if type(values) is list and (pairs := _native.pair_ids(values)) is not None:
+        return pairs[:, 0], pairs[:, 1]
+    if table := columns_of(values):
+        if len(columns := table[1]) == 2:
+            return _column(columns[0], "sources"), _column(columns[1], "targets")
+        # Only the shape matters now, for the error below.
+        values = np.broadcast_to(0, values.shape)  # type: ignore[attr-defined]
+    edges = _converted(values, "edges")
+    if not isinstance(edges, np.ndarray):
+        edges = np.broadcast_to(0, len(edges))
     if edges.ndim == 2 and edges.shape[1] == 2:
         return edges[:, 0], edges[:, 1]
     if edges.shape == (0,):
@@ -109,55 +201,3 @@ def _split(edges: Array) -> tuple[Array, Array]:
                 break
         hints.append("two columns go as two arguments")
     raise InputError("; ".join([f"edges must have the shape (n, 2), not {edges.shape}", *hints]))
-
-
-def _refuse(column: Array, bad: Array, first: int, why: str) -> NoReturn:
-    row = int(np.argmax(bad))
-    raise InputError(f"row {first + row}: {why}, not {column[row]!s:.60}")
-
-
-def _without_mask(column: Array, first: int) -> Array:
-    if _is_masked(column) and (masked := np.ma.getmaskarray(column)).any():
-        raise InputError(f"row {first + int(np.argmax(masked))}: the value is masked")
-    return np.asarray(column)
-
-
-def _ids(column: Array, first: int, as_written: bool) -> Array:
-    column = _without_mask(column, first)
-    kind = column.dtype.kind
-    if kind in "iu":
-        return column.astype(np.uint64)
-    if kind == "f":
-        bits = exact_bits(column.dtype)
-        with np.errstate(invalid="ignore"):
-            bad = ~((np.abs(column) < 2.0**bits) & (column == np.rint(column)))
-        if bad.any():
-            _refuse(column, bad, first, f"a {column.dtype} id must be an integer below 2**{bits}")
-        return column.astype(np.int64)
-    if kind == "O" and set(map(type, column)) == {int}:
-        try:
-            return column.astype(np.int64)
-        except OverflowError:
-            pass
-    if kind in "OSTU":
-        return text_ids(column, first, as_written=as_written)
-    raise InputTypeError(f"row {first}: ids must be integers or text, not {column.dtype}")
-
-
-def _signs(column: Array, first: int) -> Array:
-    column = _without_mask(column, first)
-    if column.dtype.kind == "O":
-        is_number = [isinstance(sign, int | float | np.number) for sign in column]
-        good = np.array(
-            [
-                number and not isinstance(sign, bool) and sign in (1, -1)
-                for number, sign in zip(is_number, column, strict=True)
-            ]
-        )
-    elif column.dtype.kind in "iuf":
-        good = (column == 1) | (column == -1)
-    else:
-        raise InputTypeError(f"row {first}: signs must be +1 or -1, not {column.dtype}")
-    if not good.all():
-        _refuse(column, ~good, first, "a sign must be +1 (insert) or -1 (delete)")
-    return column.astype(np.int8)

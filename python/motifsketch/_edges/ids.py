@@ -1,20 +1,29 @@
-"""Vertex ids from text and from Python objects, by the same rule as in files."""
+"""Vertex ids from numbers, text and Python objects, by the same rule as in files."""
 
 from __future__ import annotations
 
 import sys
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from motifsketch import _native
+from motifsketch._edges.foreign import Column, are_keys, is_masked, value_at
+from motifsketch._edges.text import TextColumn
 from motifsketch.errors import InputError, InputTypeError
 
+__all__ = ["text_ids"]
 
-def exact_bits(float_type: Any) -> int:
-    """From 2 to this power on, neighbouring integers round to one float, so ids may have merged."""
-    return min(int(np.finfo(float_type).nmant) + 1, 63)
+#: Why a row has no id, as in rust/python/src/columns/ids.rs. Rust leaves unknown objects to us.
+MISSING, BAD, _UNKNOWN = 1, 2, 3
+
+
+class Found(NamedTuple):
+    """The ids of a column. `faults` is None, or has `MISSING`, `BAD` or 0 for each row."""
+
+    ids: NDArray[np.uint64]
+    faults: NDArray[np.uint8] | None
 
 
 def text_ids(
@@ -25,27 +34,99 @@ def text_ids(
     An integer, or a text that spells one, is its own id. Other text is hashed with XXH3, and so
     is a text such as "007" or "7.0" if `as_written`. A UUID counts as its text.
     """
-    values = column.tolist()
-    found = _native.text_ids(values, first_row, as_written=as_written, are_keys=_are_keys(column))
-    for row in found.other_rows.tolist():
-        found.ids[row] = _other_id(values[row], first_row + row)
-    return found.ids
+    return checked_ids(column, first_row, as_written=as_written)
+
+
+def checked_ids(column: Column, first_row: int, *, as_written: bool = False) -> NDArray[np.uint64]:
+    """The ids of any column, or an error that names the first row that has none."""
+    ids, faults = column_ids(column, f"row {first_row}", as_written=as_written)
+    if faults is not None and faults.any():
+        row = int(np.argmax(faults != 0))
+        raise refusal(column, row, f"row {first_row + row}")
+    return ids
+
+
+def column_ids(column: Column, place: str, *, as_written: bool) -> Found:
+    """Fails only if the type of the whole column is wrong. `place` names its first row."""
+    if isinstance(column, TextColumn):
+        return Found(*_native.buffer_ids(column, as_written=as_written))
+    if is_masked(column):
+        ids, faults = column_ids(np.asarray(column), place, as_written=as_written)
+        faults = np.zeros(len(ids), np.uint8) if faults is None else faults
+        faults[np.ma.getmaskarray(column)] = MISSING
+        return Found(ids, faults)
+    kind = column.dtype.kind
+    if column.ndim == 1 and kind in "iu":
+        # This is a copy, since an iterator may fill its array again while we still use the ids.
+        return Found(column.astype(np.uint64), None)
+    if column.ndim == 1 and kind == "f":
+        return _float_ids(column)
+    if column.ndim != 1 or kind in "OSTU":
+        return _object_ids(column.tolist(), as_written, are_keys(column))
+    raise InputTypeError(f"{place}: ids must be integers or text, not {column.dtype}")
+
+
+def holds_text(column: Column) -> bool:
+    """Whether a column can hold names, and not only numbers."""
+    return isinstance(column, TextColumn) or column.dtype.kind in "OSTU"
+
+
+def refusal(column: Column, row: int, place: str) -> InputError:
+    """The error that says why a row has no id."""
+    value = value_at(column, row)
+    if value is None and is_masked(column):
+        return InputError(f"{place}: the id is null or masked")
+    shown = f"{value!r:.60}"
+    if isinstance(value, float | np.floating):
+        float_type = type(value) if holds_text(column) else column.dtype  # type: ignore[union-attr]
+        bits, name = _exact_bits(float_type), np.dtype(float_type).name
+        cause = f"a {name} id must be an integer below 2**{bits}, not {shown}"
+        return InputError(f"{place}: {'the id is null: ' * is_null(value)}{cause}")
+    if is_null(value):
+        cause = "the id is null"
+    elif _is_a(value, "decimal", "Decimal"):
+        cause = f"a decimal id must be a whole number, not {value!s:.60}"
+    elif _is_integer(value):
+        cause = f"{shown} does not fit in 64 bits; give wider ids as text"
+    elif (fault := _fault_of(value)) == MISSING:
+        cause = f"an id is empty: {shown}"
+    elif fault == BAD:
+        cause = f"an id was rounded to scientific notation and has lost digits: {shown}"
+    else:
+        return InputTypeError(f"{place}: an id must be an integer or Unicode text, not {shown}")
+    return InputError(f"{place}: {cause}")
+
+
+def is_null(value: Any) -> bool:
+    """Whether an object is one of those that libraries write for a missing value."""
+    if isinstance(value, float | np.floating | np.datetime64):
+        return bool(value != value)
+    if _is_a(value, "decimal", "Decimal"):
+        return bool(value.is_nan())
+    return value is None or type(value).__name__ in ("NAType", "NaTType")
 
 
 def vertex_id(vertex: Any, *, as_written: bool) -> int:
     """The id of one vertex to look up, which may be any node that a graph can have."""
-    is_number = isinstance(vertex, int | np.integer) and -(2**63) <= int(vertex) < 2**64
     column = np.empty(1, object)
-    column[0] = vertex if is_number and not isinstance(vertex, bool) else node_label(vertex)
-    return int(text_ids(column, as_written=as_written)[0])
+    is_whole = _is_a(vertex, "decimal", "Decimal") and _spelling(vertex)
+    column[0] = vertex if is_whole else node_label(vertex)
+    return int(checked_ids(column, 0, as_written=as_written)[0])
 
 
 def node_label(node: Any) -> Any:
     """A node of a graph as a value that `text_ids` takes, and that is the same in every process."""
-    if isinstance(node, np.generic):
-        node = node.item()
+    node = node.item() if isinstance(node, np.generic) else node
+    if isinstance(node, float) and node.is_integer():
+        # A float is the same node as the integer that it equals, as in a column of floats.
+        return repr(int(node))
+    return None if is_null(node) else _label(node)
+
+
+def _label(node: Any) -> Any:
+    node = node.item() if isinstance(node, np.generic) else node
     if isinstance(node, tuple):
-        return repr(tuple(map(node_label, node)))
+        return repr(tuple(map(_label, node)))
     if isinstance(node, str | bytes):
         return node
     if isinstance(node, int | float):
@@ -58,43 +139,54 @@ def node_label(node: Any) -> Any:
     )
 
 
-def _are_keys(column: NDArray[Any]) -> bool:
-    """Whether bytes of fixed width are binary. NumPy drops their last zeros, so one cannot tell."""
-    if column.dtype.kind != "S":
-        return False
-    codes = np.ascontiguousarray(column).view(np.uint8)
-    return bool(np.isin(codes[(codes > 0) & (codes < 32)], list(b"\t\n\r"), invert=True).any())
+def _exact_bits(float_type: Any) -> int:
+    """From 2 to this power on, neighbouring integers round to one float, so ids may have merged."""
+    return min(int(np.finfo(float_type).nmant) + 1, 63)
+
+
+def _float_ids(column: NDArray[Any]) -> Found:
+    with np.errstate(invalid="ignore"):
+        good = (np.abs(column) < 2.0 ** _exact_bits(column.dtype)) & (column == np.rint(column))
+    if good.all():
+        return Found(column.astype(np.int64).view(np.uint64), None)
+    faults = np.where(good, 0, np.where(np.isnan(column), MISSING, BAD)).astype(np.uint8)
+    return Found(np.where(good, column, 0).astype(np.int64).view(np.uint64), faults)
+
+
+def _object_ids(values: list[Any], as_written: bool, all_keys: bool) -> Found:
+    ids, faults = _native.object_ids(values, as_written=as_written, are_keys=all_keys)
+    if faults is not None and len(rows := np.flatnonzero(faults == _UNKNOWN)):
+        spelled = [_spelling(values[row]) for row in rows.tolist()]
+        ids[rows], left = _native.object_ids(spelled, as_written=False, are_keys=False)
+        faults[rows] = 0 if left is None else np.minimum(left, BAD)
+    return Found(ids, faults)
+
+
+def _spelling(value: Any) -> Any:
+    """An object that Rust does not know, as one that it knows. One that is no id becomes `()`."""
+    if _is_a(value, "uuid", "UUID"):
+        return str(value)
+    if is_null(value):
+        return None
+    if _is_a(value, "decimal", "Decimal"):
+        is_whole = value.is_finite() and value == value.to_integral_value()
+        # As in a file, a number that is too wide to be its own id is hashed.
+        return str(int(value)) if is_whole and value.adjusted() < 80 else ()
+    if isinstance(value, np.floating):
+        is_exact = abs(float(value)) < 2.0 ** _exact_bits(type(value)) and value == int(value)
+        return int(value) if is_exact else ()
+    return int(value) if _is_integer(value) else ()
+
+
+def _fault_of(value: object) -> int:
+    faults = _native.object_ids([value], as_written=False, are_keys=False)[1]
+    return 0 if faults is None else int(faults[0])
+
+
+def _is_integer(value: object) -> bool:
+    return isinstance(value, int | np.integer) and not isinstance(value, bool | np.timedelta64)
 
 
 def _is_a(value: object, module: str, name: str) -> bool:
     # If the module was never imported there can be no such value, and importing it takes a while.
     return isinstance(value, getattr(sys.modules.get(module), name, ()))
-
-
-def _other_id(value: Any, row: int) -> int:
-    if _is_a(value, "uuid", "UUID"):
-        return int(_native.text_ids([str(value)], row, as_written=False, are_keys=False).ids[0])
-    if _is_a(value, "decimal", "Decimal"):
-        if not (value.is_finite() and value == value.to_integral_value() and value.adjusted() < 80):
-            raise InputError(f"row {row}: a decimal id must be a whole number, not {value!s:.60}")
-        # As in a file, a number that is too wide to be its own id is hashed.
-        return int(
-            _native.text_ids([str(int(value))], row, as_written=False, are_keys=False).ids[0]
-        )
-    return _number(value, row) % 2**64
-
-
-def _number(value: object, row: int) -> int:
-    shown = f"{value!r:.60}"
-    if isinstance(value, int | np.integer) and not isinstance(value, bool | np.timedelta64):
-        if -(2**63) <= int(value) < 2**64:
-            return int(value)
-        raise InputError(f"row {row}: {shown} does not fit in 64 bits; give wider ids as text")
-    if isinstance(value, float | np.floating):
-        bits = exact_bits(type(value))
-        if abs(float(value)) < 2.0**bits and value == int(value):
-            return int(value)
-        raise InputError(f"row {row}: a float id must be an integer below 2**{bits}, not {shown}")
-    if value is None or type(value).__name__ in ("NAType", "NaTType"):
-        raise InputError(f"row {row}: the id is null")
-    raise InputTypeError(f"row {row}: an id must be an integer or Unicode text, not {shown}")

@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+import pickle
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from motifsketch import _native
+from motifsketch._edges.foreign import Column
+from motifsketch._edges.text import TextColumn, TextKind
+
 Ids: TypeAlias = NDArray[np.uint64]
 
 PRUNE_FROM = 1 << 17
+#: The table is measured in names, and this many bytes of text count as one more.
+_NAME_BYTES = 64
 
 
 class Names:
@@ -23,43 +30,95 @@ class Names:
     """
 
     def __init__(self, *, wanted: Ids | None = None, alive: Callable[[], Ids] | None = None):
-        self._names: dict[int, object] = {}
-        self._wanted, self._alive = wanted, alive
+        self._wanted = None if wanted is None else _contiguous(wanted)
+        self._alive = alive
+        self._tables: dict[TextKind, _native.NameTable] = {}
+        #: The names that are not in buffers, such as the tuples that a graph has for nodes.
+        self._objects: dict[int, object] = {}
         self._limit = PRUNE_FROM
 
     def __len__(self) -> int:
-        return len(self._names)
+        return len(self._objects) + sum(map(len, self._tables.values()))
 
     def get(self, id_: int) -> object:
         """The name, or None if the id was given as a number or is not known."""
-        return self._names.get(int(id_))
+        return self.get_all(np.array([int(id_) % 2**64], np.uint64))[0]
 
     def get_all(self, ids: Ids) -> list[object]:
         """What `get` gives for each of the `ids`."""
-        return list(map(self._names.get, ids.tolist()))
+        ids = _contiguous(ids)
+        found = [self._texts(kind, ids).tolist() for kind, table in self._tables.items() if table]
+        if self._objects:
+            found.append(list(map(self._objects.get, ids.tolist())))
+        names: list[object] = found.pop() if found else [None] * len(ids)
+        for others in found:
+            names = [a if b is None else b for a, b in zip(names, others, strict=True)]
+        return names
+
+    def record(self, ids: Ids, column: Column) -> None:
+        """Takes the `ids` that the rows of `column` have. Numbers are their own names."""
+        if isinstance(column, TextColumn):
+            self._table(column.kind).record(ids, column)
+            return
+        values = column.tolist()
+        rows = self._table("text").record_strings(ids, values)
+        for id_, row in zip(ids[rows].tolist(), rows.tolist(), strict=True):
+            self._objects.setdefault(id_, values[row])
 
     def record_texts(self, ids: Ids, text: NDArray[np.uint8], offsets: NDArray[np.int64]) -> None:
         """Takes ids whose names lie in `text`, each from its offset to the next."""
-        self.record(
-            ids, lambda i: text[offsets[i] : offsets[i + 1]].tobytes().decode(errors="replace")
-        )
-
-    def record(self, ids: Ids, name_at: Callable[[int], object]) -> None:
-        """Takes `ids`, asking for the name at the first position of each new one."""
-        distinct, firsts = np.unique(ids, return_index=True)
-        if self._wanted is not None:
-            is_wanted = np.isin(distinct, self._wanted)
-            distinct, firsts = distinct[is_wanted], firsts[is_wanted]
-        for id_, position in zip(distinct.tolist(), firsts.tolist(), strict=True):
-            if id_ not in self._names and not isinstance(name := name_at(position), int | float):
-                self._names[id_] = name
+        self.record(ids, TextColumn(text, offsets))
 
     def keep(self, ids: Ids) -> None:
         """Forgets the names of all other ids."""
-        self._names = {id_: self._names[id_] for id_ in ids.tolist() if id_ in self._names}
+        ids = _contiguous(ids)
+        for table in self._tables.values():
+            table.keep(ids)
+        if objects := self._objects:
+            self._objects = {id_: objects[id_] for id_ in ids.tolist() if id_ in objects}
 
     def prune_if_due(self, *coming: Ids) -> None:
         """Forgets what `alive` has no use for, except the ids that are `coming` to it."""
-        if self._alive is not None and len(self) >= self._limit:
+        if self._alive is not None and self._size() >= self._limit:
             self.keep(np.concatenate([self._alive(), *coming]))
-            self._limit = max(PRUNE_FROM, 2 * len(self))
+            self._limit = max(PRUNE_FROM, 2 * self._size())
+
+    def spill_if_due(self, file: IO[bytes]) -> None:
+        """Moves the names to a private `file`, for a reader that cannot ask `alive` until the end."""
+        if self._alive is not None and self._size() >= 4 * PRUNE_FROM:
+            self._spill(file)
+
+    def recall(self, file: IO[bytes]) -> None:
+        """Takes back from `file` the names that `alive` has a use for."""
+        if self._alive is None or not file.tell():
+            return
+        # The earliest name of an id wins, so the latest ones go behind the others.
+        self._spill(file)
+        end, self._wanted, self._tables = file.tell(), _contiguous(self._alive()), {}
+        file.seek(0)
+        while file.tell() < end:
+            self.record(*pickle.load(file))
+
+    def _spill(self, file: IO[bytes]) -> None:
+        for kind, table in self._tables.items():
+            ids = table.ids()
+            pickle.dump((ids, self._texts(kind, ids)), file, pickle.HIGHEST_PROTOCOL)
+        objects = np.fromiter(self._objects.values(), object, len(self._objects))
+        pickle.dump((np.array(list(self._objects), np.uint64), objects), file)
+        self._tables, self._objects = {}, {}
+
+    def _table(self, kind: TextKind) -> _native.NameTable:
+        if kind not in self._tables:
+            self._tables[kind] = _native.NameTable(self._wanted)
+        return self._tables[kind]
+
+    def _texts(self, kind: TextKind, ids: Ids) -> TextColumn:
+        (data, offsets), valid = self._tables[kind].find(ids)
+        return TextColumn(data, offsets, kind, valid)
+
+    def _size(self) -> int:
+        return len(self) + sum(table.text_bytes() for table in self._tables.values()) // _NAME_BYTES
+
+
+def _contiguous(ids: NDArray[Any]) -> Ids:
+    return np.ascontiguousarray(ids, np.uint64)

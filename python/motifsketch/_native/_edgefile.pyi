@@ -134,16 +134,8 @@ class TableReading:
     wants_more_rows: bool
     warnings: list[str]
 
-@final
-class TextIds:
-    ids: _Ids
-    other_rows: NDArray[np.uintp]
-
 def judge_table(
     names: list[str], rows: list[list[str]], options: ParserOptions, *, size: int, is_whole: bool
 ) -> TableReading: ...
 def spelled_sign(text: str) -> int | None: ...
 def spelled_weight(text: str) -> float | None: ...
-def text_ids(
-    values: list[object], first_row: int, *, as_written: bool, are_keys: bool
-) -> TextIds: ...

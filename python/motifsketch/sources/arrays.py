@@ -11,10 +11,8 @@ from motifsketch._edges.foreign import to_numpy
 from motifsketch.errors import InputError, InputTypeError
 from motifsketch.sources.batch import Batch, Origin
 from motifsketch.sources.objects.frames import Numbered, numbered
+from motifsketch.sources.objects.shapes import TABLE_WIDTH
 from motifsketch.sources.tables import TableReader
-
-#: With columns chosen, two rows up to this long are a table's rather than an edge index.
-_TABLE_WIDTH = 8
 
 
 class ArrayReader:
@@ -28,7 +26,7 @@ class ArrayReader:
 
     def batches(self, values: Any) -> Iterator[Batch]:
         try:
-            array = to_numpy(values)
+            array = values if isinstance(values, np.ndarray) else to_numpy(values)
         except (TypeError, ValueError, RuntimeError, BufferError) as error:
             raise InputTypeError(f"cannot read this as an array on the CPU: {error}") from None
         if array.size:
@@ -40,8 +38,9 @@ class ArrayReader:
         if array.ndim != 2 or not (is_wide or 2 in array.shape):
             raise InputError(
                 f"an array of edges has the shape (n, 2) or (2, n), not {array.shape}; for a wider "
-                "table, choose columns with --source, --target or --sign-column (source=, target=, "
-                'sign_column=), and for an adjacency matrix pass --format matrix (format="matrix")'
+                "table, choose columns by number with --source, --target, --sign-column, --weight or "
+                "--time (source=, target=, sign_column=, weight=, time=), and for an adjacency "
+                'matrix pass --format matrix (format="matrix")'
             )
         if array.shape != (2, 2):
             self._transposed = len(array) == 2 and not (is_wide and self._are_rows(array.shape[1]))
@@ -57,9 +56,11 @@ class ArrayReader:
         options = self._options
         if width == self._width or options.format == "matrix":
             return True
-        if any(isinstance(choice, int) and choice >= 2 for choice in options.choices()[:3]):
+        if any(
+            isinstance(choice, int) and choice > 2 for choice in options.chosen_columns.values()
+        ):
             return True
-        if width > _TABLE_WIDTH or self._transposed:
+        if width > TABLE_WIDTH or self._transposed:
             return False
         if not options.chooses_ends:
             self._tables.reading.doubt(

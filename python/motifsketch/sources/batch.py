@@ -5,13 +5,13 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from motifsketch import _native
-from motifsketch._edges.columns import Columns
+from motifsketch._edges.columns import Batch as Batch
+from motifsketch._edges.columns import Kind as Kind
 from motifsketch._edges.names import Names
 from motifsketch._support.caller import warn_caller
 from motifsketch._support.table import printable
@@ -22,38 +22,11 @@ from motifsketch.sources.spellings import Spellings
 if TYPE_CHECKING:
     from motifsketch._times import Clock
 
-#: "undirected" lists each edge one way round only, and "bipartite" has two sets of vertices.
-Kind = Literal["pairs", "undirected", "bipartite"]
-
 BATCH_ROWS = 1 << 17
-
-
-class Batch(NamedTuple):
-    """Edges as contiguous columns. They have `times` if their `Reading` has a clock."""
-
-    sources: NDArray[np.uint64]
-    targets: NDArray[np.uint64]
-    signs: NDArray[np.int8] | None = None
-    kind: Kind = "pairs"
-    times: NDArray[np.int64] | None = None
-
-    def rows(self, chosen: slice | NDArray[np.bool_] | NDArray[np.intp]) -> Batch:
-        signs = None if self.signs is None else self.signs[chosen]
-        times = None if self.times is None else self.times[chosen]
-        return Batch(self.sources[chosen], self.targets[chosen], signs, self.kind, times)
 
 
 def no_edges(kind: Kind = "pairs") -> Batch:
     return Batch(np.empty(0, np.uint64), np.empty(0, np.uint64), None, kind)
-
-
-def from_columns(columns: Columns, kind: Kind = "pairs") -> Iterator[Batch]:
-    for sources, targets, signs in columns.chunks():
-        yield Batch(_as_ids(sources), _as_ids(targets), signs, kind)
-
-
-def _as_ids(column: NDArray[Any]) -> NDArray[np.uint64]:
-    return np.ascontiguousarray(column).view(np.uint64)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,6 +42,20 @@ class Origin:
     sign: int | None = None
     weight: int | None = None
     time: int | None = None
+
+
+class Lead(NamedTuple):
+    """The ends of one part of a source, which later parts follow so that they are one graph.
+
+    Attributes:
+        names: Those of all its columns, in their order.
+        is_firm: Whether it had enough rows to speak for a part that has the same columns.
+    """
+
+    names: tuple[str, ...]
+    source: str
+    target: str
+    is_firm: bool
 
 
 class Tally(NamedTuple):
@@ -103,7 +90,7 @@ class Reading:
             only readers that record `names` look.
         origin: That of the first part of the source.
         precedent: The last text file whose rows overruled the expected columns.
-        parquet_ends: The ends of the Parquet files so far, by the names of their columns.
+        leads: The ends that the tables so far had, by the names of all their columns.
     """
 
     options: ReadOptions
@@ -122,7 +109,7 @@ class Reading:
     signed_ids: bool | None = None
     origin: Origin | None = None
     precedent: _native.Description | None = None
-    parquet_ends: dict[tuple[str, ...], list[str]] = field(default_factory=dict)
+    leads: dict[frozenset[str], Lead] = field(default_factory=dict)
     _spellings: Spellings = field(default_factory=Spellings)
     _noted: set[str] = field(default_factory=set)
     _doubted: set[str] = field(default_factory=set)
@@ -132,7 +119,7 @@ class Reading:
         self._noted.clear()
         self.missing, self.bad, self.zeros = Tally(), Tally(), 0
         self.precedent = None
-        self.parquet_ends.clear()
+        self.leads.clear()
         if self.on_restart:
             self.on_restart()
 
@@ -174,9 +161,8 @@ class Reading:
                 f"{missing.first}; choose the columns with --source and --target (source=, target=)"
             )
         if missing.rows:
-            self.doubt(
-                f"rows skipped because an end is missing: {missing.rows:,}, first at {missing.first}"
-            )
+            rows, first = missing
+            self.doubt(f"rows skipped because an end is missing: {rows:,}, first at {first}")
         if bad.rows:
             self.note(f"bad rows skipped: {bad.rows:,}, first at {bad.first}")
         if self.zeros:

@@ -15,10 +15,10 @@ from motifsketch.sources.arrays import ArrayReader
 from motifsketch.sources.batch import BATCH_ROWS, Batch, Reading
 from motifsketch.sources.files import paths
 from motifsketch.sources.objects import graphs, lazy, shapes
-from motifsketch.sources.objects.frames import numbered
+from motifsketch.sources.objects.frames import is_table, numbered
 from motifsketch.sources.objects.sparse import sparse_batches
-from motifsketch.sources.rows import row_batches
-from motifsketch.sources.tables import TableReader, is_table
+from motifsketch.sources.rows import row_batches, row_blocks
+from motifsketch.sources.tables import TableReader
 
 
 def batches(graph: Any, reading: Reading) -> Generator[Batch, None, None]:
@@ -67,7 +67,7 @@ class _Reader:
             return lazy.lazy_batches(graph, self.tables)
         if hasattr(graph, "read"):
             return paths.stream_batches(graph, reading)
-        if shapes.are_columns(graph):
+        if self._are_columns(graph):
             return self.tables.batches(numbered(graph))
         is_array = hasattr(graph, "__array__") or hasattr(graph, "__dlpack__")
         is_iterable = isinstance(graph, Iterable) and not isinstance(graph, np.generic)
@@ -78,12 +78,29 @@ class _Reader:
             return self._listed(_items(graph), may_list_paths=not has_dtype, is_whole=is_whole)
         raise InputTypeError(f"cannot read edges from {type(graph).__name__}")
 
+    def _are_columns(self, value: Any) -> bool:
+        """Tells a few columns from a few rows, and warns where only their writer can know."""
+        are_columns, options = shapes.are_columns(value), self._reading.options
+        if not shapes.may_be_transposed(value) or options.format == "matrix":
+            return are_columns
+        numbers = [choice for choice in options.chosen_columns.values() if isinstance(choice, int)]
+        if max(numbers, default=0) > len(value):
+            return False
+        if not options.chooses_ends:
+            self._reading.doubt(
+                f"{len(value)} sequences of {len(value[0])} values were read as "
+                f"{'columns' if are_columns else 'rows'}: to leave no doubt, pass rows as an "
+                "iterator of tuples, and columns as a tuple of arrays"
+            )
+        return are_columns
+
     def _listed(
         self, items: Iterator[Any], *, may_list_paths: bool, is_whole: bool
     ) -> Iterator[Batch]:
         for item in items:
             if shapes.is_record(item) or (shapes.is_row(item) and not shapes.are_columns(item)):
-                yield from row_batches(chain([item], items), self.tables, is_whole=is_whole)
+                blocks = row_blocks(chain([item], items), self._reading.every)
+                yield from row_batches(blocks, self.tables, is_whole=is_whole)
             elif shapes.is_scalar(item) and not (shapes.is_path(item) and may_list_paths):
                 raise InputTypeError(f"expected edges, batches or paths, but found {item!r:.60}")
             else:

@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Iterable, Iterator
-from contextlib import closing
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, nullcontext
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from motifsketch import _native
+from motifsketch._edges.names import Names
 from motifsketch.errors import InputError, ParameterError, RepeatedEdgesWarning
 from motifsketch.sources.batch import BATCH_ROWS, Batch, Reading, no_edges
 from motifsketch.sources.dispatch import batches
 from motifsketch.sources.rewind import rewinder
-from motifsketch.sources.sink import AnySink, Maker, Sink
-from motifsketch.sources.updater import Updater
+from motifsketch.sources.updater import Sink, Updater
+
+AnySink = TypeVar("AnySink", bound=Sink)
+
+#: Makes the sketch to feed, given whether the source says that it is bipartite.
+Maker: TypeAlias = Callable[[bool], AnySink]
 
 SAMPLE_EDGES = 1 << 19
 SORTED_EDGES = 1 << 22
@@ -93,7 +98,9 @@ def oriented(
     directed: bool,
     symmetric: bool = False,
 ) -> Iterator[Batch]:
-    """Makes each batch mean to the counter what it means in its source, or refuses it."""
+    """Adds the reverse of each edge where an undirected source feeds a directed or symmetric
+    sketch. Refuses a source that disagrees about `bipartite`.
+    """
     for batch in source:
         if batch.kind == "bipartite" and not bipartite:
             raise InputError(
@@ -187,31 +194,50 @@ class _FirstPass(NamedTuple):
 def _sketch_distinct(
     graph: Any, make: Maker[AnySink], reading: Reading, first_pass: _FirstPass | None = None
 ) -> AnySink:
-    with closing(batches(graph, reading)) as source:
+    with closing(batches(graph, reading)) as source, _spill_file(reading) as spilled:
         sketch, stream = _start(source, make, reading)
         if first_pass is not None:
             stream = first_pass.compared(stream, ordered=is_ordered(sketch))
-        distinct = _native.Distinct(SORTED_EDGES, is_ordered(sketch), tempfile.gettempdir())
-        dropped = 0
-        for batch in stream:
-            if batch.signs is not None and reading.options.repeats == "drop":
-                raise ParameterError("repeats cannot be dropped from edges that have signs")
-            if batch.signs is not None:
-                sketch.update(batch.sources, batch.targets, signs=batch.signs)
-                continue
-            # Self-loops go to the sketch as they come, so that its tally does not depend on this.
-            if not sketch.bipartite and (loops := np.equal(batch.sources, batch.targets)).any():
-                sketch.update(batch.sources[loops], batch.targets[loops])
-                batch = batch.rows(~loops)
-            distinct.add(batch.sources, batch.targets)
-            dropped += len(batch.sources)
+        if reading.names is not None:
+            stream = _spilling(stream, reading.names, spilled)
+        _add_distinct(stream, sketch, reading)
+        if reading.names is not None:
+            reading.names.recall(spilled)
+    return sketch
+
+
+def _spill_file(reading: Reading) -> Any:
+    return nullcontext() if reading.names is None else tempfile.TemporaryFile()
+
+
+def _spilling(stream: Iterator[Batch], names: Names, file: IO[bytes]) -> Iterator[Batch]:
+    """The sketch gets its edges only after the sort, so until then the names wait on disk."""
+    for batch in stream:
+        names.spill_if_due(file)
+        yield batch
+
+
+def _add_distinct(stream: Iterator[Batch], sketch: Sink, reading: Reading) -> None:
+    distinct = _native.Distinct(SORTED_EDGES, is_ordered(sketch), tempfile.gettempdir())
+    dropped = 0
+    for batch in stream:
+        if batch.signs is not None and reading.options.repeats == "drop":
+            raise ParameterError("repeats cannot be dropped from edges that have signs")
+        if batch.signs is not None:
+            sketch.update(batch.sources, batch.targets, signs=batch.signs)
+            continue
+        # Self-loops go to the sketch as they come, so that its tally does not depend on this.
+        if not sketch.bipartite and (loops := np.equal(batch.sources, batch.targets)).any():
+            sketch.update(batch.sources[loops], batch.targets[loops])
+            batch = batch.rows(~loops)
+        distinct.add(batch.sources, batch.targets)
+        dropped += len(batch.sources)
     with closing(Updater(sketch)) as updater:
         while len((edges := distinct.take(BATCH_ROWS)).sources):
             updater.add(Batch(edges.sources, edges.targets))
             dropped -= len(edges.sources)
     if dropped:
         reading.notes.append(dropped_note(dropped, sketch))
-    return sketch
 
 
 def dropped_note(dropped: int, sketch: Sink) -> str:

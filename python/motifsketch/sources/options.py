@@ -12,8 +12,10 @@ from motifsketch.sources.formats import TEXT_FORMATS
 
 Choice = int | str | None
 
+_COLUMN_OPTIONS = ("source", "target", "sign_column", "weight", "time")
 
-class _Choices(NamedTuple):
+
+class Choices(NamedTuple):
     """The columns that were chosen, by name or counted from 0."""
 
     source: Choice
@@ -22,12 +24,6 @@ class _Choices(NamedTuple):
     ignores_signs: bool
     weight: Choice
     time: Choice
-
-
-class Choices(_Choices):
-    def _asdict(self) -> dict[str, Any]:  # type: ignore[misc]
-        given = super()._asdict().items()
-        return {k: v for k, v in given if v is not None or k not in ("weight", "time")}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +42,7 @@ class ReadOptions:
         encoding: The name of a Python codec.
         comment: The characters that start a comment line.
         skip_lines: The number of lines to pass over at the start of each text file.
-        skip_bad_rows: Count the bad rows of a text file instead of stopping at the first.
+        skip_bad_rows: Count the bad rows of a file or a table instead of stopping at the first.
         ids: With "text", `007` and `7.0` are names of their own, and not the integer 7.
         member: A shell pattern for the files to read in an archive or a folder.
         weight: A column of numbers. The rows in which it is 0 are not edges.
@@ -109,8 +105,13 @@ class ReadOptions:
 
     @property
     def chooses_columns(self) -> bool:
-        chosen = self.source, self.target, self.sign_column, self.weight, self.time
-        return any(choice is not None for choice in chosen)
+        return bool(self.chosen_columns) or self.sign_column is False
+
+    @property
+    def chosen_columns(self) -> dict[str, int | str]:
+        """The options that name or number a column, with their values as they were given."""
+        given = {role: getattr(self, role) for role in _COLUMN_OPTIONS}
+        return {role: c for role, c in given.items() if c is not None and c is not False}
 
     @property
     def chooses_ends(self) -> bool:

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from motifsketch._edges.foreign import library_of
 from motifsketch.sources.files.paths import STDIN
 from motifsketch.sources.objects import graphs, lazy
+from motifsketch.sources.objects.frames import is_table
 from motifsketch.sources.objects.shapes import is_path, is_record, is_row, is_scalar
-from motifsketch.sources.tables import is_table
 
 _PLAIN_FILES = (io.BufferedReader, io.BufferedRandom, io.FileIO, io.BytesIO, io.StringIO)
 
@@ -20,7 +20,7 @@ _PLAIN_FILES = (io.BufferedReader, io.BufferedRandom, io.FileIO, io.BytesIO, io.
 class Rewind(NamedTuple):
     """`step` makes a source readable again from where it was.
 
-    Unless it `is_certain`, the source may yet turn out to be spent, or to give other rows.
+    Unless it `is_certain`, the source may yet be empty on the second pass, or give other rows.
     """
 
     step: Callable[[], object]

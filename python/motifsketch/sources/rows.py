@@ -2,55 +2,171 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from itertools import chain, islice
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, compress, islice
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 from motifsketch.errors import InputError
 from motifsketch.sources.batch import BATCH_ROWS, Batch
-from motifsketch.sources.objects.frames import numbered
+from motifsketch.sources.objects.frames import Table
 from motifsketch.sources.objects.shapes import is_scalar
 from motifsketch.sources.tables import TableReader
 
-#: Whole rows are held for a batch, so wide ones come in shorter batches.
-_BATCH_CELLS = 4 * BATCH_ROWS
+#: Whole rows are held for a batch, so wide rows and long values come in shorter batches.
+_BLOCK_BYTES = 32 << 20
+_CELL_BYTES = 64
+#: One row in so many is weighed.
+_RUN_ROWS = 256
+#: Each key costs time in every row, so only this many are added to those of the first row.
+_MOST_LATE_KEYS = 256
 
 
-def row_batches(
-    rows: Iterator[Any], tables: TableReader, *, is_whole: bool, rows_held: int = BATCH_ROWS
-) -> Iterator[Batch]:
-    """Reads `rows`, of which there is at least one. They are `is_whole` if nothing else comes."""
-    first = next(rows)
-    size = min(tables.reading.every or rows_held, rows_held, max(256, _BATCH_CELLS // len(first)))
-    rows, keys = chain([first], rows), None
-    while block := list(islice(rows, size)):
-        if isinstance(first, dict):
-            _check(block, tables.rows, "a dict", lambda row: isinstance(row, dict))
-            keys = keys or list(dict.fromkeys(chain.from_iterable(block[:100])))
-            table: Any = {key: [row.get(key) for row in block] for key in keys}
-        else:
-            table = _columns(block, tables.rows)
-        # Two tuples are two edges, where a frame of two rows might be an edge index.
-        yield from tables.batches(table, is_whole=is_whole and 2 < len(block) < size)
+class Block(NamedTuple):
+    """Rows that are read together.
+
+    Attributes:
+        numbers: Where each row is in its source, counted in `unit`s such as "line".
+        is_last: Whether it is known that no more rows come.
+    """
+
+    rows: list[Any]
+    numbers: Sequence[int]
+    unit: str
+    is_last: bool
+
+    def place(self, row: int) -> str:
+        return f"{self.unit} {self.numbers[row]}"
+
+
+def row_blocks(rows: Iterator[Any], most: int | None) -> Iterator[Block]:
+    """Takes `rows` in blocks of bounded size. A live stream wants them after at `most` so many."""
+    most, first, is_last = min(most or BATCH_ROWS, BATCH_ROWS), 0, False
+    while not is_last:
+        block: list[Any] = []
+        size = 0
+        while len(block) < most and size < _BLOCK_BYTES and not is_last:
+            wanted = min(most - len(block), _RUN_ROWS)
+            run = list(islice(rows, wanted))
+            block += run
+            size += len(run) * _rough_size(run[-1]) if run else 0
+            is_last = len(run) < wanted
+        if block:
+            yield Block(block, range(first, first + len(block)), "row", is_last)
+        first += len(block)
+
+
+def _rough_size(row: Any) -> int:
+    values = row.values() if isinstance(row, dict) else row if isinstance(row, list | tuple) else ()
+    return sum(_CELL_BYTES + (len(v) if isinstance(v, str | bytes) else 0) for v in values)
+
+
+def row_batches(blocks: Iterable[Block], tables: TableReader, *, is_whole: bool) -> Iterator[Batch]:
+    """Reads rows of the form that the first has. They are `is_whole` if nothing else comes."""
+    form: _Records | _Sequences | None = None
+    for block in blocks:
+        first = block.rows[0]
+        form = form or (_Records(first, tables) if isinstance(first, dict) else _Sequences(first))
+        if not form.all_fit(block.rows):
+            block = _without_misfits(block, form.fits, form.expected, tables)
+        if block.rows:
+            # Two tuples are two edges, where a frame of two rows might be an edge index.
+            is_whole = is_whole and block.is_last and len(block.rows) > 2
+            table = form.table(block.rows)._replace(place=block.place)
+            yield from tables.batches(table, is_whole=is_whole)
         is_whole = False
+    if isinstance(form, _Records):
+        form.finish()
 
 
-def _columns(rows: list[Any], first_row: int) -> Any:
-    width = max(len(rows[0]), 2)
-    if not set(map(type, rows)) <= {tuple, list} or set(map(len, rows)) != {width}:
+def _without_misfits(
+    block: Block, fits: Callable[[Any], bool], expected: str, tables: TableReader
+) -> Block:
+    fitting = list(map(fits, block.rows))
+    if misfits := fitting.count(False):
+        row = fitting.index(False)
+        cause = f"expected {expected}, not {block.rows[row]!r:.60}"
+        tables.skip_bad(misfits, InputError(f"{block.place(row)}: {cause}"))
+    rows, numbers = (list(compress(each, fitting)) for each in (block.rows, block.numbers))
+    return block._replace(rows=rows, numbers=numbers)
 
-        def fits(row: Any) -> bool:
-            is_sequence = hasattr(row, "__len__") and not isinstance(row, dict)
-            return is_sequence and not is_scalar(row) and len(row) == width
 
-        _check(rows, first_row, f"{width} values", fits)
-    columns = zip(*rows, strict=True)
+class _Sequences:
+    """Rows that have one length, and perhaps the same names for their values."""
+
+    def __init__(self, first: Any) -> None:
+        self._width, self._labels = max(len(first), 2), _field_names(first)
+        self.expected = f"the fields {self._labels}" if self._labels else f"{self._width} values"
+        self._types = {tuple, list}
+        if hasattr(type(first), "_fields"):
+            self._types.add(type(first))
+
+    def all_fit(self, rows: list[Any]) -> bool:
+        return set(map(type, rows)) <= self._types and set(map(len, rows)) == {self._width}
+
+    def fits(self, row: Any) -> bool:
+        is_sequence = hasattr(row, "__len__") and hasattr(row, "__getitem__")
+        if not is_sequence or isinstance(row, dict) or is_scalar(row) or len(row) != self._width:
+            return False
+        return not self._labels or _field_names(row) in ([], self._labels)
+
+    def table(self, rows: list[Any]) -> Table:
+        columns = [_Values(rows, itemgetter(index)) for index in range(self._width)]
+        return Table(self._labels or list(range(1, self._width + 1)), columns, bool(self._labels))
+
+
+def _field_names(row: Any) -> list[Any]:
     # Named tuples have the one, and Spark's rows the other.
-    labels = getattr(rows[0], "_fields", None) or getattr(rows[0], "__fields__", None)
-    return dict(zip(labels, columns, strict=True)) if labels else numbered(columns)
+    return list(getattr(row, "_fields", None) or getattr(row, "__fields__", None) or ())
 
 
-def _check(rows: list[Any], first_row: int, expected: str, fits: Callable[[Any], bool]) -> None:
-    for number, row in enumerate(rows, first_row):
-        if not fits(row):
-            raise InputError(f"row {number}: expected {expected}, not {row!r:.60}")
+class _Records:
+    """Rows that are dicts. Their keys may come in any order, and any row may bring a new one."""
+
+    expected = "a dict"
+
+    def __init__(self, first: dict[Any, Any], tables: TableReader) -> None:
+        self._usual = set(first)
+        self._keys = list(first)
+        chosen = tables.reading.options.chosen_columns.values()
+        #: The keys that the options name, and that no row has had so far.
+        self._awaited = [name for name in chosen if isinstance(name, str)]
+
+    def all_fit(self, rows: list[Any]) -> bool:
+        return set(map(type, rows)) == {dict}
+
+    def fits(self, row: Any) -> bool:
+        return isinstance(row, dict)
+
+    def table(self, rows: list[Any]) -> Table:
+        if new := set().union(*rows).difference(self._keys):
+            room = len(self._usual) + _MOST_LATE_KEYS - len(self._keys)
+            late = [key for key in dict.fromkeys(chain.from_iterable(rows)) if key in new]
+            self._keys += [key for n, key in enumerate(late) if n < room or key in self._awaited]
+        # Like any name of a column, a chosen key is found in any letter case.
+        known = {str(key).strip().lower() for key in self._keys}
+        self._awaited = [name for name in self._awaited if name.strip().lower() not in known]
+        labels = [*self._keys, *self._awaited]
+        columns = [_Values(rows, _getter(key)) for key in labels]
+        return Table(labels, columns, optional=set(labels) - self._usual)
+
+    def finish(self) -> None:
+        if self._awaited:
+            raise InputError(f"no column is named {self._awaited[0]!r}: found {self._keys!r:.200}")
+
+
+def _getter(key: Any) -> Callable[[Any], Any]:
+    return lambda row: row.get(key)
+
+
+class _Values:
+    """One column of some rows, which is taken out of them only where it is needed."""
+
+    def __init__(self, rows: list[Any], get: Callable[[Any], Any]) -> None:
+        self._rows, self._get = rows, get
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, rows: slice) -> list[Any]:
+        return list(map(self._get, self._rows[rows]))

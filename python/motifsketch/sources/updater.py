@@ -6,15 +6,36 @@ import mmap
 from _thread import allocate_lock, start_new_thread
 from contextlib import suppress
 from queue import SimpleQueue
+from typing import TYPE_CHECKING, Protocol
 
 from motifsketch._edges.names import Names
 from motifsketch.sources.batch import Batch
-from motifsketch.sources.sink import Sink
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+    from typing_extensions import Self
 
 #: A thread's stack, and the arena that glibc sets up for it. Short of them, it may abort.
 _THREAD_BYTES = 136 << 20
 #: A shorter batch is added faster than a thread wakes.
 _MIN_ROWS = 1 << 12
+
+
+class Sink(Protocol):
+    """What a source needs of the sketch that it feeds."""
+
+    @property
+    def method(self) -> str: ...
+    @property
+    def directed(self) -> bool: ...
+    @property
+    def bipartite(self) -> bool: ...
+    @property
+    def symmetric(self) -> bool: ...
+    def empty_like(self) -> Self: ...
+    def update(
+        self, edges: ArrayLike, targets: ArrayLike | None = None, *, signs: ArrayLike | None = None
+    ) -> None: ...
 
 
 class Updater:

@@ -29,15 +29,34 @@ pub(crate) enum Spelling {
 /// The id of `text`: the integer that it spells (`7`, `007`, `7.0`, `7e+00`), else its XXH3 hash.
 ///
 /// White space around valid UTF-8 is not part of the id, and a no-break space is a space.
+#[inline]
 pub fn text_id(text: &[u8]) -> Result<u64, IdError> {
-    let text = trim(text);
-    id_of(text, spell(text))
+    if is_plain_name(text) { Ok(xxh3_64(text)) } else { id_of_any(text, spell) }
 }
 
 /// The id of `text` if `007` and `7.0` are names. Only the shortest spelling is still an integer.
+#[inline]
 pub fn text_id_as_written(text: &[u8]) -> Result<u64, IdError> {
+    if is_plain_name(text) { Ok(xxh3_64(text)) } else { id_of_any(text, spell_as_written) }
+}
+
+/// Whether `text` is surely no number, and has no white space to drop or to replace.
+/// Most names pass this test, which is much quicker than the whole rule.
+#[inline(always)]
+fn is_plain_name(text: &[u8]) -> bool {
+    let [b'A'..=b'z', .., b'!'..=b'~'] = text else { return false };
+    match (text.first_chunk(), text.last_chunk()) {
+        // Two words that overlap cover the text without a loop, whose length is hard to predict.
+        (Some(&first), Some(&last)) if text.len() <= 16 => {
+            (u64::from_ne_bytes(first) | u64::from_ne_bytes(last)) & 0x8080_8080_8080_8080 == 0
+        }
+        _ => text.is_ascii(),
+    }
+}
+
+fn id_of_any(text: &[u8], spell: impl Fn(&[u8]) -> Spelling) -> Result<u64, IdError> {
     let text = trim(text);
-    id_of(text, spell_as_written(text))
+    id_of(text, spell(text))
 }
 
 /// Whether `bytes` are a key rather than text, so that no byte of them is padding.

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,14 +13,19 @@ from motifsketch.errors import InputError
 from motifsketch.sources.arrays import ArrayReader
 from motifsketch.sources.batch import BATCH_ROWS, Batch, Reading
 from motifsketch.sources.formats import Format
-from motifsketch.sources.objects.frames import LONG_SAMPLE_ROWS
+from motifsketch.sources.objects.frames import LONG_SAMPLE_ROWS, SAMPLE_ROWS
 from motifsketch.sources.tables import TableReader
 
 #: The first rows of this many columns are loaded to find the ends among them.
 _SAMPLE_COLUMNS = 48
 _ID_BYTES = 200
-#: A shorter file says too little for others to follow it.
-_ROWS_TO_LEAD = 30
+#: Columns of Arrow data are loaded together while a record batch of them has so many values.
+_CELLS_AT_ONCE = 1 << 20
+#: Beside known ends, only a text column with one of these in its name can change the reading.
+_TELLING_WORDS = ("type", "kind", "sign", "op", "action", "time", "date")
+
+#: Reads the columns that have these names, or all, as Arrow record batches.
+Scan = Callable[[list[str] | None], Iterable[Any]]
 
 
 def binary_batches(path: str, format: Format, name: str, reading: Reading) -> Iterator[Batch]:
@@ -48,36 +53,86 @@ def _arrow_batches(path: str, format: Format, reading: Reading) -> Iterator[Batc
                     file, buffer_size=1 << 20, pre_buffer=False, page_checksum_verification=True
                 )
                 yield from parquet_batches(parquet, reading)
-                return
-            if format.name == "arrow":
-                ipc = arrow.ipc.open_file(file)
-                parts = map(ipc.get_batch, range(ipc.num_record_batches))
             else:
-                parts = arrow.ipc.open_stream(file)
-            reader = TableReader(reading)
-            for part in parts:
-                yield from reader.batches(part)
-            reader.finish()
+                opener = arrow.ipc.open_file if format.name == "arrow" else arrow.ipc.open_stream
+                schema = opener(file).schema
+                yield from narrowed_batches(schema, partial(_scan, path, opener, schema), reading)
     except MemoryError:
         raise
     except (arrow.ArrowException, OSError, UnicodeError) as error:
         raise InputError(f"cannot read this as {format.title}: {error}") from error
 
 
+def _scan(path: str, opener: Any, schema: Any, names: list[str] | None) -> Iterator[Any]:
+    arrow = require("pyarrow", "arrow")
+    fields = None if names is None else [schema.names.index(name) for name in names]
+    with arrow.OSFile(path) as file:
+        ipc = opener(file, options=arrow.ipc.IpcReadOptions(included_fields=fields))
+        is_stream = not hasattr(ipc, "get_batch")
+        yield from ipc if is_stream else map(ipc.get_batch, range(ipc.num_record_batches))
+
+
+def narrowed_batches(schema: Any, scan: Scan, reading: Reading) -> Iterator[Batch]:
+    """Reads Arrow data, of which only the columns that matter are loaded together."""
+    names, reader, columns = schema.names, TableReader(reading), None
+    if 2 < len(names) == len(set(names)):
+        first = _first_values(schema, scan, reader.named_ends(names))
+        rows = max(map(len, first.values()), default=0)
+        # A short table may be a matrix or an edge index, in which every column matters.
+        if rows > len(names) or reading.options.chooses_ends:
+            columns = reader.columns_needed(names, first)
+    for part in scan(columns):
+        yield from reader.batches(part)
+    reader.finish()
+
+
+def _first_values(schema: Any, scan: Scan, ends: list[str] | None) -> dict[str, Any]:
+    """The start of each column that can tell how to read the table. `ends` may be known already.
+
+    A record batch can have any length, and gives a column whole or not at all. So long columns are
+    loaded one at a time, and text only if it may be an end, or may give the type of one.
+    """
+    arrow = require("pyarrow", "arrow")
+
+    def can_tell(field: Any) -> bool:
+        if arrow.types.is_primitive(field.type) or field.name in (ends or ()):
+            return True
+        is_text = not arrow.types.is_nested(field.type)
+        return is_text and (ends is None or any(w in field.name.lower() for w in _TELLING_WORDS))
+
+    names = [field.name for field in schema if can_tell(field)]
+    wanted = LONG_SAMPLE_ROWS if ends is None else SAMPLE_ROWS
+    found: dict[str, Any] = {}
+    together = 1
+    while len(found) < min(len(names), max(_SAMPLE_COLUMNS, together)):
+        group = names[len(found) : len(found) + together]
+        chunks: dict[str, list[Any]] = {name: [] for name in group}
+        rows = longest = 0
+        for part in scan(group):
+            for name in group:
+                # This is a copy, where a slice would keep the whole column in memory.
+                chunks[name].append(arrow.concat_arrays([part.column(name)[: wanted - rows]]))
+            rows, longest = rows + len(part), max(longest, len(part))
+            del part
+            if rows >= wanted:
+                break
+        found |= {
+            name: arrow.chunked_array(chunks[name], schema.field(name).type) for name in group
+        }
+        together = max(1, _CELLS_AT_ONCE // max(longest, min(rows, wanted), 1))
+    return found
+
+
 def parquet_batches(parquet: Any, reading: Reading) -> Iterator[Batch]:
     """Reads a `ParquetFile`, of which a long one has only the columns that matter loaded."""
     names, rows = parquet.schema_arrow.names, parquet.metadata.num_rows
-    # Part files follow the first, which saves time and makes them one graph.
-    ends = reading.parquet_ends.get(tuple(names))
-    options = replace(reading.options, source=ends[0], target=ends[1]) if ends else None
-    reader = TableReader(reading, options)
+    reader = TableReader(reading)
+    follows = reader.follows_a_part(names)
     # It may be a matrix or an edge index, in which every column matters.
-    if 0 < rows <= len(names) and not (ends or reading.options.chooses_ends):
+    if 0 < rows <= len(names) and not (follows or reading.options.chooses_ends):
         yield from reader.batches(parquet.read(), is_whole=True)
     elif rows:
-        columns = reader.narrow(names, None if ends else _first_rows(parquet))
-        if rows >= _ROWS_TO_LEAD:
-            reading.parquet_ends[tuple(names)] = columns[:2]
+        columns = reader.columns_needed(names, None if follows else _first_rows(parquet))
         for part in parquet.iter_batches(BATCH_ROWS, columns=columns):
             yield from reader.batches(part)
     reader.finish()

@@ -4,50 +4,54 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator
-from itertools import chain
 from typing import Any
 
 from motifsketch.errors import EdgeFileError
 from motifsketch.sources.batch import Batch, Reading
-from motifsketch.sources.rows import row_batches
+from motifsketch.sources.rows import Block, row_batches
 from motifsketch.sources.tables import TableReader
 
 _MAX_LINE = 1 << 20
-#: A row may have large values that are of no use here.
-_ROWS_HELD = 1 << 13
+#: A row may have large values that are of no use here, so a block of rows ends at either limit.
+_BLOCK_ROWS, _BLOCK_BYTES = 1 << 13, 2 << 20
 
 
 def json_batches(blocks: Iterable[bytes], name: str, reading: Reading) -> Iterator[Batch]:
-    tables, rows = TableReader(reading), _rows(blocks, name, reading)
-    if (first := next(rows, None)) is not None:
-        batches = row_batches(chain([first], rows), tables, is_whole=True, rows_held=_ROWS_HELD)
-        yield from reading.within(batches, "jsonl", name)
+    tables = TableReader(reading, file=name)
+    batches = row_batches(_row_blocks(blocks, name, reading), tables, is_whole=True)
+    yield from reading.within(batches, "jsonl", name)
     tables.finish()
 
 
-def _rows(blocks: Iterable[bytes], name: str, reading: Reading) -> Iterator[Any]:
+def _row_blocks(blocks: Iterable[bytes], name: str, reading: Reading) -> Iterator[Block]:
     # A wide id with a decimal point must not pass through a float.
     decode = json.JSONDecoder(parse_float=_exactly).decode
-    skipped = 0
+    most = min(reading.every or _BLOCK_ROWS, _BLOCK_ROWS)
+    rows: list[Any] = []
+    numbers: list[int] = []
+    size = 0
     for number, line in enumerate(_lines(blocks, name), 1):
         text = line.decode().lstrip("\ufeff").strip()
         if not text or number <= reading.options.skip_lines:
             continue
         try:
             row = decode(text)
-            if not (isinstance(row, dict | list) and len(row) >= 2):
+            if not (isinstance(row, dict) or (isinstance(row, list) and len(row) >= 2)):
                 raise ValueError("expected an object or an array with the two ends of an edge")
         except (ValueError, RecursionError) as error:
+            cause = f"not JSON Lines: {getattr(error, 'msg', error)}: {text!a:.60}"
             if not reading.options.skip_bad_rows:
-                cause = getattr(error, "msg", error)
-                raise EdgeFileError(
-                    f"not JSON Lines: {cause}: {text!a:.60}", name, number
-                ) from None
-            skipped += 1
+                raise EdgeFileError(cause, name, number) from None
+            reading.bad = reading.bad.plus(1, f"{name}, line {number}: {cause}")
             continue
-        yield row
-    if skipped:
-        reading.notes.append(f"{name}: bad rows skipped: {skipped}")
+        rows.append(row)
+        numbers.append(number)
+        size += len(line)
+        if len(rows) >= most or size >= _BLOCK_BYTES:
+            yield Block(rows, numbers, "line", is_last=False)
+            rows, numbers, size = [], [], 0
+    if rows:
+        yield Block(rows, numbers, "line", is_last=True)
 
 
 def _exactly(number: str) -> int | float:

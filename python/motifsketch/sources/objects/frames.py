@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from motifsketch._edges.foreign import library_of, to_numpy
+from motifsketch._edges.foreign import Column, columns_of, library_of, piece_of, to_numpy
+from motifsketch._edges.ids import is_null
 from motifsketch.errors import InputError, InputTypeError
 from motifsketch.sources.options import ReadOptions
 
@@ -24,17 +24,26 @@ class Numbered(dict[int, Any]):
 
 
 class Table(NamedTuple):
+    """The columns of any table, still in the types of their library.
+
+    Attributes:
+        has_names: False if the labels only count the columns.
+        optional: For rows that are dicts, the keys that a row may lack, which gives it a null.
+        place: Names one of the rows in messages. Otherwise the rows of all parts are counted.
+    """
+
     labels: list[Any]
     columns: Sequence[Any]
     has_names: bool = True
+    optional: Set[Any] | None = None
+    place: Callable[[int], str] | None = None
 
     @property
     def rows(self) -> int:
         return len(self.columns[0]) if len(self.columns) else 0
 
-    def piece(self, column: int, first: int, rows: int) -> NDArray[Any]:
-        values = self.columns[column]
-        return to_numpy(getattr(values, "iloc", values)[first : first + rows])
+    def piece(self, column: int, first: int, rows: int) -> Column:
+        return piece_of(self.columns[column], first, rows)
 
     def first_rows(self, most: int = SAMPLE_ROWS) -> list[list[str]]:
         rows = max(8, min(most, _SAMPLE_CELLS // max(len(self.columns), 1)))
@@ -43,7 +52,7 @@ class Table(NamedTuple):
 
     def _texts(self, column: int, rows: int) -> list[str]:
         try:
-            return _as_text(self.piece(column, 0, rows))
+            return as_text(self.piece(column, 0, rows))
         except MemoryError:
             raise
         except Exception:  # A column of any type may lie beside the ends, and is no fault.
@@ -54,19 +63,36 @@ def numbered(columns: Any) -> Numbered:
     return Numbered(enumerate(columns, 1))
 
 
-def table_of(value: Any, options: ReadOptions) -> Table:
+def is_table(value: Any) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.dtype.names is not None
     library = library_of(value)
+    if "pandas" in library and getattr(value, "ndim", 0) == 1 and hasattr(value, "to_frame"):
+        # A Series that `groupby` made has the ends in its index.
+        has_levels = hasattr(value, "iloc") and value.index.nlevels > 1
+        return bool(
+            has_levels and len(value) and not isinstance(value.iloc[0], tuple | list | np.ndarray)
+        )
+    is_frame = bool(library & {"pandas", "polars", "pyarrow"}) and hasattr(type(value), "shape")
+    # The edges of a networkx graph are a mapping too, but they iterate as a set of pairs.
+    is_dict = isinstance(value, Mapping) and not isinstance(value, Set)
+    return is_dict or (is_frame and len(value.shape) == 2)
+
+
+def table_of(value: Any, options: ReadOptions) -> Table:
+    if isinstance(value, Table):
+        return value
     if isinstance(value, Mapping):
         table = Table(list(value), list(value.values()), not isinstance(value, Numbered))
     elif isinstance(value, np.ndarray):
         names = list(value.dtype.names or ())
         table = Table(names, [value[name].reshape(-1) for name in names])
-    elif "pandas" in library:
+    elif "pandas" in library_of(value):
         table = _with_index(value if value.ndim == 2 else value.to_frame(), options)
-    elif "polars" in library:
-        table = Table(value.columns, value.get_columns())
+    elif found := columns_of(value):
+        table = Table(*found)
     else:
-        table = Table(value.schema.names, value.columns)
+        raise InputTypeError(f"cannot read a {type(value).__name__} as a table")
     if not all(
         hasattr(c, "__getitem__")
         and hasattr(c, "__len__")
@@ -91,7 +117,7 @@ def _with_index(frame: Any, options: ReadOptions) -> Table:
             may_be_labels
             and (is_square or len(columns) > 2)
             and all(c.dtype.kind in "biuf" for c in columns)
-            and options.choices().sign is None
+            and not options.chosen_columns
         ):
             # As in a file, the labels of a matrix's rows stand under an empty corner.
             return Table(["", *labels], [index, *columns])
@@ -103,7 +129,7 @@ def _with_index(frame: Any, options: ReadOptions) -> Table:
         for i, name in enumerate(index.names, 1)
     ]
     # Numbers that choose columns count the frame's own.
-    is_numbered = any(isinstance(choice, int) for choice in options.choices()[:3])
+    is_numbered = any(isinstance(choice, int) for choice in options.chosen_columns.values())
     are_ends = (
         len(levels) >= 2 and None not in index.names and _overlap(levels) >= _overlap(columns)
     )
@@ -117,20 +143,28 @@ def _overlap(columns: list[Any]) -> float:
     if len(columns) < 2:
         return 0
     table = Table([], columns)
-    one, other = (set(_as_text(table.piece(i, 0, SAMPLE_ROWS))) for i in (0, 1))
+    one, other = (set(as_text(table.piece(i, 0, SAMPLE_ROWS))) for i in (0, 1))
     return len(one & other) / (len(one | other) + 12)
 
 
-def _as_text(values: NDArray[Any]) -> list[str]:
+def as_text(column: Column) -> list[str]:
+    """The values as a file would have them. A null is an empty text."""
+    values = to_numpy(column)
     if values.ndim != 1:
         return [""] * len(values)
-    if values.dtype.kind in "iuf":
+    if values.dtype.kind in "iu":
         return list(map(str, values.tolist()))
-    return list(map(_cell, values.astype(str) if values.dtype.kind in "mM" else values.tolist()))
+    if values.dtype.kind == "f":
+        return [str(value) if value == value else "" for value in values.tolist()]
+    if values.dtype.kind in "mM":
+        values = np.where(np.isnat(values), "", values.astype(str))
+    return list(map(_cell, values.tolist()))
 
 
 def _cell(value: object) -> str:
-    if value is None or isinstance(value, list | tuple | dict | np.ndarray):
+    if type(value) not in (str, int) and (
+        is_null(value) or isinstance(value, list | tuple | dict | np.ndarray)
+    ):
         return ""
     text = value if isinstance(value, str | bytes) else str(value)
     if len(text) > _CELL_CHARS:

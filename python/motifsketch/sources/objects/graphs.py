@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from motifsketch._edges.foreign import library_of
-from motifsketch._edges.ids import node_label, text_ids
+from motifsketch._edges.foreign import column_of, library_of
+from motifsketch._edges.ids import MISSING, column_ids, node_label, refusal
 from motifsketch.errors import InputError
 from motifsketch.sources.batch import BATCH_ROWS, Batch, Kind, Origin, Reading, no_edges
+from motifsketch.sources.objects.frames import Table
+from motifsketch.sources.tables import TableReader
+
+#: The labels of the ends beside an edge's attributes, which are unlikely to have these names.
+_ENDS = ["(source)", "(target)"]
 
 GraphReader = Callable[[Any, Reading], Iterator[Batch]]
 
@@ -41,40 +47,59 @@ def _kind(is_directed: bool) -> Kind:
     return "pairs" if is_directed else "undirected"
 
 
+def _wants_attributes(reading: Reading) -> bool:
+    return reading.clock is not None or reading.options.weight is not None
+
+
 def _networkx_batches(graph: Any, reading: Reading) -> Iterator[Batch]:
-    reading.describe(Origin(format="networkx"))
-    yield from _named_batches(graph.edges(), list(graph), _kind(graph.is_directed()), reading)
+    edges = graph.edges(data=_wants_attributes(reading))
+    yield from _named_batches("networkx", edges, list(graph), _kind(graph.is_directed()), reading)
 
 
 def _edge_view_batches(view: Any, reading: Reading) -> Iterator[Batch]:
     """Edges between tuples, which as plain rows would pass for pairs of edges."""
-    reading.describe(Origin(format="networkx"))
-    edges = (edge[:2] for edge in view)
-    yield from _named_batches(edges, list(_graph_behind(view)), "pairs", reading)
+    edges = ((*edge[:2], edge[-1] if isinstance(edge[-1], dict) else {}) for edge in view)
+    yield from _named_batches("networkx", edges, list(_graph_behind(view)), "pairs", reading)
 
 
 def _igraph_batches(graph: Any, reading: Reading) -> Iterator[Batch]:
-    reading.describe(Origin(format="igraph"))
-    edges, kind = (edge.tuple for edge in graph.es), _kind(graph.is_directed())
-    names = graph.vs["name"] if "name" in graph.vs.attributes() else [None]
-    # Names give the ids that a file of the graph would have, but igraph lets them repeat.
-    if all(isinstance(name, str | int) for name in names) and len(set(names)) == len(names):
-        yield from _named_batches(((names[u], names[v]) for u, v in edges), names, kind, reading)
-    else:
-        yield from _numbered_batches(edges, kind)
+    names = _igraph_names(graph, reading)
+    wants_attributes, kind = _wants_attributes(reading), _kind(graph.is_directed())
+    edges = (
+        (names[edge.source], names[edge.target], wants_attributes and edge.attributes())
+        for edge in graph.es
+    )
+    yield from _named_batches("igraph", edges, names, kind, reading)
+
+
+def _igraph_names(graph: Any, reading: Reading) -> list[Any]:
+    """Names give the ids that a file of the graph would have, but igraph lets them repeat."""
+    if "name" in graph.vs.attributes():
+        names = [n.item() if isinstance(n, np.generic) else n for n in graph.vs["name"]]
+        try:
+            if len(set(map(node_label, names)) - {None}) == len(names):
+                return names
+        except InputError:
+            pass
+        reading.note("the vertices' names do not tell them all apart, so their numbers are the ids")
+    return list(range(graph.vcount()))
 
 
 def _networkit_batches(graph: Any, reading: Reading) -> Iterator[Batch]:
-    reading.describe(Origin(format="networkit"))
-    yield from _numbered_batches(graph.iterEdges(), _kind(graph.isDirected()))
+    yield from _numbered_batches("networkit", graph.iterEdges(), _kind(graph.isDirected()), reading)
 
 
 def _rustworkx_batches(graph: Any, reading: Reading) -> Iterator[Batch]:
-    reading.describe(Origin(format="rustworkx"))
-    yield from _numbered_batches(graph.edge_list(), _kind(hasattr(graph, "in_degree")))
+    kind = _kind(hasattr(graph, "in_degree"))
+    yield from _numbered_batches("rustworkx", graph.edge_list(), kind, reading)
 
 
-def _numbered_batches(edges: Iterable[tuple[int, int]], kind: Kind) -> Iterator[Batch]:
+def _numbered_batches(
+    library: str, edges: Iterable[tuple[int, int]], kind: Kind, reading: Reading
+) -> Iterator[Batch]:
+    if reading.options.weight is not None:
+        raise InputError(f"the edges of a {library} graph have no named weights: drop weight=")
+    reading.describe(Origin(format=library))
     yield no_edges(kind)
     edges = iter(edges)
     while pairs := list(islice(edges, BATCH_ROWS)):
@@ -83,20 +108,68 @@ def _numbered_batches(edges: Iterable[tuple[int, int]], kind: Kind) -> Iterator[
 
 
 def _named_batches(
-    edges: Iterable[Any], nodes: list[Any], kind: Kind, reading: Reading
+    library: str, edges: Iterable[Any], nodes: list[Any], kind: Kind, reading: Reading
 ) -> Iterator[Batch]:
+    """Each of the `edges` has two `nodes`, and then a dict of attributes if those are wanted."""
+    ids, wants_attributes = _node_ids(nodes, reading), _wants_attributes(reading)
+    edges = iter(edges)
+    block = list(islice(edges, BATCH_ROWS))
+    keys = _attribute_names(block, reading) if wants_attributes else []
+    reading.describe(Origin(format=library, columns=tuple(map(str, keys))))
+    yield no_edges(kind)
+    options = replace(reading.options, source=_ENDS[0], target=_ENDS[1], sign_column=False)
+    reader = TableReader(reading, replace(options, format="edges"))
+    while block:
+        if len(ids) < len(nodes):
+            for edge in block:
+                if edge[0] not in ids or edge[1] not in ids:
+                    reading.skip_missing(1, f"the edge {edge[:2]!r:.60}")
+            block = [edge for edge in block if edge[0] in ids and edge[1] in ids]
+        sources, targets = (np.array([ids[edge[i]] for edge in block], np.uint64) for i in (0, 1))
+        if reading.names is not None:
+            reading.names.record(sources, column_of([edge[0] for edge in block]))
+            reading.names.record(targets, column_of([edge[1] for edge in block]))
+        if wants_attributes:
+            table = _with_attributes(block, [sources, targets], keys, reading)
+            yield from (batch._replace(kind=kind) for batch in reader.batches(table))
+        else:
+            yield Batch(sources, targets, None, kind)
+        block = list(islice(edges, BATCH_ROWS))
+
+
+def _node_ids(nodes: list[Any], reading: Reading) -> dict[Any, int]:
+    """The id of each node, except those that stand for a missing value, such as NaN."""
     labels = np.fromiter(map(node_label, nodes), object, len(nodes))
+    found, faults = column_ids(labels, "a node", as_written=reading.options.ids == "text")
     owners: dict[int, Any] = {}
-    found = text_ids(labels, as_written=reading.options.ids == "text")
-    for node, id_ in zip(nodes, found.tolist(), strict=True):
-        if (other := owners.setdefault(id_, node)) is not node:
+    for row, (node, id_) in enumerate(zip(nodes, found.tolist(), strict=True)):
+        if faults is not None and faults[row]:
+            if faults[row] != MISSING:
+                raise refusal(labels, row, f"the node {node!r:.60}")
+        elif (other := owners.setdefault(id_, node)) is not node:
             raise InputError(
                 f"the nodes {other!r:.60} and {node!r:.60} would be one vertex; relabel them, as "
                 "networkx.convert_node_labels_to_integers does"
             )
-    ids = {node: id_ for id_, node in owners.items()}
-    for batch in _numbered_batches(((ids[u], ids[v]) for u, v in edges), kind):
-        if reading.names is not None:
-            ends = np.concatenate(batch[:2])
-            reading.names.record(ends, [owners[end] for end in ends.tolist()].__getitem__)
-        yield batch
+    return {node: id_ for id_, node in owners.items()}
+
+
+def _attribute_names(edges: list[Any], reading: Reading) -> list[Any]:
+    keys = list(dict.fromkeys(key for edge in edges for key in edge[2]))
+    for role in ("weight", "time") if edges else ():
+        chosen = reading.options.chosen_columns.get(role)
+        if chosen is not None and str(chosen).lower() not in (str(key).lower() for key in keys):
+            raise InputError(
+                f"{role}={chosen!r} is no attribute of the edges, which have {keys!r:.200}"
+            )
+    return keys
+
+
+def _with_attributes(edges: list[Any], ends: list[Any], keys: list[Any], reading: Reading) -> Table:
+    # As in networkx, an edge that has no weight has the weight 1.
+    weight = str(reading.options.weight).lower()
+    defaults = {key: 1 for key in keys if str(key).lower() == weight}
+    columns = [[edge[2].get(key, defaults.get(key)) for edge in edges] for key in keys]
+    return Table(
+        [*_ENDS, *keys], [*ends, *columns], place=lambda row: f"the edge {edges[row][:2]!r:.60}"
+    )

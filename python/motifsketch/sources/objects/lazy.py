@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from motifsketch._edges.foreign import library_of
 from motifsketch._support.extras import require
 from motifsketch.errors import InputError
 from motifsketch.sources.batch import BATCH_ROWS, Batch
-from motifsketch.sources.files.binary import parquet_batches
+from motifsketch.sources.files.binary import narrowed_batches, parquet_batches
 from motifsketch.sources.tables import TableReader
+
+#: Dask's partitions are computed one by one while that takes less than so many times the tasks.
+_MOST_RECOMPUTED = 1.5
 
 
 def is_lazy_table(value: Any) -> bool:
@@ -35,7 +38,7 @@ def lazy_batches(table: Any, reader: TableReader) -> Iterator[Batch]:
     elif "polars" in library:
         parts = table.collect_batches()
     elif library & {"dask", "dask_expr"}:
-        parts = (part.compute() for part in table.to_delayed())
+        parts = _dask_parts(table)
     else:
         yield from _arrow_batches(table, reader)
         return
@@ -43,18 +46,48 @@ def lazy_batches(table: Any, reader: TableReader) -> Iterator[Batch]:
         yield from reader.batches(part)
 
 
+def _dask_parts(frame: Any) -> Iterator[Any]:
+    """Computes one partition at a time, unless each needs work on all the others.
+
+    After a shuffle, that would load the whole input again for each partition. Dask then computes
+    them together, and holds them until they are read.
+    """
+    parts = frame.to_delayed()
+    tasks = dict(parts[-1].__dask_graph__())
+    needed = len(require("dask.optimization", "dask").cull(tasks, [parts[-1].key])[0])
+    if needed >= len(parts) and needed * len(parts) >= _MOST_RECOMPUTED * len(tasks):
+        parts = frame.persist().to_delayed()
+    return (part.compute() for part in parts)
+
+
 def _arrow_batches(table: Any, reader: TableReader) -> Iterator[Batch]:
     arrow = require("pyarrow", "arrow")
     try:
         if hasattr(type(table), "iter_batches") and "pyarrow" in library_of(table):
             yield from parquet_batches(table, reader.reading)
-            return
-        for part in _arrow_parts(table, arrow):
-            yield from reader.batches(part)
+        elif scan := _scan_of(table):
+            yield from narrowed_batches(table.schema, scan, reader.reading)
+        else:
+            for part in _arrow_parts(table, arrow):
+                yield from reader.batches(part)
     except arrow.ArrowException as error:
         if isinstance(error, MemoryError):
             raise
         raise InputError(f"cannot read this {type(table).__name__}: {error}") from error
+
+
+def _scan_of(table: Any) -> Callable[[list[str] | None], Iterable[Any]] | None:
+    """For an Arrow data set, a function that reads the columns with some names, or all."""
+    # By default a data set reads far ahead.
+    options = {"batch_size": BATCH_ROWS, "batch_readahead": 1, "fragment_readahead": 1}
+    if "pyarrow" not in library_of(table):
+        return None
+    # A `ParquetDataset` has no public way to apply its filters without loading everything.
+    if hasattr(table, "_dataset") and hasattr(table, "_filter_expression"):
+        table, options = table._dataset, {**options, "filter": table._filter_expression}
+    if hasattr(table, "scanner"):
+        return lambda names: table.to_batches(columns=names, **options)
+    return None
 
 
 def _arrow_parts(table: Any, arrow: Any) -> Any:
@@ -63,13 +96,4 @@ def _arrow_parts(table: Any, arrow: Any) -> Any:
         return arrow.RecordBatchReader._import_from_c_capsule(table.__arrow_c_stream__())
     if hasattr(table, "read_next_batch"):
         return table
-    if hasattr(table, "scan_batches"):
-        return table.to_batches()
-    # By default a data set reads far ahead.
-    options = {"batch_size": BATCH_ROWS, "batch_readahead": 1, "fragment_readahead": 1}
-    if hasattr(table, "scanner"):
-        return table.to_batches(**options)
-    # A `ParquetDataset` has no public way to apply its filters without loading everything.
-    if hasattr(table, "_dataset") and hasattr(table, "_filter_expression"):
-        return table._dataset.to_batches(filter=table._filter_expression, **options)
-    return table.read().to_batches()
+    return table.to_batches() if hasattr(table, "scan_batches") else table.read().to_batches()

@@ -11,6 +11,10 @@ from typing import Any
 import numpy as np
 
 from motifsketch._edges.foreign import library_of
+from motifsketch._edges.ids import is_null
+
+#: Two or three sequences up to this long may be the rows of a table, and not its columns.
+TABLE_WIDTH = 8
 
 
 def is_path(value: object) -> bool:
@@ -20,7 +24,7 @@ def is_path(value: object) -> bool:
 def is_scalar(value: object) -> bool:
     if value is None or isinstance(value, int | float | str | bytes | np.generic | Number):
         return True
-    return bool(library_of(value) & {"uuid", "datetime"})
+    return bool(library_of(value) & {"uuid", "datetime"}) or is_null(value)
 
 
 def is_column(value: Any) -> bool:
@@ -40,7 +44,9 @@ def is_row(value: Any) -> bool:
 
 def is_record(value: Any) -> bool:
     """Whether `value` is one row as a dict."""
-    return isinstance(value, dict) and sum(map(is_scalar, islice(value.values(), 100))) >= 2
+    if not isinstance(value, dict):
+        return False
+    return sum(map(is_scalar, islice(value.values(), 100))) >= min(len(value), 2) > 0
 
 
 def are_columns(value: Any) -> bool:
@@ -49,11 +55,31 @@ def are_columns(value: Any) -> bool:
         return False
     if not all(map(is_column, value)):
         return False
-    if not is_row(value[0]) or len(value[0]) > 3:
+    if not is_row(value[0]) or len(value[0]) > TABLE_WIDTH:
         return True
+    if len(value[0]) > 3:
+        # A column has one type, where a row may have names and then a weight or a time.
+        types = {tuple(map(type, item)) if isinstance(item, list | tuple) else () for item in value}
+        return len(types) > 1 or len(set(types.pop()) - {type(None)}) < 2
     # They are as short as edges, so only the way they are written can tell.
     is_pair_of_lists = len(value) == 2 and isinstance(value[0], list)
     return isinstance(value, tuple) and (is_pair_of_lists or isinstance(value[0], np.ndarray))
+
+
+def may_be_transposed(value: Any) -> bool:
+    """Whether two or three short sequences make sense both as rows and as columns."""
+    if not (isinstance(value, list | tuple) and len(value) in (2, 3)):
+        return False
+    if not all(type(item) in (list, tuple) and is_row(item) for item in value):
+        return False
+    width, has_lists = len(value[0]), isinstance(value[0], list)
+    if not 3 <= width <= TABLE_WIDTH or len({type(cell) for item in value for cell in item}) > 1:
+        return False
+    # By custom, edges are tuples in a list, and columns are lists in a tuple. Two lists in a list
+    # are what `edge_index.tolist()` gives.
+    if width == 3:
+        return has_lists and (len(value) == 2) == isinstance(value, list)
+    return isinstance(value, list) and not (has_lists and len(value) == 2)
 
 
 def may_join_tuples(value: Any) -> bool:

@@ -7,17 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from motifsketch._edges.columns import Columns
 from motifsketch.errors import InputError
-from motifsketch.sources.batch import (
-    BATCH_ROWS,
-    Batch,
-    Kind,
-    Origin,
-    Reading,
-    from_columns,
-    no_edges,
-)
+from motifsketch.sources.batch import BATCH_ROWS, Batch, Kind, Origin, Reading, no_edges
 
 
 def sparse_batches(matrix: Any, reading: Reading) -> Iterator[Batch]:
@@ -39,7 +30,7 @@ def sparse_batches(matrix: Any, reading: Reading) -> Iterator[Batch]:
             wanted = entries.astype(matrix.indptr.dtype)
             ends = [np.searchsorted(matrix.indptr, wanted, "right") - 1, matrix.indices[entries]]
         rows, columns = reversed(ends) if matrix.format == "csc" else ends
-        yield from from_columns(Columns(rows, columns), kind)
+        yield Batch(rows.astype(np.uint64), columns.astype(np.uint64), None, kind)
 
 
 def _summed(matrix: Any) -> Any:

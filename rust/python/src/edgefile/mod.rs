@@ -1,7 +1,6 @@
 //! The bindings of the edge-file crate: its parser, its rules for tables, and repeated edges.
 
 mod batch;
-mod ids;
 mod options;
 mod parser;
 mod repeats;
@@ -33,7 +32,6 @@ pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<batch::Cells>()?;
     module.add_class::<batch::Edges>()?;
     module.add_class::<batch::Texts>()?;
-    module.add_class::<ids::TextIds>()?;
     module.add_class::<options::ParserOptions>()?;
     module.add_class::<parser::Description>()?;
     module.add_class::<parser::EdgeParser>()?;
@@ -45,7 +43,6 @@ pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<table::MissingWords>()?;
     module.add_class::<table::SignWatch>()?;
     module.add_class::<table::TableReading>()?;
-    module.add_function(wrap_pyfunction!(ids::text_ids, module)?)?;
     module.add_function(wrap_pyfunction!(table::judge_table, module)?)?;
     module.add_function(wrap_pyfunction!(table::spelled_sign, module)?)?;
     module.add_function(wrap_pyfunction!(table::spelled_weight, module)?)

@@ -1,0 +1,215 @@
+"""Decides what the columns of a table mean, so that all the parts of a source agree.
+
+The rules for one table are in Rust, where they serve text files too.
+"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+from motifsketch import _native
+from motifsketch.errors import InputError
+from motifsketch.sources.batch import Lead, Origin, Reading
+from motifsketch.sources.formats import TEXT_FORMATS
+from motifsketch.sources.objects.frames import Table
+from motifsketch.sources.options import ReadOptions
+
+#: A shorter part says too little for others to follow it.
+_ROWS_TO_LEAD = 30
+_CHOOSE_ENDS = "choose them with --source and --target (source=, target=)"
+
+#: The first rows of a table, written as text.
+Rows = list[list[str]]
+
+
+def judge(
+    table: Table, rows: Rows, options: ReadOptions, reading: Reading, *, is_whole: bool = False
+) -> _native.TableReading:
+    """Judges a table by itself. It `is_whole` if the source has no other rows than `rows`."""
+    by_label: dict[str, Any] = {role: str(c) for role, c in _labelled(table, options).items()}
+    format = options.format
+    native_options = _native.ParserOptions(
+        **replace(options, **by_label).choices()._asdict(),
+        format=format if format in ("edges", "matrix", "edge-index") else None,
+        header=table.has_names,
+        bipartite=reading.bipartite,
+        directed=reading.directed,
+        wants_times=reading.clock is not None,
+    )
+    size = sum(sum(map(len, row)) for row in rows)
+    return _native.judge_table(_names(table), rows, native_options, size=size, is_whole=is_whole)
+
+
+def judge_part(
+    table: Table, rows: Rows, options: ReadOptions, reading: Reading, *, is_whole: bool = False
+) -> _native.TableReading:
+    """Judges a table as a part of its source. It takes the ends of an earlier part by their names."""
+    lead, names = lead_for(table, reading), _names(table)
+    by_position = options.chosen_columns.keys() - _labelled(table, options).keys()
+    by_position = {role for role in by_position if not isinstance(getattr(options, role), str)}
+    if lead is not None and by_position and names[: len(lead.names)] != list(lead.names):
+        reading.doubt(
+            "the parts have their columns in different orders, so a number means another column "
+            "in each: choose the columns by name"
+        )
+    if lead is None or by_position & {"source", "target"} or None not in _chosen_ends(options):
+        return judge(table, rows, options, reading, is_whole=is_whole)
+    if not set(names) <= set(lead.names):
+        # This part has new columns, which may be better ends, or make it a matrix.
+        with suppress(InputError):
+            own = judge(table, rows, options, reading, is_whole=is_whole)
+            if own.roles is None:
+                return own
+            if not set(ends := _ends(table, own.roles)) <= set(lead.names):
+                _doubt_ends((lead.source, lead.target), ends, reading)
+    return judge(table, rows, replace(options, source=lead.source, target=lead.target), reading)
+
+
+def lead_for(table: Table, reading: Reading) -> Lead | None:
+    """The earlier part that had these columns, or some of them, or more."""
+    names = _names(table)
+    if not table.has_names or len(set(names)) < len(names):
+        return None
+    if lead := reading.leads.get(frozenset(names)):
+        return lead if lead.is_firm or list(lead.names) != names else None
+    leads = [*reading.leads.values()]
+    origin = reading.origin
+    # Only text files have a separator, and they leave no lead of their own.
+    if origin and origin.separator and origin.source is not None and origin.target is not None:
+        ends = origin.columns[origin.source], origin.columns[origin.target]
+        leads.append(Lead(origin.columns, *ends, is_firm=True))
+    for lead in leads:
+        are_alike = set(names) <= set(lead.names) or set(names) >= set(lead.names)
+        if are_alike and lead.source in names and lead.target in names:
+            return lead
+    return None
+
+
+def named_ends(names: list[Any], options: ReadOptions, reading: Reading) -> list[Any] | None:
+    """The ends, unless they would be chosen by their position, which the rows may overrule."""
+    table = Table(names, [])
+    if lead := lead_for(table, reading):
+        return [lead.source, lead.target]
+    ends = _ends_if_any(table, [], options, reading)
+    if ends is None or None not in _chosen_ends(options):
+        return ends and list(ends)
+    backwards = _ends_if_any(Table(names[::-1], []), [], options, reading)
+    return list(ends) if ends == backwards else None
+
+
+def judge_again(
+    table: Table, rows: Rows, plan: _native.TableReading, options: ReadOptions, reading: Reading
+) -> None:
+    """Warns if more `rows` speak against a `plan` that rested on few."""
+    later = judge(table, rows, options, reading)
+    if not (plan.roles and later.roles):
+        return
+    if (taken := _ends(table, plan.roles)) != (better := _ends(table, later.roles)):
+        # A part that follows another has its columns in another order, which proves nothing.
+        lead = lead_for(table, reading)
+        if lead is None or list(lead.names) == _names(table):
+            _doubt_ends(taken, better, reading)
+    elif not plan.warnings:
+        report(table, rows, later, options, reading)
+
+
+def report(
+    table: Table, rows: Rows, plan: _native.TableReading, options: ReadOptions, reading: Reading
+) -> None:
+    """Tells the `reading` how a table is read, and what there is to doubt about that."""
+    for warning in plan.warnings:
+        reading.doubt(warning)
+    if (roles := plan.roles) is None:
+        reading.describe(Origin(format=plan.format))
+        reading.note(f"read the table as {TEXT_FORMATS[plan.format].title}")
+        return
+    names, ends = tuple(_names(table)), _ends(table, roles)
+    reading.describe(
+        Origin(
+            format="table",
+            columns=names,
+            source=roles.source,
+            target=roles.target,
+            sign=roles.sign,
+            weight=roles.weight,
+            time=roles.time,
+        )
+    )
+    if table.has_names:
+        _record_lead(Lead(names, *ends, is_firm=len(rows) >= _ROWS_TO_LEAD), reading)
+    if len(names) <= 2 or None not in _chosen_ends(options):
+        return
+    source, target = table.labels[roles.source], table.labels[roles.target]
+    reading.note(f"took the edges from the columns {source!r} and {target!r}")
+    is_explained = table.has_names or options.chooses_columns or reading.clock or plan.warnings
+    if not is_explained and _all_hold_vertices(rows):
+        reading.doubt(
+            f"each row has {len(names)} values that look like vertices, and only two of them were "
+            "read as an edge: pass source=1 and target=2 if that is right, and turn lists of "
+            "neighbours into pairs if it is not"
+        )
+
+
+def _record_lead(lead: Lead, reading: Reading) -> None:
+    earlier = reading.leads.setdefault(frozenset(lead.names), lead)
+    if earlier.is_firm or earlier.names != lead.names:
+        return
+    if (earlier.source, earlier.target) != (lead.source, lead.target):
+        _doubt_ends((earlier.source, earlier.target), (lead.source, lead.target), reading)
+    reading.leads[frozenset(lead.names)] = lead
+
+
+def _doubt_ends(taken: tuple[str, str], better: tuple[str, str], reading: Reading) -> None:
+    reading.doubt(
+        f"the edges were taken from the columns {taken[0]!r} and {taken[1]!r}, but later rows "
+        f"suggest {better[0]!r} and {better[1]!r}: {_CHOOSE_ENDS}"
+    )
+
+
+def _all_hold_vertices(rows: Rows) -> bool:
+    """Whether each further column is as varied as the first two, and shares as many of their ids.
+
+    Weights are less varied, and times share no ids or else come in order.
+    """
+    columns = list(zip(*rows, strict=True))
+    if not columns:
+        return False
+    first, second, *others = map(set, columns)
+    varied, shared = max(len(first), len(second)), len(first & second)
+    for values, distinct in zip(columns[2:], others, strict=True):
+        is_sorted = all((len(a), a) <= (len(b), b) for a, b in pairwise(values))
+        is_alike = varied <= 1.5 * len(distinct) and len(distinct) <= 1.5 * varied
+        if is_sorted or not is_alike or not 0 < shared <= 1.5 * len(distinct & second):
+            return False
+    return True
+
+
+def _labelled(table: Table, options: ReadOptions) -> dict[str, Any]:
+    """The choices that are numbers and labels too. In such a table, a number means the label."""
+    chosen = options.chosen_columns.items()
+    return {role: c for role, c in chosen if type(c) is int and c in table.labels}
+
+
+def _chosen_ends(options: ReadOptions) -> tuple[object, object]:
+    return options.source, options.target
+
+
+def _names(table: Table) -> list[str]:
+    return [str(label) for label in table.labels]
+
+
+def _ends(table: Table, roles: _native.Roles) -> tuple[str, str]:
+    return str(table.labels[roles.source]), str(table.labels[roles.target])
+
+
+def _ends_if_any(
+    table: Table, rows: Rows, options: ReadOptions, reading: Reading
+) -> tuple[str, str] | None:
+    try:
+        roles = judge(table, rows, options, reading).roles
+    except InputError:
+        return None
+    return roles and _ends(table, roles)

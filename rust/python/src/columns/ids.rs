@@ -1,0 +1,208 @@
+//! The ids of a column of texts or of Python objects, by the same rule as in files.
+
+use motifsketch_edgefile::{self as edgefile, IdError};
+use numpy::{IntoPyArray, PyArray1, PyArray2, PyArrayMethods};
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyBytes, PyFloat, PyInt, PyList, PyString, PyTuple, PyType};
+
+use super::text::{Cells, Damaged, TextColumn};
+use super::with_room;
+use crate::supervise::{check_spare, check_spare_for_few};
+
+/// From here on, neighbouring integers round to one float, so ids may have merged.
+const EXACT_FLOATS: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+
+/// Why a row has no id. `_edges/ids.py` has the same numbers.
+#[derive(Clone, Copy)]
+enum Fault {
+    /// The row holds a null or a blank text.
+    Missing = 1,
+    /// The row holds a text that cannot be an id.
+    Bad = 2,
+    /// The row holds an object that Python must judge.
+    Unknown = 3,
+}
+
+type Outcome = Result<u64, Fault>;
+
+/// An id for each row, which is 0 where the row has a fault.
+struct Found {
+    ids: Vec<u64>,
+    /// A `Fault` or 0 for each row. It stays empty while no row has a fault.
+    faults: Vec<u8>,
+}
+
+type FoundArrays<'py> = (Bound<'py, PyArray1<u64>>, Option<Bound<'py, PyArray1<u8>>>);
+
+impl Found {
+    #[inline(always)]
+    fn collect(
+        rows: usize,
+        mut outcome: impl FnMut(usize) -> Result<Outcome, Damaged>,
+    ) -> PyResult<Self> {
+        let (mut ids, mut faults) = (with_room(rows)?, Vec::new());
+        for row in 0..rows {
+            let outcome = outcome(row)?;
+            if let Err(fault) = outcome {
+                if faults.is_empty() {
+                    faults = with_room(rows)?;
+                    faults.resize(rows, 0);
+                }
+                faults[row] = fault as u8;
+            }
+            ids.push(outcome.unwrap_or(0));
+        }
+        Ok(Self { ids, faults })
+    }
+
+    fn into_arrays(self, py: Python<'_>) -> FoundArrays<'_> {
+        let Self { ids, faults } = self;
+        (ids.into_pyarray(py), (!faults.is_empty()).then(|| faults.into_pyarray(py)))
+    }
+}
+
+#[inline(always)]
+fn of_text(text: &[u8], as_written: bool) -> Outcome {
+    let id = if as_written { edgefile::text_id_as_written(text) } else { edgefile::text_id(text) };
+    id.map_err(|error| match error {
+        IdError::Empty => Fault::Missing,
+        IdError::Rounded => Fault::Bad,
+    })
+}
+
+fn of_bytes(bytes: &[u8], as_written: bool, are_keys: bool) -> Outcome {
+    if are_keys || edgefile::is_binary(bytes) {
+        Ok(edgefile::binary_id(bytes))
+    } else {
+        of_text(bytes, as_written)
+    }
+}
+
+/// A UUID has the id of its usual text, which has lower-case digits in five groups.
+fn of_uuid(bytes: &[u8]) -> Outcome {
+    const DIGITS: &[u8; 16] = b"0123456789abcdef";
+    const PLACES: [usize; 16] = [0, 2, 4, 6, 9, 11, 14, 16, 19, 21, 24, 26, 28, 30, 32, 34];
+    let bytes: &[u8; 16] = bytes.try_into().map_err(|_| Fault::Bad)?;
+    let mut text = [b'-'; 36];
+    for (byte, place) in bytes.iter().zip(PLACES) {
+        text[place] = DIGITS[usize::from(byte >> 4)];
+        text[place + 1] = DIGITS[usize::from(byte & 15)];
+    }
+    Ok(edgefile::binary_id(&text))
+}
+
+fn of_cells(cells: &Cells, id_of: impl Fn(&[u8]) -> Outcome) -> PyResult<Found> {
+    let outcome = |text: Option<&[u8]>| text.map_or(Err(Fault::Missing), &id_of);
+    match cells.picks {
+        None => Found::collect(cells.entries(), |index| cells.entry(index).map(outcome)),
+        // The entries of a short dictionary are hashed once, and not for each row.
+        Some(picks) if cells.entries() <= picks.len() => {
+            let mut known = with_room(cells.entries())?;
+            for index in 0..cells.entries() {
+                known.push(outcome(cells.entry(index)?));
+            }
+            Found::collect(picks.len(), |row| match usize::try_from(picks[row]) {
+                Ok(index) => known.get(index).copied().ok_or(Damaged),
+                Err(_) => Ok(Err(Fault::Missing)),
+            })
+        }
+        Some(picks) => Found::collect(picks.len(), |row| cells.row(row).map(outcome)),
+    }
+}
+
+/// The ids of a column's rows, and their faults if there are any.
+#[pyfunction]
+#[pyo3(signature = (column, *, as_written))]
+fn buffer_ids<'py>(
+    py: Python<'py>,
+    column: TextColumn,
+    as_written: bool,
+) -> PyResult<FoundArrays<'py>> {
+    let (cells, kind) = (column.cells()?, column.kind.as_str());
+    let are_keys = kind == "keys";
+    let found = py.detach(|| match kind {
+        "text" => of_cells(&cells, |text| of_text(text, as_written)),
+        "uuid" => of_cells(&cells, of_uuid),
+        _ => of_cells(&cells, |bytes| of_bytes(bytes, as_written, are_keys)),
+    })?;
+    Ok(found.into_arrays(py))
+}
+
+/// The id of a number that is its own id. A bool is not such a number.
+pub fn of_number(value: &Bound<PyAny>) -> Option<u64> {
+    static NUMPY_INTEGER: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+    let integer = || value.extract().map(i64::cast_unsigned).or_else(|_| value.extract()).ok();
+    if value.is_exact_instance_of::<PyInt>() {
+        integer()
+    } else if let Ok(float) = value.cast::<PyFloat>() {
+        let float = float.value();
+        (float.abs() < EXACT_FLOATS && float.fract() == 0.0).then_some(float as i64 as u64)
+    } else {
+        let numpy_integer = NUMPY_INTEGER.import(value.py(), "numpy", "integer").ok()?;
+        value.is_instance(numpy_integer).ok()?.then(integer)?
+    }
+}
+
+fn of_object(value: &Bound<PyAny>, as_written: bool, are_keys: bool) -> Outcome {
+    if let Ok(text) = value.cast::<PyString>() {
+        of_text(text.to_str().map_err(|_| Fault::Unknown)?.as_bytes(), as_written)
+    } else if value.is_none() {
+        Err(Fault::Missing)
+    } else if let Some(id) = of_number(value) {
+        Ok(id)
+    } else if let Ok(bytes) = value.cast::<PyBytes>() {
+        of_bytes(bytes.as_bytes(), as_written, are_keys)
+    } else if value.cast::<PyFloat>().is_ok_and(|float| float.value().is_nan()) {
+        Err(Fault::Missing)
+    } else {
+        Err(Fault::Unknown)
+    }
+}
+
+/// The ids of a list's values, and their faults if there are any.
+/// If `are_keys`, all bytes are binary keys, even those that look like text.
+#[pyfunction]
+#[pyo3(signature = (values, *, as_written, are_keys))]
+fn object_ids<'py>(
+    values: &Bound<'py, PyList>,
+    as_written: bool,
+    are_keys: bool,
+) -> PyResult<FoundArrays<'py>> {
+    check_spare()?;
+    let found = Found::collect(values.len(), |row| {
+        Ok(of_object(&values.get_item(row).map_err(|_| Damaged)?, as_written, are_keys))
+    })?;
+    Ok(found.into_arrays(values.py()))
+}
+
+fn of_pair(pair: &Bound<PyAny>) -> Option<[u64; 2]> {
+    let [source, target] = if let Ok(pair) = pair.cast::<PyTuple>() {
+        (pair.len() == 2).then(|| [pair.get_item(0), pair.get_item(1)])?
+    } else {
+        let pair = pair.cast::<PyList>().ok()?;
+        (pair.len() == 2).then(|| [pair.get_item(0), pair.get_item(1)])?
+    };
+    let id = |end: PyResult<Bound<PyAny>>| of_object(&end.ok()?, false, false).ok();
+    Some([id(source)?, id(target)?])
+}
+
+/// The (n, 2) ids of a list of pairs. It is `None` if any item is not a pair of plain ids, and the
+/// slower way must then convert that item or say what is wrong with it.
+#[pyfunction]
+fn pair_ids<'py>(pairs: &Bound<'py, PyList>) -> PyResult<Option<Bound<'py, PyArray2<u64>>>> {
+    check_spare_for_few()?;
+    let rows = pairs.len();
+    let mut ids = with_room(2 * rows)?;
+    for pair in pairs.iter().take(rows) {
+        let Some(ends) = of_pair(&pair) else { return Ok(None) };
+        ids.extend(ends);
+    }
+    ids.into_pyarray(pairs.py()).reshape([rows, 2]).map(Some)
+}
+
+pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(buffer_ids, module)?)?;
+    module.add_function(wrap_pyfunction!(object_ids, module)?)?;
+    module.add_function(wrap_pyfunction!(pair_ids, module)?)
+}

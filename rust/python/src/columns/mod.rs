@@ -1,0 +1,30 @@
+//! Columns that are not arrays of integers: their ids, and the names behind those ids.
+
+mod ids;
+mod names;
+mod text;
+
+use std::collections::TryReserveError;
+
+use motifsketch_edgefile::Room;
+use pyo3::import_exception;
+use pyo3::prelude::*;
+
+import_exception!(motifsketch.errors, AllocationError);
+
+fn no_memory(_: TryReserveError) -> PyErr {
+    AllocationError::new_err("there is not enough memory for a column of ids")
+}
+
+/// An empty vector that takes `items` without allocating again.
+fn with_room<T>(items: usize) -> PyResult<Vec<T>> {
+    let mut vector = Vec::new();
+    vector.make_room(items).map_err(no_memory)?;
+    Ok(vector)
+}
+
+pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
+    ids::register(module)?;
+    names::register(module)?;
+    text::register(module)
+}
