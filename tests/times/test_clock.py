@@ -322,6 +322,12 @@ def test_a_clock_is_stored_whole():
             Clock.from_bytes(damaged)
 
 
+def test_the_unreadable_rows_of_any_column_can_be_marked():
+    columns = ["0", "2024-01-01", "03/04/2024"], [None, 1, 2], np.array([np.nan, 1, 2])
+    for column in *columns, pl.Series([None, 1, 2]), np.array(["NaT", 1, 2], "M8[s]"):
+        assert Clock().unreadable(column).tolist() == [True, False, False]
+
+
 def test_descriptions():
     describe = Clock().describe
     assert describe(["13/03/2024", "01/04/2024"]) == (

@@ -6,6 +6,7 @@ use crate::{BadRow, Fault, numbers};
 
 /// No time is written with more bytes than this.
 const LONGEST_CELL: usize = 200;
+const VOTING_CELLS: usize = 31;
 const MISSING: [&str; 9] = ["", "\\N", "-", "NA", "N/A", "NaN", "NaT", "None", "null"];
 
 /// Texts that lie end to end in one buffer, as Arrow keeps them.
@@ -92,14 +93,18 @@ impl TextReader {
         self.dates.zones.were_given
     }
 
-    /// The first cell that is a number or a date decides what the column holds.
+    /// The first few cells vote on what the column holds, so that a 0 which stands for an unknown
+    /// date does not decide it. The very first cell settles a tie.
     fn choose_kind(&mut self, cells: Cells) {
-        let is_number = |cell: &[u8]| match numbers::nanoseconds(cell, self.unit_ns) {
+        let vote = |cell: &[u8]| match numbers::nanoseconds(cell, self.unit_ns) {
             Err(Fault::NotANumber) if Dates::default().read(cell) == Err(Fault::Unreadable) => None,
-            result => Some(result != Err(Fault::NotANumber)),
+            Err(Fault::NotANumber) => Some(-1),
+            _ => Some(1),
         };
-        let mut short = (0..cells.rows()).map(|row| cells.get(row)).filter(|c| is_short(c));
-        self.has_numbers = self.format.is_none() && short.find_map(is_number) == Some(true);
+        let short = (0..cells.rows()).map(|row| cells.get(row)).filter(|cell| is_short(cell));
+        let mut votes = short.filter_map(vote).take(VOTING_CELLS);
+        self.has_numbers = self.format.is_none()
+            && votes.next().is_some_and(|first| 3 * first + 2 * votes.sum::<i32>() > 0);
     }
 
     #[inline]

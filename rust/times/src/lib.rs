@@ -23,7 +23,7 @@ const SECOND: i128 = 1_000_000_000;
 pub enum Fault {
     #[error("is missing")]
     Missing,
-    #[error("is not a number, as the times before it are")]
+    #[error("is not a number, as the other times are")]
     NotANumber,
     #[error(
         "cannot be read: if it is a valid time, say how it is written with --time-format \
