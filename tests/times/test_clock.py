@@ -150,7 +150,7 @@ def test_fractions_are_not_rounded_by_floats():
     assert nanoseconds([1710338709.1, 0.1 + 0.2, -0.7]) == [1710338709_100000000, 3e8, -7e8]
     assert nanoseconds([Decimal("0.000000001"), 2]) == [1, 2 * SECOND]
     floats = np.random.default_rng(0).uniform(0, 2e9, 1000)
-    assert nanoseconds(floats) == [round(Decimal(repr(x)) * SECOND) for x in floats.tolist()]
+    assert nanoseconds(floats) == [(Decimal(repr(x)) * 2 * SECOND + 1) // 2 for x in floats.tolist()]
 
 
 STAMPS = pd.Series(pd.to_datetime([MOMENT, MOMENT + 20 * 86_400], unit="s"))
