@@ -70,7 +70,9 @@ def draw_over_time(series: Sequence[Series], quantity: str, time_label: str, ax:
         pyplot = require("matplotlib.pyplot", "plot")
         ax = pyplot.subplots(figsize=(9, 4.5), layout="constrained")[1]
     counts = [each for each in series if not each.is_ratio]
-    twins = [other for other in ax.get_shared_x_axes().get_siblings(ax) if other.get_label() == "ratio"]
+    twins = [
+        other for other in ax.get_shared_x_axes().get_siblings(ax) if other.get_label() == "ratio"
+    ]
     twins = [twin for twin in twins if twin.get_position().bounds == ax.get_position().bounds]
     if counts and len(counts) < len(series) and not twins:
         twins = [ax.twinx()]

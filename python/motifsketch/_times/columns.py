@@ -106,7 +106,9 @@ def _from_arrow(column: Any) -> Column | list[Any]:
 def _from_polars(series: Any) -> Column | list[Any]:
     import polars as pl
 
-    if series.dtype in (pl.String, pl.Categorical, pl.Enum, pl.Decimal) or "128" in str(series.dtype):
+    if series.dtype in (pl.String, pl.Categorical, pl.Enum, pl.Decimal) or "128" in str(
+        series.dtype
+    ):
         texts = series.cast(pl.String).fill_null("")
         offsets = np.zeros(len(texts) + 1, np.int64)
         np.cumsum(texts.str.len_bytes().to_numpy(), out=offsets[1:], dtype=np.int64)

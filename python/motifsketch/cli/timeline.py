@@ -1,11 +1,174 @@
 """The `timeline` command."""
 
+from __future__ import annotations
+
 import argparse
+import io
+import json
+import os
+from collections.abc import Callable
+from typing import Any
 
+import numpy as np
+
+from motifsketch._question import Question
+from motifsketch._sliding import Slider, Step, wanted_patterns
+from motifsketch._support.extras import require
+from motifsketch._support.files import write_atomically
+from motifsketch._support.machine import MAX_WORK
+from motifsketch._support.table import Table, csv_line
+from motifsketch._times.durations import UNIT_NS
 from motifsketch.cli.console import Console
+from motifsketch.cli.reading import (
+    add_induced_flag,
+    add_output_flags,
+    add_reading_flags,
+    request_from,
+)
+from motifsketch.cli.stored import check_output
+from motifsketch.cli.tables import question_from
+from motifsketch.errors import ParameterError
+from motifsketch.sources.rewind import rewinder
+from motifsketch.timelines import Row, Timeline
+
+# A table that is printed as it grows cannot know its widest number, so it leaves this much room.
+_LIVE_WIDTH = 11
 
 
-def add_timeline_flags(parser: argparse.ArgumentParser) -> None: ...
+def add_timeline_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "-p",
+        "--pattern",
+        action="append",
+        dest="patterns",
+        metavar="PATTERN",
+        help="a pattern such as triangle (the default), or transitivity; repeatable",
+    )
+    add("--step", required=True, metavar="TIME", help="how far the window moves, such as 6h or 1d")
+    add("--length", metavar="TIME", help="of the window, in whole steps (everything so far)")
+    add("--plot", metavar="FILE", help="also draw the counts, to a .png, .svg or .pdf file")
+    add_output_flags(parser)
+    add_induced_flag(parser)
+    add("--confidence", type=float, default=0.95, metavar="P", help="of the intervals (0.95)")
+    add("--max-work", type=float, default=MAX_WORK, metavar="N", help="the most for one step")
+    add = parser.add_argument_group("the window").add_argument
+    add("--memory", metavar="SIZE", help="such as 8MiB (the default) or 1GiB")
+    add("--seed", type=int, help="decides which edges are kept (0)")
+    add("--threads", type=int, metavar="N", help="the most threads to use")
+    add("--bipartite", action="store_true", default=None, help="the two columns are separate sets")
+    add_reading_flags(parser)
 
 
-def timeline(arguments: argparse.Namespace, console: Console) -> None: ...
+def timeline(arguments: argparse.Namespace, console: Console) -> None:
+    picture = Picture(arguments.plot, arguments.files) if arguments.plot else None
+    request = request_from(arguments, console, "memory", "seed", "threads", "bipartite")
+    wanted = wanted_patterns(arguments.patterns or ["triangle"], directed=None)
+    question = question_from(arguments, filter(None, wanted))
+    slider = Slider(request, wanted, question, step=arguments.step, length=arguments.length)
+    printer, steps = _Printer(arguments, console, slider, question), list[Step]()
+
+    def show(step: Step) -> None:
+        printer.one_step(step)
+        if picture:
+            steps.append(step)
+
+    is_live = rewinder(arguments.files) is None
+    try:
+        if is_live:
+            slider.follow(show)
+        else:
+            steps = slider.all_steps()
+        if not printer.has_started:
+            printer.whole(steps)
+    except KeyboardInterrupt:
+        # Ctrl-C is the usual end of a live stream, and its picture is still wanted.
+        if picture and steps and is_live:
+            picture.save(Timeline._of(steps, question, slider.clock).plot)
+        raise
+    if picture:
+        picture.save(Timeline._of(steps, question, slider.clock).plot)
+
+
+class _Printer:
+    def __init__(
+        self, arguments: argparse.Namespace, console: Console, slider: Slider, question: Question
+    ) -> None:
+        self._arguments, self._console = arguments, console
+        self._slider, self._question = slider, question
+        self._widths: list[int] = []
+        self.has_started = False
+
+    def whole(self, steps: list[Step]) -> None:
+        rows, arguments = Timeline._of(steps, self._question, self._slider.clock), self._arguments
+        self._console.table(
+            arguments,
+            title=self._title(is_exact=all(row.exact for row in rows)),
+            table=Table([], []) if arguments.json or arguments.csv else rows._table(),
+            csv_rows=[Row._fields, *map(_plain, rows)] if arguments.csv else [],
+            data=self._data(rows) if arguments.json else {},
+        )
+
+    def one_step(self, step: Step) -> None:
+        rows, console = Timeline._of([step], self._question, self._slider.clock), self._console
+        if self._arguments.json:
+            lines = [json.dumps(self._data(rows) | console.remarks())]
+        elif self._arguments.csv:
+            lines = list(map(csv_line, [Row._fields] * (not self.has_started)))
+            lines += map(csv_line, map(_plain, rows))
+        else:
+            lines = [self._title(is_exact=False)] * (not self.has_started) + self._aligned(rows)
+        self.has_started = True
+        for line in lines:
+            console.line(line)
+
+    def _aligned(self, rows: Timeline) -> list[str]:
+        """The lines of one step, in columns that are at least as wide as they were before."""
+        in_days = self._slider.step_ns % UNIT_NS["D"] == 0
+        table = rows._table(in_days=in_days, with_intervals=True)
+        least = self._widths or [
+            0 if name in table.words else _LIVE_WIDTH for name in table.heading
+        ]
+        columns = zip(least, table.heading, *table.rows, strict=True)
+        self._widths = [max(width, *map(len, cells)) for width, *cells in columns]
+        heading = [
+            name.ljust(width) if name in table.words else name.rjust(width)
+            for name, width in zip(table.heading, self._widths, strict=True)
+        ]
+        words = [name for name in heading if name.strip() in table.words]
+        return Table(heading, table.rows, words).text().splitlines()[self.has_started :]
+
+    def _title(self, *, is_exact: bool) -> str:
+        question = self._question
+        certainty = "exact" if is_exact else f"{100 * question.confidence:g}% intervals"
+        zone = ", in UTC" if self._slider.clock.kind == "dates" else ""
+        return f"{'induced ' * question.induced}copies ({certainty}) from start until end{zone}"
+
+    def _data(self, rows: Timeline) -> dict[str, Any]:
+        return {
+            "induced": self._question.induced,
+            "confidence": self._question.confidence,
+            "rows": [dict(zip(Row._fields, _plain(row), strict=True)) for row in rows],
+        }
+
+
+def _plain(row: Row) -> list[Any]:
+    return [str(cell) if isinstance(cell, np.datetime64) else cell for cell in row]
+
+
+class Picture:
+    """The file of --plot. It is checked first, since a stream cannot be read again."""
+
+    def __init__(self, path: str, inputs: list[str]) -> None:
+        self._path, self._format = path, os.path.splitext(path)[1][1:].lower()
+        check_output(path, inputs)
+        self._figure = require("matplotlib.figure", "plot").Figure((9, 4.5), layout="constrained")
+        if self._format not in self._figure.canvas.get_supported_filetypes():
+            raise ParameterError(f"--plot needs a name that ends in .png, .svg or .pdf, not {path}")
+
+    def save(self, draw: Callable[[Any], object]) -> None:
+        """Calls `draw` with the axes of a figure that has no window, and writes the file."""
+        draw(self._figure.subplots())
+        picture = io.BytesIO()
+        self._figure.savefig(picture, format=self._format, dpi=150)
+        write_atomically(self._path, picture.getvalue())

@@ -1,0 +1,272 @@
+"""Moves a window over the events of a source, and asks it for counts as each step closes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from motifsketch._answering import Reporter, Request, count_in
+from motifsketch._question import Question
+from motifsketch._support.progress import watched
+from motifsketch._times import Clock, Times
+from motifsketch.errors import ParameterError, PatternError
+from motifsketch.estimate import Estimate
+from motifsketch.pattern import Pattern, PatternLike, as_patterns
+from motifsketch.sketcher import Sketcher
+from motifsketch.sources._time_order import TimeSorter, times_of
+from motifsketch.sources.batch import Batch
+from motifsketch.sources.events import Events, read_events
+from motifsketch.window import Window
+
+MAX_ROWS = 1_000_000
+_TRANSITIVITY = "transitivity"
+
+
+class Step(NamedTuple):
+    """The counts in the window `start <= time < end`."""
+
+    start: Any
+    end: Any
+    estimates: list[Estimate]
+    edges: int
+
+
+class Slider:
+    """One timeline of one source. Its options are checked before anything is read.
+
+    Within this module, the `times` of a batch are the numbers of the steps that they fall in.
+    """
+
+    def __init__(
+        self,
+        request: Request,
+        wanted: list[Pattern | None],
+        question: Question,
+        *,
+        step: Any,
+        length: Any,
+    ) -> None:
+        self._request, self._question, options = request, question, request.reading.options
+        if options.repeats == "keep":
+            raise ParameterError("a timeline counts simple graphs, so it cannot keep repeats")
+        self._wanted = wanted
+        self._directed = any(each and each.directed for each in wanted)
+        self._reporter = _ThinningReporter(request.reporter)
+        self._ask(self._new_sample(bool(request.options.get("bipartite"))))
+
+        clock = request.reading.clock = Clock(options.time_unit, options.time_format)
+        self.step_ns = clock.duration("step", step)
+        #: The length of the window in steps, or None if nothing ever leaves it.
+        self._length: int | None = None
+        if length is not None:
+            self._length, rest = divmod(clock.duration("length", length), self.step_ns)
+            if rest:
+                raise ParameterError(
+                    f"length must be a whole number of steps, but it is {length!r:.60} "
+                    f"and step is {step!r:.60}"
+                )
+        #: On a live stream, the events that came after their step had closed.
+        self.late = 0
+
+    @property
+    def clock(self) -> Clock:
+        """The reading gets a new clock if it starts again."""
+        assert self._request.reading.clock is not None
+        return self._request.reading.clock
+
+    def all_steps(self) -> list[Step]:
+        """Reads the whole source first, so that its order is free and a refusal comes early."""
+        with self._request.read():
+            sorter, bipartite, count = self._read(self._collect)
+        steps: list[Step] = []
+        way_out = "Use less memory"
+        with closing(sorter), watched("the timeline", self._question.progress, way_out) as report:
+            for step in self._slide(sorter.batches(), bipartite):
+                steps.append(step)
+                if report:
+                    report(len(steps) / count)
+        return steps
+
+    def follow(self, show: Callable[[Step], object]) -> None:
+        """Reads a source that comes only once, and shows each step when a later one begins."""
+        reading = self._request.reading
+        reading.every = 1
+
+        def consume(events: Events) -> None:
+            batches = (batch for batch, _ in self._numbered(events.batches))
+            for step in self._slide(batches, events.bipartite):
+                if self.late:
+                    reading.doubt(
+                        "some events came after their step had been printed, and count only in "
+                        "later rows: sort the stream by time, or give it as a file"
+                    )
+                self._request.reporter.relay(reading)
+                show(step)
+
+        self._read(consume)
+        if self.late:
+            reading.note(f"events that came after their step had been printed: {self.late:,}")
+        self._request.reporter.relay(reading)
+
+    def _read(self, consume: Callable[[Events], Any]) -> Any:
+        request = self._request
+        kind = {"directed": self._directed, "bipartite": request.options.get("bipartite")}
+        return read_events(request.graph, request.reading, consume, **kind, in_order=False)
+
+    def _collect(self, events: Events) -> tuple[TimeSorter, bool, int]:
+        sorter, count = TimeSorter(), 0
+        try:
+            for batch, count in self._numbered(events.batches):  # noqa: B007
+                sorter.add(batch)
+        except BaseException:
+            sorter.close()
+            raise
+        return sorter, events.bipartite, count
+
+    def _numbered(self, batches: Iterator[Batch]) -> Iterator[tuple[Batch, int]]:
+        """Puts steps in the place of times. Each batch comes with the number of steps so far."""
+        first, last = 2**63, -(2**63)
+        for batch in batches:
+            steps = Times(times_of(batch), self.clock.tick_ns or 1).steps(self.step_ns)
+            first, last = min(first, int(steps.min())), max(last, int(steps.max()))
+            if (rows := (last - first + 1) * len(self._wanted)) > MAX_ROWS:
+                raise ParameterError(
+                    f"the times reach from {self._time(first)} to {self._time(last)}, which would "
+                    f"give at least {rows:,} rows, and the limit is {MAX_ROWS:,}: choose a longer "
+                    "step, or look for a wrong time"
+                )
+            yield batch._replace(times=steps), last - first + 1
+
+    def _slide(self, batches: Iterator[Batch], bipartite: bool) -> Iterator[Step]:
+        held = self._new_held(bipartite)
+        first = current = None
+        answer: tuple[list[Estimate], int] = [], 0
+
+        def closed(step: int, first: int) -> Step:
+            nonlocal answer
+            if (sample := held.sample_if_changed(step)) is not None:
+                answer = self._ask(sample), sample.distinct_edges
+            start = first if self._length is None else step + 1 - self._length
+            return Step(self._time(start), self._time(step + 1), *answer)
+
+        for step, part in _runs(batches):
+            if first is None or current is None:
+                first = current = step
+            for earlier in range(current, step):
+                yield closed(earlier, first)
+            self.late += len(part.sources) * (step < current)
+            current = max(current, step)
+            held.add(part, step, current)
+        if first is not None and current is not None:
+            yield closed(current, first)
+
+    def _time(self, step: int) -> Any:
+        return self.clock.restore(step, self.step_ns)
+
+    def _new_sample(self, bipartite: bool) -> Sketcher:
+        options = self._request.options | {"bipartite": bipartite, "directed": self._directed}
+        return Sketcher(method="sample", **options)
+
+    def _new_held(self, bipartite: bool) -> _Held:
+        sample = self._new_sample(bipartite)
+        if self._length is None:
+            return _Held(sample)
+        # No timeline has more steps than this, so a longer window would lose no edge either.
+        length = min(self._length, MAX_ROWS)
+        window = Window._of_steps(
+            length,
+            self.step_ns,
+            memory=sample.memory,
+            seed=sample.seed,
+            threads=self._request.options.get("threads"),
+            directed=self._directed,
+            bipartite=bipartite,
+        )
+        return _Held(window, length)
+
+    def _ask(self, sample: Sketcher) -> list[Estimate]:
+        question = replace(self._question, progress=False)
+        patterns = [each for each in self._wanted if each is not None]
+        counts = iter(patterns and count_in(sample, patterns, question, self._reporter).estimates)
+        limits = {"confidence": question.confidence, "max_work": question.max_work}
+        return [
+            sample.transitivity(**limits, progress=False) if each is None else next(counts)
+            for each in self._wanted
+        ]
+
+
+class _Held:
+    """The edges of the window. It knows when they change, so that a gap costs no counting."""
+
+    def __init__(self, edges: Window | Sketcher, length: int = MAX_ROWS) -> None:
+        self._edges, self._length = edges, length
+        #: The steps, not yet closed, at which some event enters or leaves.
+        self._changes: set[int] = set()
+
+    def add(self, part: Batch, step: int, current: int) -> None:
+        if isinstance(self._edges, Sketcher):
+            self._edges.update(part.sources, part.targets)
+            self._changes.add(current)
+        elif step + self._length > current:
+            self._edges._add_step(part.sources, part.targets, step)
+            self._changes |= {current, step + self._length}
+
+    def sample_if_changed(self, step: int) -> Sketcher | None:
+        if step not in self._changes:
+            return None
+        self._changes.remove(step)
+        if isinstance(self._edges, Sketcher):
+            return self._edges
+        nothing = np.empty(0, np.uint64)
+        self._edges._add_step(nothing, nothing, step)
+        return self._edges.snapshot()
+
+
+class _ThinningReporter(Reporter):
+    """Passes on only the first note of thinning, since each step would give one of its own."""
+
+    def __init__(self, reporter: Reporter) -> None:
+        self._reporter: Reporter | None = reporter
+
+    def note(self, message: str) -> None:
+        if self._reporter is not None:
+            self._reporter.note(f"in one step or more, {message}")
+        self._reporter = None
+
+
+def _runs(batches: Iterator[Batch]) -> Iterator[tuple[int, Batch]]:
+    """Splits batches into parts of one step each. A late event stays behind its later step."""
+    for batch in batches:
+        steps = times_of(batch)
+        reached = np.maximum.accumulate(steps)
+        if (steps != reached).any():
+            # Among the events that come while one step is open, the newest go first.
+            batch = batch.rows(np.lexsort((~steps, reached)))
+            steps = times_of(batch)
+        cuts = np.flatnonzero(steps[1:] != steps[:-1]) + 1
+        for start, end in pairwise([0, *cuts.tolist(), len(steps)]):
+            yield int(steps[start]), batch.rows(slice(start, end))
+
+
+def wanted_patterns(
+    patterns: PatternLike | Iterable[PatternLike], directed: bool | None
+) -> list[Pattern | None]:
+    """The patterns in their order, with None in the place of transitivity."""
+    is_one = isinstance(patterns, str) or hasattr(patterns, "edges")
+    items: list[Any] = [patterns] if is_one or not isinstance(patterns, Iterable) else [*patterns]
+    places = [i for i, item in enumerate(items) if isinstance(item, str) and item == _TRANSITIVITY]
+    others = [item for i, item in enumerate(items) if i not in places]
+    given = as_patterns(others) if others or not places else ()
+    wanted: list[Pattern | None] = [Pattern(each, directed=directed) for each in given]
+    if places:
+        wanted.insert(places[0], None)
+    if len({each.directed if each else False for each in wanted}) > 1 or (places and directed):
+        raise PatternError(
+            "directed patterns need a timeline apart from undirected ones and transitivity"
+        )
+    return wanted
