@@ -77,7 +77,11 @@ def test_random_moments_agree_with_datetime():
     ]
     truth = [us * 1000 for us in microseconds]
     assert nanoseconds(moments) == truth
-    for layout in "%Y-%m-%d %H:%M:%S.%f%z", "%d/%m/%Y %H:%M:%S.%f %z", "%b %d, %Y %I:%M:%S.%f %p %z":
+    for layout in (
+        "%Y-%m-%d %H:%M:%S.%f%z",
+        "%d/%m/%Y %H:%M:%S.%f %z",
+        "%b %d, %Y %I:%M:%S.%f %p %z",
+    ):
         texts = [moment.strftime(layout) for moment in moments]
         assert nanoseconds(texts) == nanoseconds(texts, time_format=layout) == truth
 
@@ -150,7 +154,9 @@ def test_fractions_are_not_rounded_by_floats():
     assert nanoseconds([1710338709.1, 0.1 + 0.2, -0.7]) == [1710338709_100000000, 3e8, -7e8]
     assert nanoseconds([Decimal("0.000000001"), 2]) == [1, 2 * SECOND]
     floats = np.random.default_rng(0).uniform(0, 2e9, 1000)
-    assert nanoseconds(floats) == [(Decimal(repr(x)) * 2 * SECOND + 1) // 2 for x in floats.tolist()]
+    assert nanoseconds(floats) == [
+        (Decimal(repr(x)) * 2 * SECOND + 1) // 2 for x in floats.tolist()
+    ]
 
 
 STAMPS = pd.Series(pd.to_datetime([MOMENT, MOMENT + 20 * 86_400], unit="s"))
@@ -299,7 +305,23 @@ def test_durations(value):
 
 @pytest.mark.parametrize(
     "value",
-    ["", "soon", "1M", "1y", "1h30", "-1h", 0, -1, True, None, np.nan, np.inf, 1e-12, 2**63, pd.NaT],
+    [
+        "",
+        "soon",
+        "1M",
+        "1y",
+        "1h30",
+        "-1h",
+        0,
+        -1,
+        True,
+        None,
+        np.nan,
+        np.inf,
+        1e-12,
+        2**63,
+        pd.NaT,
+    ],
 )
 def test_bad_durations(value):
     with pytest.raises(ms.ParameterError, match="step"):
