@@ -10,11 +10,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motifsketch import _native
+from motifsketch._edges.foreign import Column
 from motifsketch._support import checks
 from motifsketch._times import durations
-from motifsketch._times.columns import Column, TextColumn, plain_column
+from motifsketch._times.columns import plain_column
 from motifsketch._times.durations import SECOND, UNIT_NS
-from motifsketch._times.values import LARGEST, Parsed, TimeError, Times, as_date, as_number, parse
+from motifsketch._times.values import (
+    LARGEST,
+    Parsed,
+    TimeError,
+    Times,
+    as_date,
+    as_number,
+    mark_unreadable,
+    parse,
+    shown,
+)
 from motifsketch.errors import FormatError, InputError, MismatchError, ParameterError
 
 Place = Callable[[int], str] | None
@@ -139,12 +150,9 @@ class Clock:
             return as_date(count, tick_ns)
         return as_number(count, tick_ns, self.unit_ns)
 
-    def unreadable(self, column: TextColumn) -> NDArray[np.bool_]:
+    def unreadable(self, values: Any) -> NDArray[np.bool_]:
         """Marks the rows whose time is missing, or is no time at all."""
-        marks = np.empty(len(column.offsets) - 1, np.bool_)
-        reader = _native.TimeReader(self.unit_ns, self.time_format, self.day_first)
-        reader.mark_unreadable(*column.buffers(), marks)
-        return marks
+        return mark_unreadable(self._plain(values), self.unit_ns, self.time_format)
 
     def describe(self, values: Any, place: Place = None) -> str:
         """Says how a column would be read, or why it cannot be."""
@@ -221,7 +229,7 @@ class Clock:
 
     def _read(self, column: Column, place: Place) -> tuple[Parsed, _State]:
         state = self._state
-        if not len(column.offsets[1:] if isinstance(column, TextColumn) else column):
+        if not len(column):
             return Parsed(Times(np.empty(0, np.int64), self.unit_ns)), state
         try:
             parsed = parse(column, self.unit_ns, self.time_format, state.day_first)
@@ -295,8 +303,9 @@ def _spell_days(numbers: NDArray[np.int64]) -> bool:
 
 
 def _time_error(column: Column, place: Place, row: int, fault: str, cause: str) -> TimeError:
-    shown = repr(column.text(row)[:60]) if isinstance(column, TextColumn) else column[row]
-    cause = "the time is missing" if fault == "missing" else f"the time {shown} {cause}"
+    cause = (
+        "the time is missing" if fault == "missing" else f"the time {shown(column, row)} {cause}"
+    )
     error = TimeError(f"{place(row) if place else f'row {row}'}: {cause}")
     error.row, error.cause, error.fault = row, cause, fault
     return error

@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motifsketch import _native
-from motifsketch._times.columns import Column, TextColumn
+from motifsketch._edges.foreign import Column
+from motifsketch._edges.text import TextColumn
+from motifsketch._times.columns import IsoColumn
 from motifsketch._times.durations import UNIT_NS, in_words
 from motifsketch.errors import InputError
 
@@ -67,10 +69,10 @@ class Parsed(NamedTuple):
 def parse(column: Column, unit_ns: int, format: str | None, day_first: bool | None) -> Parsed:
     """Reads a column that is not empty, or raises `_native.BadTime`."""
     if isinstance(column, TextColumn):
-        format = format if column.takes_format else None
+        format = None if isinstance(column, IsoColumn) else format
         reader = _native.TimeReader(unit_ns, format, day_first)
-        ticks = np.empty(len(column.offsets) - 1, np.int64)
-        times = Times(ticks, reader.read(*column.buffers(), ticks))
+        ticks = np.empty(len(column), np.int64)
+        times = Times(ticks, reader.read(*_buffers(column), ticks))
         if reader.spelling is None:
             return Parsed(times, None, day_first)
         zones = "with zones" if reader.has_zones else "without a zone, so UTC"
@@ -84,6 +86,28 @@ def parse(column: Column, unit_ns: int, format: str | None, day_first: bool | No
     if column.dtype.kind == "u" and int(column.max()) > LARGEST:
         raise _native.BadTime(int(np.argmax(column > np.uint64(LARGEST))), "large", _TOO_LARGE)
     return Parsed(Times(np.require(column, np.int64, "CA"), unit_ns), None, day_first)
+
+
+def mark_unreadable(column: Column, unit_ns: int, format: str | None) -> NDArray[np.bool_]:
+    if not isinstance(column, TextColumn):
+        return np.asarray(~np.isfinite(column))
+    marks = np.empty(len(column), np.bool_)
+    reader = _native.TimeReader(unit_ns, None if isinstance(column, IsoColumn) else format, None)
+    reader.mark_unreadable(*_buffers(column), marks)
+    return marks
+
+
+def shown(column: Column, row: int) -> str:
+    """One time as the user wrote it, for a message."""
+    if not isinstance(column, TextColumn):
+        return str(column[row])
+    data, (start, end) = column[row : row + 1].packed()
+    return repr(data[start:end][:60].tobytes().decode(errors="replace").strip())
+
+
+def _buffers(column: TextColumn) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
+    data, offsets = column.packed()
+    return np.require(data, None, "C"), np.require(offsets, np.int64, "CA")
 
 
 def _from_datetime64(column: NDArray[np.datetime64]) -> Times:

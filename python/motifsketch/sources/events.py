@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import tempfile
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from itertools import chain
 from typing import Any, NamedTuple, TypeVar
 
@@ -65,8 +66,11 @@ def read_events(
     reading.bipartite, reading.directed = bool(bipartite), directed
     while True:
         try:
-            with closing(batches(graph, reading)) as source:
-                stream, is_bipartite = _events(source, reading, bipartite)
+            with (
+                closing(batches(graph, reading)) as source,
+                _spilling_names(source, reading) as kept,
+            ):
+                stream, is_bipartite = _events(kept, reading, bipartite)
                 if in_order:
                     stream = _sorted(stream) if sorts else _while_in_order(stream)
                 with closing(stream):
@@ -92,6 +96,23 @@ def read_events(
         rewind.step()
         reading.restart()
         reading.clock = clock.copy()
+
+
+@contextmanager
+def _spilling_names(source: Iterator[Batch], reading: Reading) -> Iterator[Iterator[Batch]]:
+    """Keeps the names of text ids on disk until the end, when it is known which are wanted."""
+    if (names := reading.names) is None:
+        yield source
+        return
+    with tempfile.TemporaryFile() as file:
+
+        def spilled() -> Iterator[Batch]:
+            for batch in source:
+                names.spill_if_due(file)
+                yield batch
+
+        yield spilled()
+        names.recall(file)
 
 
 def _events(
