@@ -121,10 +121,10 @@ def _events(
     says_bipartite, source = peek_bipartite(source)
     bipartite = says_bipartite if bipartite is None else bipartite
     stream = oriented(source, reading, bipartite=bipartite, directed=reading.directed)
-    return (_checked(batch, reading) for batch in stream if len(batch.sources)), bipartite
+    return (checked_batch(batch, reading) for batch in stream if len(batch.sources)), bipartite
 
 
-def _checked(batch: Batch, reading: Reading) -> Batch:
+def checked_batch(batch: Batch, reading: Reading) -> Batch:
     if batch.times is None:
         raise InputError(_no_time_column(reading))
     if batch.signs is not None:
