@@ -130,11 +130,34 @@ def test_repeats_are_of_ids_and_not_of_their_spellings(engine):
 @pytest.mark.parametrize(
     ("dtype", "repeats"), [("Int64", "keep"), ("string", "drop"), ("float64", "keep")]
 )
-def test_a_null_id_is_an_error_with_its_place(engine, dtype, repeats):
-    ids = pd.Series(range(300)).astype(dtype)
-    good, bad = {"src": ids, "dst": ids}, {"src": ids, "dst": ids.mask(ids.index == 250)}
-    with pytest.raises(ms.InputError, match=r"^partition 1\b.*row 250\b.*null"):
-        engine.sketch(engine.frame(good, bad), "triangle", repeats=repeats, **SMALL)
+def test_missing_ends_are_skipped_and_counted_over_all_partitions(engine, dtype, repeats):
+    ends = pd.DataFrame(columns(EDGES)).astype(dtype)
+    holed = ends.assign(dst=ends["dst"].mask(ends.index >= 250))
+    frame = engine.frame(*(dict(part) for part in (ends[250:], holed[:300], holed[300:])))
+    with pytest.warns(ms.InputWarning, match="an end is missing: 650, first at partition [12]"):
+        sketch = engine.sketch(frame, "triangle", repeats=repeats, **SMALL)
+    assert sketch.to_bytes() == single_pass(EDGES)
+
+
+def test_a_table_without_a_whole_row_is_refused(engine):
+    frame = engine.frame({"src": [1.0, None], "dst": [None, 2.0]})
+    with pytest.raises(ms.InputError, match="no row has both ends"):
+        engine.sketch(frame, "triangle", **SMALL)
+
+
+def test_the_warnings_of_tasks_reach_the_driver(engine):
+    frame = engine.frame({"src": ["a"], "dst": ["b"]}, {"src": ["01", "1"], "dst": ["a", "b"]})
+    with pytest.warns(ms.InputWarning, match="01") as caught:
+        assert engine.sketch(frame, method="sample").estimate("triangle").count == 1
+    assert [each.filename for each in caught if each.category is ms.InputWarning] == [__file__]
+    assert engine.sketch(frame, method="sample", ids="text").estimate("triangle").count == 0
+
+
+def test_rows_of_weight_zero_are_not_edges(engine):
+    frame = engine.frame(columns(EDGES, tie=np.arange(900) < 400))
+    assert engine.sketch(frame, "triangle", weight="tie", **SMALL).to_bytes() == single_pass(
+        EDGES[:400]
+    )
 
 
 def test_a_bad_sign_is_an_error_with_its_place(engine):

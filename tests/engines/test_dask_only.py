@@ -109,3 +109,20 @@ def test_a_number_is_a_label_where_the_labels_are_integers(repeats):
     frame = dd.from_pandas(pd.DataFrame(EDGES), npartitions=2)
     sketch = ms.dask.sketch(frame, "feed_forward", source=0, target=1, repeats=repeats, **SMALL)
     assert sketch.to_bytes() == single_pass(EDGES, "feed_forward")
+
+
+@pytest.mark.parametrize(
+    "indexed",
+    [
+        lambda frame: frame.groupby(["src", "dst"]).sum(),
+        lambda frame: frame.groupby(["src", "dst"]).size(),
+        lambda frame: frame[["src", "dst"]].set_index("src"),
+    ],
+    ids=["sums", "sizes", "one level"],
+)
+def test_ends_in_the_index_are_found(indexed):
+    rows = np.arange(len(EDGES))
+    frame = dd.from_dict(columns(EDGES, packets=rows % 13 + 1, errors=rows % 7 + 1), npartitions=3)
+    with dask.config.set(scheduler="sync"):
+        sketch = ms.dask.sketch(indexed(frame), "triangle", **SMALL)
+    assert sketch.to_bytes() == single_pass(EDGES)

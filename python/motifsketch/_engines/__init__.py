@@ -1,0 +1,1 @@
+"""Reading the partitions of a Dask or Spark table where they live."""

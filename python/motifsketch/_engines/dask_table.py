@@ -1,0 +1,100 @@
+"""Running a task on each partition of a Dask data frame or array."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from motifsketch._engines.partitions import PartitionReader, wrong_type
+from motifsketch._support.extras import require
+from motifsketch.errors import InputError
+from motifsketch.sources.batch import Reading
+from motifsketch.sources.objects.frames import SAMPLE_ROWS, table_of
+from motifsketch.sources.options import ReadOptions
+
+# A filter may have emptied the first partitions, but to look at all of them would be a second pass.
+_HEAD_PARTITIONS = 8
+
+#: Takes the tables of a partition, and its number.
+Task = Callable[[list[Any], int], object]
+
+
+class DaskTable:
+    """A Dask collection of edges. Its `reader` turns a partition into batches."""
+
+    def __init__(self, edges: Any, reading: Reading) -> None:
+        self._is_array = isinstance(edges, require("dask.array", "dask").Array)
+        if self._is_array:
+            # The columns of an array go by position alone, so its first rows cannot help.
+            self.reader = PartitionReader(_numbers(edges, reading.options), lambda _: None, reading)
+        else:
+            edges = _as_frame(edges)
+            head, names = cache(partial(_head, edges)), list(edges.columns)
+            if _has_named_index(edges._meta):
+                first = head(SAMPLE_ROWS)
+                names = table_of(edges._meta if first is None else first, reading.options).labels
+            self.reader = PartitionReader(names, head, reading)
+        self._edges = edges
+
+    def map(self, task: Task) -> list[Any]:
+        """The delayed results of `task` on each partition.
+
+        Dask fuses a mapped function with the task that loads the partition, so no edge travels. It
+        would not do so for a delayed call on a delayed partition.
+        """
+        edges, columns = self._edges, self.reader.columns
+        if not self._is_array:
+            # Both ends may lie in the index, but Dask cannot compute a frame without columns.
+            wanted = [name for name in columns if name in edges.columns] or list(edges.columns[:1])
+            return map_frames(edges[wanted], task)
+
+        def on_block(block: Any, block_id: tuple[int, int]) -> object:
+            return task([{number: block[:, number - 1] for number in columns}], block_id[0])
+
+        mapped = edges.rechunk({1: -1}).map_blocks(on_block, meta=np.empty((0, 0), object))
+        return list(mapped.to_delayed().ravel())
+
+
+def map_frames(frame: Any, task: Task) -> list[Any]:
+    """The delayed results of `task` on each partition of any Dask frame."""
+
+    def on_frame(part: Any, partition_info: dict[str, int]) -> object:
+        return task([part], partition_info["number"])
+
+    mapped = frame.map_partitions(on_frame, meta=(None, object), enforce_metadata=False)
+    return list(mapped.to_delayed())
+
+
+def _numbers(array: Any, chosen: ReadOptions) -> list[int]:
+    width = array.shape[1] if array.ndim == 2 else 0
+    if not (width == 2 or (width > 2 and chosen.chooses_columns)):
+        raise InputError(
+            f"edges must have the shape (n, 2), not {array.shape}; for a (2, n) array, pass its "
+            "transpose, and for a wider table, choose source=, target= or sign_column="
+        )
+    return list(range(1, width + 1))
+
+
+def _as_frame(edges: Any) -> Any:
+    """A Series that `groupby` made has the ends in its index."""
+    frames = require("dask.dataframe", "dask")
+    if isinstance(edges, frames.Series) and edges._meta.index.nlevels > 1:
+        return edges.to_frame("value" if edges.name is None else edges.name)
+    if not isinstance(edges, frames.DataFrame):
+        raise wrong_type(edges, "a Dask data frame or array")
+    return edges
+
+
+def _has_named_index(frame: Any) -> bool:
+    return frame.index.nlevels > 1 or frame.index.name is not None
+
+
+def _head(edges: Any, rows: int) -> Any:
+    for number in range(min(edges.npartitions, _HEAD_PARTITIONS)):
+        first = edges.partitions[number].map_partitions(lambda part: part.iloc[:rows])
+        if len(frame := first.compute()):
+            return frame if _has_named_index(frame) else frame.reset_index(drop=True)
+    return None

@@ -1,0 +1,97 @@
+"""Bringing the columns of a Spark data frame to Python tasks, and their errors back."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import Any
+
+from motifsketch import errors
+from motifsketch._engines.partitions import PartitionReader, wrong_type
+from motifsketch._support.extras import require
+from motifsketch.sources.batch import Reading
+
+
+def spark_table(edges: Any, reading: Reading) -> tuple[Any, PartitionReader]:
+    """A frame of the columns that are needed, and the reader for its `named` Arrow batches."""
+    sql = require("pyspark.sql", "spark")
+    require("pyarrow", "spark")
+    if not isinstance(edges, sql.DataFrame):
+        raise wrong_type(edges, "a Spark data frame")
+    if edges.isStreaming:
+        raise errors.InputError("a streaming data frame has no end: sketch it in foreachBatch")
+    reader = PartitionReader(edges.columns, partial(_head, edges), reading)
+    return _needed_columns(edges, reader.columns, reading), reader
+
+
+def named(reader: PartitionReader, batches: Iterable[Any]) -> Iterator[Any]:
+    """Gives the batches of a task the names that their columns have in the user's frame."""
+    arrow = require("pyarrow", "spark")
+    return (arrow.record_batch(batch.columns, names=reader.columns) for batch in batches)
+
+
+def partition_number() -> int:
+    return int(require("pyspark", "spark").TaskContext.get().partitionId())
+
+
+def with_our_errors(action: Callable[[], list[Any]]) -> list[Any]:
+    """Spark hands back a task's exception as text, so this finds ours in it and raises it again."""
+    try:
+        return action()
+    except require("pyspark.errors", "spark").PythonException as failure:
+        if raised := re.findall(rf"^\s*{errors.__name__}\.(\w+): (.*)", str(failure), re.MULTILINE):
+            name, message = raised[-1]
+            raise getattr(errors, name)(message) from failure
+        raise
+
+
+def _is_simple(kind: Any) -> bool:
+    """Only these types can be ids or signs, and some of Spark's others cannot reach Python."""
+    types = require("pyspark.sql.types", "spark")
+    return isinstance(
+        kind, types.NumericType | types.StringType | types.BinaryType | types.NullType
+    )
+
+
+def _select(edges: Any, expressions: list[str]) -> Any:
+    """Spark would parse a name with a dot or a backtick in it, so the columns go by number."""
+    return edges.toDF(*map(str, range(len(edges.columns)))).selectExpr(*expressions)
+
+
+def _head(edges: Any, rows: int) -> dict[str, list[Any]]:
+    atomic = require("pyspark.sql.types", "spark").AtomicType
+
+    def shown(number: int, kind: Any) -> str:
+        if _is_simple(kind):
+            return f"`{number}`"
+        # Its text still shows a time for what it is.
+        return f"CAST(`{number}` AS STRING)" if isinstance(kind, atomic) else "NULL"
+
+    cells = [shown(number, field.dataType) for number, field in enumerate(edges.schema)]
+    first = _select(edges, cells).take(rows)
+    return {name: [row[number] for row in first] for number, name in enumerate(edges.columns)}
+
+
+def _needed_columns(edges: Any, names: list[Any], reading: Reading) -> Any:
+    types, origin = require("pyspark.sql.types", "spark"), reading.origin
+    as_time = types.DateType | types.TimestampType | types.TimestampNTZType
+    roles = {}
+    if origin is not None:
+        roles = {origin.sign: "signs", origin.weight: "weights", origin.time: "times"}
+    selected = []
+    for place, name in enumerate(names):
+        number = edges.columns.index(name)
+        kind, role = edges.schema[number].dataType, "ids" if place < 2 else roles.get(number)
+        further = {"weights": types.BooleanType, "times": as_time}.get(role or "", ())
+        if _is_simple(kind) or isinstance(kind, further):
+            selected.append(f"`{number}`")
+        elif role is None:
+            # This column is only watched in case it holds signs, and its type cannot.
+            selected.append(f"0 AS `{number}`")
+        else:
+            raise errors.InputTypeError(
+                f"the column {name!r} has the type {kind.simpleString()}, and "
+                f"{role} must be numbers or text"
+            )
+    return _select(edges, selected)
