@@ -5,7 +5,6 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
@@ -145,8 +144,7 @@ class Request:
         else:
             held = self._sample_with_names(pattern.directed)
         counts = vertex_counts_in(held, pattern, question, self.reporter)
-        counts = counts._named(self.reading.names or Names())
-        return replace(counts, _has_signed_ids=True) if _is_signed(self.graph) else counts, held
+        return counts._as_read(self.reading), held
 
     def _sample_with_names(self, directed: bool) -> Sketcher:
         made: list[Sketcher] = []
@@ -158,12 +156,6 @@ class Request:
         with self.read() as reading:
             reading.names = Names(alive=lambda: np.unique(_native.ids_in_sample(made[-1]._native)))
             return sketch_source(self.graph, make, reading)
-
-
-def _is_signed(graph: Any) -> bool:
-    """Whether an array or a pandas frame has signed integers, and no unsigned ones."""
-    types = [graph.dtype] if hasattr(graph, "dtype") else getattr(graph, "dtypes", [])
-    return {getattr(each, "kind", None) for each in types} & {"i", "u"} == {"i"}
 
 
 def sketch_maker(

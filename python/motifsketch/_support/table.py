@@ -16,11 +16,15 @@ _NOT_TEXT_TO_A_SPREADSHEET = re.compile(r"\s*[=+\-@'].*|[\d\s.,:/%-]+([eE][+-]?\
 
 def printable(text: str) -> str:
     """Spells out control characters, which a terminal would obey."""
+    if text.isprintable():
+        return text
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def _width(text: str) -> int:
     """In the columns of a terminal."""
+    if text.isascii():
+        return len(text)
     spacing = (c for c in text if not unicodedata.combining(c))
     return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in spacing)
 

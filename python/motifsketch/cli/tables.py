@@ -11,7 +11,6 @@ from typing import Any
 
 from motifsketch._answering import Held, Request, count_in, report_edges, vertex_counts_in
 from motifsketch._census import census_patterns
-from motifsketch._edges.names import Names
 from motifsketch._question import Question
 from motifsketch._support import checks
 from motifsketch._support.machine import MAX_WORK
@@ -32,7 +31,7 @@ from motifsketch.errors import ParameterError
 from motifsketch.estimate import Estimates
 from motifsketch.pattern import Pattern
 from motifsketch.sketcher import Sketcher
-from motifsketch.sources.dispatch import batches
+from motifsketch.vertices import VertexCounts
 
 _MAGIC = b"MOTIFSK\n"
 _SAMPLE_OPTIONS = ("memory", "seed", "bipartite", "symmetric")
@@ -113,7 +112,7 @@ def top(arguments: Namespace, console: Console) -> None:
         counts = counts.top(wanted)
     else:
         counts, held = vertex_counts_in(stored, pattern, question, console).top(wanted), stored
-        counts = counts._named(_names_from_files(counts.ids, arguments, console))
+        counts = _with_names_from_files(counts, arguments, console)
 
     columns = counts.to_dict(intervals=True)
     cells = [list(map(plain_value, column)) for column in columns.values()]
@@ -194,14 +193,12 @@ def _request(arguments: Namespace, console: Console) -> Request:
     return request_from(arguments, console, *_SAMPLE_OPTIONS, "threads")
 
 
-def _names_from_files(ids: Any, arguments: Namespace, console: Console) -> Names:
+def _with_names_from_files(
+    counts: VertexCounts, arguments: Namespace, console: Console
+) -> VertexCounts:
     """A sample keeps only the hashes of names."""
-    reading = reading_from(arguments)
-    reading.names = names = Names(wanted=ids.view("u8"))
     if arguments.names:
-        with console.watching(arguments.names, reading):
-            for _ in batches(arguments.names, reading):
-                pass
-    elif any(abs(id_) >= _LOOKS_HASHED for id_ in ids.tolist()):
+        return counts.with_names(arguments.names, **vars(reading_from(arguments).options))
+    if any(abs(id_) >= _LOOKS_HASHED for id_ in counts.ids.tolist()):
         console.note("a stored sample has only the hashes of names; --names FILE looks them up")
-    return names
+    return counts
