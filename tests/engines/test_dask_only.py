@@ -123,6 +123,5 @@ def test_a_number_is_a_label_where_the_labels_are_integers(repeats):
 def test_ends_in_the_index_are_found(indexed):
     rows = np.arange(len(EDGES))
     frame = dd.from_dict(columns(EDGES, packets=rows % 13 + 1, errors=rows % 7 + 1), npartitions=3)
-    with dask.config.set(scheduler="sync"):
-        sketch = ms.dask.sketch(indexed(frame), "triangle", **SMALL)
+    sketch = ms.dask.sketch(indexed(frame), "triangle", **SMALL)
     assert sketch.to_bytes() == single_pass(EDGES)
