@@ -46,7 +46,10 @@ def graph(name: str) -> tuple[Edges, int]:
 
 
 def graphblas(edges: Edges) -> float:
-    """A masked product of the edges, each directed towards its end of higher degree."""
+    """A masked product of the edges, each directed towards its end of higher degree.
+
+    Of the ways to transpose the factors and the mask, this was the fastest over several graphs.
+    """
     import graphblas as gb
 
     degrees = np.bincount(edges.ravel())
@@ -56,7 +59,7 @@ def graphblas(edges: Edges) -> float:
     upper = gb.Matrix.from_coo(
         np.minimum(first, second), np.maximum(first, second), 1, nrows=len(ranks), ncols=len(ranks)
     )
-    closed = gb.semiring.plus_pair(upper @ upper).new(mask=upper.S)
+    closed = gb.semiring.plus_pair(upper @ upper.T).new(mask=upper.S)
     return float(closed.reduce_scalar().new().get(0))
 
 

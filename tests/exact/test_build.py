@@ -1,4 +1,4 @@
-"""The way from rows to the graph: each kind of id, repeats, deletions, and sizes that use threads."""
+"""From rows to the graph: each kind of id, repeats, deletions, and sizes that use threads."""
 
 from collections import Counter
 
@@ -50,7 +50,7 @@ def test_each_vertex_keeps_its_id(spell):
 @pytest.mark.parametrize("spell", SPELLINGS.values(), ids=SPELLINGS)
 def test_the_sides_of_a_bipartite_graph_stay_apart(spell):
     rows = skewed_rows(300, 5000)
-    apart = rows + [0, 300]
+    apart = rows + np.array([0, 300])
     for pattern in "wedge", "butterfly":
         assert ms.exact_count(spell(rows), pattern, bipartite=True) == ms.exact_count(
             apart, pattern
@@ -75,7 +75,8 @@ def test_a_graph_of_many_chunks_and_parts(threads):
     sources = rng.integers(60_000, size=600_000)
     rows = np.column_stack([sources, abs(sources + rng.integers(-12, 13, len(sources)))])
     both, arcs = matrix_of(rows), matrix_of(rows, directed=True)
-    for ids in rows, RANDOM_IDS[rows]:
+    # Spread ids need a table too large for the cache, and random ones a hash table.
+    for ids in rows, 20 * rows, RANDOM_IDS[rows]:
         assert 6 * ms.exact_count(ids, threads=threads) == ((both @ both) * both).sum()
     assert ms.exact_count(rows, "feed_forward", threads=threads) == ((arcs @ arcs) * arcs).sum()
 

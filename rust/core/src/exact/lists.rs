@@ -51,10 +51,11 @@ impl Lists {
         Ok(Self { lens, members, cells: self.cells })
     }
 
-    /// The rows of the transpose. With `with_own`, each is followed by the vertex's own list.
+    /// The rows of the transpose. With `with_own`, each row goes on with the vertex's own list, and
+    /// all members must be above their owners.
     ///
-    /// `cursors` must be zero. Each ends as the place where its row of the transpose ends, shifted
-    /// up by `SHIFT` bits, with the length of the list that follows in the bits below.
+    /// `cursors` must be zero. Each is left at the end of its row, shifted up by `SHIFT` bits, with
+    /// the length of the row's own list in the bits below.
     pub fn mirrored<const SHIFT: u32>(
         &self,
         cursors: &mut [u64],
@@ -115,7 +116,7 @@ impl Lists {
             members.get(cell).map_or(usize::MAX, |&at| (at as usize).wrapping_sub(vertices.start))
         };
         let place = |cursor: u64| (cursor >> SHIFT) as usize - first_cell;
-        // The members of an undirected graph's list are above its owner.
+        // Where members are above their owners, later owners have none in this stripe.
         let owners = if with_own { vertices.end } else { self.lens.len() };
         for (owner, &len) in self.lens[..owners].iter().enumerate() {
             control.check()?;
@@ -132,8 +133,9 @@ impl Lists {
                 }
             }
             if with_own && owner >= vertices.start {
-                let first = place(cursors[owner - vertices.start]);
-                columns[first..][..cells.len()].copy_from_slice(&members[cells]);
+                let cursor = &mut cursors[owner - vertices.start];
+                columns[place(*cursor)..][..cells.len()].copy_from_slice(&members[cells]);
+                *cursor += u64::from(len) << SHIFT;
             }
         }
         Ok(())

@@ -16,7 +16,6 @@ pub(crate) mod terms;
 #[cfg(test)]
 mod tests;
 
-pub use CountQuery as Recipe;
 pub use build::GraphBuilder;
 pub use ethnum::U256;
 pub use graph::{Graph, GraphKind};

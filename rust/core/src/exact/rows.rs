@@ -18,49 +18,49 @@ const MOST_TASKS: usize = 1 << 10;
 const LOOKAHEAD: usize = 3;
 const CACHE_LINE_CELLS: usize = 16;
 
-/// The bits of a [`Split`] that hold the number of higher neighbours.
+/// The bits of a [`RowEnd`] that hold the number of higher neighbours.
 const HIGHER_BITS: u32 = 24;
 
 /// As vertices are numbered by degree, no row has much more than √(2·edges) higher neighbours. The
 /// counts save most of their work by reading that part alone.
 pub struct Rows {
-    /// Row v has entry v + 1, and starts where the row of entry v ends.
-    splits: Buffer<Split>,
+    /// Row v ends at entry v + 1, and starts where entry v ends.
+    ends: Buffer<RowEnd>,
     columns: Buffer<u32>,
 }
 
-/// The place of a row's first higher neighbour, and below it the number of those. The 40 bits and
+/// The cell at which a row ends, and below it the number of its higher neighbours. The 40 bits and
 /// the 24 bits both suffice for more edges than any machine can hold.
-type Split = u64;
+type RowEnd = u64;
 
 #[inline(always)]
-fn split(first_higher: usize, higher: usize) -> Split {
-    (first_higher as u64) << HIGHER_BITS | higher as u64
+fn row_end(end: usize, higher: usize) -> RowEnd {
+    (end as u64) << HIGHER_BITS | higher as u64
 }
 
 #[inline(always)]
-fn higher_cells(split: Split) -> Range<usize> {
-    let first = (split >> HIGHER_BITS) as usize;
-    first..first + (split & ((1 << HIGHER_BITS) - 1)) as usize
+fn higher_cells(entry: RowEnd) -> Range<usize> {
+    let end = (entry >> HIGHER_BITS) as usize;
+    end - (entry & ((1 << HIGHER_BITS) - 1)) as usize..end
 }
 
 impl Rows {
     /// Both directions of each edge, from the higher neighbours of each vertex.
     pub(super) fn of_edges(higher: &Lists, job: Job) -> Result<Self> {
-        let mut splits = Buffer::zeroed(higher.lens.len() + 1)?;
-        let columns = higher.mirrored::<HIGHER_BITS>(&mut splits[1..], true, job)?;
-        Ok(Self { splits, columns })
+        let mut ends = Buffer::zeroed(higher.lens.len() + 1)?;
+        let columns = higher.mirrored::<HIGHER_BITS>(&mut ends[1..], true, job)?;
+        Ok(Self { ends, columns })
     }
 
     /// Takes the heads of each vertex's arcs, or their tails.
     pub(super) fn of_arcs(lists: Lists) -> Result<Self> {
-        let (mut splits, mut start) = (Buffer::zeroed(lists.lens.len() + 1)?, 0);
-        for (entry, (vertex, row)) in splits[1..].iter_mut().zip(lists.iter()) {
+        let (mut ends, mut end) = (Buffer::zeroed(lists.lens.len() + 1)?, 0);
+        for (entry, (vertex, row)) in ends[1..].iter_mut().zip(lists.iter()) {
+            end += row.len();
             let lower = row.partition_point(|&column| column < vertex);
-            *entry = split(start + lower, row.len() - lower);
-            start += row.len();
+            *entry = row_end(end, row.len() - lower);
         }
-        Ok(Self { splits, columns: lists.members })
+        Ok(Self { ends, columns: lists.members })
     }
 
     pub fn intersection(&self, other: &Self) -> Result<Self> {
@@ -74,10 +74,10 @@ impl Rows {
     }
 
     pub fn filter(&self, mut keep: impl FnMut(u32, u32) -> bool) -> Result<Self> {
-        let (mut splits, mut buffer) =
-            (Buffer::zeroed(self.splits.len())?, Buffer::zeroed(self.cells())?);
+        let (mut ends, mut buffer) =
+            (Buffer::zeroed(self.ends.len())?, Buffer::zeroed(self.cells())?);
         let (columns, mut kept) = (&mut *buffer, 0);
-        for (entry, row) in splits[1..].iter_mut().zip(self.vertices()) {
+        for (entry, row) in ends[1..].iter_mut().zip(self.vertices()) {
             let [first_higher, end] = [self.lower(row), self.higher(row)].map(|part| {
                 for &column in part {
                     columns[kept] = column;
@@ -85,13 +85,13 @@ impl Rows {
                 }
                 kept
             });
-            *entry = split(first_higher, end - first_higher);
+            *entry = row_end(end, end - first_higher);
         }
-        Ok(Self { splits, columns: buffer })
+        Ok(Self { ends, columns: buffer })
     }
 
     pub fn size(&self) -> usize {
-        self.splits.len() - 1
+        self.ends.len() - 1
     }
 
     pub fn vertices(&self) -> Range<u32> {
@@ -105,15 +105,15 @@ impl Rows {
     /// The place of a row's first cell, among those of all rows.
     #[inline(always)]
     pub fn start(&self, vertex: u32) -> usize {
-        higher_cells(self.splits[vertex as usize]).end
+        higher_cells(self.ends[vertex as usize]).end
     }
 
     /// Where a row starts, where its higher neighbours start, and where it ends.
     #[inline(always)]
     fn bounds(&self, vertex: u32) -> [usize; 3] {
-        let splits = &self.splits[vertex as usize..][..2];
-        let higher = higher_cells(splits[1]);
-        [higher_cells(splits[0]).end, higher.start, higher.end]
+        let (ends, vertex) = (&*self.ends, vertex as usize);
+        let higher = higher_cells(ends[vertex + 1]);
+        [higher_cells(ends[vertex]).end, higher.start, higher.end]
     }
 
     #[inline(always)]
@@ -130,7 +130,7 @@ impl Rows {
 
     #[inline(always)]
     pub fn higher(&self, vertex: u32) -> &[u32] {
-        &self.columns[higher_cells(self.splits[vertex as usize + 1])]
+        &self.columns[higher_cells(self.ends[vertex as usize + 1])]
     }
 
     pub fn most_higher(&self) -> usize {
@@ -152,11 +152,30 @@ impl Rows {
     #[inline(always)]
     fn prefetch_from(&self, bound: usize, vertices: &[u32], position: usize) {
         if let Some(&far) = vertices.get(position + 2 * LOOKAHEAD) {
-            prefetch(&self.splits, far as usize + bound);
+            prefetch(&self.ends, far as usize + bound);
         }
         if let Some(&near) = vertices.get(position + LOOKAHEAD) {
             let start = self.bounds(near)[bound];
             (0..2).for_each(|line| prefetch(&self.columns, start + line * CACHE_LINE_CELLS));
+        }
+    }
+
+    /// For a loop over the vertices, now at `top`, that goes on to each one's lower neighbours.
+    /// The other two methods come too late for the first few of those.
+    #[inline(always)]
+    pub fn prefetch_below(&self, top: u32) {
+        let (ends, columns) = (&*self.ends, &*self.columns);
+        let first_cells = |ahead: usize| {
+            let start = higher_cells(*ends.get(top as usize + ahead)?).end;
+            columns.get(start..)?.first_chunk::<LOOKAHEAD>()
+        };
+        if let Some(far) = first_cells(2 * LOOKAHEAD) {
+            far.iter().for_each(|&vertex| prefetch(ends, vertex as usize + 1));
+        }
+        if let Some(near) = first_cells(LOOKAHEAD) {
+            for &vertex in near {
+                prefetch(columns, higher_cells(ends[vertex as usize + 1]).start);
+            }
         }
     }
 
@@ -177,14 +196,18 @@ impl Rows {
     ) -> Result<Vec<State>> {
         let weight = self.cells() + self.size();
         let count = (weight / TASK_CELLS).clamp(1, MOST_TASKS);
-        let mut tasks = Vec::with_capacity(count);
-        let mut first = 0;
-        for vertex in self.vertices() {
-            let so_far = self.start(vertex + 1) + vertex as usize + 1;
-            if so_far * count >= weight * (tasks.len() + 1) {
-                tasks.push(std::mem::replace(&mut first, vertex + 1)..vertex + 1);
+        // A task ends at the first vertex that has enough weight before it.
+        let end_of = |task: usize| {
+            let mut range = 0..self.size() as u32;
+            while !range.is_empty() {
+                let middle = range.start.midpoint(range.end);
+                let is_enough = (self.start(middle) + middle as usize) * count >= weight * task;
+                range = if is_enough { range.start..middle } else { middle + 1..range.end };
             }
-        }
+            range.start
+        };
+        let tasks = (0..count).map(|task| end_of(task)..end_of(task + 1));
+        let tasks = Vec::from_iter(tasks.filter(|task| !task.is_empty()));
         // The hubs go first, so that no thread is left with one at the end.
         let (count, queue) = (tasks.len(), std::sync::Mutex::new(tasks));
         let next = || parallel::lock(&queue).pop();

@@ -11,6 +11,7 @@ mod sorting;
 use self::numbering::Numbering;
 use self::ranking::Ranking;
 use self::sorting::Sorted;
+use super::filled;
 use super::graph::{Adjacency, Graph, GraphKind};
 use crate::input::Batch;
 use crate::runtime::buffer::{Buffer, reserve};
@@ -36,6 +37,34 @@ struct Chunk {
     /// Whether the codes are from the hash table, and not offsets.
     is_hashed: bool,
     is_deleted: bool,
+}
+
+impl Chunk {
+    /// Puts the pairs in the order of their parts, and returns where each part starts and where the
+    /// last ends. The chunk trades its buffer for `spare`, which saves clearing new pages.
+    fn deal(
+        &mut self,
+        parts: usize,
+        part_of: impl Fn([u32; 2]) -> usize,
+        spare: &mut Buffer<[u32; 2]>,
+    ) -> Result<Vec<u32>> {
+        if spare.len() != self.pairs.len() {
+            *spare = Buffer::zeroed(self.pairs.len())?;
+        }
+        let (pairs, dealt) = (&self.pairs[..self.len], &mut **spare);
+        // Until its part is written, the entry that ends a part is the place to write to.
+        let mut starts = filled(parts + 1, 0u32)?;
+        let places = &mut starts[1..];
+        pairs.iter().for_each(|&pair| places[part_of(pair)] += 1);
+        places.iter_mut().fold(0, |sum, count| sum + std::mem::replace(count, sum));
+        for &pair in pairs {
+            let place = &mut places[part_of(pair)];
+            dealt[*place as usize] = pair;
+            *place += 1;
+        }
+        std::mem::swap(&mut self.pairs, spare);
+        Ok(starts)
+    }
 }
 
 /// The insertions, or the deletions.
@@ -72,9 +101,6 @@ impl GraphBuilder {
     pub fn with_threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }
-
-    /// Does nothing.
-    pub fn expect(&self, _target: u64) {}
 
     /// Adds an edge.
     #[inline(always)]
@@ -153,7 +179,7 @@ impl GraphBuilder {
         chunks.append(&mut deleted.chunks);
 
         let codes = numbering.finish(&mut chunks, control)?;
-        let Ranking { ids, on_right, ranks } = Ranking::new(codes, &chunks, job)?;
+        let Ranking { ids, on_right, ranks } = Ranking::new(codes, &mut chunks, job)?;
         let Sorted { lists, overdrawn } = sorting::sort(chunks, ranks, kind.directed, job)?;
         if deleted.stored == 0 {
             return Ok(Graph::new(ids, on_right, Adjacency::new(lists, kind.directed, job)?));

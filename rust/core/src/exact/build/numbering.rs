@@ -196,7 +196,8 @@ impl IdTable {
         let mut guesses = [0; BLOCK];
         for (guess, &hash) in guesses.iter_mut().zip(&hashes[..ids.len()]) {
             *guess = (slots[Self::probe(slots, hash, |_| true)] & mask).wrapping_sub(1);
-            prefetch(known, *guess as usize);
+            // Asking for an address that is not mapped would be slow.
+            prefetch(known, known.len().min(*guess as usize));
         }
         for (((number, &id), &hash), &guess) in out.zip(ids).zip(&hashes).zip(&guesses) {
             *number = guess;

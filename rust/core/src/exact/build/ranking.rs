@@ -14,11 +14,17 @@ use crate::runtime::control::Job;
 use crate::runtime::parallel;
 use crate::runtime::simd::prefetch;
 
-/// The degrees of one class agree in this many bits after their highest.
-const CLASS_BITS: u32 = 2;
-const CLASSES: usize = 32 << CLASS_BITS;
+/// The degrees of one class agree in this many bits after their highest. Finer classes save a
+/// little work, so a graph gets them if it has so few codes that their order hardly matters.
+const COARSE_CLASS_BITS: u32 = 2;
+const FINE_CLASS_BITS: u32 = 5;
+const FEW_CODES: usize = 1 << 16;
 /// The ranks are divided into at most 2 to this power of bands.
-const MOST_BAND_BITS: u32 = 14;
+const MOST_BAND_BITS: u32 = 12;
+/// A table of up to this many codes stays in the cache.
+const CACHED_CODES: usize = 1 << 19;
+/// A larger table is read in at most 2 to this power of windows.
+const WINDOW_BITS: u32 = 7;
 
 /// The vertices that have an edge, in their final order.
 pub struct Ranking {
@@ -39,17 +45,19 @@ pub struct Ranks {
     pub band_bits: u32,
 }
 
-/// Degree 0 has class 0 to itself.
+/// The exponent and the first `bits` of `degree` as a float. Degree 0 has class 0 to itself.
 #[inline(always)]
-fn class_of(degree: u32) -> usize {
-    let dropped_bits = (degree | 1).ilog2().saturating_sub(CLASS_BITS);
-    ((dropped_bits << CLASS_BITS) + (degree >> dropped_bits)) as usize
+fn class_of(degree: u32, bits: u32) -> usize {
+    let leading = |value: f32| value.to_bits() >> (f32::MANTISSA_DIGITS - 1 - bits);
+    leading(degree as f32).saturating_sub(leading(1.0) - 1) as usize
 }
 
 impl Ranking {
-    pub fn new(codes: Codes, chunks: &[Chunk], job: Job) -> Result<Self> {
+    pub fn new(codes: Codes, chunks: &mut [Chunk], job: Job) -> Result<Self> {
         let mut table = degrees(&codes, chunks, job)?;
-        let mut next_rank = [0; CLASSES];
+        let class_bits = if codes.len > FEW_CODES { COARSE_CLASS_BITS } else { FINE_CLASS_BITS };
+        let class_of = |degree| class_of(degree, class_bits);
+        let mut next_rank = filled(class_of(u32::MAX) + 1, 0)?;
         table.iter().for_each(|&degree| next_rank[class_of(degree)] += 1);
         let vertices =
             next_rank[1..].iter_mut().fold(0, |sum, count| sum + std::mem::replace(count, sum));
@@ -71,26 +79,36 @@ impl Ranking {
 }
 
 /// The rows that each code is in, with repeats but without self-loops.
-fn degrees(codes: &Codes, chunks: &[Chunk], job: Job) -> Result<Buffer<u32>> {
-    // Each thread has a table of its own. Together those take at most 4 bytes a row, or one table.
+///
+/// If the codes are many, each chunk is first put roughly in the order of its sources. This pass and
+/// the next then find the sources in the cache, and also the targets that have nearby ids.
+fn degrees(codes: &Codes, chunks: &mut [Chunk], job: Job) -> Result<Buffer<u32>> {
+    // Each thread has a table of its own. Together those take at most 8 bytes a row, or one table.
     let rows: usize = chunks.iter().map(|chunk| chunk.len).sum();
-    let (queue, shifts) = (Mutex::new(chunks.iter()), codes.shifts);
+    let (queue, shifts) = (Mutex::new(chunks.iter_mut()), codes.shifts);
+    let window_shift = codes.len.next_power_of_two().ilog2().saturating_sub(WINDOW_BITS);
+    let window_of = |[source, _]: [u32; 2]| source.wrapping_add(shifts[0]) as usize >> window_shift;
     let next = || parallel::lock(&queue).next();
-    let mut tables = parallel::run(job.threads.min(rows / codes.len.max(1)), || -> Result<_> {
-        let mut table = Buffer::<u32>::zeroed(codes.len)?;
-        let degrees = &mut *table;
-        while let Some(chunk) = next() {
-            job.control.check()?;
-            let pairs = &chunk.pairs[..chunk.len];
-            for row in 0..pairs.len() {
-                let [source, target] = codes_at(pairs, row, shifts, degrees);
-                let count = u32::from(source != target);
-                degrees[source] = degrees[source].saturating_add(count);
-                degrees[target] = degrees[target].saturating_add(count);
+    let mut tables =
+        parallel::run(job.threads.min(2 * rows / codes.len.max(1)), || -> Result<_> {
+            let mut table = Buffer::<u32>::zeroed(codes.len)?;
+            let (degrees, mut spare) = (&mut *table, Buffer::Heap(Vec::new()));
+            while let Some(chunk) = next() {
+                job.control.check()?;
+                let windows = chunk.pairs[..chunk.len].iter().map(|&pair| window_of(pair));
+                if codes.len > CACHED_CODES && !windows.is_sorted() {
+                    chunk.deal(1 << WINDOW_BITS, window_of, &mut spare)?;
+                }
+                let pairs = &chunk.pairs[..chunk.len];
+                for row in 0..pairs.len() {
+                    let [source, target] = codes_at(pairs, row, shifts, degrees);
+                    let count = u32::from(source != target);
+                    degrees[source] = degrees[source].saturating_add(count);
+                    degrees[target] = degrees[target].saturating_add(count);
+                }
             }
-        }
-        Ok(table)
-    });
+            Ok(table)
+        });
     let mut total = tables.swap_remove(0)?;
     for table in tables {
         total.iter_mut().zip(&*table?).for_each(|(sum, &more)| *sum = sum.saturating_add(more));

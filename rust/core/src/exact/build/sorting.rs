@@ -10,7 +10,6 @@ use std::ops::Range;
 use super::Chunk;
 use super::ranking::{Ranks, codes_at};
 use crate::Result;
-use crate::exact::filled;
 use crate::exact::lists::Lists;
 use crate::runtime::buffer::{Buffer, reserve, reserved};
 use crate::runtime::control::Job;
@@ -32,8 +31,8 @@ pub struct Sorted {
 pub fn sort(chunks: Vec<Chunk>, ranks: Ranks, directed: bool, job: Job) -> Result<Sorted> {
     let (vertices, has_deletions) = (ranks.vertices, chunks.iter().any(|chunk| chunk.is_deleted));
     let parts = Parts::new(&ranks)?;
-    let deal = |(): &mut (), chunk| parts.deal(chunk, &ranks, directed);
-    let dealt = parallel::map(job, chunks.into_iter(), || (), deal)?;
+    let deal = |spare: &mut _, chunk| parts.deal(chunk, &ranks, directed, spare);
+    let dealt = parallel::map(job, chunks.into_iter(), || Buffer::Heap(Vec::new()), deal)?;
     drop(ranks);
 
     let rows_in = |part: usize| dealt.iter().map(|chunk| chunk.part(part).len()).sum();
@@ -103,30 +102,25 @@ impl Parts {
         Ok(parts)
     }
 
-    fn deal(&self, mut chunk: Chunk, ranks: &Ranks, directed: bool) -> Result<Dealt> {
+    fn deal(
+        &self,
+        mut chunk: Chunk,
+        ranks: &Ranks,
+        directed: bool,
+        spare: &mut Buffer<[u32; 2]>,
+    ) -> Result<Dealt> {
         let (pairs, of_code) = (&mut chunk.pairs[..chunk.len], &*ranks.of_code);
+        for row in 0..pairs.len() {
+            let [source, target] = codes_at(pairs, row, ranks.shifts, of_code);
+            let (a, b) = (of_code[source], of_code[target]);
+            pairs[row] = if directed { [a, b] } else { [a.min(b), a.max(b)] };
+        }
         let (of_band, loops, band_bits) = (&self.of_band[..], self.ranks.len(), ranks.band_bits);
         let part_of = |[first, second]: [u32; 2]| {
             if first == second { loops } else { of_band[first as usize >> band_bits].into() }
         };
-        // Until its part is written, the entry that ends a part is the place to write to.
-        let mut starts = filled(loops + 2, 0u32)?;
-        for row in 0..pairs.len() {
-            let [source, target] = codes_at(pairs, row, ranks.shifts, of_code);
-            let (a, b) = (of_code[source], of_code[target]);
-            let pair = if directed { [a, b] } else { [a.min(b), a.max(b)] };
-            starts[part_of(pair) + 1] += 1;
-            pairs[row] = pair;
-        }
-        starts.iter_mut().fold(0, |sum, count| sum + std::mem::replace(count, sum));
-        let mut buffer = Buffer::zeroed(pairs.len())?;
-        let dealt = &mut *buffer;
-        for &pair in &*pairs {
-            let next = &mut starts[part_of(pair) + 1];
-            dealt[*next as usize] = pair;
-            *next += 1;
-        }
-        Ok(Dealt { pairs: buffer, starts, is_deleted: chunk.is_deleted })
+        let starts = chunk.deal(loops + 1, part_of, spare)?;
+        Ok(Dealt { pairs: chunk.pairs, starts, is_deleted: chunk.is_deleted })
     }
 }
 

@@ -100,10 +100,11 @@ impl Loops {
         let (mut upward_pairs, mut smaller_degrees, mut upward_triples) = (0.0, 0.0, 0.0);
         for vertex in rows.vertices() {
             let higher = rows.higher(vertex).len() as f64;
-            upward_pairs += higher * higher / 2.0;
+            upward_pairs += higher * higher;
             smaller_degrees += higher * rows.all(vertex).len() as f64;
-            upward_triples += higher * higher * higher / 6.0;
+            upward_triples += higher * higher * higher;
         }
+        let (upward_pairs, upward_triples) = (upward_pairs / 2.0, upward_triples / 6.0);
         let cost = |sums: &[Sum], cells: f64| {
             let is_wanted = sums.iter().any(|&sum| wanted[sum as usize]);
             if is_wanted { 1.0 + rows.cells() as f64 + cells } else { 0.0 }
@@ -184,6 +185,7 @@ impl Looper<'_> {
                 || {
                     for top in tops {
                         job.control.check()?;
+                        self.rows.prefetch_below(top);
                         visit(state, top);
                     }
                     Ok(())
