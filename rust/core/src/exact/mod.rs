@@ -24,7 +24,7 @@ use self::graph::Adjacency;
 use self::loops::{Formula, Looper, Loops};
 use self::shape::Shape;
 use self::terms::Terms;
-use self::terms::number::{Number, add_scaled};
+use self::terms::number::{Number, add_scaled, maps_fit_63_bits};
 use self::terms::routes::{Plans, Routes};
 use crate::pattern::Pattern;
 use crate::runtime::Machine;
@@ -283,11 +283,7 @@ impl Prepared<'_> {
         job: Job,
         mut visit: impl FnMut(Option<usize>, Vec<Vec<U256>>) -> Result<()>,
     ) -> Result<()> {
-        // No connected pattern has more maps than the star with as many vertices (Sidorenko).
-        // Fewer than 2³² vertices give fewer than 2²⁵⁶.
-        let arms = self.query.most_vertices as i32 - 1;
-        let degrees = (0..self.graph.size() as u32).map(|vertex| self.graph.degree(vertex) as f64);
-        let is_narrow = degrees.map(|degree| degree.powi(arms)).sum::<f64>() < 2f64.powi(63);
+        let is_narrow = maps_fit_63_bits(self.graph, self.query.most_vertices);
         let copies = if is_narrow { Self::copies::<u64> } else { Self::copies::<U256> };
         let Some(halves) = self.halves else {
             return visit(None, copies(self, self.graph, per_vertex, job)?);
