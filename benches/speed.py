@@ -15,11 +15,10 @@ from common import (
     real_graph,
     reset_peak_memory,
     run_parts,
-    seconds,
     sized,
     table,
 )
-from processes import RELEASE, Worker, in_new_process
+from processes import in_new_process
 
 import motifsketch as ms
 
@@ -173,35 +172,5 @@ def final_step() -> None:
     table("final-step", ["Pattern", *columns], rows)
 
 
-def update_seconds(**options: Any) -> float:
-    return seconds(updating(random_edges(), **options))
-
-
-def estimate_seconds(pattern: str, **options: Any) -> float:
-    return seconds(full_sketch(pattern, **options).estimate)
-
-
-def against_release() -> None:
-    cases = {
-        "update": (update_seconds, 9),
-        "update, two threads": (partial(update_seconds, threads=2), 9),
-        "update, batches of 1,000": (partial(update_seconds, batch=1000), 7),
-        "update, clique4": (partial(update_seconds, patterns="clique4"), 5),
-        "final step, triangle": (partial(estimate_seconds, "triangle"), 7),
-        "final step, cycle4": (partial(estimate_seconds, "cycle4"), 5),
-        "final step, clique4": (partial(estimate_seconds, "clique4", colors=256), 5),
-    }
-    with Worker(release=True) as old, Worker() as new:
-
-        def rows() -> Iterator[list[object]]:
-            for name, (measure, rounds) in cases.items():
-                times = [(old(measure), new(measure)) for _ in range(sized(rounds, 1))]
-                before, now = np.min(times, axis=0)
-                yield [name, before, now, now / before]
-
-        columns = [(f"{RELEASE}, s", "{:3}"), ("Now, s", "{:3}"), ("Ratio", "{:.2f}")]
-        table("against-release", ["Counters", *columns], rows())
-
-
 if __name__ == "__main__":
-    run_parts(both_methods, counter_updates, final_step, against_release)
+    run_parts(both_methods, counter_updates, final_step)

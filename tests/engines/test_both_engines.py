@@ -131,12 +131,12 @@ def test_repeats_are_of_ids_and_not_of_their_spellings(engine):
     ("dtype", "repeats"), [("Int64", "keep"), ("string", "drop"), ("float64", "keep")]
 )
 def test_missing_ends_are_skipped_and_counted_over_all_partitions(engine, dtype, repeats):
-    ends = pd.DataFrame(columns(EDGES)).astype(dtype)
+    ends = pd.DataFrame(columns(EDGES % 1000)).astype(dtype)
     holed = ends.assign(dst=ends["dst"].mask(ends.index >= 250))
     frame = engine.frame(*(dict(part) for part in (ends[250:], holed[:300], holed[300:])))
     with pytest.warns(ms.InputWarning, match="an end is missing: 650, first at partition [12]"):
         sketch = engine.sketch(frame, "triangle", repeats=repeats, **SMALL)
-    assert sketch.to_bytes() == single_pass(EDGES)
+    assert sketch.to_bytes() == single_pass(EDGES % 1000)
 
 
 def test_a_table_without_a_whole_row_is_refused(engine):
