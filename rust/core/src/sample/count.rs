@@ -23,6 +23,10 @@ const PIECE_EDGES: usize = 1 << 17;
 const MOST_PIECE_BITS: u32 = 6;
 /// In multiply-adds: building a graph, for each edge.
 const EDGE_COST: f64 = 100.0;
+/// Each thread that counts takes about this much for each vertex of a piece.
+const THREAD_BYTES_PER_VERTEX: usize = 8;
+/// All threads together may take this much, and twice the sample's memory.
+const EXTRA_SCRATCH_BYTES: usize = 8 << 20;
 
 /// The copies of one pattern in all buckets of one size.
 #[derive(Debug)]
@@ -54,7 +58,7 @@ pub fn totals(
 ) -> Result<Vec<Vec<Stratum>>> {
     let query = CountQuery::totals(patterns, induced, effort.control)?;
     let pieces = unpack(sample, effort)?;
-    let counts = count_each(&pieces, &query, effort, |prepared, job| prepared.totals(job))?;
+    let counts = count_each(sample, &pieces, &query, effort, |prepared, job| prepared.totals(job))?;
     let mut largest_degrees = [[0; 2]; 2];
     for piece in &pieces {
         let [first, second] = &mut largest_degrees[usize::from(piece.bits > pieces[0].bits)];
@@ -88,7 +92,8 @@ pub fn per_vertex(
 ) -> Result<Vec<(Piece, VertexCounts)>> {
     let query = CountQuery::per_vertex(pattern, induced, effort.control)?;
     let pieces = unpack(sample, effort)?;
-    let counts = count_each(&pieces, &query, effort, |prepared, job| prepared.per_vertex(job))?;
+    let counts =
+        count_each(sample, &pieces, &query, effort, |prepared, job| prepared.per_vertex(job))?;
     Ok(pieces.into_iter().zip(counts).collect())
 }
 
@@ -109,6 +114,7 @@ pub fn ids(sample: &Sample, control: &Control) -> Result<Vec<u64>> {
 
 /// Counts in every piece, unless all of them together would take too much work.
 fn count_each<Counts>(
+    sample: &Sample,
     pieces: &[Piece],
     query: &CountQuery,
     effort: Effort,
@@ -123,7 +129,14 @@ fn count_each<Counts>(
     if work > effort.max_work {
         return Err(Error::Cost { work, limit: effort.max_work });
     }
-    prepared.iter().map(|piece| count(piece, effort.job().part(piece.work(), work))).collect()
+    let scratch =
+        sample.parameters().memory().saturating_mul(2).saturating_add(EXTRA_SCRATCH_BYTES);
+    let count_one = |(piece, prepared): (&Piece, &Prepared)| {
+        let threads = scratch / (THREAD_BYTES_PER_VERTEX * piece.graph.degrees().len()).max(1);
+        let job = effort.job().part(prepared.work(), work);
+        count(prepared, job.with_threads(job.threads.min(threads.max(2))))
+    };
+    pieces.iter().zip(&prepared).map(count_one).collect()
 }
 
 /// The edges that are present. Each size of bucket has at least one piece, and the larger come first.

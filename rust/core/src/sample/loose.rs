@@ -19,22 +19,20 @@ const PADDING: usize = 16;
 /// Smaller chunks are joined, so that tiny batches do not spend their memory on pointers.
 const SMALL_CHUNK_BYTES: usize = 1 << 11;
 
-/// How many edges there are, and how wide their numbers are.
+/// How many edges there are, and the range of each of their numbers.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Extent {
     pub edges: usize,
     pub bytes: usize,
-    /// No source has more bits than this.
-    pub source_bits: u32,
-    pub target_bits: u32,
-    pub least_value: i64,
-    pub largest_value: i64,
+    /// The least source, the least target and the least value. They may be of different edges.
+    pub least: Edge,
+    pub largest: Edge,
 }
 
 impl Default for Extent {
     fn default() -> Self {
-        let (least_value, largest_value) = (i64::MAX, i64::MIN);
-        Self { edges: 0, bytes: 0, source_bits: 0, target_bits: 0, least_value, largest_value }
+        let least = Edge { source: u64::MAX, target: u64::MAX, value: i64::MAX };
+        Self { edges: 0, bytes: 0, least, largest: Edge { source: 0, target: 0, value: i64::MIN } }
     }
 }
 
@@ -42,32 +40,38 @@ impl Extent {
     /// The extent of `edges`, without their bytes.
     #[inline(always)]
     fn of(edges: &[Edge]) -> Self {
-        let (mut sources, mut targets, mut extent) = (1u64, 1u64, Self::default());
-        for edge in edges {
-            (sources, targets) = (sources | edge.source, targets | edge.target);
-            extent.least_value = extent.least_value.min(edge.value);
-            extent.largest_value = extent.largest_value.max(edge.value);
-        }
-        let (source_bits, target_bits) = (sources.ilog2() + 1, targets.ilog2() + 1);
-        Self { edges: edges.len(), source_bits, target_bits, ..extent }
+        let of_one = |&edge: &Edge| Self { edges: 1, bytes: 0, least: edge, largest: edge };
+        edges.iter().map(of_one).fold(Self::default(), Self::joined)
     }
 
+    #[inline(always)]
     pub fn joined(self, other: Self) -> Self {
         Self {
             edges: self.edges + other.edges,
             bytes: self.bytes + other.bytes,
-            source_bits: self.source_bits.max(other.source_bits),
-            target_bits: self.target_bits.max(other.target_bits),
-            least_value: self.least_value.min(other.least_value),
-            largest_value: self.largest_value.max(other.largest_value),
+            least: Edge {
+                source: self.least.source.min(other.least.source),
+                target: self.least.target.min(other.least.target),
+                value: self.least.value.min(other.least.value),
+            },
+            largest: Edge {
+                source: self.largest.source.max(other.largest.source),
+                target: self.largest.target.max(other.largest.target),
+                value: self.largest.value.max(other.largest.value),
+            },
         }
     }
 
     /// The bits of a value that is counted from the least one.
     pub fn value_bits(self) -> u32 {
-        let range = self.largest_value.abs_diff(self.least_value);
-        if self.edges == 0 { 0 } else { u64::BITS - range.leading_zeros() }
+        let range = self.largest.value.max(self.least.value).abs_diff(self.least.value);
+        u64::BITS - range.leading_zeros()
     }
+}
+
+/// The bits that `id` takes, which are at least one.
+pub fn id_bits(id: u64) -> u32 {
+    (id | 1).ilog2() + 1
 }
 
 /// The groups that one task writes.
@@ -84,7 +88,8 @@ impl Chunk {
         if edges.is_empty() {
             return Ok(());
         }
-        let extent @ Extent { source_bits, target_bits, least_value, .. } = Extent::of(edges);
+        let extent @ Extent { least, largest, .. } = Extent::of(edges);
+        let (source_bits, target_bits) = (id_bits(largest.source), id_bits(largest.target));
         let (ends_bytes, value_bytes) =
             (bytes_for(source_bits + target_bits), bytes_for(extent.value_bits()));
         let bytes = HEADER_BYTES + (ends_bytes + value_bytes) * edges.len();
@@ -92,7 +97,7 @@ impl Chunk {
         reserve(&mut self.bytes, bytes + PADDING)?;
         let last = (edges.len() - 1) as u8;
         self.bytes.extend([last, source_bits as u8, target_bits as u8, value_bytes as u8]);
-        self.bytes.extend(least_value.to_le_bytes());
+        self.bytes.extend(least.value.to_le_bytes());
         self.bytes.resize(end + PADDING, 0);
         let out = &mut self.bytes[..];
         for edge in edges {
@@ -106,7 +111,7 @@ impl Chunk {
             at += ends_bytes;
         }
         for edge in if value_bytes > 0 { edges } else { &[] } {
-            let above_least = edge.value.wrapping_sub(least_value);
+            let above_least = edge.value.wrapping_sub(least.value);
             out[at..at + size_of::<i64>()].copy_from_slice(&above_least.to_le_bytes());
             at += value_bytes;
         }

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use super::edge::{Block, Edge, Rule};
-use super::loose::{Extent, Loose};
+use super::loose::{Extent, Loose, id_bits};
 use super::sort::{radix_sort, sort_wide};
 use super::stream::{Sources, Stream};
 use crate::Result;
@@ -17,18 +17,24 @@ const MOST_PART_BITS: u32 = 10;
 const KEYS_PER_TASK: usize = 1 << 17;
 
 /// Where the source, the target and the value lie in a key, from its highest bits to its lowest.
+/// Each is counted from the least one, so that ids with a large offset still make short keys.
 #[derive(Clone, Copy)]
 struct Layout {
     source_bits: u32,
     target_bits: u32,
     value_bits: u32,
-    least_value: i64,
+    least: Edge,
 }
 
 impl Layout {
     fn of(extent: Extent) -> Self {
-        let Extent { source_bits, target_bits, least_value, .. } = extent;
-        Self { source_bits, target_bits, value_bits: extent.value_bits(), least_value }
+        let Extent { least, largest, .. } = extent;
+        Self {
+            source_bits: id_bits(largest.source.saturating_sub(least.source)),
+            target_bits: id_bits(largest.target.saturating_sub(least.target)),
+            value_bits: extent.value_bits(),
+            least,
+        }
     }
 
     fn key_bytes(self) -> usize {
@@ -63,8 +69,9 @@ macro_rules! integer_key {
         impl Key for $integer {
             #[inline(always)]
             fn join(edge: Edge, layout: Layout) -> Self {
-                let ends = Self::from(edge.source) << layout.target_bits | Self::from(edge.target);
-                ends << layout.value_bits | Self::from(edge.value.abs_diff(layout.least_value))
+                let source = Self::from(edge.source - layout.least.source);
+                let ends = source << layout.target_bits | Self::from(edge.target - layout.least.target);
+                ends << layout.value_bits | Self::from(edge.value.abs_diff(layout.least.value))
             }
 
             #[inline(always)]
@@ -72,9 +79,9 @@ macro_rules! integer_key {
                 let lowest = |number: Self, bits: u32| (number & ((1 << bits) - 1)) as u64;
                 let ends = self >> layout.value_bits;
                 Edge {
-                    source: (ends >> layout.target_bits) as u64,
-                    target: lowest(ends, layout.target_bits),
-                    value: layout.least_value.wrapping_add_unsigned(lowest(self, layout.value_bits)),
+                    source: layout.least.source + (ends >> layout.target_bits) as u64,
+                    target: layout.least.target + lowest(ends, layout.target_bits),
+                    value: layout.least.value.wrapping_add_unsigned(lowest(self, layout.value_bits)),
                 }
             }
 
@@ -100,7 +107,10 @@ type Words = [u64; 3];
 impl Key for Words {
     #[inline(always)]
     fn join(edge: Edge, layout: Layout) -> Self {
-        let ends = u128::from(edge.source) << layout.target_bits | u128::from(edge.target);
+        let ends = u128::join(
+            Edge { value: layout.least.value, ..edge },
+            Layout { value_bits: 0, ..layout },
+        );
         [ends as u64, (ends >> 64) as u64, edge.value.cast_unsigned()]
     }
 
@@ -172,7 +182,7 @@ impl Sorted {
     pub fn only_ones(&self, sources: &Sources) -> Option<(&[u64], impl Fn(u64) -> Edge + use<>)> {
         let (Keys::Narrow(keys), layout) = (&self.keys, self.layout) else { return None };
         let keys = &keys[self.positions_of(sources)];
-        let are_ones = (layout.value_bits, layout.least_value) == (0, 1)
+        let are_ones = (layout.value_bits, layout.least.value) == (0, 1)
             || keys.iter().all(|key| key.split(layout).value == 1);
         are_ones.then_some((keys, move |key: u64| key.split(layout)))
     }

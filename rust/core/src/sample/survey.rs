@@ -1,5 +1,6 @@
 //! What a sample tells of the stream's edges, before any pattern is counted.
 
+use super::level::Level;
 use super::sketch::Sample;
 use super::stream::Stream;
 use crate::Result;
@@ -10,7 +11,7 @@ use crate::runtime::simd::Simd;
 #[derive(Debug)]
 pub struct Filling {
     /// Its level.
-    pub level: super::Level,
+    pub level: Level,
     /// The bytes of its packed edges.
     pub bytes: usize,
     /// Whether some edge that it keeps was deleted more often than inserted.
@@ -40,9 +41,13 @@ impl Sample {
         })
     }
 
-    /// Reads every edge.
+    /// Reads every edge, unless the graph is whole and has no repeats.
     pub fn edge_sums(&self, control: &Control) -> Result<EdgeSums> {
         let (kept, mut sums) = (self.kept(control)?, EdgeSums::default());
+        if kept.level == Level::WHOLE && kept.packed.largest == 0 {
+            let edges = kept.packed.edges as f64;
+            return Ok(EdgeSums { present: edges, multiplicities: edges, squares: edges });
+        }
         let mut hashes = self.parameters().hashes(Simd::best());
         kept.packed.stream().drain(|edges| {
             hashes.compute_for(edges);
