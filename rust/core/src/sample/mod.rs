@@ -20,7 +20,6 @@ pub(crate) mod packer;
 mod parameters;
 pub(crate) mod sieve;
 mod sketch;
-mod sort;
 mod sorted;
 mod state;
 pub(crate) mod stream;

@@ -4,12 +4,12 @@ use std::marker::PhantomData;
 
 use super::edge::{Block, Edge, Rule};
 use super::loose::{Extent, Loose, id_bits};
-use super::sort::{radix_sort, sort_wide};
 use super::stream::{Sources, Stream};
 use crate::Result;
 use crate::runtime::buffer::Buffer;
 use crate::runtime::control::Job;
 use crate::runtime::parallel;
+use crate::runtime::sort::{radix_sort, sort_wide};
 
 /// Keys are first dealt into parts of about this many, which are then sorted in the cache.
 const PART_KEYS: usize = 1 << 12;
