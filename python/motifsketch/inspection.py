@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from motifsketch._edges.names import Names
 from motifsketch._support import checks
+from motifsketch._support.table import printable
+from motifsketch._times import Clock, TextColumn
 from motifsketch.sources.batch import Batch, Kind, Origin, Reading
 from motifsketch.sources.dispatch import batches
 from motifsketch.sources.options import ReadOptions
@@ -37,6 +41,9 @@ class Inspection:
         is_complete: Whether the source was read to its end, so that no warning can be missing.
         notes: What was chosen or passed over.
         warnings: Signs that the source may not mean what it is read as.
+        weight: The number of the column whose zeros are not edges, if one was chosen.
+        time: That of the column of times: the one chosen, or the only one that plainly is.
+        time_reading: How the first times are read, or why they cannot be.
     """
 
     name: str | None
@@ -52,6 +59,9 @@ class Inspection:
     is_complete: bool
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    weight: int | None = None
+    time: int | None = None
+    time_reading: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The attributes, as values that JSON can hold."""
@@ -63,14 +73,17 @@ class Inspection:
     def __str__(self) -> str:
         separator = self.separator and _SEPARATOR_NAMES.get(self.separator, repr(self.separator))
         facts = {
-            "file": self.name and _printable(self.name),
+            "file": self.name and printable(self.name),
             "format": self.format,
             "separator": separator,
-            "columns": ", ".join(_printable(name) or "(no name)" for name in self.columns[:20])
+            "columns": ", ".join(printable(name) or "(no name)" for name in self.columns[:20])
             + ", ..." * (len(self.columns) > 20),
             "source": self._column(self.source),
             "target": self._column(self.target),
             "signs": self._column(self.sign_column),
+            "weights": self._column(self.weight),
+            "times": self._column(self.time),
+            "times are": self.time_reading and printable(self.time_reading),
             "graph": self.kind != "pairs" and self.kind,
         }
         lines = [f"{key}: {value}" for key, value in facts.items() if value]
@@ -80,19 +93,29 @@ class Inspection:
         lines += [
             f"  {mark}{u!r} {link} {v!r}" for mark, (u, v) in zip(marks, self.edges, strict=True)
         ]
-        lines += [f"note: {_printable(note)}" for note in self.notes]
-        lines += [f"warning: {_printable(warning)}" for warning in self.warnings]
+        lines += [f"note: {printable(note)}" for note in self.notes]
+        lines += [f"warning: {printable(warning)}" for warning in self.warnings]
         return "\n".join(lines)
 
     def _column(self, number: int | None) -> str | None:
         if number is None or not 0 < number <= len(self.columns):
             return None
         name, place = self.columns[number - 1], f"column {number}"
-        return place if name in (place, str(number), "") else f"{place} ({_printable(name)})"
+        return place if name in (place, str(number), "") else f"{place} ({printable(name)})"
 
 
-def _printable(text: str) -> str:
-    return text if text.isprintable() else repr(text)
+class _DescribingClock(Clock):
+    """Describes the first times, and never fails. It gives 0 for every time."""
+
+    description: str | None = None
+
+    def ticks(self, values: Any, place: Callable[[int], str] | None = None) -> NDArray[np.int64]:
+        if self.description is None and len(values):
+            self.description = self.describe(values, place)
+        return np.zeros(len(values), np.int64)
+
+    def unreadable(self, column: TextColumn) -> NDArray[np.bool_]:
+        return np.zeros(len(column), np.bool_)
 
 
 def inspect(
@@ -110,6 +133,7 @@ def inspect(
 def inspect_with(graph: Any, reading: Reading, edges: int) -> Inspection:
     wanted = checks.integer("edges", edges, 0)
     reading.names = names = Names()
+    reading.clock = clock = _DescribingClock(reading.options.time_unit, reading.options.time_format)
     first: list[Batch] = []
     seen, is_complete = 0, True
     with closing(batches(graph, reading)) as source:
@@ -118,6 +142,7 @@ def inspect_with(graph: Any, reading: Reading, edges: int) -> Inspection:
                 first.append(batch.rows(slice(max(wanted - seen, 0))))
             if (seen := seen + len(batch.sources)) >= max(wanted, _EDGES_READ):
                 is_complete = False
+                reading.finish(has_edges=True)
                 break
 
     def shown(id_: np.uint64) -> Any:
@@ -134,9 +159,9 @@ def inspect_with(graph: Any, reading: Reading, edges: int) -> Inspection:
         for i in range(len(batch.sources))
     ]
     origin = reading.origin or Origin(format="unknown")
-    source_column, target_column, sign_column = (
+    source_column, target_column, sign_column, weight, time = (
         None if index is None else index + 1
-        for index in (origin.source, origin.target, origin.sign)
+        for index in (origin.source, origin.target, origin.sign, origin.weight, origin.time)
     )
     return Inspection(
         name=origin.name,
@@ -152,4 +177,7 @@ def inspect_with(graph: Any, reading: Reading, edges: int) -> Inspection:
         is_complete=is_complete,
         notes=tuple(reading.notes),
         warnings=tuple(map(str, reading.doubts)),
+        weight=weight,
+        time=time,
+        time_reading=clock.description,
     )

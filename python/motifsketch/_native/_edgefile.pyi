@@ -72,6 +72,8 @@ class Description:
     separator: str
     columns: list[str]
     roles: Roles | None
+    has_header: bool
+    has_signed_ids: bool | None
     notes: list[str]
     warnings: list[str]
 
@@ -79,6 +81,7 @@ class Description:
 class FileEnd:
     edges: Edges
     has_text_ids: bool
+    zero_weights: int
     notes: list[str]
     warnings: list[str]
     spellings: Texts | None
@@ -90,6 +93,7 @@ class EdgeParser:
     def finish(self) -> FileEnd: ...
     def kind(self) -> _Kind: ...
     def description(self) -> Description | None: ...
+    def missing_ends(self) -> tuple[int, int] | None: ...
     def check_signs(self) -> None: ...
 
 @final

@@ -151,6 +151,13 @@ FORMATS = (
         converter=_by_igraph("Read_Lgl('FILE', directed=False)"),
     ),
     Format(
+        "gdf",
+        "GDF",
+        "foreign",
+        opening=rb"(?i)" + _COMMENTS + rb"[ \t]*nodedef>",
+        converter="sed -n '/^edgedef>/,$p' FILE | sed '1s/^edgedef>//; 1s/ [A-Z]*//g' > edges.csv",
+    ),
+    Format(
         "gspan",
         "a gSpan file of labelled graphs",
         "foreign",

@@ -2,6 +2,8 @@
 
 use std::collections::TryReserveError;
 
+use crate::IdError;
+
 const EXCERPT_CHARS: usize = 60;
 
 /// Why a file cannot be read.
@@ -47,6 +49,12 @@ impl From<String> for Fault {
 impl From<&str> for Fault {
     fn from(cause: &str) -> Self {
         Self::BadRow(cause.into())
+    }
+}
+
+impl From<IdError> for Fault {
+    fn from(error: IdError) -> Self {
+        Self::BadRow(error.to_string())
     }
 }
 

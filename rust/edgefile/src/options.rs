@@ -106,11 +106,13 @@ impl Separator {
     }
 }
 
-/// The ends that the rows of an earlier file showed. A file with the same columns follows it.
+/// The ends in an earlier file. A file with the same columns, in any order, follows it.
 #[derive(Clone, Debug)]
 pub struct Precedent {
     /// The names of the columns, as in [`Description`](crate::Description).
     pub columns: Vec<String>,
+    /// Whether those names come from a header.
+    pub has_header: bool,
     /// The source and the target.
     pub ends: [usize; 2],
 }

@@ -32,12 +32,13 @@ pub struct Edges {
 
 impl Edges {
     /// Makes sure that `rows` more edges can be added without allocating.
+    #[inline]
     pub fn make_room(&mut self, rows: usize) -> Result<(), TryReserveError> {
         self.sources.make_room(rows)?;
         self.targets.make_room(rows)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push(&mut self, source: u64, target: u64) -> Result<(), TryReserveError> {
         self.make_room(1)?;
         self.sources.push(source);
@@ -45,7 +46,7 @@ impl Edges {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add(&mut self, edge: Edge) -> Result<(), TryReserveError> {
         if let Some(sign) = edge.sign {
             self.signs.make_room(1)?;
@@ -136,6 +137,19 @@ pub struct Description {
     pub columns: Vec<String>,
     /// For an edge list, what the columns mean.
     pub roles: Option<Roles>,
+    /// Whether `columns` come from a header.
+    pub has_header: bool,
+    /// Whether the integer ids in the first rows are signed, if any has its top bit set.
+    pub has_signed_ids: Option<bool>,
+}
+
+/// The rows of a file that gave no edge, because their source or their target is missing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct MissingEnds {
+    /// How many there are.
+    pub rows: u64,
+    /// Where the first is.
+    pub first_line: u64,
 }
 
 /// An account of a file, which is complete once it has been read to its end.
@@ -143,6 +157,10 @@ pub struct Description {
 pub struct Summary {
     /// Whether any id was hashed, so that its encoding mattered.
     pub has_text_ids: bool,
+    /// The rows with a missing end, if there are any.
+    pub missing_ends: Option<MissingEnds>,
+    /// The number of rows whose weight is 0.
+    pub zero_weights: u64,
     /// Choices that the parser made and is sure of.
     pub notes: Vec<String>,
     /// Signs that the file may not mean what it was read as.

@@ -5,7 +5,7 @@ use memchr::memchr;
 use crate::detect::ends::wants_more_rows;
 use crate::detect::head::{Head, LONG_SAMPLE, Opening, SAMPLE};
 use crate::detect::layout::Layout;
-use crate::detect::lists::{are_mutual, find_adjacency, find_two_rows, is_sif};
+use crate::detect::lists::{Lists, are_mutual, find_adjacency, find_two_rows, is_sif};
 use crate::detect::matrix::{Known, find_matrix};
 use crate::detect::preamble::Preamble;
 use crate::detect::separators::choose_separator;
@@ -20,7 +20,7 @@ use crate::formats::vertices::Vertices;
 use crate::formats::{ByLine, LineFormat};
 use crate::memory::Room;
 use crate::text::lines::Lines;
-use crate::{Description, Edges, Error, Format, Kind, Options, Separator, Summary};
+use crate::{Description, Edges, Error, Format, Kind, MissingEnds, Options, Separator, Summary};
 
 enum Reader {
     EdgeList(Box<EdgeList>),
@@ -116,16 +116,31 @@ impl Parser {
     /// How the file is being read, once the first rows have been seen.
     pub fn description(&self) -> Option<Description> {
         let &Body { format, separator, ref reader } = self.body.as_ref()?;
-        let (columns, roles) = match reader {
-            Reader::EdgeList(rows) => (rows.layout.columns.clone(), Some(rows.layout.roles)),
-            Reader::ByLine(_) => (Vec::new(), None),
+        let layout = match reader {
+            Reader::EdgeList(rows) => Some(&rows.layout),
+            Reader::ByLine(_) => None,
         };
-        Some(Description { format, separator, columns, roles })
+        Some(Description {
+            format,
+            separator,
+            columns: layout.map_or(Vec::new(), |layout| layout.columns.clone()),
+            roles: layout.map(|layout| layout.roles),
+            has_header: layout.is_some_and(|layout| layout.has_header),
+            has_signed_ids: layout.and_then(|layout| layout.has_signed_ids),
+        })
     }
 
     /// The notes and warnings about the first rows. [`finish`](Self::finish) has them too.
     pub fn first_remarks(&self) -> &Summary {
         &self.summary
+    }
+
+    /// The rows so far that lack an end. The caller sums them over all its files.
+    pub fn missing_ends(&self) -> Option<MissingEnds> {
+        match &self.body.as_ref()?.reader {
+            Reader::EdgeList(rows) => rows.missing_ends(),
+            Reader::ByLine(_) => None,
+        }
     }
 
     /// Fails if an unexplained column has so far held only 1 and -1, with some -1.
@@ -216,7 +231,7 @@ fn choose_body(
         head = opening.split(separator, LONG_SAMPLE)?;
     }
     let layout = Layout::detect(&mut head, preamble, options, summary)?;
-    let reader = Reader::EdgeList(Box::new(EdgeList::new(layout, separator)));
+    let reader = Reader::EdgeList(Box::new(EdgeList::new(layout, separator, options)));
     Ok(Some(Body { format: Format::Edges, separator, reader }))
 }
 
@@ -278,16 +293,13 @@ fn other_shape(
         }
     }
     if is(Format::Sif) || may_be(Format::Sif) && is_sif(rows, is_suggested(Format::Sif)) {
-        return Ok(Some(Body::by_line(
-            Format::Sif,
-            separator,
-            0,
-            Neighbours::new(separator, true),
-        )));
+        let reader = Neighbours::new(Lists::new(head, false, options), true);
+        return Ok(Some(Body::by_line(Format::Sif, separator, 0, reader)));
     }
     let is_known = is(Format::Adjacency) || is_suggested(Format::Adjacency);
     Ok(find_adjacency(opening, given, options, is_known)?.map(|lists| {
-        let reader = Neighbours::new(lists.separator, false);
-        Body::by_line(Format::Adjacency, lists.separator, lists.first_line, reader)
+        let (separator, first_line) = (lists.separator, lists.first_line);
+        summary.warnings.extend(lists.doubt.clone());
+        Body::by_line(Format::Adjacency, separator, first_line, Neighbours::new(lists, false))
     }))
 }

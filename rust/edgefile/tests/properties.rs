@@ -24,7 +24,55 @@ fn damaged_files_read_the_same_however_they_are_cut() {
                 text += noise[rng.usize(..noise.len())];
             }
         }
-        check_any_cut_gives_the_same(text.as_bytes(), rng.u8(..), rng.usize(1..40));
+        check_any_cut_gives_the_same(text.as_bytes(), rng.u32(..), rng.usize(1..40));
+    }
+}
+
+#[test]
+fn tables_with_odd_rows_read_the_same_however_they_are_cut() {
+    let headers = ["from,to,w,ts", "to,w,from", "from,to", ",0,1", "#from,to,w"];
+    let odd = [
+        "",
+        "NA",
+        "\\N",
+        "\"",
+        "\"a,b\"",
+        "\"5\\\"\"",
+        "\"x\ny\"",
+        "0",
+        "-1",
+        "0.5",
+        "1,2",
+        "#x",
+        "{}",
+        " 7",
+        "\"7\"",
+        "to",
+        "é",
+        "\u{a0}",
+        "\u{feff}3",
+        "\r",
+    ];
+    let mut rng = Rng::with_seed(6);
+    for _ in 0..2000 {
+        let (prefix, width) = (["", "", "u", "é "][rng.usize(..4)], rng.usize(2..5));
+        let mut text = String::new();
+        for row in 0..30 {
+            let cells = (0..width).map(|column| match rng.u8(..) {
+                0..8 => odd[rng.usize(..odd.len())].to_owned(),
+                _ if column >= 2 => "1".to_owned(),
+                id => format!("{prefix}{}", id % 20),
+            });
+            let cells: Vec<_> = cells.collect();
+            let is_header = if row == 0 { rng.bool() } else { rng.u8(..) < 3 };
+            text += &if is_header { headers[rng.usize(..5)].into() } else { cells.join(",") };
+            text += "\n";
+        }
+        let gap = rng.usize(..3);
+        let text = text.replace(',', [",", "\t", " "][gap]);
+        // The parser is told the separator and the format, and it skips bad rows.
+        let switches = rng.u32(..) & rng.u32(..) & !0b111_1001 | 0b100_0001 | (gap as u32) << 3;
+        check_any_cut_gives_the_same(text.as_bytes(), switches, rng.usize(1..8));
     }
 }
 
@@ -42,7 +90,11 @@ fn damaged_lists_and_matrices_read_the_same_however_they_are_cut() {
             let row: Vec<_> = (0..width).map(|_| cells[rng.usize(..kinds)]).collect();
             text += &(row.join(separator) + "\n");
         }
-        check_any_cut_gives_the_same(text.as_bytes(), rng.u8(..) & !2, rng.usize(1..40));
+        check_any_cut_gives_the_same(
+            text.as_bytes(),
+            rng.u32(..) & !0b111_1000 | 4,
+            rng.usize(1..40),
+        );
     }
 }
 

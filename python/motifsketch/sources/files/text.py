@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from itertools import chain
 
+import numpy as np
+
 from motifsketch import _native
-from motifsketch.errors import InputError
+from motifsketch._times import Clock, TextColumn, TimeError
+from motifsketch.errors import EdgeFileError, InputError
 from motifsketch.sources import formats
 from motifsketch.sources.batch import Batch, Origin, Reading
 from motifsketch.sources.files.json_lines import json_batches
@@ -50,9 +53,9 @@ def _suggested_format(opening: bytes, name: str, options: ReadOptions) -> str | 
     format = (None if options.skip_lines else formats.by_opening(opening)) or by_name
     if by_name and by_name.name == "jsonl" and format and opening.lstrip().startswith(b"{"):
         format = by_name
-    if format is None or (
-        options.chooses_columns and format.name != "jsonl" and format.family == "text"
-    ):
+    if format is None:
+        return None
+    if format.family == "text" and format.name != "jsonl" and _reads_as_table(format, options):
         return None
     if format.family == "foreign":
         if options.chooses_ends and format.name in ("gspan", "lgl", "dot"):
@@ -61,10 +64,26 @@ def _suggested_format(opening: bytes, name: str, options: ReadOptions) -> str | 
     return format.name
 
 
+def _reads_as_table(format: formats.Format, options: ReadOptions) -> bool:
+    """Whether chosen columns overrule the `format` that a file seems to have."""
+    if options.chooses_ends:
+        return True
+    if all(
+        choice in (None, False) for choice in (options.sign_column, options.weight, options.time)
+    ):
+        return False
+    if format.opening:
+        raise InputError(
+            f"this is {format.title}, which has no columns of signs, weights or times to choose"
+        )
+    return True
+
+
 class _Parser:
     def __init__(self, name: str, suggested_format: str | None, reading: Reading) -> None:
         self._name, self._reading, options = name, reading, reading.options
         self._is_described = self.has_text_ids = False
+        self._missing_rows = 0
         native_options = _native.ParserOptions(
             **options.choices()._asdict(),
             format=options.format,
@@ -90,24 +109,54 @@ class _Parser:
             edges = self._native.push(block)
             if self._reading.every:
                 self._native.check_signs()
+            self._count_missing_ends()
             if len(edges.sources):
                 yield self._batch(edges)
         end = self._native.finish()
         batch = self._batch(end.edges)
         self._remark(end.notes, end.warnings)
+        self._count_missing_ends()
+        self._reading.zeros += end.zero_weights
         self.has_text_ids = end.has_text_ids
         if end.spellings is not None:
             texts = map(_text_at(end.spellings), range(len(end.spellings.ids)))
             self._reading.check_spellings(texts, self._name)
         yield batch
 
+    def _count_missing_ends(self) -> None:
+        if found := self._native.missing_ends():
+            rows, line = found
+            self._reading.skip_missing(rows - self._missing_rows, self._place(line))
+            self._missing_rows = rows
+
+    def _place(self, line: int) -> str:
+        return f"{self._name}, line {line}"
+
     def _batch(self, edges: _native.Edges) -> Batch:
         if not self._is_described and (found := self._native.description()):
             self._is_described = True
             self._describe(found)
-        if edges.names is not None and self._reading.names is not None:
-            self._reading.names.record_texts(edges.names.ids, edges.names.text, edges.names.offsets)
-        return Batch(edges.sources, edges.targets, edges.signs, self._native.kind())
+        reading, names = self._reading, edges.names
+        if names is not None and reading.names is not None:
+            reading.names.record_texts(names.ids, names.text, names.offsets)
+        batch = Batch(edges.sources, edges.targets, edges.signs, self._native.kind())
+        if edges.times is None or reading.clock is None:
+            return batch
+        return self._with_times(batch, edges.times, reading.clock)
+
+    def _with_times(self, batch: Batch, cells: _native.Cells, clock: Clock) -> Batch:
+        column, lines = TextColumn(cells.text, cells.offsets), cells.lines
+        if self._reading.options.skip_bad_rows and (is_bad := clock.unreadable(column)).any():
+            first = f"{self._place(lines[is_bad.argmax()])}: the time cannot be read"
+            self._reading.bad = self._reading.bad.plus(int(is_bad.sum()), first)
+            lengths = np.diff(cells.offsets)
+            offsets = np.concatenate([[0], np.cumsum(lengths[~is_bad])])
+            column = TextColumn(cells.text[np.repeat(~is_bad, lengths)], offsets)
+            batch, lines = batch.rows(~is_bad), lines[~is_bad]
+        try:
+            return batch._replace(times=clock.ticks(column, lambda row: f"line {lines[row]}"))
+        except TimeError as error:
+            raise EdgeFileError(error.cause, self._name, int(lines[error.row])) from error
 
     def _describe(self, found: _native.Description) -> None:
         reading, roles = self._reading, found.roles
@@ -124,8 +173,10 @@ class _Parser:
                 time=roles.time if roles else None,
             )
         )
-        if roles and roles.by_evidence:
+        if roles and (roles.by_evidence or found.has_header):
             reading.precedent = found
+        if reading.signed_ids is None:
+            reading.signed_ids = found.has_signed_ids
         if (
             found.format in ("adjacency", "matrix", "edge-index", "sif")
             and not reading.options.format

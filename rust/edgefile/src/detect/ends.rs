@@ -3,11 +3,12 @@
 //! The expected columns are those with usual names, or else the first two. They are given up only
 //! for a reason: one of them looks like a time, a counter, an amount or a label, and another pair
 //! looks like one set of vertices. Where the evidence is weaker they stay, and the other pair is
-//! named in a warning.
+//! named in a warning. Where the columns have names and no pair is convincing, no second guess is
+//! offered.
 
 use crate::detect::evidence::{Kinship, Nature, Pairing, Profile};
 use crate::detect::head::Row;
-use crate::detect::names::{are_numbered, are_paired, names_attribute, usual_ends};
+use crate::detect::names::{are_numbered, are_paired, are_real, names_attribute, usual_ends};
 
 /// Columns after this many are never proposed as ends.
 pub(crate) const MAX_COLUMNS: usize = 48;
@@ -23,6 +24,8 @@ pub(crate) enum Verdict {
     Keep { is_confirmed: bool },
     /// The expected columns stay, but these are plausible too.
     Doubt(Ends),
+    /// These columns are taken, but only for want of a convincing pair.
+    Unsure(Ends),
     /// These columns are the ends, unless they are those of `rival`.
     Take { ends: Ends, rival: Option<Ends> },
 }
@@ -88,7 +91,13 @@ pub(crate) fn judge(question: &Question) -> Verdict {
     }
     let profiles: Vec<_> = (0..width).map(|column| Profile::of(rows, column)).collect();
     let expected = Candidate::new(expected, &profiles, names);
-    Judge { question, profiles, expected }.verdict()
+    let judge = Judge { question, profiles, expected };
+    let verdict = judge.verdict();
+    if are_real(names) && !are_numbered(names, [0, 1]) && rows.len() >= ROWS_FOR_NUMBERS {
+        judge.if_convincing(verdict)
+    } else {
+        verdict
+    }
 }
 
 /// Whether `rows`, the first of which may be a header, leave it open which columns are the ends.
@@ -117,7 +126,9 @@ pub(crate) fn wants_more_rows(rows: &[Row]) -> bool {
 impl Candidate {
     fn new(ends @ [a, b]: Ends, profiles: &[Profile], names: &[String]) -> Self {
         let pairing = Pairing::of(&profiles[a], &profiles[b]);
-        Self { ends, pairing, has_paired_names: are_paired(names, a, b) }
+        // The start and the end of an event are paired by name too, but they go together.
+        let are_times = profiles[a].nature == Nature::Integers && profiles[a].leads(&profiles[b]);
+        Self { ends, pairing, has_paired_names: are_paired(names, a, b) && !are_times }
     }
 
     fn shares_ids(&self) -> bool {
@@ -155,6 +166,55 @@ impl Judge<'_> {
             Claim::Clear => Verdict::Take { ends: best.ends, rival: runner_up(best, &rivals) },
             Claim::Plausible => Verdict::Doubt(best.ends),
             Claim::None => self.without_rival().unwrap_or(keep),
+        }
+    }
+
+    /// Holds a `verdict` on named columns to one rule: names or shared ids must speak for a pair.
+    ///
+    /// Rows without a header start with their ends by custom, but those of a table of events do not.
+    fn if_convincing(&self, verdict: Verdict) -> Verdict {
+        let Candidate { ends: expected, pairing: ref ours, has_paired_names } = self.expected;
+        let are_named = self.question.are_named;
+        let is_confirmed = ours.kinship == Kinship::Sharing && !ours.is_repetitive();
+        let are_ids =
+            |end: &usize| !matches!(self.profiles[*end].nature, Nature::Times | Nature::Fractions);
+        match verdict {
+            _ if is_confirmed && (are_named || has_paired_names) => Verdict::Keep { is_confirmed },
+            Verdict::Keep { .. } if are_named && expected.iter().all(are_ids) => verdict,
+            Verdict::Keep { .. } if self.is_convincing(expected) => verdict,
+            Verdict::Doubt(rival) if self.is_convincing(rival) => verdict,
+            Verdict::Take { ends, rival } if self.is_convincing(ends) => {
+                Verdict::Take { ends, rival: rival.filter(|&rival| self.is_convincing(rival)) }
+            }
+            Verdict::Take { ends, .. } => Verdict::Unsure(ends),
+            _ if are_named && expected.iter().all(are_ids) && !ours.is_repetitive() => {
+                Verdict::Keep { is_confirmed: false }
+            }
+            _ => Verdict::Unsure(expected),
+        }
+    }
+
+    fn is_convincing(&self, ends: Ends) -> bool {
+        let pair = Candidate::new(ends, &self.profiles, self.question.names);
+        let is_only_pair = self.sound_columns().all(|column| ends.contains(&column));
+        let is_filled_with_others = |&end: &usize| {
+            let profile = &self.profiles[end];
+            profile.nature != Nature::Missing && !profile.may_hold_ids()
+        };
+        let has_rival = || {
+            let is_like = |other: &Candidate| 2 * other.pairing.vertices >= pair.pairing.vertices;
+            self.rivals().iter().any(|other| other.ends != ends && is_like(other))
+        };
+        match pair.pairing.kinship {
+            _ if ends.iter().any(is_filled_with_others) => false,
+            _ if pair.has_paired_names || is_only_pair => true,
+            Kinship::Sharing => true,
+            // Any two columns of small numbers overlap, but they also meet in some rows.
+            Kinship::Overlapping if pair.pairing.jaccard() >= 0.15 => {
+                pair.pairing.loops == 0 || !has_rival() && !pair.pairing.meets_by_chance()
+            }
+            Kinship::Overlapping | Kinship::Alike => !has_rival() && pair.pairing.loops == 0,
+            Kinship::None => false,
         }
     }
 
@@ -454,6 +514,8 @@ fn runner_up(best: &Candidate, rivals: &[Candidate]) -> Option<Ends> {
             && !is_twin(rival, best)
             && (rank.0, rank.1, rank.2) >= (best_rank.0, best_rank.1, best_rank.2)
             && (rank.3 || best.pairing.loops > 0)
+            // A column such as the winner of a match often repeats one of the ends.
+            && !rival.pairing.has_many_loops()
             && 2 * rival.pairing.vertices >= best.pairing.vertices
     };
     rivals.iter().find(is_close).map(|rival| rival.ends)

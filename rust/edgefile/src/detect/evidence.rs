@@ -212,6 +212,13 @@ impl Profile {
         common.max(0) as f64 / (high.max(other_high) - low.min(other_low) + 1) as f64
     }
 
+    /// Whether the integers of `other` are never below those in their rows here, and often equal.
+    pub fn leads(&self, other: &Self) -> bool {
+        let pairs = || self.ids.iter().zip(&other.ids);
+        pairs().all(|(start, end)| start <= end)
+            && 10 * pairs().filter(|(start, end)| start == end).count() > self.ids.len().max(20)
+    }
+
     /// The share of the cells that have the look of `text`.
     pub fn share_like(&self, text: &str) -> f64 {
         self.looks.get(&look(text)).copied().unwrap_or(0.0)
@@ -331,6 +338,10 @@ impl Pairing {
     /// Whether the rows go over the same few pairs, as two labels would.
     pub fn is_repetitive(&self) -> bool {
         self.vertices <= 2 * FEW && 2 * self.distinct_edges < self.rows
+    }
+
+    pub fn has_many_loops(&self) -> bool {
+        5 * self.loops > self.rows
     }
 
     /// Whether the columns agree about as often as unrelated ones would, which is enough times to

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use crate::id::{Spelling, integer, spell};
+use crate::id::{Spelling, integer, is_missing, spell};
 use crate::memory::Room;
 use crate::memory::ensure_headroom;
-use crate::text::fields::Fields;
+use crate::text::fields::{Fields, is_quoted};
 use crate::text::lines::{Line, Lines};
 use crate::{Error, Options, Separator};
 
@@ -36,31 +36,56 @@ pub(crate) struct Row {
     /// The number of all cells, without the empty ones at the end.
     pub len: usize,
     /// The number of cells with the empty ones at the end.
-    pub written: usize,
-    pub starts_with_quote: bool,
+    pub count: usize,
+    /// A bit for each of the first 64 cells that had quotes.
+    pub quoted: u64,
+    /// Whether the line closes all its quotes.
+    pub is_closed: bool,
+    /// Whether the line has tabs, or spaces that are not single ones between cells.
+    pub has_wide_gap: bool,
 }
 
 impl Row {
     pub fn new(line: u64, mut cells: Vec<String>) -> Self {
-        let written = cells.len();
+        let count = cells.len();
         while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-        Self { line, len: cells.len(), cells, written, starts_with_quote: false }
+        Self {
+            line,
+            len: cells.len(),
+            cells,
+            count,
+            quoted: 0,
+            is_closed: true,
+            has_wide_gap: false,
+        }
     }
 
     fn split(line: Line, fields: &mut Fields) -> Result<Self, Error> {
-        fields.split(line.text)?;
+        let is_closed = fields.split(line.text)?;
         let cell = |index| String::from_utf8_lossy(fields.get(index)).into_owned();
         Ok(Self {
             line: line.number,
             cells: (0..fields.len().min(MAX_CELLS)).map(cell).collect(),
             len: fields.len(),
-            written: fields.written(),
-            starts_with_quote: line.text.starts_with(b"\""),
+            count: fields.count(),
+            quoted: fields.quoted(),
+            is_closed,
+            has_wide_gap: line.text.contains(&b'\t')
+                || line.text.split(|&byte| byte == b' ').any(<[u8]>::is_empty),
         })
     }
 
     pub fn cell(&self, index: usize) -> &str {
         self.cells.get(index).map_or("", String::as_str)
+    }
+
+    /// Whether the cell is empty, or is a word that may stand for a missing value.
+    pub fn lacks(&self, index: usize) -> bool {
+        self.cell(index).is_empty() || is_missing(self.cell(index).as_bytes())
+    }
+
+    pub fn is_quoted(&self, index: usize) -> bool {
+        is_quoted(self.quoted, index)
     }
 
     /// The cells from `index` on.
@@ -145,6 +170,16 @@ impl<'a> Opening<'a> {
             }
         }
         Ok(Some(Self { lines: found, last_comment, is_whole }))
+    }
+
+    /// Whether `separator` may split any of the first lines, so that it is worth trying.
+    pub fn may_use(&self, separator: Separator) -> bool {
+        let byte = match separator {
+            Separator::Byte(byte) => byte,
+            Separator::DoubleColon => b':',
+            Separator::Blanks | Separator::List(_) => return true,
+        };
+        self.lines.iter().take(GLANCE.rows).any(|line| line.text.contains(&byte))
     }
 
     pub fn split(&self, separator: Separator, extent: Extent) -> Result<Head, Error> {

@@ -3,7 +3,8 @@
 use crate::detect::ends::{Question, Verdict, judge};
 use crate::detect::evidence::{Nature, Profile, are_distinct};
 use crate::detect::head::{Head, Row, mostly};
-use crate::detect::names::{are_paired, find_name, stand_in_name, usual_ends};
+use crate::detect::names::{are_paired, find_name, names_time, stand_in_name, usual_ends};
+use crate::error::excerpt;
 use crate::{Column, Options, Separator};
 
 pub(crate) const MAX_TITLE_ROWS: usize = 30;
@@ -62,6 +63,25 @@ pub(crate) fn find_start<'a>(head: &'a Head, options: &Options) -> (usize, Optio
     (titles, Some(comment).filter(|_| may_have_header && names_columns))
 }
 
+/// The place of a later header with other columns, after which the rows say nothing about those
+/// before it. It shares names with the first row, and no row of data has any of them.
+pub(crate) fn find_second_header(rows: &[Row]) -> Option<usize> {
+    let (start, first) = rows.iter().enumerate().find(|(_, row)| row.filled() >= 2)?;
+    let is_wordy = |row: &Row| (0..row.cells.len()).all(|index| !row.is_number(index));
+    let names = &first.cells[..first.cells.len().min(MAX_COLUMNS)];
+    let shared = |row: &Row| {
+        row.cells_from(0)
+            .filter(|&cell| !cell.is_empty() && names.iter().any(|name| name == cell))
+            .count()
+    };
+    let mut echoes =
+        (start + 1..rows.len()).filter(|&i| rows[i].cells != first.cells && shared(&rows[i]) > 0);
+    let is_header = |&index: &usize| shared(&rows[index]) >= 2 && is_wordy(&rows[index]);
+    let second =
+        echoes.next().filter(|&index| is_wordy(first) && index > start + 1 && is_header(&index))?;
+    echoes.all(|index| is_header(&index)).then_some(second)
+}
+
 /// Finds the row with the names that were asked for, or else with usual ones.
 fn find_named_header(head: &Head, options: &Options) -> Option<usize> {
     let rows = head.rows();
@@ -76,9 +96,12 @@ fn find_named_header(head: &Head, options: &Options) -> Option<usize> {
             && rows[..index]
                 .last()
                 .is_some_and(|above| above.line + 1 == row.line && above.filled() == row.filled());
+        let inherited = || options.precedent.as_ref()?.ends_by_name(&row.cells);
         is_as_wide(head, row)
             && !is_amid_edges
-            && usual_ends(&row.cells).is_some_and(|ends| !recurs(row, ends, &rows[index + 1..]))
+            && usual_ends(&row.cells)
+                .or_else(inherited)
+                .is_some_and(|ends| !recurs(row, ends, &rows[index + 1..]))
     };
     let before_data = |&index: &usize| {
         !rows[index].starts_with_integers() || wanted_names(options).next().is_some()
@@ -115,11 +138,20 @@ pub(crate) fn recurs(row: &Row, columns: [usize; 2], later: &[Row]) -> bool {
     })
 }
 
+/// The warning for a first `row` that was read as an edge, but may be a header.
+pub(crate) fn header_doubt(row: &Row, ends: [usize; 2]) -> String {
+    let ([source, target], line) = (ends.map(|end| excerpt(row.cell(end))), row.line);
+    format!(
+        "line {line}: {source} and {target} were read as an edge; \
+         say whether they name the columns with --header or --no-header (header=)"
+    )
+}
+
 /// pandas leaves the corner above its index empty, and may name the columns `0` and `1`.
 fn heads_an_index(first: &Row, later: &[Row]) -> bool {
     first.cell(0).is_empty()
         && (first.cell(1), first.cell(2)) == ("0", "1")
-        && later.iter().all(|row| !row.cell(0).is_empty())
+        && later.iter().all(|row| !row.cell(0).is_empty() || row.cells == first.cells)
 }
 
 fn has_paired_names(row: &Row) -> bool {
@@ -147,8 +179,18 @@ fn stands_out(first: &Row, later: &[Row]) -> bool {
         _ => false,
     };
     let odd = profiles.iter().zip(&first.cells).filter(is_odd).count();
-    let is_named = has_paired_names(first) && !is_like_numbered_ids(first, [0, 1], later);
+    let names_times =
+        |(profile, cell): (&Profile, &String)| profile.nature == Nature::Times && names_time(cell);
+    let has_time_name = profiles.iter().zip(&first.cells).any(names_times);
+    let is_named = has_time_name || has_paired_names(first) && !has_stem_of_ids(first, later);
     !first.cells_from(0).any(recurs) && (odd >= 2 || is_named)
+}
+
+/// Whether `row` may be an edge such as `user1,user2`: the ids below start with its letters.
+fn has_stem_of_ids(row: &Row, later: &[Row]) -> bool {
+    let stem = |cell| str::split(cell, |c: char| c.is_ascii_digit()).next();
+    is_like_numbered_ids(row, [0, 1], later)
+        && later.iter().any(|other| (0..2).any(|i| stem(other.cell(i)) == stem(row.cell(i))))
 }
 
 /// Whether a cell of `row` in `columns` has digits, in the way that those below it have.
@@ -166,7 +208,7 @@ fn has_row_names(header: &Row, head: &Head, data: &[Row]) -> bool {
         return false;
     }
     let counts_rows = (1..).zip(data).all(|(number, row)| row.integer(0) == Some(number));
-    let is_quoted = data.iter().all(|row| row.starts_with_quote && row.is_number(0));
+    let is_quoted = data.iter().all(|row| row.is_quoted(0) && row.is_number(0));
     let names: Vec<_> = (0..=header.len).map(stand_in_name).collect();
     let question = Question {
         rows: data,
@@ -179,8 +221,8 @@ fn has_row_names(header: &Row, head: &Head, data: &[Row]) -> bool {
     };
     let has_other_ends = || match judge(&question) {
         Verdict::Take { ends, .. } => ends[0] > 0,
-        Verdict::Doubt(ends) => ends[0] > 0 && header.starts_with_quote,
-        Verdict::Keep { .. } => false,
+        Verdict::Doubt(ends) => ends[0] > 0 && header.is_quoted(0),
+        Verdict::Keep { .. } | Verdict::Unsure(_) => false,
     };
     counts_rows
         || are_distinct(data.iter().map(|row| row.cell(0))) && (is_quoted || has_other_ends())

@@ -1,15 +1,17 @@
 //! Works out from the first rows of an edge list where it starts and what its columns mean.
 
 use crate::detect::head::{Head, Row, mostly};
-use crate::detect::header::{column_names, find_start, is_like_numbered_ids, recurs};
-use crate::detect::lookalikes::check_lookalikes;
+use crate::detect::header::{
+    column_names, find_second_header, find_start, header_doubt, is_like_numbered_ids, recurs,
+};
+use crate::detect::lookalikes::{check_lookalikes, check_wrapping};
 use crate::detect::matrix_market::Size;
 use crate::detect::names::{are_paired, mention, usual_ends};
 use crate::detect::preamble::{KEEP_TAGS, Preamble};
 use crate::detect::roles::assign_roles;
 use crate::detect::sizes::{SizeSuspect, size_rows};
-use crate::error::excerpt;
-use crate::{Column, Error, Kind, Options, Roles, Signs, Summary};
+use crate::detect::widths::{Widths, find_change_of_width};
+use crate::{Column, Error, Kind, MissingWords, Options, Roles, Signs, Summary};
 
 const NO_ROWS: Roles = Roles {
     source: 0,
@@ -28,8 +30,15 @@ pub(crate) struct Layout {
     pub roles: Roles,
     pub columns: Vec<String>,
     pub has_header: bool,
-    /// The number of fields in a row.
-    pub width: usize,
+    /// How many of the columns have a name in the header.
+    pub named_columns: usize,
+    pub widths: Widths,
+    /// The words that mark a missing end.
+    pub missing: MissingWords,
+    /// Whether the ids in the source column, and those in the target column, have quotes.
+    pub quoted: [bool; 2],
+    /// Whether the first integer id that has its top bit set is negative.
+    pub has_signed_ids: Option<bool>,
     /// Whether so many rows have another width that skipping them would hide a wrong format.
     pub is_ragged: bool,
     /// Whether the ids in the source column, and those in the target column, are mostly integers.
@@ -60,6 +69,12 @@ impl Layout {
                 first_line = row.line + 1;
             }
         }
+        let rows = &head.sample;
+        let second_part = find_second_header(rows).or_else(|| find_change_of_width(rows));
+        if let Some(place) = second_part.filter(|_| !is_declared) {
+            head.sample.truncate(place);
+            head.is_whole = false;
+        }
         let head = &*head;
         let (size, size_rows) = preamble.matrix.map_or((None, 0), |banner| banner.find_size(head));
         let (start, header) = match preamble.matrix {
@@ -83,8 +98,11 @@ impl Layout {
             roles.sign = None;
         }
         let ends = [roles.source, roles.target];
-        let numeric = ends
-            .map(|end| preamble.matrix.is_some() || mostly(data, |row| row.integer(end).is_some()));
+        let are_integers = |end| share_of_ids(data, end, |row| row.integer(end).is_some()) >= 0.5;
+        let numeric = ends.map(|end| preamble.matrix.is_some() || are_integers(end));
+        let first_ids = data.iter().flat_map(|row| ends.map(|end| row.cell(end)));
+        let named = header.map(|_| columns.len());
+        let widths = Widths::of(sample, head.separator, named, roles, numeric == [true; 2]);
 
         if preamble.matrix.is_none() {
             summary.notes.extend(titles_note(titles, header));
@@ -94,6 +112,17 @@ impl Layout {
         if !data.is_empty() && !is_chosen && (columns.len() > 2 || has_odd_header) {
             let [source, target] = ends.map(|end| mention(&columns, end));
             summary.notes.push(format!("took the edges from the columns {source} and {target}"));
+        }
+        check_wrapping(data, ends)?;
+        let mut unnamed = columns.iter().skip(header.map_or(usize::MAX, |row| row.count));
+        let relies_on_names =
+            ends[0].max(ends[1]) > 1 && !roles.by_evidence || roles.weight.or(roles.time).is_some();
+        if relies_on_names && !columns[0].is_empty() && unnamed.any(|name| !name.is_empty()) {
+            summary.warnings.push(format!(
+                "line {line}: the header has fewer fields than the rows, so its names may stand \
+                 above the wrong columns: put quotes around values that hold the separator, or \
+                 give each column a name"
+            ));
         }
         if header.is_none() && !is_declared && !options.chooses_ends() {
             check_lookalikes(head, start, roles, options, &mut summary.warnings)?;
@@ -107,11 +136,7 @@ impl Layout {
                 && later.len() >= 20
                 && !are_paired(&first.cells, ends[0], ends[1]))
         {
-            let [source, target] = ends.map(|end| excerpt(first.cell(end)));
-            summary.warnings.push(format!(
-                "line {line}: {source} and {target} were read as an edge; \
-                 say whether they name the columns with --header or --no-header (header=)"
-            ));
+            summary.warnings.push(header_doubt(first, ends));
         }
         if preamble.ends_with_tag
             && header.is_none()
@@ -129,10 +154,19 @@ impl Layout {
             first_line: titles.last().map_or(first_line, |row| row.line + 1),
             roles,
             has_header: header.is_some(),
-            width: if header.is_some() { columns.len() } else { head.width() },
-            is_ragged: data.iter().filter(|row| row.len != head.width()).count()
-                > 2 + data.len() / 5
-                && header.is_none(),
+            named_columns: header.map_or(0, Row::filled),
+            widths: if is_declared { Widths::any(widths.usual) } else { widths },
+            missing: MissingWords::among(first_ids, options.ids_as_written),
+            quoted: ends.map(|end| share_of_ids(data, end, |row| row.is_quoted(end)) == 1.0),
+            has_signed_ids: sample.iter().find_map(|row| {
+                let is_high = |&end: &usize| row.integer(end).is_some_and(|id| id >> 63 == 1);
+                ends.into_iter()
+                    .find(is_high)
+                    .map(|end| !row.cell(end).starts_with(char::is_numeric))
+            }),
+            is_ragged: header.is_none()
+                && data.windows(2).filter(|rows| rows[0].count != rows[1].count).count()
+                    > 4 + data.len() / 5,
             columns,
             numeric,
             digits: padded_digits(data, ends),
@@ -143,6 +177,12 @@ impl Layout {
                 && roles.sign.is_none(),
         })
     }
+}
+
+/// Among the rows that do not seem to lack an id in `column`, the share that pass the test.
+fn share_of_ids(rows: &[Row], column: usize, test: impl Fn(&Row) -> bool) -> f64 {
+    let present = rows.iter().filter(|row| !row.lacks(column));
+    present.clone().filter(|row| test(row)).count() as f64 / present.count().max(1) as f64
 }
 
 fn padded_digits(data: &[Row], ends: [usize; 2]) -> usize {

@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 
 use crate::detect::evidence::{IdCounts, Nature, Profile, are_distinct};
-use crate::detect::head::{GLANCE, Head, Opening, Row, SAMPLE, lengths};
+use crate::detect::head::{Extent, GLANCE, Head, Opening, Row, SAMPLE, lengths};
+use crate::detect::header::header_doubt;
 use crate::detect::matrix::count_up;
 use crate::detect::names::{are_paired, usual_ends};
 use crate::detect::separators::SEPARATORS;
 use crate::id::integer;
-use crate::{Error, Options, Separator};
+use crate::{Error, MissingWords, Options, Separator};
 
 const LIST_SEPARATORS: [Separator; 3] =
     [Separator::List(b','), Separator::List(b';'), Separator::List(b' ')];
@@ -28,13 +29,18 @@ fn has_title(rows: &[Row], options: &Options) -> bool {
         && later.iter().all(|row| row.integer(0).is_some());
     let vertices = IdCounts::of(later.iter().flat_map(|row| row.cells_from(0)));
     let is_stranger = !first.cells_from(0).any(|cell| vertices.contains(cell));
+    let firsts = Profile::of(later, 0);
+    let stands_out = firsts.commonest_look() >= 0.8
+        && first.cells_from(0).take(2).all(|cell| firsts.share_like(cell) == 0.0);
     let is_named = first.cells_from(1).any(|cell| {
-        ["neighb", "adjacen", "friends", "targets"]
+        ["neighb", "adjacen", "friends", "targets", "recipients"]
             .iter()
             .any(|word| cell.to_lowercase().contains(word))
     });
     options.header.unwrap_or(
-        is_size || is_header || is_stranger && (is_named || usual_ends(&first.cells).is_some()),
+        is_size
+            || is_header
+            || is_stranger && (is_named || stands_out || usual_ends(&first.cells).is_some()),
     )
 }
 
@@ -104,6 +110,42 @@ fn list_vertices(rows: &[Row], is_whole: bool) -> bool {
 pub(crate) struct Lists {
     pub separator: Separator,
     pub first_line: u64,
+    /// The words that fill up short lists, or stand for a neighbour who is not known.
+    pub missing: MissingWords,
+    pub doubt: Option<String>,
+}
+
+impl Lists {
+    pub fn new(head: &Head, has_title: bool, options: &Options) -> Self {
+        let (title, rows) = head.sample.split_at(usize::from(has_title).min(head.sample.len()));
+        let ids = rows.iter().take(200).flat_map(|row| row.cells_from(0).take(20));
+        let doubt = rows.split_first().and_then(|(first, later)| {
+            let vertices = IdCounts::of(later.iter().flat_map(|row| row.cells_from(0)));
+            let is_stranger = |cell| integer(cell).is_none() && !vertices.contains(cell);
+            let is_open =
+                options.header.is_none() && !has_title && head.is_whole && later.len() >= 3;
+            (is_open && first.len == 2 && first.cells_from(0).all(is_stranger))
+                .then(|| header_doubt(first, [0, 1]))
+        });
+        Self {
+            separator: head.separator,
+            first_line: title.first().map_or(0, |row| row.line + 1),
+            missing: MissingWords::among(ids, options.ids_as_written),
+            doubt,
+        }
+    }
+}
+
+/// The first rows, without the cells such as `NA` that fill up short lists.
+fn split_lists(opening: &Opening, separator: Separator, extent: Extent) -> Result<Head, Error> {
+    let mut head = opening.split(separator, extent)?;
+    for row in head.sample.iter_mut().filter(|row| row.len == row.cells.len()) {
+        while row.len > 1 && row.lacks(row.len - 1) {
+            row.cells.pop();
+            row.len -= 1;
+        }
+    }
+    Ok(head)
 }
 
 /// Finds an adjacency list. If the rows are `known` to be one, finds only how it is written.
@@ -113,17 +155,15 @@ pub(crate) fn find_adjacency(
     options: &Options,
     known: bool,
 ) -> Result<Option<Lists>, Error> {
-    let all = || SEPARATORS.into_iter().chain(LIST_SEPARATORS);
+    let all =
+        || SEPARATORS.into_iter().filter(|&each| opening.may_use(each)).chain(LIST_SEPARATORS);
     let candidates: Vec<_> = separator.map_or_else(|| all().collect(), |given| vec![given]);
-    let lists = |head: &Head| {
-        let title = head.sample.first().filter(|_| has_title(&head.sample, options));
-        Lists { separator: head.separator, first_line: title.map_or(0, |row| row.line + 1) }
-    };
+    let lists = |head: &Head| Lists::new(head, has_title(&head.sample, options), options);
     let mut fallback = None;
     for &separator in &candidates {
-        let first_rows = opening.split(separator, GLANCE)?;
+        let first_rows = split_lists(opening, separator, GLANCE)?;
         if list_rows(&first_rows, options).is_some() {
-            let head = opening.split(separator, SAMPLE)?;
+            let head = split_lists(opening, separator, SAMPLE)?;
             if list_rows(&head, options).is_some_and(|rows| is_adjacency(rows, head.is_whole)) {
                 return Ok(Some(lists(&head)));
             }

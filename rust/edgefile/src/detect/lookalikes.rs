@@ -1,11 +1,13 @@
 //! Files that would parse as edge lists, but mean something else.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::detect::evidence::{IdCounts, Nature, Profile, are_distinct};
 use crate::detect::head::{Head, Row, lengths, mostly};
 use crate::detect::lists::edge_index_doubt;
 use crate::detect::names::CHOOSE_ENDS;
+use crate::error::excerpt;
+use crate::id::integer;
 use crate::signs::sign;
 use crate::{Error, Options, Roles, Separator};
 
@@ -47,6 +49,44 @@ pub(crate) fn check_lookalikes(
     }
     warnings.extend(edge_index_doubt(rows, head.is_whole));
     Ok(())
+}
+
+/// Refuses rows such as `(2, 3)` or `a -> b;`, whose marks would make two vertices of each id.
+pub(crate) fn check_wrapping(rows: &[Row], ends: [usize; 2]) -> Result<(), Error> {
+    let is_mark = |c: char| "()[]{}',;:".contains(c);
+    let marks = |cell: &str| {
+        let inner = cell.trim_start_matches(is_mark);
+        [&cell[..cell.len() - inner.len()], &inner[inner.trim_end_matches(is_mark).len()..]]
+            .map(String::from)
+    };
+    let Some(example) = rows.get(rows.len() / 2) else {
+        return Ok(());
+    };
+    let found = ends.map(|end| marks(example.cell(end)));
+    let has_them = |row: &Row| ends.map(|end| marks(row.cell(end))) == found;
+    if found[0] == found[1] || !mostly(rows, has_them) {
+        return Ok(());
+    }
+    let ids = |end: usize| IdCounts::of(rows.iter().map(|row| row.cell(end).trim_matches(is_mark)));
+    let [sources, targets] = ends.map(|end| IdCounts::of(rows.iter().map(|row| row.cell(end))));
+    let are_integers =
+        |row: &Row| ends.iter().all(|&end| integer(row.cell(end).trim_matches(is_mark)).is_some());
+    let opens_row = !found[0][0].is_empty()
+        && !example.cell(ends[0]).contains([')', ']', '}'])
+        && found[0][0].starts_with(['(', '[', '{']);
+    let hides_ids = ids(ends[0]).shared(&ids(ends[1])) > 4 * sources.shared(&targets);
+    if !(hides_ids || opens_row || mostly(rows, are_integers)) {
+        return Ok(());
+    }
+    let [source, target] = ends.map(|end| excerpt(example.cell(end)));
+    let marks: BTreeSet<_> = found.iter().flatten().flat_map(|marks| marks.chars()).collect();
+    let message = format!(
+        "the ids {source} and {target} have brackets or other marks around them, as in printed \
+         tuples or a graph language, so that no source would equal a target: remove those, as with \
+         tr -d \"{}\" < FILE > edges.csv",
+        String::from_iter(marks)
+    );
+    Err(Error::new(example.line, message))
 }
 
 fn has_vertices_in_later_cells(rows: &[Row]) -> bool {
@@ -122,6 +162,7 @@ fn refuse(head: &Head, data: &[Row], roles: Roles, options: &Options) -> Result<
         && first.integers().is_some()
         && first.cells.len() >= 2
         && first.cells.len() != head.width()
+        && first.count != head.width()
         && later.iter().all(|row| row.cells.len() == head.width())
     {
         let message = "the first row differs in length from the others, so it may give the \

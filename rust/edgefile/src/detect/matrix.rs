@@ -29,12 +29,12 @@ const OTHER_LABELS: &str = "the matrix has other labels for its rows than for it
 const TOTALS: &str = "the last row or column of the matrix seems to hold totals, but was read as a \
     vertex: remove it";
 
-/// The value of an entry. One that is missing is zero.
+/// The value of an entry. One that is missing is zero, and so is an infinite distance.
 pub(crate) fn entry(text: &[u8]) -> Option<f64> {
     match text {
         b"" | b"0" | b"." | b"-" => Some(0.0),
         _ if is_missing(text) => Some(0.0),
-        _ => weight(text).filter(|value| value.is_finite()),
+        _ => weight(text).map(|value| if value.is_finite() { value } else { 0.0 }),
     }
 }
 
@@ -210,7 +210,7 @@ pub(crate) fn find_matrix(rows: &[Row], known: Known) -> Option<MatrixPlan> {
     let first = rows.first()?;
     // The last row may be cut short, which reading it will show.
     let inner = rows.get(1..rows.len() - 1).unwrap_or_default();
-    let is_even = inner.iter().all(|row| row.written == inner[0].written);
+    let is_even = inner.iter().all(|row| row.count == inner[0].count);
     if !known.is_matrix && (!is_even || rows.iter().all(|row| row.len < 3)) {
         return None;
     }

@@ -5,7 +5,7 @@ use crate::error::excerpt;
 pub(crate) const CHOOSE_ENDS: &str = "choose them with --source and --target (source=, target=)";
 
 /// Names of the two ends, most telling first. Any source goes with any target of its group.
-const USUAL_NAMES: [(&[&str], &[&str]); 12] = [
+const USUAL_NAMES: [(&[&str], &[&str]); 14] = [
     (
         &["source", "src", "from", "origin", "orig", "sender", "payer"],
         &[
@@ -27,6 +27,8 @@ const USUAL_NAMES: [(&[&str], &[&str]); 12] = [
     ),
     (&["nodea", "ida"], &["nodeb", "idb"]),
     (&["user1"], &["user2"]),
+    (&["originator", "orig", "debtor"], &["beneficiary", "bene", "creditor"]),
+    (&["account", "customer", "client"], &["counterparty"]),
     (&["user", "customer"], &["item", "product", "movie"]),
     (&["follower"], &["followee", "followed"]),
     (&["citing"], &["cited"]),
@@ -37,8 +39,22 @@ const USUAL_NAMES: [(&[&str], &[&str]); 12] = [
     (&["row"], &["col", "column"]),
     (&["u"], &["v"]),
 ];
-const NAME_ENDINGS: [&str; 8] =
-    ["", "id", "node", "nodeid", "vertex", "name", "address", "account"];
+const NAME_ENDINGS: [&str; 14] = [
+    "",
+    "id",
+    "node",
+    "nodeid",
+    "vertex",
+    "account",
+    "accountid",
+    "accountno",
+    "accountnum",
+    "accountnumber",
+    "acct",
+    "no",
+    "name",
+    "address",
+];
 const ROW_NUMBER_NAMES: [&str; 6] = ["", "unnamed0", "index", "id", "edgeid", "indexlevel0"];
 const SIGN_NAMES: [&str; 6] = ["sign", "signs", "op", "action", "delta", "change"];
 
@@ -66,8 +82,44 @@ const ATTRIBUTE_NAMES: [&str; 18] = [
     "label",
     "relation",
 ];
+/// A column whose name has one of these words measures something, or says yes or no.
+const MEASURE_WORDS: [&str; 14] = [
+    "amount", "amt", "balance", "fee", "price", "cost", "count", "weight", "score", "rating",
+    "duration", "quantity", "flag", "is",
+];
+/// A column whose name has one of these words sorts things into a few classes.
+const CLASS_WORDS: [&str; 6] = ["type", "kind", "class", "label", "labels", "category"];
+/// What one row of a log can be called.
+const EVENT_WORDS: [&str; 12] = [
+    "tx",
+    "txn",
+    "tran",
+    "trans",
+    "transaction",
+    "transfer",
+    "payment",
+    "trade",
+    "event",
+    "edge",
+    "row",
+    "record",
+];
+/// A column with one of these names says whether its two vertices are tied at all.
+const TIE_NAMES: [&str; 11] = [
+    "weight",
+    "tie",
+    "ties",
+    "count",
+    "size",
+    "n",
+    "freq",
+    "edge",
+    "link",
+    "connected",
+    "adjacent",
+];
 /// Besides the first group of usual names, the parts in which the names of two ends differ.
-const SIDES: [(&str, &str); 14] = [
+const SIDES: [(&str, &str); 17] = [
     ("start", "end"),
     ("subject", "object"),
     ("subj", "obj"),
@@ -76,6 +128,9 @@ const SIDES: [(&str, &str); 14] = [
     ("first", "second"),
     ("client", "server"),
     ("caller", "callee"),
+    ("home", "away"),
+    ("winner", "loser"),
+    ("buyer", "seller"),
     ("0", "1"),
     ("1", "2"),
     ("a", "b"),
@@ -99,10 +154,42 @@ const THINGS: [&[&str]; 12] = [
     &["disease"],
 ];
 /// Parts of names that tell a vertex's role in an edge, and so nothing about its kind.
-const ROLES: [&str; 30] = [
-    "friend", "follow", "contact", "parent", "child", "manager", "boss", "other", "neighb", "peer",
-    "partner", "relat", "link", "cit", "ref", "reply", "mention", "next", "prev", "node", "vertex",
-    "trust", "winner", "loser", "buyer", "seller", "call", "home", "away", "coauthor",
+const ROLES: [&str; 35] = [
+    "friend",
+    "follow",
+    "contact",
+    "parent",
+    "child",
+    "manager",
+    "boss",
+    "other",
+    "neighb",
+    "peer",
+    "partner",
+    "relat",
+    "link",
+    "cit",
+    "ref",
+    "reply",
+    "mention",
+    "next",
+    "prev",
+    "node",
+    "vertex",
+    "trust",
+    "winner",
+    "loser",
+    "buyer",
+    "seller",
+    "call",
+    "home",
+    "away",
+    "coauthor",
+    "counterpart",
+    "beneficiar",
+    "opponent",
+    "debtor",
+    "creditor",
 ];
 
 /// The name of a column that has none.
@@ -124,10 +211,19 @@ fn simplify(name: &str) -> String {
 
 /// Tries the endings in order, so that `source` is preferred to `source_name`.
 fn find_usual(simplified: &[String], usual: &[&str]) -> Option<usize> {
+    if !simplified.iter().any(|name| usual.iter().any(|stem| name.starts_with(stem))) {
+        return None;
+    }
     NAME_ENDINGS.iter().find_map(|ending| {
         let is_named = |name: &String, stem: &str| name.strip_suffix(ending) == Some(stem);
         usual.iter().find_map(|stem| simplified.iter().position(|name| is_named(name, stem)))
     })
+}
+
+/// The names that the ends most often have.
+pub(crate) fn commonest_names<'a>() -> impl Iterator<Item = &'a str> {
+    let (sources, targets) = USUAL_NAMES[0];
+    sources.iter().chain(targets).copied()
 }
 
 /// The columns that have usual names for the two ends.
@@ -184,6 +280,46 @@ pub(crate) fn names_time(name: &str) -> bool {
         [.., word] => TIME_WORDS.contains(&word.as_str()),
         [] => false,
     }
+}
+
+fn has_word(name: &str, wanted: &[&str]) -> bool {
+    words(name).iter().any(|word| wanted.contains(&word.as_str()))
+}
+
+/// Whether `name` is like `TXN_AMOUNT` or `is_fraud`, and not like `price_list_id`.
+pub(crate) fn names_measure(name: &str) -> bool {
+    has_word(name, &MEASURE_WORDS) && !has_word(name, &["id"])
+}
+
+pub(crate) fn names_class(name: &str) -> bool {
+    has_word(name, &CLASS_WORDS)
+}
+
+pub(crate) fn names_tie(name: &str) -> bool {
+    TIE_NAMES.contains(&simplify(name).as_str())
+}
+
+/// Whether `column` is named like `TXN_ID`, and no other like `prev_txn_id` refers to it.
+pub(crate) fn names_event(names: &[String], column: usize) -> bool {
+    let name = simplify(&names[column]);
+    let endings = ["id", "no", "num", "number", "key", "ref", "hash"];
+    let is_key = |stem: &&str| name.strip_prefix(stem).is_some_and(|rest| endings.contains(&rest));
+    EVENT_WORDS.iter().any(is_key)
+        && names.iter().filter(|other| simplify(other).contains(&name)).count() == 1
+}
+
+/// Whether the names are like `friend1` and `friend2`: the same but for the number at their end.
+pub(crate) fn differ_by_number(one: &str, other: &str) -> bool {
+    let stem = |name| str::trim_end_matches(name, |c: char| c.is_ascii_digit());
+    one != other && stem(one) == stem(other) && stem(one) != one && stem(other) != other
+}
+
+/// Whether the columns have names of their own, and are not just counted.
+pub(crate) fn are_real(names: &[String]) -> bool {
+    let is_real = |(index, name): (usize, &String)| {
+        name.chars().filter(|c| c.is_alphabetic()).count() >= 2 && *name != stand_in_name(index)
+    };
+    names.iter().enumerate().any(is_real)
 }
 
 pub(crate) fn names_signs(name: &str) -> bool {

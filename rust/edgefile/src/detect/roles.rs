@@ -1,12 +1,13 @@
 //! Decides which columns hold the ends of the edges, for files and data frames alike.
 
+use crate::detect::attributes::{find_times, is_attribute};
 use crate::detect::doubts::{deletions_doubt, matrix_doubt, may_hold_signs, two_sets_doubt};
 use crate::detect::ends::{Ends, MAX_COLUMNS, Question, Verdict, judge};
-use crate::detect::evidence::{Nature, Profile};
 use crate::detect::head::{Row, mostly};
+use crate::detect::meanings::Table;
 use crate::detect::names::{self, CHOOSE_ENDS, find_name, mention, usual_ends};
 use crate::error::excerpt;
-use crate::{Column, Options, Signs};
+use crate::{Column, Format, Options, Precedent, Signs};
 
 const QUICK_LOOK_ROWS: usize = 100;
 
@@ -29,8 +30,19 @@ pub struct Roles {
     pub by_evidence: bool,
 }
 
+impl Roles {
+    pub(crate) fn ends(&self) -> Ends {
+        [self.source, self.target]
+    }
+
+    /// The fewest fields that a row can have.
+    pub(crate) fn needed_fields(&self) -> usize {
+        1 + self.source.max(self.target).max(self.sign.unwrap_or(0))
+    }
+}
+
 fn listing(names: &[String]) -> String {
-    let shown: Vec<_> = names.iter().take(12).map(excerpt).collect();
+    let shown: Vec<_> = names.iter().take(20).map(excerpt).collect();
     let more = if names.len() > shown.len() { ", ..." } else { "" };
     shown.join(", ") + more
 }
@@ -73,9 +85,17 @@ pub(crate) fn assign_roles(
     let spare = names.len().saturating_sub(2 + others.len());
     let first = names.iter().take(spare).take_while(|name| names::numbers_rows(name)).count();
     let usual = usual_ends(names).map_or(Vec::new(), Vec::from);
+    let is_chosen = source.is_some() && target.is_some();
+    let is_aside = |&index: &usize| {
+        !taken.contains(&index) && !usual.contains(&index) && is_attribute(names, rows, index)
+    };
+    let mut aside: Vec<_> = (first..names.len()).filter(|_| !is_chosen).filter(is_aside).collect();
+    if first + aside.len() > spare {
+        aside.clear();
+    }
     let mut by_position = false;
     let mut fill = |chosen: Option<usize>| {
-        let is_free = |index: &usize| !taken.contains(index);
+        let is_free = |index: &usize| !taken.contains(index) && !aside.contains(index);
         let index = chosen.or_else(|| usual.iter().copied().find(is_free)).or_else(|| {
             by_position = true;
             (first..names.len()).find(is_free)
@@ -87,7 +107,9 @@ pub(crate) fn assign_roles(
 
     let has_index = first > 0 && names[0].is_empty() && mostly(rows, |row| row.is_number(0));
     let is_open = |&index: &usize| {
-        !others.contains(&index) && (expected.contains(&index) || index > 0 || !has_index)
+        !others.contains(&index)
+            && !aside.contains(&index)
+            && (expected.contains(&index) || index > 0 || !has_index)
     };
     let are_named = !by_position && !names::are_numbered(names, expected);
     // Usual names are rarely wrong, so a quick look is enough.
@@ -101,8 +123,8 @@ pub(crate) fn assign_roles(
         open: (0..names.len()).filter(is_open).collect(),
         is_bipartite: options.bipartite,
     };
-    let is_chosen = source.is_some() && target.is_some();
-    let found = if is_chosen { None } else { overrule(&question, options, warnings) };
+    let inherited = options.precedent.as_ref().and_then(|earlier| earlier.ends_by_name(names));
+    let found = if is_chosen { None } else { overrule(&question, inherited, options, warnings) };
     let mut ends = found.unwrap_or(expected);
     let is_backwards = match (source, target) {
         (None, None) => by_position && names::run_backwards(names, ends),
@@ -110,6 +132,13 @@ pub(crate) fn assign_roles(
     };
     if is_backwards {
         ends.reverse();
+    }
+    if let Some(earlier) = inherited.filter(|&earlier| earlier != ends) {
+        let [a, b] = earlier.map(|end| mention(names, end));
+        warnings.push(format!(
+            "the columns {a} and {b} are in other places than in the file before: to take them \
+             from every file, pass --source {a} --target {b} (source={a}, target={b})"
+        ));
     }
 
     let is_free = |index: &usize| !ends.contains(index) && !others.contains(index);
@@ -126,13 +155,22 @@ pub(crate) fn assign_roles(
     }
     let watched = (options.signs == Signs::Declared).then(|| {
         let named = free().find(|&index| names::names_signs(&names[index]));
-        let likely = free().find(|&index| found.is_some() && may_hold_signs(rows, index));
+        let has_moved = found.is_some() || !aside.is_empty();
+        let likely = free().find(|&index| has_moved && may_hold_signs(rows, index));
         let watched = named.or(likely).or_else(|| free().next());
         let doubt = |index| deletions_doubt(names, rows, index, Some(index) == watched);
         warnings.extend(free().find_map(doubt));
         watched
     });
     let watched = watched.flatten();
+    let further: Vec<_> = free().take(MAX_COLUMNS).collect();
+    let table = Table { names, rows, ends, further: &further };
+    if options.format != Some(Format::Edges) {
+        warnings.extend(table.zeros_doubt().filter(|_| weight.is_none() && sign.is_none()));
+        warnings.extend(table.neighbours_doubt().filter(|_| !is_chosen));
+    }
+    warnings.extend(table.types_doubt(options.bipartite));
+    warnings.extend(table.undirected_doubt().filter(|_| options.directed));
     warnings.extend(matrix_doubt(names, rows, ends).filter(|_| !is_chosen));
     warnings.extend(two_sets_doubt(names, rows, ends, is_chosen).filter(|_| !options.bipartite));
     let time = time.or_else(|| options.wants_times.then(|| find_times(names, rows, free()))?);
@@ -140,44 +178,49 @@ pub(crate) fn assign_roles(
     Ok(Roles { source, target, sign, weight, time, watched, by_evidence })
 }
 
-/// The only one of the `free` columns that is named as a time, or else the only one that holds times.
-fn find_times(
-    names: &[String],
-    rows: &[Row],
-    free: impl Iterator<Item = usize> + Clone,
-) -> Option<usize> {
-    let mut found: Vec<_> = free.clone().filter(|&i| names::names_time(&names[i])).collect();
-    if found.is_empty() {
-        let holds_times = |&column: &usize| {
-            let profile = Profile::of(&rows[..rows.len().min(QUICK_LOOK_ROWS)], column);
-            profile.nature == Nature::Times || profile.may_be_times()
-        };
-        found.extend(free.take(MAX_COLUMNS).filter(holds_times));
-    }
-    found.pop().filter(|_| found.is_empty())
-}
-
-/// The ends, if they are not the expected ones.
-fn overrule(question: &Question, options: &Options, warnings: &mut Vec<String>) -> Option<Ends> {
-    let verdict = judge(question);
+/// The ends, if they may not be the expected ones. An earlier file may have `inherited` them.
+fn overrule(
+    question: &Question,
+    inherited: Option<Ends>,
+    options: &Options,
+    warnings: &mut Vec<String>,
+) -> Option<Ends> {
+    let (verdict, names) = (judge(question), question.names);
+    let is_open = |ends: &Ends| {
+        ends[0] != ends[1]
+            && ends.iter().all(|end| question.open.contains(end))
+            && question.chosen.is_none_or(|chosen| ends.contains(&chosen))
+    };
+    let is_same = |[a, b]: Ends, other: Ends| other == [a, b] || other == [b, a];
     // The last of many part files may be too short to speak for itself.
-    let is_sure = verdict == Verdict::Keep { is_confirmed: true } && question.rows.len() >= 30;
-    if let Some(earlier) = &options.precedent
-        && earlier.columns == question.names
-        && earlier.ends.iter().all(|end| question.open.contains(end))
-        && earlier.ends[0] != earlier.ends[1]
-        && !is_sure
-        && (question.rows.len() < 30 || !matches!(verdict, Verdict::Take { .. }))
-    {
-        return Some(earlier.ends);
-    }
+    let own_ends = match verdict {
+        _ if question.rows.len() < 30 => None,
+        Verdict::Keep { is_confirmed: true } => Some(question.expected),
+        Verdict::Take { ends, .. } => Some(ends),
+        _ => None,
+    };
+    let by_place = options.precedent.as_ref().and_then(|earlier| earlier.ends_by_place(names));
+    let by_place = by_place.filter(|&ends| own_ends.is_none_or(|own| is_same(own, ends)));
+    let inherited = inherited.filter(|_| !question.are_named).or(by_place).filter(is_open);
     let (found, rival) = match verdict {
+        _ if inherited.is_some() => {
+            (inherited, own_ends.filter(|&own| inherited.is_some_and(|ends| !is_same(own, ends))))
+        }
         Verdict::Keep { .. } => (None, None),
         Verdict::Doubt(rival) => (None, Some(rival)),
         Verdict::Take { ends, rival } => (Some(ends), rival),
+        Verdict::Unsure(ends) => {
+            let [a, b] = ends.map(|end| mention(names, end));
+            warnings.push(format!(
+                "the edges were taken from the columns {a} and {b}, but nothing shows that these \
+                 are their ends: {CHOOSE_ENDS} among {}",
+                listing(names)
+            ));
+            (Some(ends).filter(|&ends| ends != question.expected), None)
+        }
     };
     if let Some(rival) = rival {
-        let show = |ends: Ends| ends.map(|end| mention(question.names, end));
+        let show = |ends: Ends| ends.map(|end| mention(names, end));
         let ([a, b], [c, d]) = (show(found.unwrap_or(question.expected)), show(rival));
         warnings.push(format!(
             "the edges were taken from the columns {a} and {b}, but {c} and {d} could be their \
@@ -186,4 +229,19 @@ fn overrule(question: &Question, options: &Options, warnings: &mut Vec<String>) 
         ));
     }
     found
+}
+
+impl Precedent {
+    /// The columns among `names` that have the names which the ends had.
+    pub(crate) fn ends_by_name(&self, names: &[String]) -> Option<Ends> {
+        let name = |end: usize| self.columns.get(end).filter(|_| self.has_header);
+        let [source, target] = self.ends.map(|end| find_name(names, name(end)?));
+        Some([source?, target?]).filter(|[source, target]| source != target)
+    }
+
+    /// The places that the ends had, if the columns with `names` are as many and are only counted.
+    fn ends_by_place(&self, names: &[String]) -> Option<Ends> {
+        let is_alike = *names == self.columns || !names::are_real(names);
+        (is_alike && names.len() == self.columns.len()).then_some(self.ends)
+    }
 }

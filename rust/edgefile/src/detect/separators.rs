@@ -30,8 +30,10 @@ pub(crate) fn choose_separator(
     opening: &Opening,
     warnings: &mut Vec<String>,
 ) -> Result<Separator, Error> {
-    let heads = SEPARATORS.map(|separator| opening.split(separator, GLANCE));
-    let heads = heads.into_iter().collect::<Result<Vec<_>, _>>()?;
+    let separators = SEPARATORS.into_iter().filter(|&separator| opening.may_use(separator));
+    let heads = separators
+        .map(|separator| opening.split(separator, GLANCE))
+        .collect::<Result<Vec<_>, _>>()?;
     // Of equal candidates `max_by_key` takes the last.
     let usual = heads.iter().rev().max_by_key(|head| plausibility(head)).unwrap_or(&heads[0]);
     let [_, has_integers, has_header, _] = plausibility(usual);
@@ -93,9 +95,11 @@ pub(crate) fn choose_separator(
 /// Ranks a separator by the shape of the rows that it gives.
 fn plausibility(head: &Head) -> [bool; 4] {
     let (body, width) = (head.body(), head.width());
-    let is_header = |row: &Row| row.cells.len() == width && usual_ends(&row.cells).is_some();
+    let is_as_wide = |row: &Row| row.len == width || mostly(body, |other| other.count == row.len);
+    let is_header = |row: &Row| usual_ends(&row.cells).is_some() && is_as_wide(row);
     // A comma inside `{'a': 1, 'b': 2}` separates nothing.
-    let splits = mostly(body, |row| row.cells.len() >= 2 && !row.cell(0).contains(" {"));
+    let has_cells = |row: &Row| row.len >= 2 || row.count >= 2 && head.rows()[0].len == row.count;
+    let splits = mostly(body, |row| has_cells(row) && !row.cell(0).contains(" {"));
     [
         splits || body.is_empty(),
         mostly(body, Row::starts_with_integers),

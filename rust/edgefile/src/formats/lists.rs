@@ -1,21 +1,30 @@
 //! Formats whose rows are lists of vertices: adjacency lists, SIF, and an edge index.
 
+use crate::detect::lists::Lists;
 use crate::error::Fault;
 use crate::formats::LineFormat;
 use crate::formats::vertices::Vertices;
 use crate::text::fields::Fields;
-use crate::{Edges, Separator, Summary};
+use crate::{Edges, MissingWords, Separator, Summary};
 
 /// A vertex in each row, and then the vertices that it has an edge to.
 pub(crate) struct Neighbours {
     fields: Fields,
     /// SIF has the name of a relation before the first neighbour.
     has_relation: bool,
+    missing: MissingWords,
+    /// The number of neighbours that were words for a missing value.
+    skipped: u64,
 }
 
 impl Neighbours {
-    pub fn new(separator: Separator, has_relation: bool) -> Self {
-        Self { fields: Fields::new(separator), has_relation }
+    pub fn new(lists: Lists, has_relation: bool) -> Self {
+        Self {
+            fields: Fields::new(lists.separator),
+            has_relation,
+            missing: lists.missing,
+            skipped: 0,
+        }
     }
 }
 
@@ -28,6 +37,12 @@ impl LineFormat for Neighbours {
         let neighbours = (1 + usize::from(self.has_relation)..fields.len()).map(|i| fields.get(i));
         let mut vertex = None;
         for neighbour in neighbours.filter(|text| !text.is_empty()) {
+            let mut is_missing =
+                |text| ids.identify(text).is_ok_and(|id| self.missing.is_missing(id.value));
+            if is_missing(neighbour) || vertex.is_none() && is_missing(fields.get(0)) {
+                self.skipped += 1;
+                continue;
+            }
             let source = match vertex {
                 Some(source) => source,
                 None => *vertex.insert(ids.read(fields.get(0), &mut edges.names)?),
@@ -35,6 +50,14 @@ impl LineFormat for Neighbours {
             let target = ids.read(neighbour, &mut edges.names)?;
             edges.push(source, target)?;
         }
+        Ok(())
+    }
+
+    fn finish(&mut self, summary: &mut Summary) -> Result<(), String> {
+        if self.skipped > 0 {
+            summary.notes.push(format!("missing neighbours skipped: {}", self.skipped));
+        }
+        summary.warnings.extend(self.missing.doubt());
         Ok(())
     }
 

@@ -40,7 +40,7 @@ impl LineFormat for Matrix {
             return Ok(());
         }
         let first = usize::from(has_row_labels);
-        if fields.len() > first + columns || fields.written() < first + columns {
+        if fields.len() > first + columns || fields.count() < first + columns {
             let found = fields.len().saturating_sub(first);
             return Err(format!("expected {columns} entries, found {found}").into());
         }

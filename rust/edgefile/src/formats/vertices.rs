@@ -6,7 +6,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::error::Fault;
 use crate::id::{Spelling, id_of, spell, spell_as_written};
-use crate::{Names, Options, Summary};
+use crate::{IdError, Names, Options, Summary};
 
 const MAX_SPELLINGS: usize = 1 << 14;
 /// Plain integers are kept from this many rows.
@@ -14,6 +14,25 @@ const USUAL_ROWS: usize = 4096;
 const MAX_SPELLING_BYTES: usize = 256;
 /// The search for new spellings stops after this many ids, so that it costs a long file nothing.
 const MAX_LOOKS: usize = 1 << 18;
+
+/// The id of a cell.
+#[derive(Clone, Copy)]
+pub(crate) struct Id {
+    pub value: u64,
+    /// Whether the cell spells `value`, and was not hashed.
+    pub is_integer: bool,
+}
+
+impl Id {
+    /// Fails if the `text` of this id is that of a damaged or a binary file.
+    pub fn check_printable(self, text: &[u8]) -> Result<(), Fault> {
+        let is_control = |byte: &u8| byte.is_ascii_control() && *byte != b'\t';
+        if !self.is_integer && text.iter().any(is_control) {
+            return Err("an id holds a control character".into());
+        }
+        Ok(())
+    }
+}
 
 pub(crate) struct Vertices {
     as_written: bool,
@@ -50,38 +69,49 @@ impl Vertices {
         self.usual_wanted == 0 && !self.as_written
     }
 
-    pub fn spell(&self, text: &[u8]) -> Spelling {
-        if self.as_written { spell_as_written(text) } else { spell(text) }
+    /// The id of a trimmed cell.
+    pub fn identify(&self, text: &[u8]) -> Result<Id, IdError> {
+        let spelling = if self.as_written { spell_as_written(text) } else { spell(text) };
+        Ok(Id {
+            value: id_of(text, spelling)?,
+            is_integer: matches!(spelling, Spelling::Integer(_)),
+        })
     }
 
-    pub fn read(&mut self, text: &[u8], names: &mut Names) -> Result<u64, Fault> {
-        self.read_spelled(text, self.spell(text), names)
+    /// Whether [`keep`](Self::keep) still does more than [`keep_name`](Self::keep_name).
+    pub fn looks_at_spellings(&self) -> bool {
+        self.looks_left > 0
     }
 
-    #[inline]
-    pub fn read_spelled(
+    /// Notes that `id`, which was written as `text`, is a vertex.
+    #[inline(always)]
+    pub fn keep<'a>(
         &mut self,
-        text: &[u8],
-        spelling: Spelling,
+        id: Id,
+        text: impl Fn() -> &'a [u8],
         names: &mut Names,
-    ) -> Result<u64, Fault> {
-        let id = id_of(text, spelling).map_err(|error| error.to_string())?;
-        if !matches!(spelling, Spelling::Integer(_)) {
-            if text
-                .iter()
-                .fold(false, |found, &byte| found | (byte.is_ascii_control() & (byte != b'\t')))
-            {
-                return Err("an id holds a control character".into());
-            }
-            self.has_text_ids = true;
-            if self.keeps_names {
-                names.push(id, text)?;
-            }
-        }
-        if self.looks_left > 0 {
-            self.note_spelling(id, text)?;
-        }
-        Ok(id)
+    ) -> Result<(), TryReserveError> {
+        self.keep_name(id, &text, names)?;
+        if self.looks_left > 0 { self.note_spelling(id.value, text()) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    pub fn keep_name<'a>(
+        &mut self,
+        id: Id,
+        text: impl Fn() -> &'a [u8],
+        names: &mut Names,
+    ) -> Result<(), TryReserveError> {
+        self.has_text_ids |= !id.is_integer;
+        if self.keeps_names && !id.is_integer { names.push(id.value, text()) } else { Ok(()) }
+    }
+
+    /// Identifies, checks and keeps a vertex.
+    pub fn read(&mut self, text: &[u8], names: &mut Names) -> Result<u64, Fault> {
+        let id = self.identify(text)?;
+        id.check_printable(text)?;
+        self.keep(id, || text, names)?;
+        Ok(id.value)
     }
 
     #[inline(never)]
@@ -97,7 +127,9 @@ impl Vertices {
         self.usual_wanted = self.usual_wanted.saturating_sub(1);
         self.looks_left -= 1;
         self.has_odd_spellings |= !is_usual || self.digits > 1;
-        if text.len() <= MAX_SPELLING_BYTES && self.seen.len() < MAX_SPELLINGS {
+        if self.seen.len() == MAX_SPELLINGS {
+            self.looks_left = 0;
+        } else if text.len() <= MAX_SPELLING_BYTES {
             self.seen.try_reserve(1)?;
             if self.seen.insert(xxh3_64(text)) {
                 self.spellings.push(id, text)?;

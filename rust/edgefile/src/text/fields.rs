@@ -4,7 +4,7 @@ use std::collections::TryReserveError;
 use std::ops::Range;
 
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
-use memchr::{memchr, memmem};
+use memchr::{memchr, memchr_iter, memchr2, memmem};
 
 use crate::Separator;
 use crate::error::Fault;
@@ -18,48 +18,146 @@ pub(crate) struct Fields {
     reader: Option<Box<Reader>>,
     text: Vec<u8>,
     ranges: Vec<Range<usize>>,
-    written: usize,
+    count: usize,
+    quoted: u64,
 }
 
 pub(crate) fn is_blank(byte: u8) -> bool {
     byte == b' ' || byte == b'\t'
 }
 
+/// Whether the bit of `column` is set in [`Fields::quoted`].
+pub(crate) fn is_quoted(quoted: u64, column: usize) -> bool {
+    column < 64 && quoted >> column & 1 == 1
+}
+
+/// How the quotes of `row` end, if each of them opens a field, closes one, or is doubled within one.
+/// With `backslashes`, a backslash within quotes makes the next byte an ordinary one.
+fn quotes_fit(row: &[u8], gap: u8, backslashes: bool) -> Option<Quotes> {
+    let (mut rest, mut is_start, mut is_open) = (row, true, false);
+    loop {
+        rest = match (is_open, rest) {
+            (true, []) => return Some(Quotes::Open),
+            (false, []) => return Some(Quotes::Closed),
+            (true, [b'\\', _, rest @ ..]) if backslashes => rest,
+            (true, [b'"', b'"', rest @ ..]) => rest,
+            (true, [b'"', rest @ ..]) => {
+                is_open = false;
+                let next = rest.iter().find(|&&byte| byte == gap || byte != b' ');
+                next.is_none_or(|&byte| byte == gap).then_some(rest)?
+            }
+            (true, [_, rest @ ..]) => rest,
+            (false, [b'"', rest @ ..]) => {
+                (is_open, is_start) = (is_start.then_some(true)?, false);
+                rest
+            }
+            (false, [byte, rest @ ..]) => {
+                is_start = *byte == gap || is_start && *byte == b' ';
+                rest
+            }
+        };
+    }
+}
+
+#[derive(PartialEq, PartialOrd)]
+enum Quotes {
+    Open,
+    Closed,
+}
+
+/// Changes each `\"` to the standard `""`, if the row makes more sense with backslash escapes, as
+/// databases and Spark write them. A path such as `"C:\data\"` makes more sense without.
+fn double_escaped_quotes(row: &mut [u8], gap: u8) {
+    if quotes_fit(row, gap, true) <= quotes_fit(row, gap, false) {
+        return;
+    }
+    let mut is_escaped = false;
+    for place in 0..row.len() {
+        if is_escaped && row[place] == b'"' {
+            row[place - 1] = b'"';
+        }
+        is_escaped = !is_escaped && row[place] == b'\\';
+    }
+}
+
 impl Fields {
     pub fn new(separator: Separator) -> Self {
-        Self { separator, reader: None, text: Vec::new(), ranges: Vec::new(), written: 0 }
+        let (text, ranges) = (Vec::new(), Vec::new());
+        Self { separator, reader: None, text, ranges, count: 0, quoted: 0 }
     }
 
     /// Splits `row`, and tells whether its quotes are closed. Empty fields at the end are dropped.
     pub fn split(&mut self, row: &[u8]) -> Result<bool, TryReserveError> {
+        let gap = match self.separator {
+            Separator::Byte(byte) => Some(byte),
+            Separator::Blanks => Some(b' '),
+            Separator::DoubleColon | Separator::List(_) => None,
+        };
+        let Some(gap) = gap.filter(|_| memchr(b'"', row).is_some()) else {
+            return self.split_ignoring_quotes(row).map(|()| true);
+        };
+        self.start(row)?;
+        let has_tabs = self.separator == Separator::Blanks && row.contains(&b'\t');
+        let closed = if has_tabs || row.contains(&b'\\') {
+            let mut standard = Vec::new();
+            standard.make_room(row.len())?;
+            standard.extend(row.iter().map(|&b| if has_tabs && b == b'\t' { b' ' } else { b }));
+            double_escaped_quotes(&mut standard, gap);
+            self.split_quoted(&standard, gap)?
+        } else {
+            self.split_quoted(row, gap)?
+        };
+        self.drop_last_fields();
+        Ok(closed)
+    }
+
+    /// Splits `row` with its quotes as ordinary characters.
+    pub fn split_ignoring_quotes(&mut self, row: &[u8]) -> Result<(), TryReserveError> {
+        self.start(row)?;
+        match self.separator {
+            Separator::DoubleColon => self.split_at_colons(row)?,
+            Separator::List(between) => self.split_list(row, between)?,
+            Separator::Blanks => self.split_bare(row, b' ')?,
+            Separator::Byte(byte) => self.split_bare(row, byte)?,
+        }
+        self.drop_last_fields();
+        Ok(())
+    }
+
+    /// Splits `row` again at each single space, if that gives it `count` fields with empty ones.
+    pub fn split_at_single_spaces(
+        &mut self,
+        row: &[u8],
+        count: usize,
+    ) -> Result<(), TryReserveError> {
+        if memchr_iter(b' ', row).count() + 1 == count && memchr2(b'"', b'\t', row).is_none() {
+            self.separator = Separator::Byte(b' ');
+            let outcome = self.split_ignoring_quotes(row);
+            self.separator = Separator::Blanks;
+            outcome?;
+        }
+        Ok(())
+    }
+
+    fn start(&mut self, row: &[u8]) -> Result<(), TryReserveError> {
         self.text.clear();
         self.ranges.clear();
-        self.text.make_room(row.len() + 1)?;
-        let mut closed = true;
-        match (self.separator, memchr(b'"', row)) {
-            (Separator::DoubleColon, _) => self.split_at_colons(row)?,
-            (Separator::List(between), _) => self.split_list(row, between)?,
-            (Separator::Blanks, None) => self.split_bare(row, b' ')?,
-            (Separator::Byte(byte), None) => self.split_bare(row, byte)?,
-            (Separator::Byte(byte), Some(_)) => closed = self.split_quoted(row, byte)?,
-            (Separator::Blanks, Some(_)) => {
-                let mut spaced = Vec::new();
-                spaced.make_room(row.len())?;
-                spaced.extend(row.iter().map(|&byte| if byte == b'\t' { b' ' } else { byte }));
-                closed = self.split_quoted(&spaced, b' ')?;
-            }
-        }
-        self.written = self.len();
+        self.quoted = 0;
+        self.text.make_room(row.len() + 1)
+    }
+
+    /// Drops a remark and the empty fields at the end.
+    fn drop_last_fields(&mut self) {
         if self.separator == Separator::Blanks {
             // A remark, or the attribute dictionary that networkx writes, is not made of columns.
             let opens_remark = |&i: &usize| matches!(self.get(i), [b'{' | b'#', ..]);
             let columns = (2..self.len()).find(opens_remark).unwrap_or(self.len());
             self.ranges.truncate(columns);
         }
+        self.count = self.len();
         while self.len() > 0 && self.get(self.len() - 1).is_empty() {
             self.ranges.pop();
         }
-        Ok(closed)
     }
 
     /// Splits a row whose quotes must be closed.
@@ -68,8 +166,13 @@ impl Fields {
     }
 
     /// The number of fields, with the empty ones at the end.
-    pub fn written(&self) -> usize {
-        self.written
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// A bit for each of the first 64 fields that had quotes.
+    pub fn quoted(&self) -> u64 {
+        self.quoted
     }
 
     pub fn len(&self) -> usize {
@@ -160,6 +263,7 @@ impl Fields {
                 self.ranges.extend((separator != b' ').then_some(start..start));
                 return Ok(true);
             }
+            self.quoted |= u64::from(row[0] == b'"').unbounded_shl(self.ranges.len() as u32);
             let (result, read, written) = reader.read_field(row, &mut self.text[start..]);
             self.ranges.make_room(1)?;
             self.ranges.push(start..start + written);

@@ -3,3 +3,4 @@
 pub mod fields;
 pub mod lines;
 pub mod plain;
+pub mod simple;

@@ -1,6 +1,7 @@
 //! The fast path: rows that start with plain integers. It leaves every other row to the caller.
 
 use memchr::memchr3;
+use wide::u8x16;
 
 use crate::Separator;
 use crate::text::fields::is_blank;
@@ -81,6 +82,16 @@ fn integer(text: &[u8], digits: usize) -> Option<(u64, u8, &[u8])> {
     Some((value, after, rest))
 }
 
+/// What the rows of one file are like.
+#[derive(Clone, Copy)]
+pub(crate) struct Shape {
+    pub separator: Separator,
+    /// The least and the most fields that may follow the integers.
+    pub more_fields: (usize, usize),
+    /// Whether a space before an integer is padding, and cannot be an empty field.
+    pub allows_padding: bool,
+}
+
 pub(crate) struct PlainRow<'a, const N: usize> {
     pub values: [u64; N],
     /// The later columns, unread.
@@ -93,10 +104,10 @@ pub(crate) struct PlainRow<'a, const N: usize> {
 #[inline(always)]
 pub(crate) fn plain_row<const N: usize>(
     text: &[u8],
-    separator: Separator,
+    shape: Shape,
     digits: usize,
 ) -> Option<PlainRow<'_, N>> {
-    let separates = |byte| match separator {
+    let separates = |byte| match shape.separator {
         Separator::Blanks => is_blank(byte),
         Separator::Byte(separator) => byte == separator,
         Separator::DoubleColon | Separator::List(_) => false,
@@ -107,10 +118,54 @@ pub(crate) fn plain_row<const N: usize>(
             return None;
         }
         // One space of padding is common enough to handle here: `1, 2`.
-        rest = rest.strip_prefix(b" ").unwrap_or(rest);
+        rest = rest.strip_prefix(b" ").filter(|_| shape.allows_padding).unwrap_or(rest);
         (*value, after, rest) = integer(rest, digits)?;
     }
-    finish_row(values, after, rest, separates(after))
+    finish_row(values, after, rest, separates(after), shape)
+}
+
+/// A bit for each of the `bytes` that is among the `wanted` ones.
+#[inline(always)]
+fn places_of<const N: usize>(bytes: u8x16, wanted: [u8; N]) -> u16 {
+    let add = |found, byte| found | bytes.cmp_eq(u8x16::splat(byte));
+    wanted.into_iter().fold(u8x16::default(), add).move_mask() as u16
+}
+
+/// The number of bytes in `text` before a quote or a line break, and of the fields in them.
+#[inline(always)]
+fn measure_tail(text: &[u8], separator: Separator) -> Option<(usize, usize)> {
+    /// Rows with longer tails are left to the path that enforces the limit on lines.
+    const MAX_TAIL: usize = 4096;
+    let text = &text[..text.len().min(MAX_TAIL)];
+    let (mut length, mut fields, mut follows_blank) = (0, 0, 1);
+    loop {
+        let bytes = u8x16::new(*text[length..].first_chunk()?);
+        let ends = places_of(bytes, [b'\n', b'\r', b'"']);
+        let (stops, starts) = if let Separator::Byte(gap) = separator {
+            (ends, places_of(bytes, [gap]))
+        } else {
+            let blanks = places_of(bytes, [b' ', b'\t']);
+            let starts = (blanks << 1 | follows_blank) & !blanks;
+            follows_blank = blanks >> 15;
+            // A remark has no fields.
+            (ends | starts & places_of(bytes, [b'{', b'#']), starts)
+        };
+        let mut counted = starts & stops.wrapping_sub(1) & !stops;
+        while counted != 0 {
+            (fields, counted) = (fields + 1, counted & (counted - 1));
+        }
+        length += stops.trailing_zeros() as usize;
+        if stops != 0 {
+            break;
+        }
+    }
+    if separator != Separator::Blanks {
+        return Some((length, fields + 1));
+    }
+    if matches!(text[length], b'{' | b'#') {
+        length += memchr3(b'\n', b'\r', b'"', &text[length..])?;
+    }
+    Some((length, fields))
 }
 
 /// Finds the end of a row whose last integer is followed by the byte `after`, and then `rest`.
@@ -120,13 +175,17 @@ fn finish_row<const N: usize>(
     mut after: u8,
     mut rest: &[u8],
     has_tail: bool,
+    shape: Shape,
 ) -> Option<PlainRow<'_, N>> {
-    /// Rows with longer tails are left to the path that enforces the limit on lines.
-    const MAX_TAIL: usize = 4096;
-    let mut tail = &rest[..0];
+    let (mut tail, (least, most)) = (&rest[..0], shape.more_fields);
     if after != b'\n' && has_tail {
-        let length = memchr3(b'\n', b'\r', b'"', &rest[..rest.len().min(MAX_TAIL)])?;
+        let (length, fields) = measure_tail(rest, shape.separator)?;
+        if !(least..=most).contains(&fields) {
+            return None;
+        }
         (tail, after, rest) = (&rest[..length], rest[length], &rest[length + 1..]);
+    } else if least > 0 {
+        return None;
     }
     match (after, rest) {
         (b'\n', rest) | (b'\r', [b'\n', rest @ ..]) => Some(PlainRow { values, tail, rest }),
@@ -142,7 +201,7 @@ const SHORT_ROW: usize = 16;
 ///
 /// Both ends are found from one look at the row, so the next row need not wait for two.
 #[inline(always)]
-pub(crate) fn short_row(text: &[u8], gap: u8) -> Option<PlainRow<'_, 2>> {
+pub(crate) fn short_row(text: &[u8], gap: u8, shape: Shape) -> Option<PlainRow<'_, 2>> {
     let window: &[u8; WINDOW] = text.first_chunk()?;
     let first = digits_at(window, 0)?;
     let ends = u128::from(non_digits(digits_at(window, 8)?)) << 64 | u128::from(non_digits(first));
@@ -158,5 +217,5 @@ pub(crate) fn short_row(text: &[u8], gap: u8) -> Option<PlainRow<'_, 2>> {
     }
     let values = [value_of(first, middle), value_of(digits_at(window, start)?, length)];
     let (after, rest) = (window[end], &text[end + 1..]);
-    finish_row(values, after, rest, after == gap)
+    finish_row(values, after, rest, after == gap, shape)
 }

@@ -1,6 +1,8 @@
 //! The property that the tests and the fuzz target share.
 
-use motifsketch_edgefile::{Column, Edges, Error, Format, Options, Parser, Signs, Summary};
+use motifsketch_edgefile::{
+    Column, Edges, Error, Format, Options, Parser, Precedent, Separator, Signs, Summary,
+};
 
 pub fn parse(text: &[u8], options: &Options, piece: usize) -> Result<(Edges, Summary), Error> {
     let (mut parser, mut edges) = (Parser::new(options.clone()), Edges::default());
@@ -9,29 +11,62 @@ pub fn parse(text: &[u8], options: &Options, piece: usize) -> Result<(Edges, Sum
     Ok((edges, summary))
 }
 
-/// Small pieces never reach the fast path, so this also compares it with the general one.
-pub fn check_any_cut_gives_the_same(text: &[u8], switches: u8, piece: usize) {
-    let is_on = |bit: u8| switches >> bit & 1 == 1;
-    let options = Options {
-        skip_bad_rows: is_on(0),
-        lookahead: if is_on(1) { 1 } else { [8, 64][piece % 2] },
-        signs: if is_on(2) { Signs::In(Column::Index(2)) } else { Signs::Declared },
-        source: is_on(3).then_some(Column::Index(1)),
-        target: (is_on(4) && is_on(5)).then(|| Column::Name("to".into())),
-        format: (is_on(6) && is_on(7)).then_some(Format::ALL[piece % Format::ALL.len()]),
-        bipartite: is_on(5) && is_on(7),
-        ids_as_written: is_on(5) && is_on(6),
-        keeps_names: true,
-        header: (is_on(4) && is_on(6)).then_some(is_on(7)),
-        ..Options::default()
+/// Options that are made from the bits of `switches`.
+///
+/// Detection takes far longer than reading does, so most of these options leave it little to do.
+fn options_of(switches: u32) -> Options {
+    let bits = |first: u32, count: u32| (switches >> first & ((1 << count) - 1)) as usize;
+    let is_on = |bit| bits(bit, 1) == 1;
+    let is_rare = |bit| bits(bit, 2) == 3;
+    let named = |name: &str| Column::Name(name.into());
+    let separators = [Separator::Byte(b','), Separator::Byte(b'\t'), Separator::Blanks];
+    let precedent = Precedent {
+        columns: ["to", "w", "from"].map(String::from).into(),
+        has_header: is_on(0),
+        ends: [2, 0],
     };
+    Options {
+        skip_bad_rows: is_on(0),
+        lookahead: [1, 4, 8, 64][bits(1, 2)],
+        separator: separators.get(bits(3, 2)).copied(),
+        format: match bits(5, 2) {
+            0 => None,
+            1 => Some(Format::ALL[bits(7, 3)]),
+            _ => Some(Format::Edges),
+        },
+        signs: [Signs::Declared, Signs::In(Column::Index(2)), Signs::Ignored, Signs::Declared]
+            [bits(10, 2)]
+        .clone(),
+        source: is_rare(12).then_some(Column::Index(bits(7, 1))),
+        target: is_rare(13).then(|| if is_on(8) { named("to") } else { Column::Index(1) }),
+        weight: is_rare(15).then(|| if is_on(9) { named("w") } else { Column::Index(2) }),
+        time: is_rare(17).then_some(Column::Index(3)),
+        wants_times: is_on(18),
+        header: is_rare(19).then_some(is_on(21)),
+        bipartite: is_rare(22),
+        directed: is_on(24),
+        ids_as_written: is_rare(25),
+        keeps_names: true,
+        keeps_spellings: is_on(27),
+        precedent: is_rare(28).then_some(precedent),
+        ..Options::default()
+    }
+}
+
+/// Small pieces never reach the fast paths, so this also compares them with the general one.
+pub fn check_any_cut_gives_the_same(text: &[u8], switches: u32, piece: usize) {
+    let options = options_of(switches);
     let whole = parse(text, &options, usize::MAX);
-    assert_eq!(whole, parse(text, &options, piece), "{:?}", String::from_utf8_lossy(text));
+    let shown = || String::from_utf8_lossy(text);
+    assert_eq!(whole, parse(text, &options, piece), "{:?} {options:?}", shown());
     match whole {
         Ok((edges, summary)) => {
             assert!(!summary.warnings.concat().contains(char::is_control));
-            assert_eq!(edges.sources.len(), edges.targets.len());
-            assert!(edges.signs.is_empty() || edges.signs.len() == edges.sources.len());
+            let Edges { sources, targets, signs, times, .. } = edges;
+            assert_eq!(sources.len(), targets.len());
+            assert!([0, sources.len()].contains(&signs.len()));
+            assert!([0, sources.len()].contains(&times.lines.len()));
+            assert_eq!(times.texts.offsets.len(), times.lines.len() + 1);
         }
         Err(error) => assert!(!error.to_string().contains(char::is_control)),
     }

@@ -36,6 +36,8 @@ pub struct Description {
     separator: String,
     columns: Vec<String>,
     roles: Option<Roles>,
+    has_header: bool,
+    has_signed_ids: Option<bool>,
     notes: Vec<String>,
     warnings: Vec<String>,
 }
@@ -44,7 +46,11 @@ impl Description {
     /// What this file shows about the later parts of its table.
     pub fn precedent(&self) -> Option<edgefile::Precedent> {
         let ends = self.roles.as_ref().map(|roles| [roles.source, roles.target])?;
-        Some(edgefile::Precedent { columns: self.columns.clone(), ends })
+        Some(edgefile::Precedent {
+            columns: self.columns.clone(),
+            has_header: self.has_header,
+            ends,
+        })
     }
 }
 
@@ -53,6 +59,7 @@ impl Description {
 pub struct FileEnd {
     edges: Py<Edges>,
     has_text_ids: bool,
+    zero_weights: u64,
     notes: Vec<String>,
     warnings: Vec<String>,
     spellings: Option<Py<Texts>>,
@@ -95,10 +102,10 @@ impl EdgeParser {
     fn finish(&mut self, py: Python) -> PyResult<FileEnd> {
         check_spare()?;
         let mut edges = edgefile::Edges::default();
-        let edgefile::Summary { has_text_ids, notes, warnings, spellings } =
+        let edgefile::Summary { has_text_ids, zero_weights, notes, warnings, spellings, .. } =
             self.parser.finish(&mut edges).map_err(|error| self.raise(py, error))?;
         let (edges, spellings) = (Py::new(py, Edges::new(py, edges)?)?, Texts::new(py, spellings)?);
-        Ok(FileEnd { edges, has_text_ids, notes, warnings, spellings })
+        Ok(FileEnd { edges, has_text_ids, zero_weights, notes, warnings, spellings })
     }
 
     fn kind(&self) -> &'static str {
@@ -112,9 +119,16 @@ impl EdgeParser {
             separator: found.separator.spelling(),
             columns: found.columns,
             roles: found.roles.map(Roles::from),
+            has_header: found.has_header,
+            has_signed_ids: found.has_signed_ids,
             notes: remarks.notes.clone(),
             warnings: remarks.warnings.clone(),
         })
+    }
+
+    /// The number of rows so far that lack an end, and the line of the first.
+    fn missing_ends(&self) -> Option<(u64, u64)> {
+        self.parser.missing_ends().map(|found| (found.rows, found.first_line))
     }
 
     fn check_signs(&self, py: Python) -> PyResult<()> {

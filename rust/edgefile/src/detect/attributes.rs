@@ -1,0 +1,41 @@
+//! Columns that say something about a row, and are never taken for its ends unasked.
+
+use crate::detect::ends::MAX_COLUMNS;
+use crate::detect::evidence::{Nature, Profile};
+use crate::detect::head::Row;
+use crate::detect::names;
+
+/// This many rows show well enough what a column is like.
+const ROWS_SEEN: usize = 200;
+
+/// Whether the name of `column`, with its values, shows it to be a time, an amount, a flag, a class
+/// or the key of the row.
+pub(crate) fn is_attribute(names: &[String], rows: &[Row], column: usize) -> bool {
+    let (name, rows) = (&names[column], &rows[..rows.len().min(ROWS_SEEN)]);
+    if column >= MAX_COLUMNS {
+        return false;
+    }
+    let profile = || Profile::of(rows, column);
+    // "t" is as likely to be a tail or a target.
+    names::names_time(name) && name.len() > 1
+        || names::names_measure(name)
+        || names::names_class(name) && profile().has_few_values()
+        || names::names_event(names, column) && profile().distinct() == rows.len()
+}
+
+/// The only `free` column that is named as a time, or else the only one that holds times.
+pub(crate) fn find_times(
+    names: &[String],
+    rows: &[Row],
+    free: impl Iterator<Item = usize> + Clone,
+) -> Option<usize> {
+    let mut found: Vec<_> = free.clone().filter(|&i| names::names_time(&names[i])).collect();
+    if found.is_empty() {
+        let holds_times = |&column: &usize| {
+            let profile = Profile::of(&rows[..rows.len().min(ROWS_SEEN)], column);
+            profile.nature == Nature::Times || profile.may_be_times()
+        };
+        found.extend(free.take(MAX_COLUMNS).filter(holds_times));
+    }
+    found.pop().filter(|_| found.is_empty())
+}

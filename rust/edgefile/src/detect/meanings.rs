@@ -1,0 +1,149 @@
+//! Warnings about further columns that change what a row means, so that it may not be one edge.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::detect::ends::{Ends, MAX_COLUMNS};
+use crate::detect::evidence::IdCounts;
+use crate::detect::head::Row;
+use crate::detect::names::{self, mention};
+use crate::error::excerpt;
+use crate::signs::weight;
+
+/// The first rows of a table whose ends are settled.
+pub(crate) struct Table<'a> {
+    pub names: &'a [String],
+    pub rows: &'a [Row],
+    pub ends: Ends,
+    /// The columns that have no role.
+    pub further: &'a [usize],
+}
+
+impl Table<'_> {
+    fn ids(&self, column: usize) -> IdCounts {
+        IdCounts::of(self.rows.iter().filter(|row| !row.lacks(column)).map(|row| row.cell(column)))
+    }
+
+    /// Whether the rows go through all pairs of vertices, as those of a stacked matrix do.
+    fn lists_all_pairs(&self) -> bool {
+        let pairs = self.rows.iter().map(|row| self.ends.map(|end| row.cell(end)));
+        let pairs = pairs.collect::<BTreeSet<_>>().len();
+        let [sources, targets] = self.ends.map(|end| self.ids(end).distinct());
+        let (fewer, more) = (sources.min(targets), sources.max(targets));
+        // The rows may stop within one line of the matrix, and may have only one of its triangles.
+        let least = fewer.saturating_sub(1) * (more - fewer / 2);
+        self.rows.len().is_multiple_of(pairs)
+            && 10 * pairs >= 9 * least
+            && (fewer >= 3 && pairs >= 9 || pairs >= 200)
+    }
+
+    /// Warns of a column whose zeros seem to say that two vertices have no edge.
+    pub fn zeros_doubt(&self) -> Option<String> {
+        let mut lists_all_pairs = None;
+        self.further.iter().find_map(|&column| {
+            let value = |row: &Row| {
+                if row.lacks(column) { Some(0.0) } else { weight(row.cell(column).as_bytes()) }
+            };
+            let is_loop = |row: &Row| row.cell(self.ends[0]) == row.cell(self.ends[1]);
+            let rows = self.rows.iter().filter(|row| !is_loop(row));
+            let values: Vec<_> = rows.clone().map(value).collect::<Option<_>>()?;
+            let absent = values.iter().filter(|&&value| value == 0.0).count();
+            let zeros = absent - rows.filter(|row| row.lacks(column)).count();
+            // Steps of time may start at 0 too, but they rise.
+            let rises = values.is_sorted() && values.last() > Some(&1.0);
+            if absent < 3 || rises || absent == values.len() && (zeros == 0 || absent < 200) {
+                return None;
+            }
+            let is_named = names::names_tie(&self.names[column]) && 10 * zeros >= values.len();
+            let is_suspect =
+                is_named || *lists_all_pairs.get_or_insert_with(|| self.lists_all_pairs());
+            let column = mention(self.names, column);
+            let what = if zeros > 0 { "is 0" } else { "is missing" };
+            let skip =
+                if zeros < absent { " with --skip-bad-rows (skip_bad_rows=True)" } else { "" };
+            is_suspect.then(|| {
+                format!(
+                    "the rows in which column {column} {what} look like absent ties, but were read \
+                     as edges: pass --weight {column} (weight={column}){skip} if a zero means no \
+                     edge, and otherwise --format edges (format=\"edges\")"
+                )
+            })
+        })
+    }
+
+    /// Warns if a column beside each end gives its type, and one id occurs with two types.
+    pub fn types_doubt(&self, is_bipartite: bool) -> Option<String> {
+        let is_type = |&column: &usize| names::names_class(&self.names[column]);
+        let types: Vec<_> = self.further.iter().copied().filter(is_type).collect();
+        let pairs = types.iter().flat_map(|&a| types.iter().map(move |&b| [a, b]));
+        // Each type column is on the side of its end, whether it is before or after it.
+        let is_in_order = |&[a, b]: &Ends| a != b && (a < b) == (self.ends[0] < self.ends[1]);
+        let is_paired = |&[a, b]: &Ends| {
+            let is_beside = |column: usize, end: usize| column.abs_diff(end) == 1;
+            names::are_paired(self.names, a.min(b), a.max(b))
+                || is_beside(a, self.ends[0]) && is_beside(b, self.ends[1])
+        };
+        let conflicts = |columns: Ends| {
+            let (mut first_types, mut mixed) = (BTreeMap::new(), BTreeSet::new());
+            for (row, side) in self.rows.iter().flat_map(|row| [(row, 0), (row, 1)]) {
+                let (id, kind) = (row.cell(self.ends[side]), row.cell(columns[side]));
+                let vertex = (id, is_bipartite && side == 1);
+                let is_known = !row.lacks(self.ends[side]) && !row.lacks(columns[side]);
+                if is_known && *first_types.entry(vertex).or_insert(kind) != kind {
+                    mixed.insert(id);
+                }
+            }
+            mixed
+        };
+        pairs.filter(is_in_order).filter(is_paired).find_map(|columns @ [a, b]| {
+            // The columns may also come in the other order than their ends.
+            let example = *conflicts(columns).first().filter(|_| !conflicts([b, a]).is_empty())?;
+            let ([a, b], id) =
+                (columns.map(|column| mention(self.names, column)), excerpt(example));
+            Some(format!(
+                "the columns {a} and {b} give the id {id} more than one type, but equal ids were \
+                 read as one vertex: if each type has its own ids, join type and id in one column \
+                 for each end"
+            ))
+        })
+    }
+
+    /// Warns if Gephi's column `Type` says that edges have no direction.
+    pub fn undirected_doubt(&self) -> Option<String> {
+        let says_so = |&&column: &&usize| {
+            names::names_class(&self.names[column])
+                && self.rows.iter().any(|row| row.cell(column).eq_ignore_ascii_case("undirected"))
+        };
+        let column = mention(self.names, *self.further.iter().find(says_so)?);
+        Some(format!(
+            "column {column} says that edges are undirected, but each was read in one direction \
+             only: count an undirected pattern, or list those edges in both directions"
+        ))
+    }
+
+    /// Warns if several numbered columns hold the vertices of an earlier one, as in a survey.
+    pub fn neighbours_doubt(&self) -> Option<String> {
+        let (names, [source, target]) = (self.names, self.ends);
+        let is_listed = |&column: &usize| {
+            column == target || names::differ_by_number(&names[target], &names[column])
+        };
+        let listed: Vec<_> = (0..names.len().min(MAX_COLUMNS)).filter(is_listed).collect();
+        // Two such columns by themselves are the two ends.
+        let enough = if is_listed(&source) { 3 } else { 2 };
+        if listed.len() < enough || !names::are_real(&names[target..=target]) {
+            return None;
+        }
+        let owners = self.ids(if is_listed(&source) { listed[0].checked_sub(1)? } else { source });
+        let holds_them = |&column: &usize| {
+            let ids = self.ids(column);
+            ids.distinct() >= 3 && 2 * ids.shared(&owners) >= ids.distinct()
+        };
+        let [first, last] = [listed[0], listed[listed.len() - 1]].map(|i| mention(names, i));
+        listed[..enough].iter().all(holds_them).then(|| {
+            format!(
+                "the columns {first} to {last} seem to list the neighbours of a vertex, but each \
+                 row was read as one edge: pass --format adjacency (format=\"adjacency\") for a \
+                 text file of ids alone, or melt the table into one edge for each row"
+            )
+        })
+    }
+}

@@ -1,0 +1,91 @@
+//! How many fields the rows of an edge list have. Every later row is held to this.
+
+use crate::detect::evidence::IdCounts;
+use crate::detect::head::{Row, mostly};
+use crate::detect::header::MAX_TITLE_ROWS;
+use crate::{Roles, Separator};
+
+/// The numbers of fields that a row can have without being suspected of other columns.
+#[derive(Clone, Copy)]
+pub(crate) struct Widths {
+    pub usual: usize,
+    pub least: usize,
+    pub most: usize,
+    /// Whether single spaces separate the fields, so that two spaces enclose an empty one.
+    pub has_single_gaps: bool,
+}
+
+impl Widths {
+    /// For rows that all have the `usual` number of fields.
+    pub fn regular(usual: usize, roles: Roles) -> Self {
+        // A short row is harmless unless a column that is not needed can have gone from before the ends.
+        let leading = 2 + usize::from(roles.sign == Some(0));
+        let least = if roles.source.max(roles.target) < leading { leading } else { usual };
+        Self { usual, least, most: usual, has_single_gaps: false }
+    }
+
+    pub fn allows(&self, count: usize) -> bool {
+        (self.least..=self.most).contains(&count)
+    }
+
+    /// For a format that itself says where the ends are.
+    pub fn any(usual: usize) -> Self {
+        Self { usual, least: 0, most: usize::MAX, has_single_gaps: false }
+    }
+
+    /// Judges from the first `rows` of data, under a header with `named` columns if there is one.
+    pub fn of(
+        rows: &[Row],
+        separator: Separator,
+        named: Option<usize>,
+        roles: Roles,
+        are_ids_integers: bool,
+    ) -> Self {
+        let needed = roles.needed_fields();
+        let full: Vec<_> = rows.iter().filter(|row| row.is_closed && row.count >= needed).collect();
+        let mut counts: Vec<_> = full.iter().map(|row| row.count).collect();
+        let runs: Vec<_> = counts.chunk_by(PartialEq::eq).map(|run| (run[0], run.len())).collect();
+        counts.sort_unstable();
+        let median = counts.get(counts.len() / 2).copied().or(named).unwrap_or(needed);
+        let widest = median.max(named.unwrap_or(0));
+
+        let mut widths = Self { most: widest, ..Self::regular(median, roles) };
+
+        // Where short and long rows take turns, the last columns are optional.
+        let odd = || runs.iter().filter(|&&(count, _)| count != median).map(|&(_, length)| length);
+        let take_turns = odd().count() >= 2 && odd().sum::<usize>() < 5 * odd().count();
+        let has_open_quotes = rows.iter().any(|row| !row.is_closed);
+        if take_turns && !has_open_quotes {
+            let opens_with_ids =
+                are_ids_integers && named.is_none() && roles.source + roles.target == 1;
+            widths.least = widths.least.min(counts[0]);
+            if opens_with_ids {
+                widths.most = usize::MAX;
+            }
+        }
+        let mut usual_rows = full.iter().filter(|row| row.count == widths.usual).peekable();
+        widths.has_single_gaps = separator == Separator::Blanks
+            && usual_rows.peek().is_some()
+            && usual_rows.all(|row| !row.has_wide_gap);
+        widths
+    }
+}
+
+/// The place from which on `rows` have another number of fields for good. The rows before it set the
+/// layout, however many follow.
+pub(crate) fn find_change_of_width(rows: &[Row]) -> Option<usize> {
+    let mut end = 0;
+    let first = rows.chunk_by(|a, b| a.count == b.count).find(|run| {
+        end += run.len();
+        run.len() >= 3 && run[0].len >= 2
+    })?;
+    let later = &rows[end..];
+    if later.len() < 3 || later.iter().any(|row| row.count == first[0].count || !row.is_closed) {
+        return None;
+    }
+    // A few lines of titles or settings have no vertices in common with the table below them.
+    let cells = IdCounts::of(later.iter().flat_map(|row| row.cells_from(0).take(20)));
+    let has_vertices =
+        |row: &Row| row.cells_from(0).filter(|cell| cells.contains(cell)).count() >= 2;
+    (first.len() >= MAX_TITLE_ROWS || mostly(first, has_vertices)).then_some(end)
+}

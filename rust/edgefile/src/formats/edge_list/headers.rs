@@ -1,0 +1,134 @@
+//! Headers amid the rows, as where files were joined. The rows after one have its columns.
+
+use super::{EdgeList, Refusal};
+use crate::detect::layout::Layout;
+use crate::detect::names::{commonest_names, find_name, usual_ends};
+use crate::detect::widths::Widths;
+use crate::error::excerpt;
+use crate::id::{Spelling, binary_id, spell};
+use crate::missing::IdSet;
+use crate::text::lines::Line;
+use crate::{Options, Roles};
+
+/// A row with more fields or bytes than this is not looked at as a header.
+const MAX_NAMES: usize = 4096;
+const MAX_BYTES: usize = 64 << 10;
+
+/// The hashes of the names that a later header is likely to have.
+pub(super) fn likely_names(layout: &Layout) -> IdSet {
+    let own = layout.columns.iter().take(MAX_NAMES).filter(|_| layout.has_header);
+    let names = own.map(String::as_str).chain(commonest_names()).filter(|name| !name.is_empty());
+    IdSet::of(names.flat_map(|name| {
+        let (lower, upper) = (name.to_ascii_lowercase(), name.to_ascii_uppercase());
+        let capital = upper.chars().take(1).chain(lower.chars().skip(1)).collect::<String>();
+        [name, &lower, &upper, &capital].map(|text| binary_id(text.as_bytes()))
+    }))
+}
+
+impl EdgeList {
+    /// The cells of the row that `fields` holds, if they could be the names of columns.
+    fn names_in_row(&self, line: Line) -> Option<Vec<String>> {
+        if self.fields.len() > MAX_NAMES || line.text.len() > MAX_BYTES {
+            return None;
+        }
+        let cells = || (0..self.fields.len()).map(|column| self.fields.get(column));
+        let is_known = |cell: &&[u8]| self.header_names.contains(binary_id(cell));
+        // Where the ids are integers, any row of words may be a header.
+        let is_wordy = self.layout.numeric == [true; 2] && self.fields.len() >= 2;
+        let may_be_name = |cell| is_known(&cell) || spell(cell) == Spelling::Other;
+        (cells().all(may_be_name) && (is_wordy || cells().filter(is_known).count() >= 2))
+            .then(|| cells().map(|cell| String::from_utf8_lossy(cell).into_owned()).collect())
+    }
+
+    /// Whether the row that `fields` holds is a header, which the rows after it now follow.
+    pub(super) fn follows_header(
+        &mut self,
+        line: Line,
+        options: &Options,
+    ) -> Result<bool, Refusal> {
+        let Some(names) = self.names_in_row(line) else {
+            return Ok(false);
+        };
+        let Layout { ref columns, roles, has_header, .. } = self.layout;
+        let is_named = |name: &&String| !name.is_empty();
+        let is_first_again = |names: &[String]| {
+            let first = columns.iter().filter(is_named).take(self.layout.named_columns);
+            first.eq(names.iter().filter(is_named))
+        };
+        if has_header && is_first_again(&names) {
+            self.set_columns(roles, self.layout.widths);
+            return Ok(true);
+        }
+        if names.iter().any(|name| spell(name.as_bytes()) != Spelling::Other) {
+            return Ok(false);
+        }
+        let has_name = |column: usize| columns.get(column).and_then(|name| find_name(&names, name));
+        if has_header && roles.ends().into_iter().all(|end| has_name(end).is_some()) {
+            self.follow(&names, line)?;
+            return Ok(true);
+        }
+        let Some(ends) = usual_ends(&names).filter(|_| options.header != Some(false)) else {
+            return Ok(false);
+        };
+        if self.layout.numeric == [false; 2] && !self.layout.missing.are_ids_numbered() {
+            // In a graph of words, "from" and "to" can be vertices.
+            self.report.header_like_rows.add(line.number, || excerpt(line.text));
+            return Ok(false);
+        }
+        let has_only_ends = self.roles.sign.or(self.roles.weight).is_none() && !self.wants_times;
+        if ends == self.roles.ends() && self.fields.count() == self.widths.usual && has_only_ends {
+            return Ok(true);
+        }
+        Err(Refusal::Header("this looks like a header with other columns".into()))
+    }
+
+    /// Whether the comment has the names of the first header in any order, which the rows after it
+    /// now follow.
+    pub(super) fn follows_commented_header(&mut self, line: Line) -> Result<bool, Refusal> {
+        let text = line.text.trim_ascii_start();
+        let markers = text.iter().take_while(|&byte| Some(byte) == text.first()).count();
+        self.fields.split(text[markers..].trim_ascii())?;
+        let columns = &self.layout.columns;
+        let is_header = |names: &Vec<String>| {
+            names.len() == columns.len() && columns.iter().all(|name| names.contains(name))
+        };
+        match self.names_in_row(line).filter(is_header) {
+            Some(names) if names == *columns => {
+                self.set_columns(self.layout.roles, self.layout.widths)
+            }
+            Some(names) => self.follow(&names, line)?,
+            None => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    /// Gives each role to the column among `names` that has the name which it had at first.
+    fn follow(&mut self, names: &[String], line: Line) -> Result<(), Refusal> {
+        let Layout { ref columns, mut roles, .. } = self.layout;
+        let find = |column: usize| {
+            let name = columns.get(column).map_or("", String::as_str);
+            let mut places = names.iter().filter(|other| other.eq_ignore_ascii_case(name));
+            find_name(names, name).filter(|_| places.nth(1).is_none()).ok_or_else(|| {
+                Refusal::Header(format!("this header does not have one column {}", excerpt(name)))
+            })
+        };
+        (roles.source, roles.target) = (find(roles.source)?, find(roles.target)?);
+        roles.sign = roles.sign.map(find).transpose()?;
+        roles.weight = roles.weight.map(find).transpose()?;
+        roles.time = roles.time.filter(|_| self.wants_times).map(find).transpose()?;
+        roles.watched = roles.watched.and_then(|column| find(column).ok());
+        let widths = Widths::regular(self.fields.count(), roles);
+        // Two words by themselves could also be an edge of a graph of words.
+        let is_sure = names.len() > 2 || self.layout.missing.are_ids_numbered();
+        let report = &mut self.report;
+        let tally = if is_sure { &mut report.headers } else { &mut report.edge_like_headers };
+        tally.add(line.number, || excerpt(line.text));
+        self.set_columns(roles, widths);
+        Ok(())
+    }
+
+    fn set_columns(&mut self, mut roles: Roles, widths: Widths) {
+        roles.watched.take_if(|_| self.watch.is_cleared());
+        (self.roles, self.widths) = (roles, widths);
+    }
+}

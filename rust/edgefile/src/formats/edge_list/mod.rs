@@ -1,0 +1,353 @@
+//! Reads the rows of an edge list whose layout is known, and checks that each row still has it.
+//!
+//! This file has the general way, which can read any row. `shortcuts` reads the commonest rows
+//! faster, `quotes` and `headers` deal with two kinds of rare ones, and `report` sums up.
+
+mod headers;
+mod quotes;
+mod report;
+mod shortcuts;
+
+use std::ops::Range;
+
+use memchr::memmem;
+
+use self::report::Report;
+use crate::detect::layout::Layout;
+use crate::detect::matrix_market::{Size, is_zero};
+use crate::detect::preamble::is_tag;
+use crate::detect::widths::Widths;
+use crate::error::{Fault, excerpt};
+use crate::formats::vertices::{Id, Vertices};
+use crate::id::{Spelling, integer, spell};
+use crate::missing::{IdSet, Quoting};
+use crate::output::Edge;
+use crate::signs::{SignWatch, sign, weight};
+use crate::text::fields::{Fields, is_quoted};
+use crate::text::lines::{Line, Lines, MAX_LINE};
+use crate::{Column, Edges, Error, Options, Roles, Separator};
+
+/// Why a row gives no edge.
+enum Refusal {
+    /// This row is at fault.
+    Row(Fault),
+    /// The row has other fields than those before it, and the rows after it may have too.
+    Width(String),
+    /// The rows after this one cannot be read either, so it must not be skipped.
+    Header(String),
+}
+
+impl<T: Into<Fault>> From<T> for Refusal {
+    fn from(fault: T) -> Self {
+        Self::Row(fault.into())
+    }
+}
+
+pub(crate) struct EdgeList {
+    /// As it was at the start of the file.
+    pub layout: Layout,
+    /// The roles and the widths as they are now, since a second header may change them.
+    roles: Roles,
+    widths: Widths,
+    wants_times: bool,
+    fields: Fields,
+    /// Room for the places of the fields of a row that is not copied.
+    places: Vec<Range<usize>>,
+    header_names: IdSet,
+    /// Has the ids that a shortcut must not take: words for missing values, and names of columns.
+    notable: IdSet,
+    /// The rows that were taken as edges or as zero entries.
+    entries: u64,
+    watch: SignWatch,
+    report: Report,
+}
+
+impl EdgeList {
+    pub fn new(layout: Layout, separator: Separator, options: &Options) -> Self {
+        let header_names = headers::likely_names(&layout);
+        Self {
+            roles: layout.roles,
+            widths: layout.widths,
+            wants_times: options.wants_times && layout.roles.time.is_some(),
+            fields: Fields::new(separator),
+            places: Vec::new(),
+            notable: IdSet::of(layout.missing.ids().chain(header_names.ids())),
+            header_names,
+            entries: 0,
+            watch: SignWatch::default(),
+            report: Report::default(),
+            layout,
+        }
+    }
+
+    /// Takes all the complete rows from `lines`.
+    pub fn read(
+        &mut self,
+        lines: &mut Lines,
+        options: &Options,
+        ids: &mut Vertices,
+        edges: &mut Edges,
+    ) -> Result<(), Error> {
+        loop {
+            if self.entries > 0 {
+                self.take_shortcut(lines, options, ids, edges)?;
+            }
+            let mut ahead = *lines;
+            let Some(mut line) = ahead.next(MAX_LINE)? else {
+                return Ok(());
+            };
+            let outcome = if line.number < self.layout.first_line {
+                Ok(())
+            } else if options.is_comment(line.text.trim_ascii_start()) {
+                self.take_comment(line)
+            } else if self.fields.split(line.text)? {
+                self.take_fields(line, options, ids, edges)
+            } else {
+                match self.split_open_row(*lines, &mut line, &mut ahead) {
+                    Ok(true) => self.take_fields(line, options, ids, edges),
+                    Ok(false) => return Ok(()),
+                    Err(refusal) => Err(refusal),
+                }
+            };
+            if let Err(refusal) = outcome {
+                self.refuse(line, refusal, options)?;
+            }
+            *lines = ahead;
+        }
+    }
+
+    /// Counts a bad row if the options allow that, and otherwise fails.
+    fn refuse(&mut self, line: Line, refusal: Refusal, options: &Options) -> Result<(), Error> {
+        let (cause, advice) = match &refusal {
+            Refusal::Row(Fault::OutOfMemory) => return Err(Error::OutOfMemory),
+            Refusal::Header(cause) => (cause, "read the parts separately, or give them one header"),
+            Refusal::Row(Fault::BadRow(cause)) | Refusal::Width(cause) if self.layout.is_ragged => {
+                (
+                    cause,
+                    "so many rows differ in length that this may be no table of edges: see \
+                 --format (format=) and --separator (separator=)",
+                )
+            }
+            Refusal::Width(cause) => (
+                cause,
+                "give every row the same columns, with quotes around a value that holds the \
+                 separator",
+            ),
+            Refusal::Row(Fault::BadRow(cause)) if self.is_before_edges() => {
+                (cause, "--skip-lines (skip_lines=) passes over lines before the edges")
+            }
+            Refusal::Row(Fault::BadRow(cause)) => {
+                (cause, "--skip-bad-rows (skip_bad_rows=True) skips such rows")
+            }
+        };
+        let describe = || format!("{cause}: {}", excerpt(line.text));
+        if options.skip_bad_rows && !matches!(refusal, Refusal::Header(_)) {
+            self.report.add_bad_row(line.number, self.entries, describe);
+            return Ok(());
+        }
+        // A backslash before a quote within quotes is understood, but no other use of one is.
+        let escapes = [format!("\\{}", self.fields.separator.spelling()), "\\\"".into()];
+        let has_escape =
+            escapes.iter().any(|mark| memmem::find(line.text, mark.as_ref()).is_some());
+        let advice = if has_escape || line.text.ends_with(b"\\") {
+            "if the file has backslash escapes, export it again with quotes that are doubled instead"
+        } else {
+            advice
+        };
+        Err(Error::new(line.number, format!("{}; {advice}", describe())))
+    }
+
+    fn is_before_edges(&self) -> bool {
+        self.entries == 0 && self.layout.size.is_none() && !self.layout.has_header
+    }
+
+    fn take_comment(&mut self, line: Line) -> Result<(), Refusal> {
+        if self.layout.has_header && self.follows_commented_header(line)? {
+            return Ok(());
+        }
+        if is_tag(line.text) && !self.layout.numeric[0] {
+            self.fields.split(line.text)?;
+            if self.fields.count() == self.widths.usual {
+                self.report.edge_like_comments.add(line.number, || excerpt(line.text));
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads the row that `fields` holds.
+    fn take_fields(
+        &mut self,
+        line: Line,
+        options: &Options,
+        ids: &mut Vertices,
+        edges: &mut Edges,
+    ) -> Result<(), Refusal> {
+        if self.fields.len() == 0 {
+            return Ok(());
+        }
+        if self.widths.has_single_gaps && self.fields.count() < self.widths.usual {
+            self.fields.split_at_single_spaces(line.text, self.widths.usual)?;
+        }
+        let columns = self.roles.ends();
+        let found = columns.map(|column| ids.identify(self.fields.get(column)));
+        let is_ordinary = |end: usize| found[end].is_ok_and(|id| self.is_ordinary(id, end));
+        // The header that pandas writes, `,0,1`, differs from a row only in its empty corner.
+        let has_shape = self.has_usual_width() && !self.fields.get(0).is_empty();
+        if !(has_shape && is_ordinary(0) && is_ordinary(1)) {
+            if self.follows_header(line, options)? {
+                return Ok(());
+            }
+            self.check_width(line, options)?;
+            if (0..2).any(|end| self.is_missing(end, found[end].ok())) {
+                self.report.add_missing(line.number);
+                return Ok(());
+            }
+        }
+
+        let ends = [self.check_id(0, found[0]?, options)?, self.check_id(1, found[1]?, options)?];
+        if let Some(Size { rows, columns, .. }) = self.layout.size {
+            if ends[0].value > rows || ends[1].value > columns {
+                return Err(format!("the entry lies outside the {rows} by {columns} matrix").into());
+            }
+            if ends.iter().any(|id| id.value == 0) {
+                self.report.zero_indices.add(line.number, || excerpt(line.text));
+            }
+        }
+        let fields = &self.fields;
+        let mut value = (2..fields.len()).map(|column| fields.get(column));
+        if self.layout.has_values && fields.len() > 2 && value.all(is_zero) {
+            self.entries += 1;
+            self.report.zero_entries += 1;
+            return Ok(());
+        }
+        // The row is lent out, so that the rest of the reader can change meanwhile.
+        let empty = Fields::new(self.fields.separator);
+        let fields = std::mem::replace(&mut self.fields, empty);
+        let taken = self.take_edge(ends, |column| fields.get(column), line.number, ids, edges);
+        self.fields = fields;
+        taken?;
+        let is_stray = |end: usize| self.layout.numeric[end] && !ends[end].is_integer;
+        if (is_stray(0) || is_stray(1)) && !options.ids_as_written {
+            self.report.stray_text.add(line.number, || excerpt(line.text));
+        }
+        Ok(())
+    }
+
+    /// Whether there is nothing to check or to note about `id` as the source (0) or target (1).
+    #[inline(always)]
+    fn is_ordinary(&self, id: Id, end: usize) -> bool {
+        id.is_integer || !self.layout.numeric[end] && !self.notable.contains(id.value)
+    }
+
+    fn has_usual_width(&self) -> bool {
+        self.widths.allows(self.fields.count()) && self.fields.count() >= self.roles.needed_fields()
+    }
+
+    /// Refuses a row whose number of fields shows that its ends may be in other columns.
+    fn check_width(&mut self, line: Line, options: &Options) -> Result<(), Refusal> {
+        let (Widths { usual, least, most, .. }, found) = (self.widths, self.fields.count());
+        let needed = self.roles.needed_fields();
+        if found < needed {
+            return Err(format!("expected {needed} fields, found {found}").into());
+        }
+        let (ends, is_numeric) = (self.roles.ends(), self.layout.numeric == [true; 2]);
+        let last_end = ends[0].max(ends[1]);
+        let may_have_moved = if found > most {
+            // If fields were added before the ends, the last end would now be in this one.
+            let moved = self.fields.get(last_end + (found - usual));
+            if is_numeric {
+                integer(moved).is_some()
+            } else {
+                self.fields.len() > most || !moved.is_empty()
+            }
+        } else {
+            found < least
+        };
+        if !may_have_moved {
+            return Ok(());
+        }
+        let is_by_number = |end: &Option<Column>| matches!(end, Some(Column::Index(_)));
+        if is_numeric && is_by_number(&options.source) && is_by_number(&options.target) {
+            self.report.other_widths.add(line.number, || excerpt(line.text));
+            return Ok(());
+        }
+        let cause = if found > most {
+            "a column was added, or a value holds the separator without quotes"
+        } else {
+            "the ends may be in other columns"
+        };
+        Err(Refusal::Width(format!("expected {usual} fields, found {found}, so {cause}")))
+    }
+
+    fn is_missing(&mut self, end: usize, id: Option<Id>) -> bool {
+        let column = self.roles.ends()[end];
+        let quoting = match is_quoted(self.fields.quoted(), column) {
+            true => Quoting::Quoted,
+            false if self.layout.quoted[end] => Quoting::BareAmongQuoted,
+            false => Quoting::None,
+        };
+        // A matrix has no missing indexes, only damaged ones.
+        self.layout.size.is_none()
+            && (self.fields.get(column).is_empty()
+                || id.is_some_and(|id| {
+                    self.layout.missing.is_missing_cell(id.value, quoting, self.layout.numeric[end])
+                }))
+    }
+
+    fn check_id(&self, end: usize, id: Id, options: &Options) -> Result<Id, Fault> {
+        let text = self.fields.get(self.roles.ends()[end]);
+        id.check_printable(text)?;
+        if self.layout.numeric[end]
+            && !options.ids_as_written
+            && !id.is_integer
+            && spell(text) == Spelling::Fraction
+        {
+            return Err("an id is not a whole number".into());
+        }
+        Ok(id)
+    }
+
+    /// Reads the other cells of a row whose `ends` are good. A bad row changes nothing.
+    #[inline(always)]
+    fn take_edge<'a>(
+        &mut self,
+        ends: [Id; 2],
+        cell: impl Fn(usize) -> &'a [u8],
+        line: u64,
+        ids: &mut Vertices,
+        edges: &mut Edges,
+    ) -> Result<(), Fault> {
+        let roles = &mut self.roles;
+        let sign = match roles.sign {
+            Some(column) => Some(sign(cell(column)).ok_or("a sign must be 1, -1, + or -")?),
+            None => None,
+        };
+        let is_tie = match roles.weight {
+            Some(column) => weight(cell(column)).ok_or("a weight must be a number")? != 0.0,
+            None => true,
+        };
+        if let Some(value @ [_, ..]) = roles.watched.map(&cell) {
+            self.watch.see(crate::signs::sign(value), line);
+            roles.watched.take_if(|_| self.watch.is_cleared());
+        }
+        self.entries += 1;
+        if !is_tie {
+            self.report.zero_weights += 1;
+            return Ok(());
+        }
+        ids.keep(ends[0], || cell(roles.source), &mut edges.names)?;
+        ids.keep(ends[1], || cell(roles.target), &mut edges.names)?;
+        let time = roles.time.filter(|_| self.wants_times).map(&cell);
+        Ok(edges.add(Edge { source: ends[0].value, target: ends[1].value, sign, time, line })?)
+    }
+
+    /// Fails if the rows so far have a column of signs that nobody has explained.
+    pub fn check_signs(&self) -> Result<(), Error> {
+        match self.layout.roles.watched.zip(self.watch.suspect()) {
+            Some((column, line)) => {
+                Err(Error::new(line, SignWatch::question(&(column + 1).to_string())))
+            }
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! What was odd about the rows of an edge list, and the checks that need all of them.
+
+use super::EdgeList;
+use crate::detect::preamble::KEEP_TAGS;
+use crate::{Error, MissingEnds, Summary};
+
+/// So many bad rows, one after the other, are no accident.
+const LONG_RUN: u64 = 8;
+
+/// A count of rows of one sort, with the first of them as the example.
+#[derive(Default)]
+pub(super) struct Tally {
+    count: u64,
+    example: String,
+}
+
+impl Tally {
+    pub fn add(&mut self, line: u64, describe: impl FnOnce() -> String) {
+        if self.count == 0 {
+            self.example = format!("line {line}: {}", describe());
+        }
+        self.count += 1;
+    }
+
+    pub fn has_any(&self) -> bool {
+        self.count > 0
+    }
+
+    fn report(&self, what: &str, advice: &str) -> Option<String> {
+        let (Self { count, example }, gap) = (self, if advice.is_empty() { "" } else { "; " });
+        (*count > 0).then(|| format!("{what}: {count}, first at {example}{gap}{advice}"))
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Report {
+    bad: Tally,
+    /// The bad rows since the last good one, which was entry number `run_after`.
+    run: u64,
+    run_after: u64,
+    /// A line within the first long run of bad rows.
+    long_run: Option<u64>,
+    missing: Option<MissingEnds>,
+    pub zero_entries: u64,
+    pub zero_weights: u64,
+    pub headers: Tally,
+    pub plain_quotes: Tally,
+    pub stray_quotes: Tally,
+    pub quoted_rows: Tally,
+    pub other_widths: Tally,
+    pub header_like_rows: Tally,
+    pub edge_like_headers: Tally,
+    pub edge_like_comments: Tally,
+    pub stray_text: Tally,
+    pub zero_indices: Tally,
+}
+
+impl Report {
+    pub fn add_bad_row(&mut self, line: u64, good_rows: u64, describe: impl FnOnce() -> String) {
+        self.bad.add(line, describe);
+        self.run = if self.run_after == good_rows { self.run + 1 } else { 1 };
+        self.run_after = good_rows;
+        self.long_run = self.long_run.or((self.run == LONG_RUN).then_some(line));
+    }
+
+    pub fn add_missing(&mut self, line: u64) {
+        self.missing.get_or_insert(MissingEnds { rows: 0, first_line: line }).rows += 1;
+    }
+
+    fn notes(&self) -> impl Iterator<Item = String> {
+        let notes = [
+            self.bad.report("bad rows skipped", ""),
+            self.headers.report("later headers whose columns were followed", ""),
+            self.plain_quotes.report("open quotes that were read as text", ""),
+            (self.zero_entries > 0).then(|| format!("zero entries skipped: {}", self.zero_entries)),
+        ];
+        notes.into_iter().flatten()
+    }
+
+    fn warnings(&self) -> impl Iterator<Item = String> {
+        let warnings = [
+            self.long_run.map(|line| {
+                format!(
+                    "many rows in a run were skipped around line {line}, so the fields may change \
+                     there: read the parts of the file separately"
+                )
+            }),
+            self.stray_quotes.report(
+                "open quotes that were read as text, since the lines after them look like rows",
+                "close or remove them",
+            ),
+            self.quoted_rows.report(
+                "quotes that take in the next line, although it looks like a row",
+                "remove the quotes if it is one",
+            ),
+            self.other_widths.report(
+                "rows with another number of fields",
+                "the ends were taken from the chosen columns, which is wrong if the columns moved",
+            ),
+            self.header_like_rows.report(
+                "rows that look like a header, but were read as edges",
+                "remove them if they are headers",
+            ),
+            self.edge_like_headers.report(
+                "rows that were read as a header in another order",
+                "if they are edges, pass --skip-lines and --no-header (skip_lines=, header=False)",
+            ),
+            self.edge_like_comments.report("comments that look like edges", KEEP_TAGS),
+            self.stray_text.report("rows with a text id among integer ids", ""),
+            self.zero_indices
+                .report("entries with the index 0, though Matrix Market counts from 1", ""),
+        ];
+        warnings.into_iter().flatten()
+    }
+}
+
+impl EdgeList {
+    pub fn missing_ends(&self) -> Option<MissingEnds> {
+        self.report.missing
+    }
+
+    /// Makes the checks that need the whole file, and adds what there is to say to `summary`.
+    pub fn finish(
+        &self,
+        last_line: u64,
+        comments: u64,
+        summary: &mut Summary,
+    ) -> Result<(), Error> {
+        self.check_signs()?;
+        let report = &self.report;
+        let rows = self.entries + report.bad.count + report.missing.map_or(0, |ends| ends.rows);
+        if let Some(size) = self.layout.size
+            && size.entries != rows
+            && (report.bad.count == 0 || size.entries > rows)
+        {
+            let message =
+                format!("the size line promises {} entries, but the file has {rows}", size.entries);
+            return Err(Error::new(last_line, message));
+        }
+
+        (summary.missing_ends, summary.zero_weights) = (report.missing, report.zero_weights);
+        summary.notes.extend(report.notes());
+        let warnings = &mut summary.warnings;
+        warnings.extend(report.warnings().chain(self.layout.missing.doubt()));
+        if rows == 0 && comments > 1 {
+            warnings.push(format!("there is nothing but comments; {KEEP_TAGS}"));
+        }
+        if let Some(promised) = self.layout.promised_edges.filter(|&promised| promised != rows) {
+            warnings.push(format!("the header promises {promised} edges, but the file has {rows}"));
+        }
+        warnings.extend(self.layout.size_suspect.and_then(|first| first.doubt(rows)));
+        Ok(())
+    }
+}
