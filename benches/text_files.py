@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
-from common import memory_mib, run_parts, seconds, sized, table
+from common import memory_mib, real_graph, run_parts, seconds, sized, table
 from processes import in_new_process
 
 import motifsketch as ms
@@ -30,6 +30,7 @@ def _load_with_arrow(path: Path, rows: int) -> None:
 
 
 ARROW = "`pyarrow.csv.read_csv`"
+COST = "{:.2f} s, {:,.0f} MiB"
 COUNT = "`ms.count` with its defaults"
 TASKS: dict[str, Callable[[Path, int], object]] = {
     ARROW: _load_with_arrow,
@@ -82,11 +83,41 @@ def best(
 
 def against_arrow() -> None:
     short, long = (best([(task, False) for task in TASKS], rows) for rows in LENGTHS)
-    cost = "{:.2f} s, {:,.0f} MiB"
     table(
         "text-files",
-        ["Task", *((f"{rows:,} rows", cost) for rows in LENGTHS), ("Against Arrow", "{:.2f}")],
+        ["Task", *((f"{rows:,} rows", COST) for rows in LENGTHS), ("Against Arrow", "{:.2f}")],
         [[run[0], short[run], long[run], long[run][0] / long[ARROW, False][0]] for run in long],
+    )
+
+
+def _write_names(path: Path, quoting: str) -> int:
+    import pyarrow.compute as pc
+    import pyarrow.csv
+
+    edges, _ = real_graph("actors")
+    ends = (
+        pc.binary_join_element_wise("user_", pc.cast(end, "string"), "") for end in edges.T.copy()
+    )
+    options = pyarrow.csv.WriteOptions(quoting_style=quoting)
+    pyarrow.csv.write_csv(pyarrow.table(list(ends), ["source", "target"]), path, options)
+    return len(edges)
+
+
+def text_ids() -> None:
+    def row(label: str, quoting: str) -> list[object]:
+        with tempfile.TemporaryDirectory() as folder:
+            rows = in_new_process(_write_names, path := Path(folder) / "edges.csv", quoting)
+            tasks = ARROW, "Read into counters"
+            rounds = [
+                [in_new_process(measure, t, path, rows) for t in tasks] for _ in range(ROUNDS)
+            ]
+        arrow, ours = map(min, zip(*rounds, strict=True))
+        return [label, arrow, ours, ours[0] / arrow[0]]
+
+    table(
+        "text-files-names",
+        ["Ids", (ARROW, COST), ("Read into counters", COST), ("Ratio", "{:.2f}")],
+        (row(*case) for case in [("Without quotes", "none"), ("In quotes", "all_valid")]),
     )
 
 
@@ -106,4 +137,4 @@ def against_release() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(against_arrow, against_release)
+    run_parts(against_arrow, text_ids, against_release)

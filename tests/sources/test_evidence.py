@@ -1,8 +1,6 @@
 """Columns, separators and shapes are chosen by what the rows show."""
 
-import json
 import random
-import re
 
 import networkx as nx
 import pandas as pd
@@ -199,18 +197,48 @@ def test_a_short_last_part_follows_the_first(tmp_path):
     assert read(tmp_path) == (id_pairs(EDGES), "")
 
 
-def test_files_that_were_once_misread(shared):
-    folder = shared / "misread"
-    for name, expected in json.loads((folder / "expected.json").read_text()).items():
-        try:
-            edges, said = read(folder / name, directed=False)
-        except ms.EdgeFileError as error:
-            edges, said = set(), str(error).removeprefix(str(folder / name))
-        assert "--skip-bad-rows" not in said
-        if said:
-            assert re.search("|".join(expected["or_names"]), said), name
-        else:
-            assert (len(edges), ms.exact_count(list(edges))) == (
-                expected["edges"],
-                expected["triangle"],
-            ), name
+def test_plainly_named_ends_get_no_warning():
+    graph = nx.les_miserables_graph()
+    a, b = zip(*graph.edges, strict=True)
+    numbers = dict(zip(graph, range(99), strict=False))
+    weights = [3 + int(random.Random(i).expovariate(1 / 25)) for i in range(len(a))]
+    winners = [random.Random(i).choice(edge) for i, edge in enumerate(graph.edges)]
+    tables = [
+        {"Source": a, "Target": b, "Type": "Undirected", "id": range(len(a)), "weight": weights},
+        {"date": "2020-01-01", "home_team": a, "away_team": b, "winner": winners},
+        {"date": "2020-01-01", "team": a, "opponent": b, "winner": winners},
+        {"customer_id": map(numbers.get, a), "counterparty_no": map(numbers.get, b)},
+    ]
+    for frame in map(pd.DataFrame, tables):
+        for source in frame, frame.to_csv(index=False):
+            edges, said = read(source)
+            assert (ms.exact_count(list(edges)), said) == (467, "")
+
+
+def test_a_header_that_is_aligned_with_spaces():
+    header = "fraud_flag,  transfer_id,   acct,   other_acct,   amount\n"
+    assert read(header + lines("0,{i},{u},{v},{few}")) == (id_pairs(EDGES), "")
+
+
+def test_the_columns_are_listed_where_no_pair_is_convincing():
+    said = read("office,clerk,firm,good\n" + lines("o{tag}-,c{u},{v}f,{i}-{few}"))[1]
+    assert 'among "office", "clerk", "firm", "good"' in said
+    assert "could be" not in said
+
+
+def test_names_above_the_wrong_columns_get_a_warning():
+    text = "date source target\n" + lines("2024-03-01 10:00:0{few} {u} {v}")
+    assert "fewer fields" in read(text)[1]
+
+
+def test_a_survey_with_a_column_for_each_friend():
+    frame = pd.DataFrame(
+        [[u, *list(GRAPH[u])[:3]] for u in GRAPH], columns=["id", "pal1", "pal2", "pal3"]
+    )
+    assert "melt" in read(frame)[1]
+    text = frame.to_csv(index=False, na_rep="NA")
+    assert "--format adjacency" in read(text)[1]
+    assert read(text, format="adjacency") == (
+        {(u, v) for u in GRAPH for v in list(GRAPH[u])[:3]},
+        "",
+    )

@@ -27,6 +27,23 @@ def test_signs_and_warnings_are_shown_and_not_issued(recwarn):
     assert not recwarn
 
 
+def test_the_weights_and_the_times_are_shown():
+    text = (
+        "source,target,n,sent_at\na,b,1,2024-03-01T10:00:00Z\nb,c,0,\nb,a,2,2024-03-02T10:00:00Z\n"
+    )
+    found = ms.inspect(io.StringIO(text), weight="n")
+    assert (found.weight, found.time, len(found.edges)) == (3, 4, 2)
+    assert "weights: column 3 (n)\ntimes: column 4 (sent_at)\ntimes are: ISO 8601" in str(found)
+    assert "to 2024-03-02T10:00:00" in found.to_dict()["time_reading"]
+
+
+def test_times_that_cannot_be_read_are_no_error():
+    text = "source,target,day\na,b,03/04/2024\n"
+    assert "time_format" in ms.inspect(io.StringIO(text), time="day").time_reading
+    found = ms.inspect(io.StringIO(text), time="day", time_format="%d/%m/%Y")
+    assert "2024-04-03" in found.time_reading
+
+
 def test_only_the_start_of_a_long_source_is_read():
     found = ms.inspect(EDGES for _ in iter(int, 1))
     assert (found.edges, found.is_complete) == (tuple(EDGES[:5]), False)

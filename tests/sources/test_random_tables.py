@@ -3,6 +3,7 @@
 import csv
 import io
 import random
+import re
 
 import pandas as pd
 import pytest
@@ -41,7 +42,7 @@ END_NAMES = [("source", "target"), ("geneA", "geneB"), ("who", "whom"), ("p", "q
 
 
 def random_table(rng):
-    """The edges, the rows, the header or None, and whether the ends are the first two columns."""
+    """The edges, the rows, the header or None, and the places of the two ends."""
     vertices = rng.choice([15, 40, 150, 1000])
     size = min(rng.choice([2, 3, 6]) * vertices, 600)
     pairs = {tuple(sorted(rng.sample(range(vertices), 2))) for _ in range(size)}
@@ -61,7 +62,7 @@ def random_table(rng):
         for i, edge in enumerate(edges)
     ]
     names = rng.choice(END_NAMES)
-    return edges, rows, names and [names[c] if c in (0, 1) else c for c in order], places == [0, 1]
+    return edges, rows, names and [names[c] if c in (0, 1) else c for c in order], places
 
 
 def as_text(rng, rows, header):
@@ -94,4 +95,98 @@ def test_the_true_graph_or_a_warning(write, cases):
             assert found == id_pairs(edges), seed
             quiet += 1
     # A reader that always warned would pass the rest.
+    assert quiet >= 0.75 * cases
+
+
+def with_missing_ends(rng, rows, header, ends):
+    mark = rng.choice(["", "\\N", "NULL", "NA"])
+    for _ in range(rng.choice([1, 5, len(rows) // 2])):
+        row = rng.choice(rows).copy()
+        row[rng.choice(ends)] = mark
+        rows.insert(rng.randint(1, len(rows)), row)
+    return [header, *rows], "missing"
+
+
+def with_second_header(rng, rows, header, ends):
+    cut, order = rng.randint(2, len(rows) - 1), rng.sample(range(len(header)), len(header))
+    later = [[row[column] for column in order] for row in [header, *rows[cut:]]]
+    return [header, *rows[:cut], *later], "header"
+
+
+def with_late_index(rng, rows, header, ends):
+    cut = rng.randint(3, len(rows) - 1)
+    return [header, *rows[:cut], *([i, *row] for i, row in enumerate(rows[cut:]))], "fields"
+
+
+def with_remarks(rng, rows, header, ends):
+    remarks = rng.choice([['"', '"Heroes', '12"'], [r'"5\" disk, blue"', r'"size 5\""']])
+    place = rng.randint(0, len(header))
+    for row in rows:
+        row.insert(place, rng.choice(remarks) if rng.random() < 0.1 else "ok")
+    header.insert(place, "note")
+    return [header, *rows], "quote|backslash"
+
+
+@pytest.mark.parametrize(
+    "spoil", [with_missing_ends, with_second_header, with_late_index, with_remarks]
+)
+def test_the_true_graph_or_the_cause_when_later_rows_differ(spoil):
+    right, cases = 0, 60
+    for seed in range(cases):
+        rng = random.Random(seed)
+        edges, rows, _, ends = random_table(rng)
+        header = [f"field_{chr(107 + column)}" for column in range(len(rows[0]))]
+        header[ends[0]], header[ends[1]] = rng.choice([("source", "target"), ("geneA", "geneB")])
+        rows, cause = spoil(rng, rows, header, ends)
+        gap = rng.choice(",\t;")
+        try:
+            found, said = read("".join(gap.join(map(str, row)) + "\n" for row in rows))
+        except ms.InputError as error:
+            found, said = None, str(error)
+        assert found == id_pairs(edges) or re.search(cause, said), (seed, said)
+        right += found == id_pairs(edges)
+    # A late index must be refused, and the other kinds can nearly always be read.
+    assert right == 0 if spoil is with_late_index else right >= 0.8 * cases
+
+
+PAYMENT_COLUMNS = {
+    "TXN_ID": COLUMNS["row"],
+    "transfer_id": COLUMNS["key"],
+    "hash": COLUMNS["token"],
+    "fraud_flag": lambda rng, i: int(rng.random() < 0.05),
+    "TXN_TYPE_CODE": COLUMNS["kind"],
+    "tx_count": COLUMNS["stars"],
+    "amount": COLUMNS["bytes"],
+    "start": COLUMNS["step"],
+    "end": lambda rng, i: 1 + i // 25 + rng.randrange(3),
+    "booked_at": COLUMNS["day"],
+    "channel": lambda rng, i: rng.choice(["web", "app", "branch"]),
+    "branch": COLUMNS["count"],
+    "nonce": lambda rng, i: rng.randrange(800),
+}
+PARTIES = [("ACCOUNT_ID", "COUNTER_PARTY_ACCOUNT_NUM"), ("acct", "other"), ("giver", "taker")]
+
+
+def test_payments_give_the_true_graph_and_no_wrong_second_guess():
+    quiet, cases = 0, 120
+    for seed in range(cases):
+        rng = random.Random(seed)
+        name, accounts = rng.choice(IDS), rng.choice([40, 300, 20_000])
+        edges = [tuple(map(name, rng.sample(range(accounts), 2))) for _ in range(300)]
+        parties = rng.choice(PARTIES)
+        header = rng.sample(sorted(PAYMENT_COLUMNS), rng.randint(2, 7))
+        for end, place in enumerate(sorted(rng.sample(range(len(header) + 2), 2))):
+            header.insert(place, parties[end])
+        rows = [
+            [edge[parties.index(c)] if c in parties else PAYMENT_COLUMNS[c](rng, i) for c in header]
+            for i, edge in enumerate(edges)
+        ]
+        found, said = read(rng.choice([as_text, as_frame])(rng, rows, header))
+        if said:
+            # The warning offers the true pair, or lists all columns.
+            is_offered = '--source "{}" --target "{}"'.format(*parties) in said
+            assert is_offered or ", ".join(f'"{c}"' for c in header) in said, (seed, said)
+        else:
+            assert found == id_pairs(edges), (seed, header)
+            quiet += 1
     assert quiet >= 0.75 * cases

@@ -115,8 +115,6 @@ def test_archives_are_read_to_their_last_member(compress):
 
 FAULTS = {
     'line 9: expected 2 fields, found 1: "7"': rows("{} {}\n") + "7\n",
-    "line 9: an id is empty": rows("{}\t{}\t9\n") + "1\t\t9\n",
-    "line 9: an id is missing": rows("{},{}\n") + "#N/A,1\n",
     "line 9: an id is not a whole number": rows("{},{}\n") + "1,2.5\n",
     "line 9: an id was rounded": rows("{},{}\n") + "1,1.23457E+15\n",
     r"line 9: an id holds a control character.*u\{1b\}": rows("{} {}\n") + "1 \x1b[2J\n",
@@ -135,7 +133,7 @@ FAULTS = {
     "same word": "1 -> 7\n2 -> 8\n3 -> 90\n1 -> 80\n",
     "holds fractions": rows("0.5 {}\n"),
     "graph language": rows("({}, {})\n"),
-    "cannot tell which": "time,weight,source,other\n" + rows("0,9,{},x{}\n"),
+    "cannot tell which": "p,q,source,other\n" + rows("0,9,{},x{}\n"),
     "truncated or damaged": "PK\x03\x04",
     "not text": "\0" * 40,
 }
@@ -148,6 +146,7 @@ def test_a_fault_is_named(message):
 
 
 DOUBTS = {
+    "an end is missing: 2, .* line 9": rows("{}\t{}\t9\n") + "1\t\t9\n#N/A\t1\t9\n",
     "--header": "left,right\na,b\nb,c\n",
     "text id among integer ids": rows("{} {}\n") + "Total 8\n",
     "--comment": "from,to\na,b\n#c,a\n",
