@@ -1,7 +1,7 @@
 """Counting in a text file, against loading it with Arrow. Each run is a new process."""
 
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -41,25 +41,25 @@ TASKS: dict[str, Callable[[Path, int], object]] = {
 }
 
 
-def _write(path: Path, rows: int, both_ways: bool) -> None:
+def _write(path: Path, rows: int) -> int:
     """Joins each vertex to those at a few short distances, with the ids and the rows shuffled."""
     import pyarrow.csv
 
     rng = np.random.default_rng(0)
-    number, is_reversed = np.divmod(rng.permutation(rows), 1 + both_ways)
-    step, vertex = np.divmod(number, VERTICES)
+    step, vertex = np.divmod(rng.permutation(rows), VERTICES)
     ids = rng.permutation(VERTICES)
-    ends = ids[vertex], ids[(vertex + step + 1) % VERTICES]
-    edges = {"source": np.choose(is_reversed, ends), "target": np.choose(1 - is_reversed, ends)}
+    edges = {"source": ids[vertex], "target": ids[(vertex + step + 1) % VERTICES]}
     pyarrow.csv.write_csv(pyarrow.table(edges), path)
+    return rows
 
 
 @contextmanager
-def edge_file(rows: int, both_ways: bool) -> Iterator[Path]:
+def edge_file(write: Callable[..., int], setting: object) -> Iterator[tuple[Path, int]]:
+    """A file that `write` has written, and its number of rows."""
     with tempfile.TemporaryDirectory() as folder:
-        # Elsewhere, so that this process stays small for those that it starts.
-        in_new_process(_write, path := Path(folder) / "edges.csv", rows, both_ways)
-        yield path
+        path = Path(folder) / "edges.csv"
+        # Another process writes, so that this one stays small for those that it starts.
+        yield path, in_new_process(write, path, setting)
 
 
 def measure(task: str, path: Path, rows: int) -> tuple[float, float]:
@@ -69,24 +69,22 @@ def measure(task: str, path: Path, rows: int) -> tuple[float, float]:
     return seconds(lambda: TASKS[task](path, rows)), memory_mib("VmHWM")
 
 
-def best(
-    runs: list[tuple[str, bool]], rows: int, both_ways: bool = False
-) -> dict[tuple[str, bool], tuple[float, float]]:
-    """Each run is a task, and whether it is under the release. They take turns."""
-    with edge_file(rows, both_ways) as path:
-        rounds = [
-            {run: in_new_process(measure, run[0], path, rows, release=run[1]) for run in runs}
-            for _ in range(ROUNDS)
-        ]
-    return {run: min(each[run] for each in rounds) for run in runs}
+def best(tasks: Collection[str], path: Path, rows: int) -> dict[str, tuple[float, float]]:
+    """The best of some rounds, in which the tasks take turns."""
+    rounds = [{t: in_new_process(measure, t, path, rows) for t in tasks} for _ in range(ROUNDS)]
+    return {task: min(each[task] for each in rounds) for task in tasks}
 
 
 def against_arrow() -> None:
-    short, long = (best([(task, False) for task in TASKS], rows) for rows in LENGTHS)
+    def costs(rows: int) -> dict[str, tuple[float, float]]:
+        with edge_file(_write, rows) as (path, _):
+            return best(TASKS, path, rows)
+
+    short, long = map(costs, LENGTHS)
     table(
         "text-files",
         ["Task", *((f"{rows:,} rows", COST) for rows in LENGTHS), ("Against Arrow", "{:.2f}")],
-        [[run[0], short[run], long[run], long[run][0] / long[ARROW, False][0]] for run in long],
+        [[task, short[task], long[task], long[task][0] / long[ARROW][0]] for task in TASKS],
     )
 
 
@@ -105,13 +103,8 @@ def _write_names(path: Path, quoting: str) -> int:
 
 def text_ids() -> None:
     def row(label: str, quoting: str) -> list[object]:
-        with tempfile.TemporaryDirectory() as folder:
-            rows = in_new_process(_write_names, path := Path(folder) / "edges.csv", quoting)
-            tasks = ARROW, "Read into counters"
-            rounds = [
-                [in_new_process(measure, t, path, rows) for t in tasks] for _ in range(ROUNDS)
-            ]
-        arrow, ours = map(min, zip(*rounds, strict=True))
+        with edge_file(_write_names, quoting) as (path, rows):
+            arrow, ours = best([ARROW, "Read into counters"], path, rows).values()
         return [label, arrow, ours, ours[0] / arrow[0]]
 
     table(
@@ -121,20 +114,5 @@ def text_ids() -> None:
     )
 
 
-def against_release() -> None:
-    def row(task: str, both_ways: bool) -> list[object]:
-        found = best([(task, True), (task, False)], LENGTHS[-1], both_ways)
-        then, now = found[task, True][0], found[task, False][0]
-        return [task, "both ways" if both_ways else "once", then, now, now / then]
-
-    cases = ("Read into counters", False), (COUNT, False), (COUNT, True)
-    columns = [("First release", "{:.2f} s"), ("Now", "{:.2f} s"), ("Ratio", "{:.2f}")]
-    table(
-        "text-files-release",
-        ["Task", "Each edge is listed", *columns],
-        (row(*case) for case in cases),
-    )
-
-
 if __name__ == "__main__":
-    run_parts(against_arrow, text_ids, against_release)
+    run_parts(against_arrow, text_ids)
