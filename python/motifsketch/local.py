@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from motifsketch import _native
 from motifsketch._answering import Request, report_edges
 from motifsketch._question import Question
-from motifsketch._results.listing import Listing, top_rows
+from motifsketch._results.listing import Listing, VertexListing, top_rows
 from motifsketch._results.vertex_index import VertexIndex
 from motifsketch._support import checks
 from motifsketch._support.machine import MAX_WORK
@@ -123,7 +123,7 @@ def _counts(found: _native.LocalCounts) -> NDArray[Any]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Orbits(Listing):
+class Orbits(VertexListing):
     """The graphlet degree vectors of a graph: a row for each vertex that has an edge.
 
     `orbits[vertex]` takes an id or a name, and gives zeros for a vertex that has no row.
@@ -144,27 +144,11 @@ class Orbits(Listing):
     _index: VertexIndex
     _whole: Orbits | None = None
 
-    @property
-    def ids(self) -> NDArray[Any]:
-        """The vertices' ids. That of a name is its hash."""
-        return self._index.ids
-
-    @property
-    def vertices(self) -> list[Hashable]:
-        """Each vertex's name if it has one, and otherwise its id."""
-        return self._index.labels
-
-    def __len__(self) -> int:
-        return len(self.counts)
-
     def __getitem__(self, vertex: Hashable) -> NDArray[Any]:
         whole = self._all_rows
         if (row := whole._index.row_of(vertex)) is None:
             return np.zeros(self.counts.shape[1], self.counts.dtype)
         return np.array(whole.counts[row])
-
-    def __contains__(self, vertex: Hashable) -> bool:
-        return vertex in self._index
 
     def top(self, k: int = 10, *, orbit: int = 0) -> Orbits:
         """The `k` rows with the most of one `orbit`, largest first. Orbit 0 is the degree."""

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from motifsketch import _native
 from motifsketch._edges.names import Names
 from motifsketch._question import Question
-from motifsketch._results.listing import Listing, top_rows
+from motifsketch._results.listing import VertexListing, top_rows
 from motifsketch._results.naming import find_names
 from motifsketch._results.vertex_index import VertexIndex, looks_signed, names_among
 from motifsketch._sample.estimates import copies_per_set
@@ -31,7 +31,7 @@ _MISSED_NEIGHBOURS = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class VertexCounts(Listing):
+class VertexCounts(VertexListing):
     """The copies of a pattern through each vertex: a table with a row for each vertex seen.
 
     `counts[vertex]` takes an id or a name, and gives 0 for a vertex that has no row. `ids`,
@@ -55,7 +55,7 @@ class VertexCounts(Listing):
     _names: Mapping[int, Any] = field(default_factory=dict)
     _has_signed_ids: bool = True
     _whole: VertexCounts | None = None
-    _as_written: bool | None = None
+    _as_written: bool = False
 
     @classmethod
     def _of(
@@ -112,16 +112,6 @@ class VertexCounts(Listing):
     def exact(self) -> bool:
         """Whether the whole graph was held."""
         return self._most_bits == 0
-
-    @property
-    def ids(self) -> NDArray[Any]:
-        """The vertices' ids. That of a name is its hash."""
-        return self._index.ids
-
-    @property
-    def vertices(self) -> list[Hashable]:
-        """Each vertex's name where that is known, and otherwise its id."""
-        return self._index.labels
 
     @cached_property
     def counts(self) -> NDArray[Any]:
@@ -203,9 +193,6 @@ class VertexCounts(Listing):
         """One vertex's `clustering`."""
         return float(self._only(vertex).clustering[0])
 
-    def __contains__(self, vertex: Hashable) -> bool:
-        return vertex in self._index
-
     def _only(self, vertex: Hashable) -> VertexCounts:
         whole: VertexCounts = self._all_rows
         if (row := whole._index.row_of(vertex)) is None:
@@ -243,9 +230,6 @@ class VertexCounts(Listing):
         if self.bipartite:
             columns["side"] = self._index.sides
         return columns
-
-    def __len__(self) -> int:
-        return len(self._rows.ids)
 
     def _table(self) -> Table:
         columns = {"vertex": list(map(str, self.vertices))}

@@ -2,6 +2,9 @@ import csv
 import json
 import math
 import pickle
+import re
+import subprocess
+import sys
 from itertools import combinations
 
 import networkx as nx
@@ -117,6 +120,23 @@ def test_a_hub_does_not_cost_its_squared_degree_for_size_4():
     assert found[0][[0, 2, 7]].tolist() == [math.comb(leaves, arms) for arms in (1, 2, 3)]
     with pytest.raises(ms.CostError, match=r"size 4.*max_work"):
         ms.orbits(star(leaves), 5, max_work=leaves**2)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces RLIMIT_AS")
+def test_a_matrix_that_does_not_fit_raises_memory_error():
+    program = """if True:
+        import resource, numpy, motifsketch
+        edges = numpy.arange(1_000_000).reshape(-1, 2)
+        pages = int(open("/proc/self/statm").read().split()[0])
+        resource.setrlimit(resource.RLIMIT_AS, (pages * resource.getpagesize() + 400 * 2**20,) * 2)
+        try:
+            motifsketch.orbits(edges, 5, threads=1)
+        except MemoryError as error:
+            print(error)
+    """
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    # The matrix has 73 columns of 8 MB.
+    assert re.search(r"cannot give 58\d{7} bytes", done.stdout), done.stdout + done.stderr
 
 
 def test_an_exception_from_progress_stops_the_count():

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections import namedtuple
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from functools import cache
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from motifsketch._results.vertex_index import VertexIndex
 from motifsketch._support import checks
 from motifsketch._support.table import Table
 
@@ -70,6 +71,28 @@ class Listing(ABC):
     def _repr_html_(self) -> str:
         title, table = self._shown()
         return table.html(caption=title)
+
+
+class VertexListing(Listing):
+    """A table with a row for each vertex of its `_index`."""
+
+    _index: VertexIndex
+
+    @property
+    def ids(self) -> NDArray[Any]:
+        """The vertices' ids. That of a name is its hash."""
+        return self._index.ids
+
+    @property
+    def vertices(self) -> list[Hashable]:
+        """Each vertex's name where that is known, and otherwise its id."""
+        return self._index.labels
+
+    def __len__(self) -> int:
+        return len(self._index.bits)
+
+    def __contains__(self, vertex: Hashable) -> bool:
+        return vertex in self._index
 
 
 def top_rows(counts: NDArray[Any], k: int) -> NDArray[np.intp]:

@@ -25,7 +25,7 @@ def find_names(ids: NDArray[np.uint64], source: Any, options: ReadOptions) -> di
         items = iter(source)
         head = list(islice(items, 1))
         if not head or _is_one_vertex(head[0]):
-            return _from_list(ids, chain(head, items), as_written=options.ids == "text")
+            return _from_list(ids, chain(head, items))
         # An iterator has lost its first item, and any other source must keep its type.
         source = chain(head, items) if items is source else source
     reading = Reading(options)
@@ -62,13 +62,13 @@ def _is_one_vertex(item: Any) -> bool:
     return is_missing or isinstance(item, str | bytes | UUID | int | float)
 
 
-def _from_list(ids: NDArray[np.uint64], items: Iterator[Any], as_written: bool) -> dict[int, Any]:
-    """Numbers need no name, and missing values give none."""
+def _from_list(ids: NDArray[np.uint64], items: Iterator[Any]) -> dict[int, Any]:
+    """Missing values give no name. Numbers need none, nor does a text that was read as a number."""
     plain = (item if type(item) is str else _plain(item) for item in items)
     names = (n for n in plain if isinstance(n, UUID) or (isinstance(n, str | bytes) and n.strip()))
     wanted, found = set(ids.tolist()), dict[int, Any]()
     while chunk := list(islice(names, BATCH_ROWS)):
-        hashes = text_ids(np.array(chunk, object), as_written=as_written)
+        hashes = text_ids(np.array(chunk, object), as_written=True)
         for id_, name in zip(hashes.tolist(), chunk, strict=True):
             if id_ in wanted:
                 found.setdefault(id_, name)

@@ -28,8 +28,8 @@ class VertexIndex:
     on_right: NDArray[np.bool_]
     names: Mapping[int, Any] = field(default_factory=dict)
     is_signed: bool = True
-    #: Whether "007" was read as a name, and not as 7. It is None if the reading is not known.
-    as_written: bool | None = None
+    #: The source was read with `ids="text"`, so "007" is surely a name, and never the number 7.
+    as_written: bool = False
 
     def as_read(self, reading: Reading) -> VertexIndex:
         """These vertices as the source of `reading` had them: with its names and its signs."""
@@ -92,9 +92,9 @@ class VertexIndex:
         return any((self.bits == id_).any() for id_ in self._ids_of(vertex))
 
     def _ids_of(self, vertex: Hashable) -> list[np.uint64]:
-        """The ids that `vertex` may have. There are two if the reading is not known."""
+        """The ids that `vertex` may have. A stored sample does not say how its ids were read."""
         ids = []
-        for as_written in (True, False) if self.as_written is None else (self.as_written,):
+        for as_written in (True,) if self.as_written else (True, False):
             try:
                 ids.append(np.uint64(vertex_id(vertex, as_written=as_written)))
             except (InputError, InputTypeError):
