@@ -18,6 +18,8 @@ use crate::runtime::{Machine, parallel};
 /// While a batch is read, one edge may be loose for every so many bytes of memory.
 const BYTES_PER_LOOSE_EDGE: usize = 4;
 const MIB: usize = 1 << 20;
+/// Even with memory to spare, loose edges are packed in the end, since they may be mostly repeats.
+const MOST_LOOSE_PER_PACKED: usize = 4;
 /// Packing fewer edges saves too little to be done before it must be.
 const FEWEST_TO_PACK: usize = 1024;
 /// The fewest bytes that an edge is likely to take.
@@ -95,7 +97,7 @@ impl<'a> Packer<'a> {
     /// Whether the loose edges must be packed before a call returns.
     pub fn must_pack(self, packed: &Packed, loose: Extent) -> bool {
         packed.nbytes() + loose.bytes > self.parameters.memory()
-            || loose.edges > packed.edges.max(FEWEST_TO_PACK)
+            || loose.edges > (MOST_LOOSE_PER_PACKED * packed.edges).max(FEWEST_TO_PACK)
     }
 
     /// Whether `rows` more, of which the share `rate` is kept, could lead to long packing.
@@ -103,7 +105,7 @@ impl<'a> Packer<'a> {
         let more = (rows as f64 * rate).ceil() as usize;
         let (edges, bytes) = (loose.edges + more, loose.bytes + more * size_of::<u128>());
         let loose = Extent { edges, bytes, ..loose };
-        packed.edges + edges > EDGES_IN_A_MOMENT
+        packed.edges + edges > 2 * EDGES_IN_A_MOMENT
             && (self.can_sort_no_more(loose) || (!self.is_draft && self.must_pack(packed, loose)))
     }
 

@@ -47,6 +47,16 @@ pub fn write<const TAG_BITS: u32>(bytes: &mut [u8], at: usize, value: u64, tag: 
     at + 1 + extra as usize
 }
 
+/// Where the number at `at` ends.
+#[inline(always)]
+pub fn end_of(bytes: &[u8], mut at: usize) -> usize {
+    match bytes.get(at) {
+        Some(&first @ 1..) => return at + 1 + u32::from(first).trailing_zeros() as usize,
+        _ => read::<0>(bytes, &mut at),
+    };
+    at
+}
+
 /// The value and the tag at `at`, which moves past them.
 #[inline(always)]
 pub fn read<const TAG_BITS: u32>(bytes: &[u8], at: &mut usize) -> (u64, u64) {
@@ -55,7 +65,7 @@ pub fn read<const TAG_BITS: u32>(bytes: &[u8], at: &mut usize) -> (u64, u64) {
     if word as u8 != 0 {
         let extra = word.trailing_zeros();
         *at += 1 + extra as usize;
-        let number = word >> 1 >> extra & VALUE_MASKS[extra as usize];
+        let number = word >> 1 >> extra & VALUE_MASKS[extra as usize % 8];
         return (number >> TAG_BITS, number & tag_mask);
     }
     let word = u128::from_le_bytes(load(bytes, *at));

@@ -3,8 +3,6 @@
 //! This takes half the time of unpacking and packing the whole segment. It covers only the usual
 //! case, in which every row is plain before and after, and gives up on any other.
 
-use std::iter::Peekable;
-
 use super::number::{self, unzigzag};
 use super::segment::{Form, SHORT_ROW, Segment};
 use super::write::{Cursor, Open, Output};
@@ -12,27 +10,30 @@ use crate::Result;
 use crate::sample::edge::Edge;
 
 const SHORT_STRETCH: usize = 64;
+/// It follows the last new edge. A real edge with this source is left to the packing.
+const END: Edge = Edge { source: u64::MAX, target: 0, value: 0 };
 
 /// `segment` with `edges`, which are sorted. `None` if one is a repeat, or a row is not plain.
 #[inline(always)]
 pub fn with_edges(
     segment: &Segment,
-    edges: impl ExactSizeIterator<Item = Edge>,
+    mut edges: impl ExactSizeIterator<Item = Edge>,
     ordered: bool,
 ) -> Result<Option<Segment>> {
     let added = edges.len();
     let mut heads = Output::with_room(segment.heads.len(), added)?;
     let mut bodies = Output::with_room(segment.bodies.len(), added)?;
-    let mut edges = edges.peekable();
-    let first_source = edges.peek().map_or(u64::MAX, |edge| edge.source).min(segment.first_source);
+    let next = edges.next().unwrap_or(END);
+    let first_source = next.source.min(segment.first_source);
     let mut splicer = Splicer {
         heads: Copier { old: &segment.heads, read: 0, copied: 0, new: heads.cursor() },
         bodies: Copier { old: &segment.bodies, read: 0, copied: 0, new: bodies.cursor() },
         last_source: first_source.wrapping_sub(1),
+        next,
         edges,
         ordered,
     };
-    if splicer.run(segment.first_source).is_none() {
+    if segment.last_source == END.source || splicer.run(segment.first_source).is_none() {
         return Ok(None);
     }
     let (last_source, ends) = (splicer.last_source, [splicer.heads.new.at, splicer.bodies.new.at]);
@@ -76,20 +77,51 @@ impl Copier<'_> {
 
     #[inline(always)]
     fn skip(&mut self, numbers: u64) {
-        let mut at = self.read;
-        for _ in 0..numbers {
-            number::read::<0>(self.old, &mut at);
+        self.read = (0..numbers).fold(self.read, |at, _| number::end_of(self.old, at));
+    }
+
+    /// Passes over those of the next `left` old targets that are less than `target`, and counts them
+    /// into `row`. Returns the target after them, which is read too, and where that one starts.
+    #[inline(always)]
+    fn seek(
+        &mut self,
+        target: u64,
+        row: &mut Open,
+        left: &mut u64,
+        ordered: bool,
+    ) -> (Option<u64>, usize) {
+        let (mut start, mut last, mut passed) = (self.read, row.last_target, 0);
+        let (mut end, mut follower) = (start, None);
+        if *left > 0 {
+            let gap = number::read::<0>(self.old, &mut end).0;
+            let step =
+                if ordered && row.len == 0 { unzigzag(gap) as u64 } else { gap.wrapping_add(1) };
+            let mut old = last.wrapping_add(step);
+            follower = loop {
+                if old >= target {
+                    break Some(old);
+                }
+                (start, last, passed) = (end, old, passed + 1);
+                if passed == *left {
+                    break None;
+                }
+                old = old.wrapping_add(number::read::<0>(self.old, &mut end).0).wrapping_add(1);
+            };
         }
-        self.read = at;
+        (self.read, row.last_target, row.len) = (end, last, row.len + passed);
+        *left -= passed + u64::from(follower.is_some());
+        (follower, start)
     }
 }
 
-struct Splicer<'a, Edges: Iterator> {
+struct Splicer<'a, Edges> {
     heads: Copier<'a>,
     bodies: Copier<'a>,
     /// Of the last row, old or new.
     last_source: u64,
-    edges: Peekable<Edges>,
+    /// The first new edge that is not yet written, and those after it.
+    next: Edge,
+    edges: Edges,
     ordered: bool,
 }
 
@@ -106,25 +138,23 @@ impl<Edges: Iterator<Item = Edge>> Splicer<'_, Edges> {
                 _ => return None,
             };
             source = source.wrapping_add(gap).wrapping_add(1);
-            if self.edges.peek().is_none_or(|edge| edge.source > source) {
+            if self.next.source > source {
                 self.bodies.skip(len);
                 self.last_source = source;
                 continue;
             }
             self.heads.copy_up_to(head_start);
-            while let Some(&Edge { source: earlier, .. }) =
-                self.edges.peek().filter(|edge| edge.source < source)
-            {
-                self.row(earlier, 0)?;
+            while self.next.source < source {
+                self.row(self.next.source, 0)?;
             }
             self.row(source, len)?;
         }
         self.heads.copy_up_to(self.heads.read);
         self.bodies.copy_up_to(self.bodies.read);
-        while let Some(&Edge { source: later, .. }) = self.edges.peek() {
-            self.row(later, 0)?;
+        while self.next.source != END.source {
+            self.row(self.next.source, 0)?;
         }
-        Some(())
+        (self.next == END).then_some(())
     }
 
     /// Writes the row of `source`, from the next `old_len` old targets and its new edges.
@@ -134,36 +164,27 @@ impl<Edges: Iterator<Item = Edge>> Splicer<'_, Edges> {
         let source_gap = source.wrapping_sub(self.last_source).wrapping_sub(1);
         let (form, body_start) = (Form::default(), bodies.position());
         let mut row = Open { source, source_gap, last_target: source, len: 0, form, body_start };
-        let (mut old_target, mut left) = (source, old_len);
-        while let Some(&Edge { target, .. }) =
-            self.edges.peek().filter(|edge| edge.source == source)
-        {
-            // The old target that follows the new one has another gap, and is written again.
-            let (mut kept_up_to, mut follower) = (bodies.read, None);
-            while left > 0 && follower.is_none() {
-                let gap = number::read::<0>(bodies.old, &mut bodies.read).0;
-                let step = if ordered && left == old_len {
-                    unzigzag(gap) as u64
-                } else {
-                    gap.wrapping_add(1)
-                };
-                (old_target, left) = (old_target.wrapping_add(step), left - 1);
-                if old_target < target {
-                    (row.last_target, row.len, kept_up_to) = (old_target, row.len + 1, bodies.read);
-                } else {
-                    follower = Some(old_target);
-                }
-            }
+        let mut left = old_len;
+        while self.next.source == source {
+            // The old target that follows the new ones has another gap, and is written again.
+            let (follower, kept_up_to) =
+                bodies.seek(self.next.target, &mut row, &mut left, ordered);
             bodies.copy_up_to(kept_up_to);
-            let goes_here = |edge: &Edge| {
-                edge.source == source && follower.is_none_or(|old| edge.target <= old)
-            };
-            let new = std::iter::from_fn(|| self.edges.next_if(goes_here));
-            for target in new.map(|edge| edge.target).chain(follower) {
-                if row.len > 0 && target == row.last_target {
+            let limit = follower.unwrap_or(u64::MAX);
+            loop {
+                let target = self.next.target;
+                bodies.new.number::<0>(row.advance(target, ordered), 0);
+                self.next = self.edges.next().unwrap_or(END);
+                let is_in_row = self.next.source == source;
+                if (target == limit) | (is_in_row & (self.next.target == target)) {
                     return None;
                 }
-                bodies.new.number::<0>(row.advance(target, ordered), 0);
+                if !(is_in_row & (self.next.target <= limit)) {
+                    break;
+                }
+            }
+            if let Some(follower) = follower {
+                bodies.new.number::<0>(row.advance(follower, false), 0);
             }
         }
         bodies.skip(left);
