@@ -62,10 +62,9 @@ class Window(Storable):
         time_unit: Literal["s", "ms", "us", "ns"] | None = None,
         time_format: str | None = None,
     ) -> None:
-        self._clock = Clock(time_unit, time_format)
-        length_ns = self._clock.duration("length", length)
-        step_ns = self._clock.duration("step", step)
-        self._native = _new_native(
+        clock = Clock(time_unit, time_format)
+        length_ns, step_ns = clock.duration("length", length), clock.duration("step", step)
+        native = _new_native(
             _whole_steps("length", length_ns, step_ns),
             step_ns,
             memory=memory,
@@ -74,7 +73,7 @@ class Window(Storable):
             directed=directed,
             bipartite=bipartite,
         )
-        self._settings = self._native.settings()
+        self._adopt(native, clock)
 
     @classmethod
     def _of_steps(cls, steps: int, step_ns: int, **options: Any) -> Self:
@@ -126,9 +125,10 @@ class Window(Storable):
             return outcome
         # A later chunk may still be refused, so all go into a draft first.
         draft, first = self._native.draft(), 0
-        for sources, ends, _ in columns.chunks():
-            draft.update(sources, ends, times.values[first : first + len(sources)], times.tick_ns)
-            first += len(sources)
+        for batch in columns.batches():
+            ticks = times.values[first : first + len(batch.sources)]
+            draft.update(batch.sources, batch.targets, ticks, times.tick_ns)
+            first += len(ticks)
         return self._native.commit(draft)
 
     def read(self, source: Any, /, **options: Any) -> None:

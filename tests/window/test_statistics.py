@@ -1,0 +1,56 @@
+"""A window that does not fit. benches/windows.py does the same on real streams."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+import motifsketch as ms
+
+STEPS, MEMORY, SEEDS, BURST_STEP = 6, 6000, 200, 2
+# The burst leaves as step 8 opens, and one more length of the window follows.
+LAST_STEP = BURST_STEP + 2 * STEPS
+PATTERNS = ["triangle", "cycle4"]
+
+_rng = np.random.default_rng(0)
+# Each event joins two of the 25 members of one of 60 groups, and many edges come again.
+EDGES = _rng.integers(25, size=(LAST_STEP + 1, 2000, 2)) + 25 * _rng.integers(
+    60, size=(LAST_STEP + 1, 2000, 1)
+)
+# An edge of the burst takes over 3 bytes.
+BURST = _rng.integers(2**20, size=(50 * MEMORY // 3, 2))
+
+
+@cache
+def estimates(has_burst):
+    def run(seed):
+        window = ms.Window(STEPS, step=1, memory=MEMORY, seed=seed, threads=1)
+        for now, edges in enumerate(EDGES):
+            rows = np.concatenate([edges, BURST]) if has_burst and now == BURST_STEP else edges
+            window.update(rows, times=np.full(len(rows), now))
+        assert window.snapshot().sampling_rate < 1
+        return window.snapshot().estimate_all(PATTERNS)
+
+    return [run(seed) for seed in range(SEEDS)]
+
+
+def errors(pattern, has_burst):
+    truth = ms.exact_count(EDGES[-STEPS:].reshape(-1, 2), pattern)
+    runs = [run[pattern] for run in estimates(has_burst)]
+    covered = np.mean([run.low <= truth <= run.high for run in runs])
+    return np.array([run.unbiased / truth - 1 for run in runs]), covered
+
+
+@pytest.mark.parametrize("has_burst", [False, True])
+@pytest.mark.parametrize("pattern", PATTERNS)
+def test_estimates_have_no_bias_and_their_intervals_cover(pattern, has_burst):
+    error, covered = errors(pattern, has_burst)
+    # Four standard errors, for the mean and for a share of 95%.
+    assert abs(error.mean()) < 4 * error.std() / SEEDS**0.5 < 0.05
+    assert covered > 0.95 - 4 * (0.95 * 0.05 / SEEDS) ** 0.5
+
+
+@pytest.mark.parametrize("pattern", PATTERNS)
+def test_one_length_after_a_burst_has_left_the_error_is_as_without_it(pattern):
+    without, after = (np.mean(errors(pattern, each)[0] ** 2) ** 0.5 for each in (False, True))
+    assert after < 1.3 * without
