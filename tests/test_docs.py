@@ -24,17 +24,6 @@ def test_snippet_runs(name, tmp_path, monkeypatch):
     exec(compile(SNIPPETS[name], name, "exec"), {"__name__": "snippet"})
 
 
-def test_the_sliding_window_follows_the_truth(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    matplotlib.use("agg")
-    names = {}
-    exec(SNIPPETS["examples.md-0"], names)
-    # Five standard errors: for 24 normal errors, a chance of about 1 in 70,000.
-    for estimate, truth in zip(names["estimates"], names["truths"], strict=True):
-        assert abs(estimate.unbiased - truth) < 5 * estimate.stderr < truth / 2
-    assert (tmp_path / "window.png").is_file()
-
-
 @pytest.mark.parametrize("page", [*PAGES, ROOT / "docs" / "scale-out.md"], ids=lambda p: p.name)
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf8"))

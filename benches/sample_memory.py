@@ -1,0 +1,105 @@
+"""A sample's peak memory, and its time beside that of the exact count."""
+
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from common import (
+    LARGE_GRAPHS,
+    Edges,
+    best_seconds,
+    memory_mib,
+    real_graph,
+    reset_peak_memory,
+    run_parts,
+    sized,
+    table,
+)
+from processes import in_new_process
+from sample_accuracy import with_random_ids
+
+import motifsketch as ms
+
+BATCH_ROWS = 65_536
+STAGES = "One array", "Batches", "Merge", "Load", "Estimate"
+# Between them, these run every loop that a pattern of up to 4 vertices needs.
+PATTERNS = ["triangle", "path4", "paw", "cycle4", "diamond", "clique4"]
+
+
+def filled(edges: Edges, batch_rows: int | None, mebibytes: int = 8) -> ms.Sketcher:
+    sample, rows = ms.Sketcher(method="sample", memory=mebibytes << 20), batch_rows or len(edges)
+    for first in range(0, len(edges), rows):
+        sample.update(edges[first : first + rows])
+    assert sample.sampling_rate > 0  # This packs the last edges.
+    return sample
+
+
+def peaks_of(stages: list[str], folder: Path, mebibytes: int) -> list[float]:
+    """The rise in this process's peak memory after each stage, which includes the sample itself."""
+    edges, path = np.load(folder / "edges.npy"), folder / "sample"
+    # The other sample of a merge is input, like the edges.
+    other = ms.Sketcher.load(folder / "other") if stages == ["Merge"] else None
+    before, peaks = reset_peak_memory(), []
+    for stage in stages:
+        if stage in ("One array", "Batches"):
+            sample = filled(edges, BATCH_ROWS if stage == "Batches" else None, mebibytes)
+        elif stage == "Estimate":
+            sample.estimate_all(PATTERNS)
+        else:
+            sample = ms.Sketcher.load(path)
+        if other is not None:
+            sample.merge(other)
+        peaks.append(memory_mib("VmHWM") - before)
+    if stages == ["One array"]:
+        sample.save(path)
+        # With other ids, a merge has twice as many edges until it is thinned.
+        filled(edges + 2**21, None, mebibytes).save(folder / "other")
+    return peaks
+
+
+def peak() -> None:
+    """Each way of making the sample has a new process. The estimate follows the batches."""
+
+    def rows(folder: Path) -> Iterator[list[object]]:
+        for ids in "As published", "Random 64-bit":
+            worst = {size: np.zeros(len(STAGES)) for size in sized([8, 64], [1])}
+            for graph in sized(LARGE_GRAPHS, LARGE_GRAPHS[:1]):
+                edges = real_graph(graph)[0]
+                np.save(
+                    folder / "edges.npy", edges if ids == "As published" else with_random_ids(edges)
+                )
+                for size, largest in worst.items():
+                    peaks: dict[str, float] = {}
+                    for stages in ["One array"], ["Batches", "Estimate"], ["Merge"], ["Load"]:
+                        measured = in_new_process(peaks_of, stages, folder, size)
+                        peaks.update(zip(stages, measured, strict=True))
+                    np.maximum(largest, [peaks[stage] for stage in STAGES], out=largest)
+            for size, largest in worst.items():
+                yield [f"{size} MiB", ids, *largest]
+
+    with tempfile.TemporaryDirectory() as folder:
+        columns = ["`memory`", "Ids", *((stage, "{:.0f}") for stage in STAGES)]
+        table("sample-peak", columns, rows(Path(folder)))
+
+
+def whole_graphs() -> None:
+    """The time of `count` with enough memory, as a multiple of that of `exact_count`."""
+
+    def row(graph: str) -> list[object]:
+        edges, truth = real_graph(graph)
+
+        def by_sample() -> None:
+            assert ms.count(edges, memory="1GiB").count == truth["triangle"]
+
+        actions = {"count": by_sample, "exact": partial(ms.exact_count, edges, "triangle")}
+        sample, exact = best_seconds(actions, 2).values()
+        return [graph, sample, exact, sample / exact]
+
+    columns = [("`count`", "{:2} s"), ("`exact_count`", "{:2} s"), ("Ratio", "{:.2f}")]
+    table("sample-whole", ["Graph", *columns], map(row, LARGE_GRAPHS))
+
+
+if __name__ == "__main__":
+    run_parts(peak, whole_graphs)
