@@ -189,6 +189,17 @@ def test_a_multiplicity_past_64_bits_is_refused_at_once():
     assert most.to_bytes() == before
 
 
+@pytest.mark.parametrize("kind", [{}, {"directed": True}], ids=str)
+@pytest.mark.parametrize("offset", [2**40, 2**64 - 60])
+def test_close_ids_far_from_0_are_sorted_and_spliced_like_any(offset, kind):
+    edges = np.random.default_rng(0).permutation(np.argwhere(np.tri(60, k=-1))).astype("u8")
+    sample, model = Sample(**kind), Model(memory=2**23, **kind)
+    for piece in np.split(edges + np.uint64(offset), range(1200, len(edges), 40)):
+        sample.update(piece)
+        model.update(piece, [1] * len(piece))
+        assert sample.to_bytes() == model.to_bytes()
+
+
 def test_a_hub_with_wide_ids_and_one_late_repeat():
     leaves = np.unique(np.random.default_rng(0).integers(1, 2**64, size=600, dtype="u8"))
     edges = np.column_stack([np.zeros(601, "u8"), [*leaves, leaves[-1]]])
