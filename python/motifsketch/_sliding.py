@@ -115,7 +115,10 @@ class Slider:
 
     def _read(self, consume: Callable[[Events], Any]) -> Any:
         request = self._request
-        kind = {"directed": self._directed, "bipartite": request.options.get("bipartite")}
+        kind: dict[str, Any] = {
+            "directed": self._directed,
+            "bipartite": request.options.get("bipartite"),
+        }
         return read_events(request.graph, request.reading, consume, **kind, in_order=False)
 
     def _collect(self, events: Events) -> tuple[TimeSorter, bool, int]:
@@ -169,8 +172,8 @@ class Slider:
         return self.clock.restore(step, self.step_ns)
 
     def _new_sample(self, bipartite: bool) -> Sketcher:
-        options = self._request.options | {"bipartite": bipartite, "directed": self._directed}
-        return Sketcher(method="sample", **options)
+        options: dict[str, Any] = self._request.options | {"bipartite": bipartite}
+        return Sketcher(method="sample", directed=self._directed, **options)
 
     def _new_held(self, bipartite: bool) -> _Held:
         sample = self._new_sample(bipartite)
@@ -192,7 +195,9 @@ class Slider:
     def _ask(self, sample: Sketcher) -> list[Estimate]:
         question = replace(self._question, progress=False)
         patterns = [each for each in self._wanted if each is not None]
-        counts = iter(patterns and count_in(sample, patterns, question, self._reporter).estimates)
+        counts = iter(
+            count_in(sample, patterns, question, self._reporter).estimates if patterns else []
+        )
         limits = {"confidence": question.confidence, "max_work": question.max_work}
         return [
             sample.transitivity(**limits, progress=False) if each is None else next(counts)

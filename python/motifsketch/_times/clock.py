@@ -270,7 +270,7 @@ class Clock:
 
 def _finest_tick(reach_ns: int, times: Times) -> int:
     """The least power of ten that holds `reach_ns`, or the largest that keeps `times` exact."""
-    exact = [10**power for power in range(10) if times.tick_ns % 10**power == 0]
+    exact: list[int] = [10**power for power in range(10) if times.tick_ns % 10**power == 0]
     return next((tick_ns for tick_ns in exact if reach_ns <= LARGEST * tick_ns), exact[-1])
 
 

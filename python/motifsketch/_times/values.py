@@ -45,7 +45,7 @@ class Times(NamedTuple):
         """The step that each time falls in. Step 0 starts at time 0."""
         steps = np.empty(len(self.values), np.int64)
         try:
-            _native.time_steps(np.require(self.values, None, "CA"), self.tick_ns, step_ns, steps)
+            _native.time_steps(_for_rust(self.values, np.int64), self.tick_ns, step_ns, steps)
         except _native.BadTime as error:
             raise InputError(
                 f"row {error.args[0]}: the time is too far from time 0 for its step to be "
@@ -81,11 +81,11 @@ def parse(column: Column, unit_ns: int, format: str | None, day_first: bool | No
         return Parsed(_from_datetime64(column), "timestamps", day_first)
     if column.dtype.kind == "f":
         ticks = np.empty(len(column), np.int64)
-        tick_ns = _native.float_times(np.require(column, np.float64, "CA"), unit_ns, ticks)
+        tick_ns = _native.float_times(_for_rust(column, np.float64), unit_ns, ticks)
         return Parsed(Times(ticks, tick_ns), None, day_first)
     if column.dtype.kind == "u" and int(column.max()) > LARGEST:
         raise _native.BadTime(int(np.argmax(column > np.uint64(LARGEST))), "large", _TOO_LARGE)
-    return Parsed(Times(np.require(column, np.int64, "CA"), unit_ns), None, day_first)
+    return Parsed(Times(_for_rust(column, np.int64), unit_ns), None, day_first)
 
 
 def mark_unreadable(column: Column, unit_ns: int, format: str | None) -> NDArray[np.bool_]:
@@ -105,13 +105,18 @@ def shown(column: Column, row: int) -> str:
     return repr(data[start:end][:60].tobytes().decode(errors="replace").strip())
 
 
+def _for_rust(array: NDArray[Any], dtype: Any) -> NDArray[Any]:
+    """The array itself, unless it must be copied to be contiguous, aligned and of this type."""
+    return np.require(array, dtype, ["C", "A"])
+
+
 def _buffers(column: TextColumn) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
     data, offsets = column.packed()
-    return np.require(data, None, "C"), np.require(offsets, np.int64, "CA")
+    return _for_rust(data, np.uint8), _for_rust(offsets, np.int64)
 
 
 def _from_datetime64(column: NDArray[np.datetime64]) -> Times:
-    column = np.require(column, column.dtype.newbyteorder("="), "CA")
+    column = _for_rust(column, column.dtype.newbyteorder("="))
     values = column.view(np.int64)
     if values.min() == -LARGEST - 1:
         raise _native.BadTime(int(values.argmin()), "missing", "is missing")

@@ -113,7 +113,7 @@ def _in_order(columns: NDArray[np.int64]) -> Iterator[NDArray[np.int64]]:
 
 def _stable_order(times: NDArray[np.int64]) -> NDArray[np.int64]:
     """The rows by time. Where it can, this sorts keys that end in their row, which is faster."""
-    keys = (times - times.min()).view(np.uint64)
+    keys: NDArray[np.uint64] = (times - times.min()).view(np.uint64)
     row_bits = len(times).bit_length()
     if int(keys.max()).bit_length() + row_bits > 64:
         # Times in whole seconds come as nanoseconds, with many digits that tell nothing.
