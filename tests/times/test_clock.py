@@ -339,7 +339,7 @@ def test_a_clock_is_stored_whole():
     clock.ticks(["1 2 2024"])
     assert clock.to_bytes() == b"\x02\x02\x00\x01\x00\x01\x0d%d %m %Y"
     assert vars(pickle.loads(pickle.dumps(clock))) == vars(clock)
-    for damaged in b"", b"\x09" * 7, bytes(7) + b"\xff":
+    for damaged in b"", b"\x09" * 7, bytes(7) + b"\xff", bytes([0, 0, 0, 1, 1, 0, 0]):
         with pytest.raises(ms.FormatError):
             Clock.from_bytes(damaged)
 

@@ -216,9 +216,11 @@ class Clock:
         try:
             unit, *state = (allowed[i] for allowed, i in zip(_STORED_VALUES, codes, strict=True))
             clock = cls(unit, bytes(time_format).decode() or None)
+            clock._state = _State(*state)
+            if clock._state.is_real and clock._state.has_huge_numbers:
+                raise ValueError("no clock comes to this state")
         except (IndexError, ValueError):
             raise FormatError("the stored description of the times is damaged") from None
-        clock._state = _State(*state)
         return clock
 
     def __reduce__(self) -> tuple[Any, ...]:
