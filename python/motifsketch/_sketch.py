@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 import numpy as np
 
 from motifsketch import _native
-from motifsketch._edges.columns import CHUNK_ROWS, Columns
+from motifsketch._edges.columns import CHUNK_ROWS, Columns, listed_pairs
 from motifsketch._stored import Storable
 from motifsketch.errors import FormatError, InputTypeError, MismatchError
 from motifsketch.pattern import Pattern
@@ -73,9 +73,8 @@ class BaseSketch(Storable, Generic[Native]):
         self._add(edges, targets, None, negated=True)
 
     def _add(self, edges: object, targets: object, signs: object, *, negated: bool) -> None:
-        if type(edges) is list and targets is None:
-            pairs = _native.pair_ids(edges)
-            edges = edges if pairs is None else pairs
+        if type(edges) is list and (pairs := listed_pairs(edges, targets)) is not None:
+            edges, targets = pairs, None
         is_plain = type(edges) in _PLAIN and type(targets) in _PLAIN and type(signs) in _PLAIN
         if is_plain and self._native.update(edges, targets, signs, negated):
             return

@@ -298,20 +298,27 @@ def test_notes_hold_no_escape_codes(tmp_path, caplog):
 def test_long_rows_are_not_held_together(form):
     source = form({"src": i, "dst": i + 1, "body": f"{i:100000}"} for i in range(1200))
     tracemalloc.start()
-    found, _ = read(source)
+    found, _ = read(source, format="jsonl")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert len(found) == 1200
     assert peak < (16 if form is json_lines else 100) << 20
 
 
-@pytest.mark.parametrize("new", [pa.ipc.new_file, pa.ipc.new_stream])
-def test_unused_arrow_columns_are_not_loaded(new, tmp_path):
+@tables_of_every_kind
+def test_a_column_of_written_signs_is_noticed(table):
+    with pytest.raises(ms.InputError, match="sign_column='d'"):
+        read(table(records(EDGES, d=lambda i: None if i == 3 else "-" if i == 70 else "+")))
+
+
+@pytest.mark.parametrize(
+    ("new", "kind"), [(pa.ipc.new_file, "string"), (pa.ipc.new_stream, "large_string")]
+)
+def test_unused_arrow_columns_are_not_loaded(new, kind, tmp_path):
     ids = np.arange(100_000)
     numbers = {f"x{i}": ids * 0.5 for i in range(40)}
-    table = pa.table(
-        {"body": pa.repeat("x" * 400, len(ids)), "src": ids, "dst": ids + 1, **numbers}
-    )
+    body = pa.repeat("x" * 400, len(ids)).cast(kind)
+    table = pa.table({"src": ids, "dst": ids + 1, "body": body, **numbers})
     options = pa.ipc.IpcWriteOptions(compression="zstd")
     with new(path := tmp_path / "e.arrow", table.schema, options=options) as writer:
         writer.write_table(table)

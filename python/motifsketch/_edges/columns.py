@@ -19,11 +19,12 @@ from motifsketch._edges.foreign import (
     to_numpy,
     value_at,
 )
-from motifsketch._edges.ids import checked_ids, is_null
+from motifsketch._edges.ids import Dictionary, checked_ids, is_null
 from motifsketch._edges.text import TextColumn
 from motifsketch.errors import InputError, InputTypeError
 
 CHUNK_ROWS = 1 << 18
+_SHORT_LIST = 1 << 10
 
 Array: TypeAlias = NDArray[Any]
 
@@ -72,14 +73,16 @@ class Columns:
 
     def batches(self) -> Iterator[Batch]:
         """Yields the rows as ids, a bounded number at a time. Any null is an error."""
+        dictionaries = Dictionary(), Dictionary()
         for first in range(0, len(self), CHUNK_ROWS):
             signs = None
             if self.signs is not None:
                 signs = _checked_signs(self.signs[first : first + CHUNK_ROWS], first)
-            sources = checked_ids(piece_of(self.sources, first, CHUNK_ROWS), first)
-            yield Batch(
-                sources, checked_ids(piece_of(self.targets, first, CHUNK_ROWS), first), signs
+            sources, targets = (
+                checked_ids(piece_of(end, first, CHUNK_ROWS), first, dictionary)
+                for end, dictionary in zip((self.sources, self.targets), dictionaries, strict=True)
             )
+            yield Batch(sources, targets, signs)
 
     def chunks(self) -> Iterator[tuple[Array, Array, Array | None]]:
         return (batch[:3] for batch in self.batches())
@@ -92,6 +95,18 @@ class Columns:
         sources, targets, signs = zip(*(part[:3] for part in parts), strict=True)
         all_signs = None if self.signs is None else np.concatenate(signs)
         return Batch(np.concatenate(sources), np.concatenate(targets), all_signs)
+
+
+def listed_pairs(edges: list[Any], targets: object) -> NDArray[np.uint64] | None:
+    """The (n, 2) ids of a list of pairs or of two short lists, if no value in them needs care.
+
+    This spares a caller who adds a few edges at a time the cost of all the checks in `Columns`.
+    """
+    if targets is None:
+        return _native.pair_ids(edges)
+    if type(targets) is list and len(edges) == len(targets) <= _SHORT_LIST:
+        return _native.pair_ids(list(zip(edges, targets, strict=True)))
+    return None
 
 
 def sign_refusal(column: Column, row: int, place: str) -> InputError:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,8 @@ __all__ = ["text_ids"]
 
 #: Why a row has no id, as in rust/python/src/columns/ids.rs. Rust leaves unknown objects to us.
 MISSING, BAD, _UNKNOWN = 1, 2, 3
+#: A dictionary that is longer than this, for each row of a piece, is not hashed whole.
+_ENTRIES_PER_ROW = 32
 
 
 class Found(NamedTuple):
@@ -24,6 +27,33 @@ class Found(NamedTuple):
 
     ids: NDArray[np.uint64]
     faults: NDArray[np.uint8] | None
+
+
+class Dictionary:
+    """Keeps the ids of a dictionary's entries, for as long as the pieces of a column share it."""
+
+    def __init__(self) -> None:
+        #: Holding the entries keeps another dictionary from coming to lie at their address.
+        self._entries: TextColumn | None = None
+        self._found = Found(np.empty(0, np.uint64), None)
+
+    def ids(self, column: TextColumn, *, as_written: bool) -> Found | None:
+        """The ids of a column that picks entries, or None if it is better read row by row."""
+        if (picks := column.picks) is None or not len(picks):
+            return None
+        entries = replace(column, picks=None)
+        if not -1 <= picks.min() <= picks.max() < len(entries):
+            return None
+        if self._entries is None or not entries.is_at(self._entries):
+            if len(entries) > _ENTRIES_PER_ROW * len(picks):
+                return None
+            self._found = Found(*_native.buffer_ids(entries, as_written=as_written))
+            self._entries = entries
+        ids, faults = self._found
+        faults = None if faults is None else faults.take(picks)
+        if picks.min() < 0:
+            faults = np.where(picks < 0, MISSING, 0 if faults is None else faults).astype(np.uint8)
+        return Found(ids.take(picks), faults) if len(ids) else None
 
 
 def text_ids(
@@ -37,19 +67,24 @@ def text_ids(
     return checked_ids(column, first_row, as_written=as_written)
 
 
-def checked_ids(column: Column, first_row: int, *, as_written: bool = False) -> NDArray[np.uint64]:
+def checked_ids(
+    column: Column, first_row: int, dictionary: Dictionary | None = None, *, as_written: bool = False
+) -> NDArray[np.uint64]:
     """The ids of any column, or an error that names the first row that has none."""
-    ids, faults = column_ids(column, f"row {first_row}", as_written=as_written)
+    ids, faults = column_ids(column, f"row {first_row}", dictionary, as_written=as_written)
     if faults is not None and faults.any():
         row = int(np.argmax(faults != 0))
         raise refusal(column, row, f"row {first_row + row}")
     return ids
 
 
-def column_ids(column: Column, place: str, *, as_written: bool) -> Found:
+def column_ids(
+    column: Column, place: str, dictionary: Dictionary | None = None, *, as_written: bool
+) -> Found:
     """Fails only if the type of the whole column is wrong. `place` names its first row."""
     if isinstance(column, TextColumn):
-        return Found(*_native.buffer_ids(column, as_written=as_written))
+        found = None if dictionary is None else dictionary.ids(column, as_written=as_written)
+        return found or Found(*_native.buffer_ids(column, as_written=as_written))
     if is_masked(column):
         ids, faults = column_ids(np.asarray(column), place, as_written=as_written)
         faults = np.zeros(len(ids), np.uint8) if faults is None else faults

@@ -84,7 +84,7 @@ class Names:
             self._limit = max(PRUNE_FROM, 2 * self._size())
 
     def spill_if_due(self, file: IO[bytes]) -> None:
-        """Moves the names to a private `file`, for a reader that cannot ask `alive` until the end."""
+        """Moves the names to a private `file`, while `alive` cannot be asked yet."""
         if self._alive is not None and self._size() >= 4 * PRUNE_FROM:
             self._spill(file)
 

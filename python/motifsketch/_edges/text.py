@@ -70,6 +70,15 @@ class TextColumn:
             )
         return replace(self, offsets=self.offsets[start : stop + 1], valid=valid)
 
+    def is_at(self, other: TextColumn) -> bool:
+        """Whether both columns have the very same buffers, and no nulls that could differ."""
+
+        def places(column: TextColumn) -> list[Any]:
+            arrays = column.data, column.offsets, *column.heaps
+            return [column.kind, *(a.__array_interface__ for a in arrays if a is not None)]
+
+        return self.valid is None and other.valid is None and places(self) == places(other)
+
     def tolist(self) -> list[Any]:
         """The rows as strings, bytes or UUIDs, with None for a null."""
         values = _native.listed_texts(self)

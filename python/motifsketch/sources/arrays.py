@@ -38,8 +38,8 @@ class ArrayReader:
         if array.ndim != 2 or not (is_wide or 2 in array.shape):
             raise InputError(
                 f"an array of edges has the shape (n, 2) or (2, n), not {array.shape}; for a wider "
-                "table, choose columns by number with --source, --target, --sign-column, --weight or "
-                "--time (source=, target=, sign_column=, weight=, time=), and for an adjacency "
+                "table, choose columns by number with --source, --target, --sign-column, --weight "
+                "or --time (source=, target=, sign_column=, weight=, time=), and for an adjacency "
                 'matrix pass --format matrix (format="matrix")'
             )
         if array.shape != (2, 2):

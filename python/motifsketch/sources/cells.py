@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from motifsketch import _native
 from motifsketch._edges.columns import sign_numbers, sign_refusal
 from motifsketch._edges.foreign import Column, is_masked, value_at
-from motifsketch._edges.ids import BAD, MISSING, Found, column_ids, holds_text, refusal
+from motifsketch._edges.ids import BAD, MISSING, Dictionary, Found, column_ids, holds_text, refusal
 from motifsketch._edges.text import TextColumn
 from motifsketch.errors import InputError
 from motifsketch.sources.batch import Batch, Kind, Reading
@@ -58,13 +58,17 @@ class CellReader:
     def __init__(self, reading: Reading, file: str | None) -> None:
         self._reading, self._file = reading, file
         self._as_written = reading.options.ids == "text"
+        self._dictionaries = Dictionary(), Dictionary()
         self._first_ids: list[str] = []
         self._words: _native.MissingWords | None = None
 
     def batch(self, cells: Cells, place: Place, kind: Kind = "pairs") -> Batch:
         """`place` names a row of the cells."""
         ends = cells.sources, cells.targets
-        sources, targets = (column_ids(end, place(0), as_written=self._as_written) for end in ends)
+        sources, targets = (
+            column_ids(end, place(0), dictionary, as_written=self._as_written)
+            for end, dictionary in zip(ends, self._dictionaries, strict=True)
+        )
         sieve = _Sieve(self._reading, place, self._file)
         sieve.drop_missing(self._missing(ends, sources, targets))
         if cells.weights is not None:
@@ -122,7 +126,7 @@ class CellReader:
 
 
 class _Sieve:
-    """Drops the rows of one batch. Each is counted under the first reason that it is dropped for."""
+    """Drops the rows of one batch. Each is counted under the first reason that it has."""
 
     def __init__(self, reading: Reading, place: Place, file: str | None) -> None:
         self._reading, self._place, self._file = reading, place, file

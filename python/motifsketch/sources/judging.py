@@ -46,7 +46,7 @@ def judge(
 def judge_part(
     table: Table, rows: Rows, options: ReadOptions, reading: Reading, *, is_whole: bool = False
 ) -> _native.TableReading:
-    """Judges a table as a part of its source. It takes the ends of an earlier part by their names."""
+    """Judges a part of a source, which takes the ends of an earlier part by their names."""
     lead, names = lead_for(table, reading), _names(table)
     by_position = options.chosen_columns.keys() - _labelled(table, options).keys()
     by_position = {role for role in by_position if not isinstance(getattr(options, role), str)}

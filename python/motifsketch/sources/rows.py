@@ -8,11 +8,13 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from motifsketch.errors import InputError
-from motifsketch.sources.batch import BATCH_ROWS, Batch
-from motifsketch.sources.objects.frames import Table
+from motifsketch.sources.batch import Batch
+from motifsketch.sources.objects.frames import LONG_SAMPLE_ROWS, Table
 from motifsketch.sources.objects.shapes import is_scalar
 from motifsketch.sources.tables import TableReader
 
+#: A block is gone through several times, which is quicker while its objects stay in the cache.
+_BLOCK_ROWS = 1 << 13
 #: Whole rows are held for a batch, so wide rows and long values come in shorter batches.
 _BLOCK_BYTES = 32 << 20
 _CELL_BYTES = 64
@@ -41,8 +43,11 @@ class Block(NamedTuple):
 
 def row_blocks(rows: Iterator[Any], most: int | None) -> Iterator[Block]:
     """Takes `rows` in blocks of bounded size. A live stream wants them after at `most` so many."""
-    most, first, is_last = min(most or BATCH_ROWS, BATCH_ROWS), 0, False
+    first, is_last = 0, False
     while not is_last:
+        # The first block has all the rows by which the columns are judged.
+        limit = _BLOCK_ROWS if first else LONG_SAMPLE_ROWS
+        most = min(most or limit, limit)
         block: list[Any] = []
         size = 0
         while len(block) < most and size < _BLOCK_BYTES and not is_last:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -54,11 +54,17 @@ class TableReader:
             raise InputError("this table is an adjacency matrix, which must be read as one frame")
         return columns
 
-    def columns_needed(self, names: list[Any], first_rows: Any = None) -> list[Any] | None:
+    def columns_needed(
+        self,
+        names: list[Any],
+        first_rows: Any = None,
+        is_bulky: Callable[[Any], bool] = lambda _: False,
+    ) -> list[Any] | None:
         """The only columns that the parts need to have, or None if all columns matter.
 
         They are the source and the target, and then any sign, weight, time and column that is
-        watched for signs. `first_rows` is a table of some of the columns.
+        watched for signs. `first_rows` is a table of some of the columns. `is_bulky` tells by its
+        name whether the values of another column are too large to be signs.
         """
         rows = []
         if first_rows is not None:
@@ -79,7 +85,11 @@ class TableReader:
         by_name: dict[str, Any] = {r: str(names[i]) for r, i in chosen.items() if i is not None}
         self._options = replace(self._options, **{"time": None, **by_name})
         self._is_narrowed, self._has_seen_rows = True, bool(rows) or follows
-        return [names[index] for index in (*chosen.values(), roles.watched) if index is not None]
+        if (watched := roles.watched) is not None:
+            seen = {row[watched].strip() for row in rows} - {""}
+            is_cleared = not all(map(_native.spelled_sign, seen))
+            watched = None if is_cleared or (not seen and is_bulky(names[watched])) else watched
+        return [names[index] for index in (*chosen.values(), watched) if index is not None]
 
     def follows_a_part(self, names: list[Any]) -> bool:
         """Whether an earlier part of the source settles the ends of a table with these columns."""

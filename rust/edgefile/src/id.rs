@@ -29,13 +29,13 @@ pub(crate) enum Spelling {
 /// The id of `text`: the integer that it spells (`7`, `007`, `7.0`, `7e+00`), else its XXH3 hash.
 ///
 /// White space around valid UTF-8 is not part of the id, and a no-break space is a space.
-#[inline]
+#[inline(always)]
 pub fn text_id(text: &[u8]) -> Result<u64, IdError> {
     if is_plain_name(text) { Ok(xxh3_64(text)) } else { id_of_any(text, spell) }
 }
 
 /// The id of `text` if `007` and `7.0` are names. Only the shortest spelling is still an integer.
-#[inline]
+#[inline(always)]
 pub fn text_id_as_written(text: &[u8]) -> Result<u64, IdError> {
     if is_plain_name(text) { Ok(xxh3_64(text)) } else { id_of_any(text, spell_as_written) }
 }
@@ -54,6 +54,7 @@ fn is_plain_name(text: &[u8]) -> bool {
     }
 }
 
+#[inline(never)]
 fn id_of_any(text: &[u8], spell: impl Fn(&[u8]) -> Spelling) -> Result<u64, IdError> {
     let text = trim(text);
     id_of(text, spell(text))

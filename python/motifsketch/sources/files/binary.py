@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -21,8 +23,11 @@ _SAMPLE_COLUMNS = 48
 _ID_BYTES = 200
 #: Columns of Arrow data are loaded together while a record batch of them has so many values.
 _CELLS_AT_ONCE = 1 << 20
-#: Beside known ends, only a text column with one of these in its name can change the reading.
-_TELLING_WORDS = ("type", "kind", "sign", "op", "action", "time", "date")
+#: Beside known ends, only a column of text with such a name can change how a table is read.
+_TELLING_NAME = re.compile(r"(?i)type|kind|sign|action|time|date|(?<![a-z])op(?:eration)?(?![a-z])")
+_STRINGS = ("string", "large_string", "string_view")
+#: No way to write 1 or -1 is longer.
+_SIGN_BYTES = 32
 
 #: Reads the columns that have these names, or all, as Arrow record batches.
 Scan = Callable[[list[str] | None], Iterable[Any]]
@@ -56,7 +61,8 @@ def _arrow_batches(path: str, format: Format, reading: Reading) -> Iterator[Batc
             else:
                 opener = arrow.ipc.open_file if format.name == "arrow" else arrow.ipc.open_stream
                 schema = opener(file).schema
-                yield from narrowed_batches(schema, partial(_scan, path, opener, schema), reading)
+                scan, is_long = partial(_scan, path, opener, schema), partial(_is_long, path, schema)
+                yield from narrowed_batches(schema, scan, reading, is_long)
     except MemoryError:
         raise
     except (arrow.ArrowException, OSError, UnicodeError) as error:
@@ -72,18 +78,56 @@ def _scan(path: str, opener: Any, schema: Any, names: list[str] | None) -> Itera
         yield from ipc if is_stream else map(ipc.get_batch, range(ipc.num_record_batches))
 
 
-def narrowed_batches(schema: Any, scan: Scan, reading: Reading) -> Iterator[Batch]:
-    """Reads Arrow data, of which only the columns that matter are loaded together."""
+def _is_long(path: str, schema: Any, name: str) -> bool:
+    """Whether a column of strings has long ones in the first record batch of an Arrow file.
+
+    Arrow decodes a column whole or not at all. Told that this one holds numbers, it decodes only
+    the buffer that has the strings' offsets or lengths, and not the strings themselves.
+    """
+    arrow, index = require("pyarrow", "arrow"), schema.names.index(name)
+    kind = str(schema.types[index])
+    stand_in = {"string": arrow.int32(), "large_string": arrow.int64()}.get(kind, arrow.binary(16))
+    before = [getattr(each, "index_type", each) for each in schema.types[:index]]
+    shortened = arrow.schema(("", each) for each in (*before, stand_in))
+    with suppress(arrow.ArrowException, OSError, StopIteration), arrow.memory_map(path) as file:
+        # The file format is the stream format, after a mark of 8 bytes.
+        file.seek(8 if file.read(6) == b"ARROW1" else 0)
+        messages = arrow.ipc.MessageReader.open_stream(file)
+        message = next(each for each in messages if each.type == "record batch")
+        column = arrow.ipc.read_record_batch(message, shortened).column(index)[:SAMPLE_ROWS]
+        if kind == "string_view":
+            lengths = [int.from_bytes(view[:4], "little") for view in column.drop_null().to_pylist()]
+            return max(lengths, default=0) > _SIGN_BYTES
+        return bool((np.diff(column.drop_null().to_numpy()) > _SIGN_BYTES).any())
+    return False
+
+
+def narrowed_batches(
+    schema: Any, scan: Scan, reading: Reading, is_long: Callable[[str], bool] = lambda _: False
+) -> Iterator[Batch]:
+    """Reads Arrow data, of which only the columns that matter are loaded together.
+
+    `is_long` tells whether a column of strings is known to have long ones.
+    """
     names, reader, columns = schema.names, TableReader(reading), None
+
+    def is_bulky(name: str) -> bool:
+        kind = schema.field(name).type
+        return is_long(name) if str(kind) in _STRINGS else _is_bulky_type(kind)
+
     if 2 < len(names) == len(set(names)):
         first = _first_values(schema, scan, reader.named_ends(names))
         rows = max(map(len, first.values()), default=0)
         # A short table may be a matrix or an edge index, in which every column matters.
         if rows > len(names) or reading.options.chooses_ends:
-            columns = reader.columns_needed(names, first)
+            columns = reader.columns_needed(names, first, is_bulky)
     for part in scan(columns):
         yield from reader.batches(part)
     reader.finish()
+
+
+def _is_bulky_type(kind: Any) -> bool:
+    return "binary" in str(kind) or bool(require("pyarrow", "arrow").types.is_nested(kind))
 
 
 def _first_values(schema: Any, scan: Scan, ends: list[str] | None) -> dict[str, Any]:
@@ -97,8 +141,9 @@ def _first_values(schema: Any, scan: Scan, ends: list[str] | None) -> dict[str, 
     def can_tell(field: Any) -> bool:
         if arrow.types.is_primitive(field.type) or field.name in (ends or ()):
             return True
-        is_text = not arrow.types.is_nested(field.type)
-        return is_text and (ends is None or any(w in field.name.lower() for w in _TELLING_WORDS))
+        if ends is None:
+            return not arrow.types.is_nested(field.type)
+        return not _is_bulky_type(field.type) and bool(_TELLING_NAME.search(field.name))
 
     names = [field.name for field in schema if can_tell(field)]
     wanted = LONG_SAMPLE_ROWS if ends is None else SAMPLE_ROWS
@@ -132,17 +177,20 @@ def parquet_batches(parquet: Any, reading: Reading) -> Iterator[Batch]:
     if 0 < rows <= len(names) and not (follows or reading.options.chooses_ends):
         yield from reader.batches(parquet.read(), is_whole=True)
     elif rows:
-        columns = reader.columns_needed(names, None if follows else _first_rows(parquet))
+        short = _short_columns(parquet)
+        first = None
+        if short and not follows:
+            first = next(parquet.iter_batches(LONG_SAMPLE_ROWS, columns=short[:_SAMPLE_COLUMNS]), None)
+        columns = reader.columns_needed(names, first, lambda name: name not in short)
         for part in parquet.iter_batches(BATCH_ROWS, columns=columns):
             yield from reader.batches(part)
     reader.finish()
 
 
-def _first_rows(parquet: Any) -> Any:
-    """The start of those columns whose values are short enough to be ids."""
+def _short_columns(parquet: Any) -> list[str]:
+    """The columns whose values are short enough to be ids."""
     group = parquet.metadata.row_group(0)
     chunks = map(group.column, range(group.num_columns))
     limit = 4096 + _ID_BYTES * group.num_rows
     short = {chunk.path_in_schema for chunk in chunks if chunk.total_uncompressed_size <= limit}
-    columns = [name for name in parquet.schema_arrow.names if name in short][:_SAMPLE_COLUMNS]
-    return next(parquet.iter_batches(LONG_SAMPLE_ROWS, columns=columns), None) if columns else None
+    return [name for name in parquet.schema_arrow.names if name in short]

@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBytes, PyFloat, PyInt, PyList, PyString, PyTuple, PyType};
 
-use super::text::{Cells, Damaged, TextColumn};
+use super::text::{Cells, TextColumn};
 use super::with_room;
 use crate::supervise::{check_spare, check_spare_for_few};
 
@@ -26,39 +26,29 @@ enum Fault {
 
 type Outcome = Result<u64, Fault>;
 
-/// An id for each row, which is 0 where the row has a fault.
-struct Found {
-    ids: Vec<u64>,
-    /// A `Fault` or 0 for each row. It stays empty while no row has a fault.
-    faults: Vec<u8>,
+/// The faults of a column: a `Fault` or 0 for each row, or nothing while no row has one.
+struct Faults {
+    rows: usize,
+    found: Vec<u8>,
 }
 
-type FoundArrays<'py> = (Bound<'py, PyArray1<u64>>, Option<Bound<'py, PyArray1<u8>>>);
+type Found<'py> = (Bound<'py, PyArray1<u64>>, Option<Bound<'py, PyArray1<u8>>>);
 
-impl Found {
-    #[inline(always)]
-    fn collect(
-        rows: usize,
-        mut outcome: impl FnMut(usize) -> Result<Outcome, Damaged>,
-    ) -> PyResult<Self> {
-        let (mut ids, mut faults) = (with_room(rows)?, Vec::new());
-        for row in 0..rows {
-            let outcome = outcome(row)?;
-            if let Err(fault) = outcome {
-                if faults.is_empty() {
-                    faults = with_room(rows)?;
-                    faults.resize(rows, 0);
-                }
-                faults[row] = fault as u8;
-            }
-            ids.push(outcome.unwrap_or(0));
-        }
-        Ok(Self { ids, faults })
+impl Faults {
+    fn new(rows: usize) -> PyResult<Self> {
+        Ok(Self { rows, found: with_room(rows)? })
     }
 
-    fn into_arrays(self, py: Python<'_>) -> FoundArrays<'_> {
-        let Self { ids, faults } = self;
-        (ids.into_pyarray(py), (!faults.is_empty()).then(|| faults.into_pyarray(py)))
+    /// Notes the fault of a row, whose id is then 0.
+    #[cold]
+    fn note(&mut self, row: usize, fault: Fault) -> u64 {
+        self.found.resize(self.rows, 0);
+        self.found[row] = fault as u8;
+        0
+    }
+
+    fn beside(self, py: Python<'_>, ids: Vec<u64>) -> Found<'_> {
+        (ids.into_pyarray(py), (!self.found.is_empty()).then(|| self.found.into_pyarray(py)))
     }
 }
 
@@ -92,41 +82,39 @@ fn of_uuid(bytes: &[u8]) -> Outcome {
     Ok(edgefile::binary_id(&text))
 }
 
-fn of_cells(cells: &Cells, id_of: impl Fn(&[u8]) -> Outcome) -> PyResult<Found> {
-    let outcome = |text: Option<&[u8]>| text.map_or(Err(Fault::Missing), &id_of);
-    match cells.picks {
-        None => Found::collect(cells.entries(), |index| cells.entry(index).map(outcome)),
-        // The entries of a short dictionary are hashed once, and not for each row.
-        Some(picks) if cells.entries() <= picks.len() => {
-            let mut known = with_room(cells.entries())?;
-            for index in 0..cells.entries() {
-                known.push(outcome(cells.entry(index)?));
+fn of_cells(cells: &Cells, id_of: impl Fn(&[u8]) -> Outcome) -> PyResult<(Vec<u64>, Faults)> {
+    let (mut ids, mut faults) = (with_room(cells.rows())?, Faults::new(cells.rows())?);
+    ids.resize(cells.rows(), 0);
+    cells.fill(
+        &mut ids,
+        #[inline(always)]
+        |row, text| {
+            let Some(text) = text else { return faults.note(row, Fault::Missing) };
+            match id_of(text) {
+                Ok(id) => id,
+                Err(fault) => faults.note(row, fault),
             }
-            Found::collect(picks.len(), |row| match usize::try_from(picks[row]) {
-                Ok(index) => known.get(index).copied().ok_or(Damaged),
-                Err(_) => Ok(Err(Fault::Missing)),
-            })
-        }
-        Some(picks) => Found::collect(picks.len(), |row| cells.row(row).map(outcome)),
-    }
+        },
+    )?;
+    Ok((ids, faults))
 }
 
 /// The ids of a column's rows, and their faults if there are any.
 #[pyfunction]
 #[pyo3(signature = (column, *, as_written))]
-fn buffer_ids<'py>(
-    py: Python<'py>,
-    column: TextColumn,
-    as_written: bool,
-) -> PyResult<FoundArrays<'py>> {
+fn buffer_ids<'py>(py: Python<'py>, column: TextColumn, as_written: bool) -> PyResult<Found<'py>> {
     let (cells, kind) = (column.cells()?, column.kind.as_str());
     let are_keys = kind == "keys";
-    let found = py.detach(|| match kind {
-        "text" => of_cells(&cells, |text| of_text(text, as_written)),
+    let (ids, faults) = py.detach(|| match kind {
+        "text" => of_cells(
+            &cells,
+            #[inline(always)]
+            |text| of_text(text, as_written),
+        ),
         "uuid" => of_cells(&cells, of_uuid),
         _ => of_cells(&cells, |bytes| of_bytes(bytes, as_written, are_keys)),
     })?;
-    Ok(found.into_arrays(py))
+    Ok(faults.beside(py, ids))
 }
 
 /// The id of a number that is its own id. A bool is not such a number.
@@ -168,12 +156,14 @@ fn object_ids<'py>(
     values: &Bound<'py, PyList>,
     as_written: bool,
     are_keys: bool,
-) -> PyResult<FoundArrays<'py>> {
+) -> PyResult<Found<'py>> {
     check_spare()?;
-    let found = Found::collect(values.len(), |row| {
-        Ok(of_object(&values.get_item(row).map_err(|_| Damaged)?, as_written, are_keys))
-    })?;
-    Ok(found.into_arrays(values.py()))
+    let rows = values.len();
+    let (mut ids, mut faults) = (with_room(rows)?, Faults::new(rows)?);
+    ids.extend(values.iter().take(rows).enumerate().map(|(row, value)| {
+        of_object(&value, as_written, are_keys).unwrap_or_else(|fault| faults.note(row, fault))
+    }));
+    Ok(faults.beside(values.py(), ids))
 }
 
 fn of_pair(pair: &Bound<PyAny>) -> Option<[u64; 2]> {

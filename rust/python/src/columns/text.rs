@@ -3,7 +3,7 @@
 //! Other libraries wrote these buffers, so every offset and code is checked where it is used.
 
 use motifsketch_edgefile::{self as edgefile, Room};
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::import_exception;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList, PyString};
@@ -17,16 +17,25 @@ import_exception!(motifsketch.errors, InputError);
 /// itself. For a longer text, its last two words are the number of a heap and an offset in it.
 const INLINE_BYTES: usize = 12;
 
-#[derive(FromPyObject)]
 enum Offsets<'py> {
     Narrow(PyReadonlyArray1<'py, i32>),
     Wide(PyReadonlyArray1<'py, i64>),
+}
+
+/// A derived conversion would be slow, since it writes an error for each variant that it tries.
+fn borrow_offsets<'py>(offsets: &Bound<'py, PyAny>) -> PyResult<Option<Offsets<'py>>> {
+    Ok(match offsets.cast::<PyArray1<i32>>() {
+        Ok(narrow) => Some(Offsets::Narrow(narrow.try_readonly()?)),
+        Err(_) if offsets.is_none() => None,
+        Err(_) => Some(Offsets::Wide(offsets.extract()?)),
+    })
 }
 
 /// The borrowed attributes of a `TextColumn`, which are described in `_edges/text.py`.
 #[derive(FromPyObject)]
 pub struct TextColumn<'py> {
     data: PyReadonlyArray1<'py, u8>,
+    #[pyo3(from_py_with = borrow_offsets)]
     offsets: Option<Offsets<'py>>,
     heaps: Vec<PyReadonlyArray1<'py, u8>>,
     first_heap: usize,
@@ -47,7 +56,7 @@ impl TextColumn<'_> {
                 for heap in &self.heaps {
                     heaps.push(heap.as_slice()?);
                 }
-                Layout::Views { views: data.as_chunks().0, heaps, first_heap: self.first_heap }
+                Layout::Views(data.as_chunks().0, Heaps { heaps, first: self.first_heap })
             }
         };
         Ok(Cells {
@@ -71,7 +80,32 @@ impl From<Damaged> for PyErr {
 enum Layout<'a> {
     Narrow(&'a [u8], &'a [i32]),
     Wide(&'a [u8], &'a [i64]),
-    Views { views: &'a [[u8; 16]], heaps: Vec<&'a [u8]>, first_heap: usize },
+    Views(&'a [[u8; 16]], Heaps<'a>),
+}
+
+struct Heaps<'a> {
+    heaps: Vec<&'a [u8]>,
+    /// The number by which the views know the first heap.
+    first: usize,
+}
+
+impl<'a> Heaps<'a> {
+    #[inline(always)]
+    fn text_of(&self, view: &'a [u8; 16]) -> Option<&'a [u8]> {
+        let word = |at: usize| u32::from_ne_bytes(view.as_chunks().0[at]) as usize;
+        match word(0) {
+            length @ ..=INLINE_BYTES => view.get(4..4 + length),
+            length => {
+                self.heaps.get(word(2).checked_sub(self.first)?)?.get(word(3)..)?.get(..length)
+            }
+        }
+    }
+}
+
+/// The text between two offsets. A negative one becomes huge here, so no buffer reaches it.
+#[inline(always)]
+fn between<'a>(data: &'a [u8], bounds: &[impl Copy + Into<i64>]) -> Option<&'a [u8]> {
+    data.get(bounds[0].into() as usize..bounds[1].into() as usize)
 }
 
 /// The texts of a column. They can be read without the interpreter's lock.
@@ -80,63 +114,80 @@ enum Layout<'a> {
 pub struct Cells<'a> {
     layout: Layout<'a>,
     valid: Option<&'a [u8]>,
-    pub picks: Option<&'a [i64]>,
+    picks: Option<&'a [i64]>,
 }
 
 impl<'a> Cells<'a> {
-    pub fn entries(&self) -> usize {
-        match &self.layout {
-            Layout::Narrow(_, offsets) => offsets.len().saturating_sub(1),
-            Layout::Wide(_, offsets) => offsets.len().saturating_sub(1),
-            Layout::Views { views, .. } => views.len(),
-        }
-    }
-
     pub fn rows(&self) -> usize {
-        self.picks.map_or(self.entries(), <[_]>::len)
-    }
-
-    /// The text of an entry, or `None` if it is null.
-    #[inline(always)]
-    pub fn entry(&self, index: usize) -> Result<Option<&'a [u8]>, Damaged> {
-        if self.valid.is_some_and(|valid| valid.get(index) == Some(&0)) {
-            return Ok(None);
+        match (self.picks, &self.layout) {
+            (Some(picks), _) => picks.len(),
+            (_, Layout::Narrow(_, offsets)) => offsets.len().saturating_sub(1),
+            (_, Layout::Wide(_, offsets)) => offsets.len().saturating_sub(1),
+            (_, Layout::Views(views, _)) => views.len(),
         }
-        self.stored(index).map(Some).ok_or(Damaged)
     }
 
     /// The text of a row, or `None` if it is null.
-    #[inline(always)]
     pub fn row(&self, row: usize) -> Result<Option<&'a [u8]>, Damaged> {
-        let index = match self.picks {
+        let picked = match self.picks {
             None => Ok(row),
             Some(picks) => usize::try_from(*picks.get(row).ok_or(Damaged)?),
         };
-        index.map_or(Ok(None), |index| self.entry(index))
+        let Ok(entry) = picked else { return Ok(None) };
+        let stored = match &self.layout {
+            Layout::Narrow(data, ends) => ends.get(entry..entry + 2).and_then(|e| between(data, e)),
+            Layout::Wide(data, ends) => ends.get(entry..entry + 2).and_then(|e| between(data, e)),
+            Layout::Views(views, heaps) => views.get(entry).and_then(|view| heaps.text_of(view)),
+        };
+        unless_null(self.valid, entry, stored)
     }
 
-    /// A negative offset becomes a huge one here, which no buffer reaches.
+    /// Fills `out` with what `convert` makes of each row's number and text. Each layout has a loop
+    /// of its own, which is more than twice as fast as asking for the rows one by one.
     #[inline(always)]
-    fn stored(&self, index: usize) -> Option<&'a [u8]> {
-        match &self.layout {
-            Layout::Narrow(data, offsets) => {
-                data.get(*offsets.get(index)? as usize..*offsets.get(index + 1)? as usize)
+    pub fn fill<T>(
+        &self,
+        out: &mut [T],
+        mut convert: impl FnMut(usize, Option<&'a [u8]>) -> T,
+    ) -> Result<(), Damaged> {
+        let (out, valid) = (out.iter_mut().enumerate(), self.valid);
+        match (self.picks, &self.layout) {
+            (Some(_), _) => {
+                for (row, out) in out {
+                    *out = convert(row, self.row(row)?);
+                }
             }
-            Layout::Wide(data, offsets) => {
-                data.get(*offsets.get(index)? as usize..*offsets.get(index + 1)? as usize)
+            (_, &Layout::Narrow(data, offsets)) => {
+                for ((row, out), bounds) in out.zip(offsets.windows(2)) {
+                    *out = convert(row, unless_null(valid, row, between(data, bounds))?);
+                }
             }
-            Layout::Views { views, heaps, first_heap } => {
-                let view = views.get(index)?;
-                let word = |at: usize| u32::from_ne_bytes(view.as_chunks().0[at]) as usize;
-                match word(0) {
-                    length @ ..=INLINE_BYTES => view.get(4..4 + length),
-                    length => {
-                        heaps.get(word(2).checked_sub(*first_heap)?)?.get(word(3)..)?.get(..length)
-                    }
+            (_, &Layout::Wide(data, offsets)) => {
+                for ((row, out), bounds) in out.zip(offsets.windows(2)) {
+                    *out = convert(row, unless_null(valid, row, between(data, bounds))?);
+                }
+            }
+            (_, Layout::Views(views, heaps)) => {
+                for ((row, out), view) in out.zip(*views) {
+                    *out = convert(row, unless_null(valid, row, heaps.text_of(view))?);
                 }
             }
         }
+        Ok(())
     }
+}
+
+/// A null entry may point anywhere, but any other must have been found in the buffers.
+#[inline(always)]
+fn unless_null<'a>(
+    valid: Option<&[u8]>,
+    entry: usize,
+    stored: Option<&'a [u8]>,
+) -> Result<Option<&'a [u8]>, Damaged> {
+    if valid.is_some_and(|valid| valid.get(entry) == Some(&0)) {
+        return Ok(None);
+    }
+    stored.map(Some).ok_or(Damaged)
 }
 
 pub type PackedArrays<'py> = (Bound<'py, PyArray1<u8>>, Bound<'py, PyArray1<i64>>);
