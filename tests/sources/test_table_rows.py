@@ -137,6 +137,7 @@ def test_rows_of_another_form_are_bad_rows():
         with pytest.raises(ms.InputError, match=r"row 9|line 1[01]"):
             read(source())
         assert read(source(), skip_bad_rows=True) == (id_pairs(EDGES), "")
+    assert read([(7, 8, 9), *rows], skip_bad_rows=True) == (id_pairs(EDGES), "")
 
 
 @tables_of_every_kind
@@ -242,9 +243,12 @@ def test_a_sign_key_may_first_appear_late(form, repeats):
 def test_nested_lists_that_are_wider_than_two():
     points = np.random.default_rng(1).random((60, 2))
     near = np.argsort(((points[:, None] - points) ** 2).sum(2), 1)[:, 1:6].tolist()
-    assert "neighbours" in read(near)[1] or "--source" in read(near)[1]
-    for short in [[0, 1, 2], [1, 2, 3]], [(1, 2, 5, 9), (2, 3, 6, 9), (3, 1, 7, 9)][:2]:
+    assert "source=" in read(near)[1]
+    wide = [(u, v, 1 + i % 5, 1_700_000_000 + i) for i, (u, v) in enumerate(EDGES)]
+    for short in [[0, 1, 2], [1, 2, 3]], wide[:2]:
         assert "sequences" in read(short)[1]
+    assert read(wide[:3], time=4) == (id_pairs(EDGES[:3]), "")
+    assert read(iter([wide[:-3], wide[-3:]])) == (id_pairs(EDGES), "")
     named = [("a", "b", 0.5, 10), ("b", "c", 0.5, 11), ("c", "a", 0.5, 12)]
     assert read(named) == (id_pairs(row[:2] for row in named), "")
     for third in (lambda i: 1 + i % 5), (lambda i: i), (lambda i: {}):
@@ -342,3 +346,11 @@ def test_names_wait_on_disk_while_repeats_are_dropped(monkeypatch):
     assert max(sizes) < 300
     assert not counts.exact
     assert {type(vertex) for vertex in counts.vertices} == {str}
+
+
+def test_an_arrow_file_with_wrong_offsets_is_refused():
+    data = TABLES["arrow stream"](records([("abc", "defgh"), ("ijk", "lmnop")])).getvalue()
+    right, wrong = (np.array([0, middle, 10], "<i4").tobytes() for middle in (5, 1 << 30))
+    assert right in data
+    with pytest.raises(ms.EdgeFileError, match="Arrow"):
+        read(data.replace(right, wrong))

@@ -196,3 +196,18 @@ def test_damaged_buffers_are_refused(damage):
     for use in ids_of, TextColumn.tolist, _native.packed_texts, _native.text_signs:
         with pytest.raises(ms.InputError, match="damaged"):
             use(column)
+
+
+def test_each_piece_of_a_column_may_have_a_dictionary_of_its_own(monkeypatch):
+    monkeypatch.setattr(columns_module, "CHUNK_ROWS", 4)
+    names = [f"v{i}" for i in range(16)]
+    shared = pa.array(names).dictionary_encode()
+    own = pa.chunked_array(coded(pa.array(names[i : i + 4])) for i in (4, 8, 12, 0))
+    batch = columns_module.Columns(shared, own).whole()
+    expected = text_ids(np.array(names)).tolist()
+    assert (batch.sources.tolist(), batch.targets.tolist()) == (
+        expected,
+        expected[4:] + expected[:4],
+    )
+    gaps = pd.Series(["a", "", None, "b"] * 2, dtype="category")
+    assert "missing: 4," in read(pd.DataFrame({"src": gaps, "dst": "c"}))[1]

@@ -201,7 +201,7 @@ def _split(values: object) -> tuple[Any, Any]:
         return edges[:, 0], edges[:, 1]
     if edges.shape == (0,):
         return edges, edges
-    fields = edges.dtype.names or ()
+    fields = list(edges.dtype.names or ())
     if edges.ndim == 1 and len(fields) == 2:
         return edges[fields[0]], edges[fields[1]]
     hints = []

@@ -62,7 +62,8 @@ def column_of(values: Any) -> Column:
         return _from_arrow(values)
     if hasattr(values, "__dlpack__") and not hasattr(values, "__array__"):
         return np.from_dlpack(values)
-    return np.asanyarray(values)
+    array: NDArray[Any] = np.asanyarray(values)
+    return array
 
 
 def piece_of(values: Any, first: int, rows: int) -> Column:

@@ -68,7 +68,11 @@ def text_ids(
 
 
 def checked_ids(
-    column: Column, first_row: int, dictionary: Dictionary | None = None, *, as_written: bool = False
+    column: Column,
+    first_row: int,
+    dictionary: Dictionary | None = None,
+    *,
+    as_written: bool = False,
 ) -> NDArray[np.uint64]:
     """The ids of any column, or an error that names the first row that has none."""
     ids, faults = column_ids(column, f"row {first_row}", dictionary, as_written=as_written)

@@ -78,8 +78,8 @@ class CellReader:
                 sieve.drop_bad(found.faults == BAD, end, refusal)
         signs = None
         if cells.signs is not None:
-            signs = sign_numbers(cells.signs)
-            signs = np.nan_to_num(signs, nan=1 if cells.has_default_sign else 0).astype(np.int8)
+            default = 1 if cells.has_default_sign else 0
+            signs = np.nan_to_num(sign_numbers(cells.signs), nan=default).astype(np.int8)
             sieve.drop_bad(signs == 0, cells.signs, sign_refusal)
         times = None if cells.times is None else sieve.ticks(cells.times)
         batch = Batch(sources.ids, targets.ids, signs, kind)

@@ -38,6 +38,7 @@ class _Reader:
         self._reading = reading
         self.tables = TableReader(reading)
         self._arrays = ArrayReader(self.tables)
+        self._row_width: int | None = None
 
     def batches(self, graph: Any, *, is_whole: bool = False) -> Iterator[Batch]:
         try:
@@ -84,14 +85,16 @@ class _Reader:
         if not shapes.may_be_transposed(value) or options.format == "matrix":
             return are_columns
         numbers = [choice for choice in options.chosen_columns.values() if isinstance(choice, int)]
-        if max(numbers, default=0) > len(value):
+        # The last batch of a stream of rows may be as short as this.
+        follows_rows = len(value[0]) == self._row_width
+        is_told = max(numbers, default=0) > len(value) or (options.chooses_ends and not are_columns)
+        if follows_rows or is_told:
             return False
-        if not options.chooses_ends:
-            self._reading.doubt(
-                f"{len(value)} sequences of {len(value[0])} values were read as "
-                f"{'columns' if are_columns else 'rows'}: to leave no doubt, pass rows as an "
-                "iterator of tuples, and columns as a tuple of arrays"
-            )
+        self._reading.doubt(
+            f"{len(value)} sequences of {len(value[0])} values were read as "
+            f"{'columns' if are_columns else 'rows'}: to leave no doubt, pass rows as an "
+            "iterator of tuples, and columns as a tuple of arrays"
+        )
         return are_columns
 
     def _listed(
@@ -99,6 +102,7 @@ class _Reader:
     ) -> Iterator[Batch]:
         for item in items:
             if shapes.is_record(item) or (shapes.is_row(item) and not shapes.are_columns(item)):
+                self._row_width = len(item)
                 blocks = row_blocks(chain([item], items), self._reading.every)
                 yield from row_batches(blocks, self.tables, is_whole=is_whole)
             elif shapes.is_scalar(item) and not (shapes.is_path(item) and may_list_paths):
@@ -118,4 +122,5 @@ def _items(graph: Any) -> Iterator[Any]:
         # A Series of lists would yield each edge as a Series.
         starts = range(0, len(graph), BATCH_ROWS)
         return chain.from_iterable(graph[i : i + BATCH_ROWS].to_list() for i in starts)
-    return iter(graph)
+    items: Iterator[Any] = iter(graph)
+    return items

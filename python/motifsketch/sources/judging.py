@@ -48,14 +48,15 @@ def judge_part(
 ) -> _native.TableReading:
     """Judges a part of a source, which takes the ends of an earlier part by their names."""
     lead, names = lead_for(table, reading), _names(table)
-    by_position = options.chosen_columns.keys() - _labelled(table, options).keys()
-    by_position = {role for role in by_position if not isinstance(getattr(options, role), str)}
-    if lead is not None and by_position and names[: len(lead.names)] != list(lead.names):
+    labelled = _labelled(table, options)
+    chosen = options.chosen_columns.items()
+    numbers = {role: c for role, c in chosen if role not in labelled and isinstance(c, int)}
+    if lead and any(tuple(names[n - 1 : n]) != lead.names[n - 1 : n] for n in numbers.values()):
         reading.doubt(
             "the parts have their columns in different orders, so a number means another column "
             "in each: choose the columns by name"
         )
-    if lead is None or by_position & {"source", "target"} or None not in _chosen_ends(options):
+    if lead is None or numbers.keys() & {"source", "target"} or None not in _chosen_ends(options):
         return judge(table, rows, options, reading, is_whole=is_whole)
     if not set(names) <= set(lead.names):
         # This part has new columns, which may be better ends, or make it a matrix.

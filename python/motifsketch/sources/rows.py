@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, compress, islice
 from operator import itemgetter
@@ -70,8 +71,11 @@ def row_batches(blocks: Iterable[Block], tables: TableReader, *, is_whole: bool)
     """Reads rows of the form that the first has. They are `is_whole` if nothing else comes."""
     form: _Records | _Sequences | None = None
     for block in blocks:
-        first = block.rows[0]
-        form = form or (_Records(first, tables) if isinstance(first, dict) else _Sequences(first))
+        if form is None:
+            first = (
+                _usual_row(block.rows) if tables.reading.options.skip_bad_rows else block.rows[0]
+            )
+            form = _Records(first, tables) if isinstance(first, dict) else _Sequences(first)
         if not form.all_fit(block.rows):
             block = _without_misfits(block, form.fits, form.expected, tables)
         if block.rows:
@@ -82,6 +86,13 @@ def row_batches(blocks: Iterable[Block], tables: TableReader, *, is_whole: bool)
         is_whole = False
     if isinstance(form, _Records):
         form.finish()
+
+
+def _usual_row(rows: list[Any]) -> Any:
+    """The first row of the most common form, since the very first may be one of the bad ones."""
+    rows = [row for row in rows[:_RUN_ROWS] if hasattr(row, "__len__") and not is_scalar(row)]
+    forms = [-1 if isinstance(row, dict) else len(row) for row in rows]
+    return rows[forms.index(Counter(forms).most_common(1)[0][0])]
 
 
 def _without_misfits(
@@ -102,7 +113,7 @@ class _Sequences:
     def __init__(self, first: Any) -> None:
         self._width, self._labels = max(len(first), 2), _field_names(first)
         self.expected = f"the fields {self._labels}" if self._labels else f"{self._width} values"
-        self._types = {tuple, list}
+        self._types: set[type] = {tuple, list}
         if hasattr(type(first), "_fields"):
             self._types.add(type(first))
 

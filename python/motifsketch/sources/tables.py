@@ -83,7 +83,7 @@ class TableReader:
         chosen = {"source": roles.source, "target": roles.target, "sign_column": roles.sign}
         chosen |= {"weight": roles.weight, "time": time}
         by_name: dict[str, Any] = {r: str(names[i]) for r, i in chosen.items() if i is not None}
-        self._options = replace(self._options, **{"time": None, **by_name})
+        self._options = replace(replace(self._options, time=None), **by_name)
         self._is_narrowed, self._has_seen_rows = True, bool(rows) or follows
         if (watched := roles.watched) is not None:
             seen = {row[watched].strip() for row in rows} - {""}

@@ -61,7 +61,10 @@ def _arrow_batches(path: str, format: Format, reading: Reading) -> Iterator[Batc
             else:
                 opener = arrow.ipc.open_file if format.name == "arrow" else arrow.ipc.open_stream
                 schema = opener(file).schema
-                scan, is_long = partial(_scan, path, opener, schema), partial(_is_long, path, schema)
+                scan, is_long = (
+                    partial(_scan, path, opener, schema),
+                    partial(_is_long, path, schema),
+                )
                 yield from narrowed_batches(schema, scan, reading, is_long)
     except MemoryError:
         raise
@@ -75,7 +78,15 @@ def _scan(path: str, opener: Any, schema: Any, names: list[str] | None) -> Itera
     with arrow.OSFile(path) as file:
         ipc = opener(file, options=arrow.ipc.IpcReadOptions(included_fields=fields))
         is_stream = not hasattr(ipc, "get_batch")
-        yield from ipc if is_stream else map(ipc.get_batch, range(ipc.num_record_batches))
+        yield from map(
+            _validated, ipc if is_stream else map(ipc.get_batch, range(ipc.num_record_batches))
+        )
+
+
+def _validated(part: Any) -> Any:
+    """Arrow trusts the offsets in a file, and would read outside its buffers if they were wrong."""
+    part.validate(full=True)
+    return part
 
 
 def _is_long(path: str, schema: Any, name: str) -> bool:
@@ -94,9 +105,11 @@ def _is_long(path: str, schema: Any, name: str) -> bool:
         file.seek(8 if file.read(6) == b"ARROW1" else 0)
         messages = arrow.ipc.MessageReader.open_stream(file)
         message = next(each for each in messages if each.type == "record batch")
-        column = arrow.ipc.read_record_batch(message, shortened).column(index)[:SAMPLE_ROWS]
+        column = _validated(arrow.ipc.read_record_batch(message, shortened))[index][:SAMPLE_ROWS]
         if kind == "string_view":
-            lengths = [int.from_bytes(view[:4], "little") for view in column.drop_null().to_pylist()]
+            lengths = [
+                int.from_bytes(view[:4], "little") for view in column.drop_null().to_pylist()
+            ]
             return max(lengths, default=0) > _SIGN_BYTES
         return bool((np.diff(column.drop_null().to_numpy()) > _SIGN_BYTES).any())
     return False
@@ -180,7 +193,9 @@ def parquet_batches(parquet: Any, reading: Reading) -> Iterator[Batch]:
         short = _short_columns(parquet)
         first = None
         if short and not follows:
-            first = next(parquet.iter_batches(LONG_SAMPLE_ROWS, columns=short[:_SAMPLE_COLUMNS]), None)
+            first = next(
+                parquet.iter_batches(LONG_SAMPLE_ROWS, columns=short[:_SAMPLE_COLUMNS]), None
+            )
         columns = reader.columns_needed(names, first, lambda name: name not in short)
         for part in parquet.iter_batches(BATCH_ROWS, columns=columns):
             yield from reader.batches(part)

@@ -65,6 +65,10 @@ def _edge_view_batches(view: Any, reading: Reading) -> Iterator[Batch]:
 def _igraph_batches(graph: Any, reading: Reading) -> Iterator[Batch]:
     names = _igraph_names(graph, reading)
     wants_attributes, kind = _wants_attributes(reading), _kind(graph.is_directed())
+    if names is None and not wants_attributes:
+        yield from _numbered_batches("igraph", (edge.tuple for edge in graph.es), kind, reading)
+        return
+    names = names or list(range(graph.vcount()))
     edges = (
         (names[edge.source], names[edge.target], wants_attributes and edge.attributes())
         for edge in graph.es
@@ -72,7 +76,7 @@ def _igraph_batches(graph: Any, reading: Reading) -> Iterator[Batch]:
     yield from _named_batches("igraph", edges, names, kind, reading)
 
 
-def _igraph_names(graph: Any, reading: Reading) -> list[Any]:
+def _igraph_names(graph: Any, reading: Reading) -> list[Any] | None:
     """Names give the ids that a file of the graph would have, but igraph lets them repeat."""
     if "name" in graph.vs.attributes():
         names = [n.item() if isinstance(n, np.generic) else n for n in graph.vs["name"]]
@@ -82,7 +86,7 @@ def _igraph_names(graph: Any, reading: Reading) -> list[Any]:
         except InputError:
             pass
         reading.note("the vertices' names do not tell them all apart, so their numbers are the ids")
-    return list(range(graph.vcount()))
+    return None
 
 
 def _networkit_batches(graph: Any, reading: Reading) -> Iterator[Batch]:
