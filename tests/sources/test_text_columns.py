@@ -164,8 +164,8 @@ def test_update_makes_no_object_for_a_row(form, monkeypatch):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert sketch == expected
-    # A Python string takes at least 49 bytes.
-    assert peak < 24 * 20_000
+    # The Python strings of one piece of one column would take more than this.
+    assert peak < 49 * 20_000
 
 
 @pytest.mark.parametrize("frame", [pa.table, pd.DataFrame, pl.DataFrame])
@@ -203,9 +203,9 @@ def test_each_piece_of_a_column_may_have_a_dictionary_of_its_own(monkeypatch):
     names = [f"v{i}" for i in range(16)]
     shared = pa.array(names).dictionary_encode()
     own = pa.chunked_array(coded(pa.array(names[i : i + 4])) for i in (4, 8, 12, 0))
-    batch = columns_module.Columns(shared, own).whole()
+    sources, targets = np.hstack([b[:2] for b in columns_module.Columns(shared, own).batches()])
     expected = text_ids(np.array(names)).tolist()
-    assert (batch.sources.tolist(), batch.targets.tolist()) == (
+    assert (sources.tolist(), targets.tolist()) == (
         expected,
         expected[4:] + expected[:4],
     )

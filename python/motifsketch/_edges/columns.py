@@ -84,9 +84,6 @@ class Columns:
             )
             yield Batch(sources, targets, signs)
 
-    def chunks(self) -> Iterator[tuple[Array, Array, Array | None]]:
-        return (batch[:3] for batch in self.batches())
-
     def whole(self) -> Batch:
         """All the rows as one batch."""
         parts = list(self.batches()) or [Batch(np.empty(0, np.uint64), np.empty(0, np.uint64))]
