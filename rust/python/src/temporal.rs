@@ -175,8 +175,8 @@ impl TemporalCounter {
     ///
     /// `per_event` is all zeros, and has a cell for each row and pattern.
     #[pyo3(signature = (
-        sources, targets, ticks, tick_ns, *, memory, max_work, progress, is_warm_up, per_event,
-        credits
+        sources, targets, ticks, tick_ns, *, memory, max_work, progress=None, is_warm_up=false,
+        per_event=None, credits=None
     ))]
     #[expect(clippy::too_many_arguments, reason = "Python passes them by name")]
     fn update(

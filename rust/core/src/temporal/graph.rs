@@ -9,14 +9,15 @@
 use std::iter::once;
 
 use super::limits::Size;
-use super::storage::{self, Queue, Slots};
+use super::slots::Slots;
+use super::storage::{self, Queue};
 use super::stream::{Event, Rule, Time};
 use crate::Result;
 
 pub type Rank = u32;
 
 /// An event, as the slots of its pair and its vertices.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Link {
     pub pair: usize,
     /// The source and the target.
@@ -53,15 +54,12 @@ pub struct Neighbour {
 
 #[derive(Default)]
 struct Vertex {
-    id: u64,
     /// The vertices that it sent events to, and those that it received events from.
     neighbours: [Vec<Neighbour>; 2],
 }
 
 #[derive(Default)]
 struct Pair {
-    /// The vertex on each side.
-    vertices: [u32; 2],
     /// The ranks of the events that each side sent.
     sent: [Queue<Rank>; 2],
     /// For each side that sent events, where the pair is in the sender's and the receiver's lists.
@@ -84,6 +82,8 @@ pub struct Graph {
     events: Queue<Held>,
     /// The number of events in the pending group, which are the last of `events`.
     pending: usize,
+    /// The last of them.
+    newest: Link,
     next_rank: Rank,
 }
 
@@ -95,7 +95,8 @@ fn pair_key(u: u32, v: u32) -> u64 {
 impl Graph {
     pub fn new(rule: Rule) -> Self {
         let (vertices, pairs) = (Slots::new(), Slots::new());
-        Self { rule, vertices, pairs, events: Queue::default(), pending: 0, next_rank: 0 }
+        let (events, newest) = Default::default();
+        Self { rule, vertices, pairs, events, pending: 0, newest, next_rank: 0 }
     }
 
     #[inline(always)]
@@ -115,7 +116,7 @@ impl Graph {
 
     #[inline(always)]
     pub fn id(&self, vertex: u32) -> u64 {
-        self.vertices.items[vertex as usize].id
+        self.vertices.key(vertex as usize)
     }
 
     /// The vertices that `vertex` sent events to if `way` is 0, or received events from if it is 1.
@@ -153,19 +154,21 @@ impl Graph {
     #[inline(always)]
     fn link(&self, held: &Held) -> Link {
         let (pair, sender) = (held.pair as usize, usize::from(held.sender & 1));
-        let vertices = self.pairs.items[pair].vertices;
+        let key = self.pairs.key(pair);
+        let vertices = [(key >> 32) as u32, key as u32];
         Link { pair, ends: [vertices[sender], vertices[1 - sender]] }
     }
 
     /// Adds an event to the pending group. The graph must have advanced to its time.
     #[inline(always)]
     pub fn push(&mut self, Event { time, ends: [source, target] }: Event) -> Result<Link> {
-        let u = self.vertices.claim(source, |vertex| vertex.id = source)?;
-        let v = self.vertices.claim(target, |vertex| vertex.id = target)?;
-        let pair = self.pairs.claim(pair_key(u, v), |pair| pair.vertices = [u.min(v), u.max(v)])?;
+        let (u, v) = (self.vertices.claim(source)?, self.vertices.claim(target)?);
+        let pair = self.pairs.claim(pair_key(u, v))?;
         self.events.push(Held { time, pair, sender: side(u, v) as u8 })?;
         self.pending += 1;
-        Ok(Link { pair: pair as usize, ends: [u, v] })
+        let link = Link { pair: pair as usize, ends: [u, v] };
+        self.newest = link;
+        Ok(link)
     }
 
     /// Leaves in the lists exactly the events that can come before an event at `time` in a copy.
@@ -186,14 +189,16 @@ impl Graph {
 
     #[inline(always)]
     fn admit_pending(&mut self, tally: &mut impl Tally) -> Result<()> {
-        let first = self.events.len() - self.pending;
         // Most groups have one event, and the compiler makes much faster code for that case.
-        match &self.events[first..] {
-            [only] => tally.enter(self, once(self.link(only)))?,
-            group => tally.enter(self, group.iter().map(|held| self.link(held)))?,
-        }
-        for position in first..self.events.len() {
-            self.list(self.link(&self.events[position]))?;
+        if self.pending == 1 {
+            tally.enter(self, once(self.newest))?;
+            self.list(self.newest)?;
+        } else {
+            let first = self.events.len() - self.pending;
+            tally.enter(self, self.events[first..].iter().map(|held| self.link(held)))?;
+            for position in first..self.events.len() {
+                self.list(self.link(&self.events[position]))?;
+            }
         }
         self.pending = 0;
         self.next_rank += 1;
@@ -205,12 +210,15 @@ impl Graph {
         let time = self.events[0].time;
         let is_tied = |held: &&Held| self.rule.is_strict && { held.time } == time;
         let len = 1 + self.events[1..].iter().take_while(is_tied).count();
-        match &self.events[..len] {
-            [only] => tally.leave(self, once(self.link(only)))?,
-            group => tally.leave(self, group.iter().map(|held| self.link(held)))?,
-        }
-        for position in 0..len {
-            self.unlist(self.link(&self.events[position]))?;
+        if len == 1 {
+            let link = self.link(&self.events[0]);
+            tally.leave(self, once(link))?;
+            self.unlist(link);
+        } else {
+            tally.leave(self, self.events[..len].iter().map(|held| self.link(held)))?;
+            for position in 0..len {
+                self.unlist(self.link(&self.events[position]));
+            }
         }
         self.events.pop(len);
         Ok(())
@@ -232,19 +240,19 @@ impl Graph {
 
     /// Takes the oldest event of its pair out of the lists, and frees the slots that fall empty.
     #[inline(always)]
-    fn unlist(&mut self, link: Link) -> Result<()> {
+    fn unlist(&mut self, link: Link) {
         let (pair, sender) = (&mut self.pairs.items[link.pair], link.sender());
         pair.sent[sender].pop(1);
         if !pair.sent[sender].is_empty() {
-            return Ok(());
+            return;
         }
         let places = pair.places[sender];
         if pair.sent[1 - sender].is_empty() {
-            self.pairs.release(pair_key(link.ends[0], link.ends[1]))?;
+            self.pairs.release(link.pair as u32);
         }
         for (way, place) in places.into_iter().enumerate() {
             let slot = link.ends[way];
-            let Vertex { id, neighbours } = &mut self.vertices.items[slot as usize];
+            let Vertex { neighbours } = &mut self.vertices.items[slot as usize];
             neighbours[way].swap_remove(place as usize);
             if let Some(moved) = neighbours[way].get(place as usize) {
                 let sender = side(slot, moved.vertex) ^ way;
@@ -252,10 +260,8 @@ impl Graph {
             }
             storage::trim(&mut neighbours[way]);
             if neighbours.iter().all(Vec::is_empty) {
-                let id = *id;
-                self.vertices.release(id)?;
+                self.vertices.release(slot);
             }
         }
-        Ok(())
     }
 }

@@ -106,9 +106,9 @@ impl<'a> Limits<'a> {
 }
 
 /// The work of reading one entry of a list. Work is in multiply-adds, as everywhere in this crate.
-pub const READ_WORK: u64 = 16;
+pub const READ_WORK: u64 = 64;
 /// The work of finding a pair of vertices and looking at its events.
-pub const LOOKUP_WORK: u64 = 128;
+pub const LOOKUP_WORK: u64 = 512;
 
 /// One thread's share of the work. It reports to the limits about once in a millisecond.
 pub struct Meter<'a> {
@@ -126,7 +126,7 @@ impl<'a> Meter<'a> {
     #[inline(always)]
     pub fn spend(&mut self, steps: usize, work_per_step: u64) -> Result<()> {
         self.unreported += steps as u64 * work_per_step;
-        if self.unreported < 1 << 22 { Ok(()) } else { self.report() }
+        if self.unreported < 1 << 23 { Ok(()) } else { self.report() }
     }
 
     pub fn report(&mut self) -> Result<()> {

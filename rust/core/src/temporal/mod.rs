@@ -3,7 +3,7 @@
 //! Each copy is counted when its last event arrives, so only the events of the last `within` are
 //! held. Each module imports only those that come before it here:
 //!
-//! 1. `storage`, `pattern`, `stream`, `limits`: containers, and what an update is given.
+//! 1. `storage`, `slots`, `pattern`, `stream`, `limits`: containers, and what an update is given.
 //! 2. `graph`: the held events, by vertex and by pair of vertices.
 //! 3. `stars`, `triangles`: the patterns of up to three events on up to three vertices.
 //! 4. `search`: any other pattern. `credits`: the copies through each vertex.
@@ -19,6 +19,7 @@ mod record;
 mod scan;
 mod search;
 mod slices;
+mod slots;
 mod stars;
 mod storage;
 mod stream;

@@ -100,7 +100,10 @@ impl Tally for Tallies {
         if let Some(stars) = &mut self.stars {
             stars.enter(graph, group.clone())?;
         }
-        self.activity.as_mut().map_or(Ok(()), |activity| activity.enter(graph, group))
+        if let Some(activity) = &mut self.activity {
+            activity.enter(graph, group)?;
+        }
+        Ok(())
     }
 
     #[inline(always)]
@@ -108,7 +111,10 @@ impl Tally for Tallies {
         if let Some(stars) = &mut self.stars {
             stars.leave(graph, group.clone())?;
         }
-        self.activity.as_mut().map_or(Ok(()), |activity| activity.leave(graph, group))
+        if let Some(activity) = &mut self.activity {
+            activity.leave(graph, group)?;
+        }
+        Ok(())
     }
 }
 
@@ -151,6 +157,7 @@ impl Scanner {
     }
 
     /// Takes in the next event. Returns its link, unless it is a self-loop.
+    #[inline(always)]
     fn hold(&mut self, event: Event, limits: &Limits) -> Result<Option<Link>> {
         if self.newest.replace(event.time) != Some(event.time) {
             self.at_newest = 0;
@@ -194,7 +201,7 @@ impl Scanner {
     ) -> Result<Found> {
         let mut found = Found { copies: vec![U256::ZERO; routes.len()], ..Found::default() };
         let (mut meter, mut scratch) = (Meter::new(limits), [Vec::new(), Vec::new()]);
-        let (mut small, mut small_totals) = ([0; _], SmallTotals::new());
+        let mut small = SmallTotals::new();
         let has_details = routes.has_searches || routes.is_per_vertex || !per_event.is_empty();
         stream.for_each(range.clone(), limits.control, |position, event| {
             let offset = position - range.start;
@@ -210,20 +217,19 @@ impl Scanner {
             // The second event of a time makes the first one tied as well.
             found.tied += u64::from(self.at_newest >= 2) + u64::from(self.at_newest == 2);
             meter.time = event.time;
+            small.make_room(self.graph.size().events);
+            let before = has_details.then(|| small.recent);
             if let Some(stars) = &self.tallies.stars {
-                stars.count(link, &mut small);
+                stars.count(link, &mut small.recent);
             }
             if routes.has_triangles {
-                self.triangles.count(&self.graph, link, &mut small, &mut meter)?;
+                self.triangles.count(&self.graph, link, &mut small.recent, &mut meter)?;
             }
-            small_totals.add(&small, self.graph.size().events);
-            if !has_details {
-                return Ok(());
-            }
+            let Some(before) = &before else { return Ok(()) };
             for (column, (route, pattern)) in routes.routes.iter().zip(routes.patterns).enumerate()
             {
                 let copies = match *route {
-                    Route::Small(index) => small[index].into(),
+                    Route::Small(index) => (small.recent[index] - before[index]).into(),
                     Route::Search { leaf } => {
                         let mut search = Search {
                             graph: &self.graph,
@@ -252,7 +258,7 @@ impl Scanner {
         meter.report()?;
         for (column, (route, pattern)) in routes.routes.iter().zip(routes.patterns).enumerate() {
             if let Route::Small(index) = *route {
-                found.copies[column] = small_totals.get(index).into();
+                found.copies[column] = small.get(index).into();
             }
             if let Some(form) = pattern.small_form().filter(|_| routes.is_per_vertex) {
                 let credits = &mut found.credits;
@@ -282,14 +288,13 @@ impl SmallTotals {
         Self { recent: [0; _], bound: 0, earlier: [0; _] }
     }
 
-    /// Adds the copies of one event. Each of them takes one or two of the `held` events.
+    /// Makes room in `recent` for the copies of one event. Each takes one or two `held` events.
     #[inline(always)]
-    fn add(&mut self, counts: &SmallCounts, held: usize) {
-        self.recent.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
-        self.bound += (held as u64).pow(2);
+    fn make_room(&mut self, held: usize) {
         if self.bound >= 1 << 63 {
             *self = Self { earlier: std::array::from_fn(|index| self.get(index)), ..Self::new() };
         }
+        self.bound += (held as u64).pow(2);
     }
 
     fn get(&self, index: usize) -> u128 {

@@ -109,69 +109,113 @@ impl Stars {
         Centre { vertex, pair: &self.pairs[link.pair], side: link.sender() ^ way }
     }
 
-    /// Writes the copies that `link` completes, for every form but the triangles.
+    /// Adds the copies that `link` completes, for every form but the triangles.
     #[inline(always)]
     pub fn count(&self, link: Link, counts: &mut SmallCounts) {
         use SmallForm::{PairOfThree, PairOfTwo, Star, Wedge};
-        let source = self.centre(link, 0);
-        for x in 0..2 {
-            counts[PairOfTwo { way: x }.index()] = source.events_here(x);
-            for y in 0..2 {
-                counts[PairOfThree { ways: [x, y] }.index()] = source.both_here(x, y).0;
-            }
-        }
-        for z in 0..2 {
-            let centre = self.centre(link, z);
-            for x in 0..2 {
-                counts[Wedge { ways: [x, z] }.index()] = centre.events_elsewhere(x);
-                for y in 0..2 {
-                    let ways = [x, y, z];
-                    counts[Star { lone: 0, ways }.index()] = centre.second_here(x, y);
-                    counts[Star { lone: 1, ways }.index()] = centre.first_here(x, y);
-                    counts[Star { lone: 2, ways }.index()] = centre.both_elsewhere(x, y);
+        let centres = [self.centre(link, 0), self.centre(link, 1)];
+        // Many events are the first on their pair, and then most forms have no copy.
+        if centres[0].pair.events == [Wrapping(0); 2] {
+            for (z, Centre { vertex, .. }) in centres.into_iter().enumerate() {
+                for x in 0..2 {
+                    counts[Wedge { ways: [x, z] }.index()] +=
+                        (vertex.entered[x] - vertex.left[x]).0;
+                    for y in 0..2 {
+                        counts[Star { lone: 2, ways: [x, y, z] }.index()] += vertex.couples[x][y].0;
+                    }
                 }
             }
+            return;
+        }
+        for x in 0..2 {
+            counts[PairOfTwo { way: x }.index()] += centres[0].events_here(x);
+            for y in 0..2 {
+                counts[PairOfThree { ways: [x, y] }.index()] += centres[0].both_here(x, y).0;
+            }
+        }
+        for (z, centre) in centres.into_iter().enumerate() {
+            for x in 0..2 {
+                counts[Wedge { ways: [x, z] }.index()] += centre.events_elsewhere(x);
+                for y in 0..2 {
+                    let ways = [x, y, z];
+                    counts[Star { lone: 0, ways }.index()] += centre.second_here(x, y);
+                    counts[Star { lone: 1, ways }.index()] += centre.first_here(x, y);
+                    counts[Star { lone: 2, ways }.index()] += centre.both_elsewhere(x, y);
+                }
+            }
+        }
+    }
+
+    /// Does the three steps of `change` at both ends of each event. Each step is done for the whole
+    /// group before the next, so that no couple forms within a group.
+    #[inline(always)]
+    fn in_steps(
+        &mut self,
+        group: impl Iterator<Item = Link> + Clone,
+        change: impl Fn(Step, &mut VertexSums, &mut PairSums, usize, usize),
+    ) {
+        let steps = [Step::Before, Step::Change, Step::After];
+        if group.size_hint() == (1, Some(1)) {
+            self.at_each_end(group, steps, &change);
+        } else {
+            steps.into_iter().for_each(|step| self.at_each_end(group.clone(), [step], &change));
         }
     }
 
     /// Calls `change` for both ends of each event, with the end's side and the event's way there.
     #[inline(always)]
-    fn at_each_end(
+    fn at_each_end<const STEPS: usize>(
         &mut self,
         group: impl Iterator<Item = Link>,
-        change: impl Fn(&mut VertexSums, &mut PairSums, usize, usize),
+        steps: [Step; STEPS],
+        change: &impl Fn(Step, &mut VertexSums, &mut PairSums, usize, usize),
     ) {
         for link in group {
             let pair = &mut self.pairs[link.pair];
             for way in 0..2 {
-                change(&mut self.vertices[link.ends[way] as usize], pair, link.sender() ^ way, way);
+                let vertex = &mut self.vertices[link.ends[way] as usize];
+                for step in steps {
+                    change(step, vertex, pair, link.sender() ^ way, way);
+                }
             }
         }
     }
 }
 
-/// Each step is done for the whole group before the next, so that no couple forms within a group.
+/// The numbers of events are changed in one step, and are read in the steps before and after it.
+///
+/// A group of one event takes all steps at its source, and then all at its target. So its pair's
+/// `events` rises only at the target, and falls already at the source.
+#[derive(Clone, Copy)]
+enum Step {
+    Before,
+    Change,
+    After,
+}
+
 impl Tally for Stars {
     #[inline(always)]
     fn enter(&mut self, _: &Graph, group: impl Iterator<Item = Link> + Clone) -> Result<()> {
-        self.at_each_end(group.clone(), |vertex, pair, side, way| {
-            for x in 0..2 {
-                pair.before[side][way][x] += vertex.entered[x];
-                vertex.couples[x][way] += pair.events[side ^ x];
-                if way == 0 {
-                    pair.couples[x][side] += pair.events[x];
+        self.in_steps(
+            group,
+            #[inline(always)]
+            |step, vertex, pair, side, way| match step {
+                Step::Before => {
+                    for x in 0..2 {
+                        pair.before[side][way][x] += vertex.entered[x];
+                        vertex.couples[x][way] += pair.events[side ^ x];
+                        if way == 0 {
+                            pair.couples[x][side] += pair.events[x];
+                        }
+                    }
                 }
-            }
-        });
-        self.at_each_end(group.clone(), |vertex, pair, side, way| {
-            vertex.entered[way] += 1;
-            if way == 0 {
-                pair.events[side] += 1;
-            }
-        });
-        self.at_each_end(group, |vertex, pair, side, way| {
-            (0..2).for_each(|y| pair.after[side][way][y] += vertex.entered[y]);
-        });
+                Step::Change => {
+                    vertex.entered[way] += 1;
+                    pair.events[side ^ way] += u64::from(way == 1);
+                }
+                Step::After => (0..2).for_each(|y| pair.after[side][way][y] += vertex.entered[y]),
+            },
+        );
         Ok(())
     }
 
@@ -179,24 +223,26 @@ impl Tally for Stars {
     /// as `entered` did, and no event needs to remember what it added to `before` and `after`.
     #[inline(always)]
     fn leave(&mut self, _: &Graph, group: impl Iterator<Item = Link> + Clone) -> Result<()> {
-        self.at_each_end(group.clone(), |vertex, pair, side, way| {
-            (0..2).for_each(|x| pair.before[side][way][x] -= vertex.left[x]);
-        });
-        self.at_each_end(group.clone(), |vertex, pair, side, way| {
-            vertex.left[way] += 1;
-            if way == 0 {
-                pair.events[side] -= 1;
-            }
-        });
-        self.at_each_end(group, |vertex, pair, side, way| {
-            for y in 0..2 {
-                pair.after[side][way][y] -= vertex.left[y];
-                vertex.couples[way][y] -= pair.events[side ^ y];
-                if way == 0 {
-                    pair.couples[side][y] -= pair.events[y];
+        self.in_steps(
+            group,
+            #[inline(always)]
+            |step, vertex, pair, side, way| match step {
+                Step::Before => (0..2).for_each(|x| pair.before[side][way][x] -= vertex.left[x]),
+                Step::Change => {
+                    vertex.left[way] += 1;
+                    pair.events[side ^ way] -= u64::from(way == 0);
                 }
-            }
-        });
+                Step::After => {
+                    for y in 0..2 {
+                        pair.after[side][way][y] -= vertex.left[y];
+                        vertex.couples[way][y] -= pair.events[side ^ y];
+                        if way == 0 {
+                            pair.couples[side][y] -= pair.events[y];
+                        }
+                    }
+                }
+            },
+        );
         Ok(())
     }
 }

@@ -58,11 +58,19 @@ impl<T: Copy> Queue<T> {
     #[inline(always)]
     pub fn pop(&mut self, count: usize) {
         self.head += count;
-        if self.is_empty() || is_oversized(self.len(), self.items.capacity()) {
-            self.items.drain(..self.head);
+        if is_oversized(self.len(), self.items.capacity()) {
+            self.shrink();
+        } else if self.is_empty() {
+            self.items.clear();
             self.head = 0;
-            trim(&mut self.items);
         }
+    }
+
+    #[cold]
+    fn shrink(&mut self) {
+        self.items.drain(..self.head);
+        self.head = 0;
+        trim(&mut self.items);
     }
 
     /// Removes the `count` oldest items and appends `new`, or fails and changes nothing.
@@ -128,47 +136,4 @@ pub fn reserve_key<K: Eq + Hash, V>(map: &mut HashMap<K, V>) -> Result<()> {
     // The table at most doubles, and it has 8 buckets for each 7 keys.
     let bytes = 3 * (map.len() + 4) * size_of::<(K, V)>();
     with_room(bytes, || map.try_reserve(1))?.map_err(|_| refused(bytes))
-}
-
-/// Items that have a small number, their slot, for as long as their key is in use.
-pub struct Slots<T> {
-    pub items: Vec<T>,
-    by_key: HashMap<u64, u32>,
-    free: Vec<u32>,
-}
-
-impl<T: Default> Slots<T> {
-    pub fn new() -> Self {
-        Self { items: Vec::new(), by_key: HashMap::default(), free: Vec::new() }
-    }
-
-    /// The number of keys in use.
-    pub fn used(&self) -> usize {
-        self.by_key.len()
-    }
-
-    #[inline(always)]
-    pub fn find(&self, key: u64) -> Option<u32> {
-        self.by_key.get(&key).copied()
-    }
-
-    /// The slot of `key`. A new key takes over a released item, which `prepare` is given.
-    #[inline(always)]
-    pub fn claim(&mut self, key: u64, prepare: impl FnOnce(&mut T)) -> Result<u32> {
-        use std::collections::hash_map::Entry;
-        reserve_key(&mut self.by_key)?;
-        let vacant = match self.by_key.entry(key) {
-            Entry::Occupied(known) => return Ok(*known.get()),
-            Entry::Vacant(vacant) => vacant,
-        };
-        let slot = self.free.pop().unwrap_or(self.items.len() as u32);
-        lengthen(&mut self.items, slot as usize + 1)?;
-        prepare(&mut self.items[slot as usize]);
-        Ok(*vacant.insert(slot))
-    }
-
-    #[inline(always)]
-    pub fn release(&mut self, key: u64) -> Result<()> {
-        self.by_key.remove(&key).map_or(Ok(()), |slot| push(&mut self.free, slot))
-    }
 }

@@ -19,7 +19,7 @@ pub struct Triangles {
 }
 
 impl Triangles {
-    /// Writes the copies that `link` completes.
+    /// Adds the copies that `link` completes.
     #[inline(always)]
     pub fn count(
         &mut self,
@@ -28,7 +28,6 @@ impl Triangles {
         counts: &mut SmallCounts,
         meter: &mut Meter,
     ) -> Result<()> {
-        counts[SmallForm::Triangle { first_at: 0, ways: [0, 0] }.index()..].fill(0);
         let degree = |end| graph.neighbours(end, 0).len() + graph.neighbours(end, 1).len();
         let degrees = [degree(link.ends[0]), degree(link.ends[1])];
         let small = usize::from(degrees[1] < degrees[0]);
