@@ -2,26 +2,17 @@
 //! for byte, and can go on counting.
 #![no_main]
 
+mod support;
+
 use std::sync::Arc;
 
-use motifsketch_core::codec::HEADER_BYTES;
 use motifsketch_core::exact::Effort;
 use motifsketch_core::input::{Batch, Column};
 use motifsketch_core::runtime::Machine;
 use motifsketch_core::runtime::control::Control;
 use motifsketch_core::runtime::simd::Simd;
 use motifsketch_core::temporal::{Detail, Events, Record, TemporalCounter};
-
-const MAX_BYTES: usize = 1 << 18;
-
-/// Repairs the length and the checksum, which the fuzzer would never get past.
-fn resealed(data: &[u8]) -> Option<Vec<u8>> {
-    let mut bytes = data.get(..data.len().checked_sub(4)?)?.to_vec();
-    let length = bytes.get_mut(HEADER_BYTES - 8..HEADER_BYTES)?;
-    length.copy_from_slice(&(data.len() as u64).to_le_bytes());
-    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-    Some(bytes)
-}
+use support::{MAX_BYTES, resealed};
 
 /// Feeds a triangle among small ids, just after the newest event, and later one far in the future.
 fn feed(counter: &TemporalCounter) {

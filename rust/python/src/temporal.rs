@@ -16,6 +16,7 @@ use crate::arrays::with_batch;
 use crate::errors::OrRaise;
 use crate::exact::integer;
 use crate::machine::Machine;
+use crate::sketch::python_bytes;
 use crate::supervise::{check_spare, check_spare_for_few, supervise};
 
 /// Checks a pattern, and numbers its vertices in the order in which they first appear.
@@ -159,10 +160,7 @@ impl TemporalCounter {
         check_spare()?;
         let settings = Settings { memory, max_work, clock };
         let bytes = py.detach(|| self.counter.snapshot().to_bytes(&settings)).or_raise()?;
-        PyBytes::new_with(py, bytes.len(), |out| {
-            out.copy_from_slice(&bytes);
-            Ok(())
-        })
+        python_bytes(py, &bytes)
     }
 
     /// The record is shared until either counter changes.

@@ -88,7 +88,7 @@ impl Record {
         Ok(Self { patterns, copies, held: self.held.try_clone()?, ..*self })
     }
 
-    /// The stored form, as `docs/temporal-format.md` lays it out.
+    /// The stored form, as `docs/temporal-internals.md` lays it out.
     pub fn to_bytes(&self, settings: &Settings) -> Result<Vec<u8>> {
         Envelope::seal(VERSION, Kind::Temporal, |out| {
             let patterns_and_totals = (self.patterns.len() + 1) * PATTERN_BYTES;
@@ -165,12 +165,9 @@ fn read_settings(input: &mut Reader) -> Result<Settings> {
     if memory == 0 || max_work.is_nan() || max_work <= 0.0 {
         return Err(malformed("its limits are not positive"));
     }
-    if clock_bytes > input.rest().len() as u64 {
-        return Err(malformed("it ends early"));
-    }
-    make_room(2 * clock_bytes as usize)?;
-    let clock = (0..clock_bytes).map(|_| input.u8()).collect::<Result<_>>()?;
-    Ok(Settings { memory, max_work, clock })
+    let clock = input.bytes(clock_bytes.try_into().unwrap_or(usize::MAX))?;
+    make_room(clock.len())?;
+    Ok(Settings { memory, max_work, clock: clock.to_vec() })
 }
 
 fn read_pattern(input: &mut Reader) -> Result<(TemporalPattern, U256)> {
