@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from motifsketch._native._sketch import Machine
 
 def temporal_pattern(events: Sequence[Sequence[int]]) -> list[list[int]]: ...
+
 @final
 class TemporalOutcome:
     @property
@@ -65,10 +66,10 @@ class TemporalCounter:
         *,
         memory: int,
         max_work: float,
-        progress: Callable[[float], object] | None,
-        is_warm_up: bool,
-        per_event: NDArray[np.int64] | None,
-        credits: TemporalCredits | None,
+        progress: Callable[[float], object] | None = None,
+        is_warm_up: bool = False,
+        per_event: NDArray[np.int64] | None = None,
+        credits: TemporalCredits | None = None,
     ) -> TemporalOutcome | None: ...
     def patterns(self) -> list[list[list[int]]]: ...
     def rule(self) -> tuple[int, bool]: ...

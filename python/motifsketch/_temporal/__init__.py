@@ -1,0 +1,1 @@
+"""Temporal patterns: reading them, counting them in sources and on clusters, and the results."""

@@ -1,0 +1,158 @@
+"""Counting temporal patterns in a source, for the one-call functions and the command."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from motifsketch import _native
+from motifsketch._answering import Reporter, Request
+from motifsketch._edges.columns import Columns
+from motifsketch._edges.names import Names
+from motifsketch._sample.vertex_rows import VertexRows
+from motifsketch._support import checks
+from motifsketch._support.machine import MAX_WORK, machine
+from motifsketch._support.progress import Progress
+from motifsketch._temporal.results import CONFIDENCE, TemporalEstimates
+from motifsketch._temporal.tally import DEFAULT_MEMORY, Pass, TemporalQuestion, Totals
+from motifsketch._times import Clock
+from motifsketch.errors import ParameterError, PatternError
+from motifsketch.pattern import Pattern
+from motifsketch.sources.batch import Batch
+from motifsketch.sources.events import Events, read_events
+from motifsketch.sources.options import ReadOptions
+from motifsketch.vertices import VertexCounts
+
+#: Each slice of a batch reads the `within` before it again, which is cheap only in a long batch.
+_LONG_BATCH_ROWS = 1 << 20
+#: Moves the targets of a bipartite source away from the ids of its sources. A clash is as unlikely
+#: as one between the hashes of two names.
+_TARGET_MASK = np.uint64(0x9E37_79B9_7F4A_7C15)
+
+
+class Answer(NamedTuple):
+    estimates: TemporalEstimates
+    totals: Totals
+    vertices: VertexCounts | None
+    #: `within`, as the user would write it.
+    within: str
+
+
+def request_for(graph: Any, times: Any, options: dict[str, Any]) -> Request:
+    """With `times`, `graph` is a list or an array of edges, and the two become one table."""
+    if times is None:
+        return Request(graph, options)
+    if clashing := {"source", "target", "time"}.intersection(options):
+        raise ParameterError(
+            f"times= goes with an (n, 2) array of edges, and {min(clashing)}= with a table: for a "
+            "table, name its column of times with time="
+        )
+    columns = Columns(graph)
+    table = {"source": columns.sources, "target": columns.targets, "time": times}
+    return Request(table, options | {name: name for name in table})
+
+
+def clock_for(options: ReadOptions) -> Clock:
+    """The clock for a source of events. Options that cannot apply to events are refused."""
+    if options.repeats == "drop":
+        raise ParameterError("repeats cannot be dropped: each repeated row is an event of its own")
+    return Clock(options.time_unit, options.time_format)
+
+
+def answer(
+    request: Request,
+    patterns: Any,
+    *,
+    within: object,
+    per_vertex: bool,
+    ties: str = "strict",
+    memory: int | str = DEFAULT_MEMORY,
+    max_work: float = MAX_WORK,
+    progress: Progress = None,
+    threads: int | None = None,
+    bipartite: bool | None = None,
+) -> Answer:
+    """Reads the source of `request`, and reports its notes. `per_vertex` needs a single pattern."""
+    for name in request.options:
+        raise TypeError(f"got an unexpected keyword argument {name!r}")
+    clock, chosen = clock_for(request.reading.options), machine(threads)
+    if bipartite is not None:
+        bipartite = checks.flag("bipartite", bipartite)
+    question = TemporalQuestion.checked(patterns, within, ties, memory, max_work, clock)
+    if per_vertex and len(question.patterns) != 1:
+        raise PatternError('counts for each vertex are for one pattern, such as "a->b b->c c->a"')
+
+    # Only the names of the vertices that are in a copy need to stay in memory at the end.
+    found_ids: list[NDArray[np.uint64]] = []
+    names = Names(alive=lambda: found_ids[0]) if per_vertex else None
+
+    def count(events: Events) -> tuple[Totals, VertexCounts | None]:
+        assert reading.clock is not None
+        credits = _native.TemporalCredits() if per_vertex else None
+        run = Pass(question, chosen, reading.clock, progress=progress, credits=credits)
+        left_ids = np.empty(0, np.uint64) if events.bipartite else None
+        is_sliced = per_vertex or chosen.threads > 1
+        for batch in _joined(events.batches) if is_sliced else events.batches:
+            if left_ids is not None:
+                left_ids = np.union1d(left_ids, batch.sources) if per_vertex else left_ids
+                batch = batch._replace(targets=batch.targets ^ _TARGET_MASK)
+            run.add(batch)
+        if credits is None:
+            return run.totals(), None
+        vertices = _vertex_counts(question, credits, left_ids)
+        found_ids[:] = [vertices._rows.ids]
+        return run.totals(), vertices
+
+    with request.read() as reading:
+        reading.clock, reading.names = clock, names
+        totals, vertices = read_events(
+            request.graph, reading, count, directed=True, bipartite=bipartite, in_order=True
+        )
+    return Answer(
+        reported(question, totals, request.reporter),
+        totals,
+        None if vertices is None else vertices._as_read(reading),
+        question.within_in_words(clock),
+    )
+
+
+def reported(question: TemporalQuestion, totals: Totals, reporter: Reporter) -> TemporalEstimates:
+    """The counts, after the notes on what was left out of them."""
+    for note in totals.notes(question):
+        reporter.note(note)
+    return TemporalEstimates.of(question.patterns, totals.copies)
+
+
+def _joined(batches: Iterator[Batch]) -> Iterator[Batch]:
+    """The same events in long batches."""
+    while True:
+        parts, rows = [], 0
+        while rows < _LONG_BATCH_ROWS and (batch := next(batches, None)) is not None:
+            parts.append((batch.sources, batch.targets, batch.times))
+            rows += len(batch.sources)
+        if not parts:
+            return
+        sources, targets, times = map(np.concatenate, zip(*parts, strict=True))
+        parts.clear()
+        yield Batch(sources, targets, times=times)
+
+
+def _vertex_counts(
+    question: TemporalQuestion,
+    credits: _native.TemporalCredits,
+    left_ids: NDArray[np.uint64] | None,
+) -> VertexCounts:
+    """`left_ids` has the sources of a bipartite stream, whose targets were masked."""
+    ids, copies = credits.rows()
+    on_right = np.zeros(len(ids), bool) if left_ids is None else ~np.isin(ids, left_ids)
+    ids[on_right] ^= _TARGET_MASK
+    counts = np.array(copies, object) if isinstance(copies, list) else copies
+    zeros = np.zeros(len(ids), np.int64)
+    rows = VertexRows(ids, on_right, zeros, counts, zeros, np.zeros(len(ids)))
+    # An exact table needs no more of its pattern than the name and the number of vertices.
+    pattern = cast(Pattern, question.patterns[0])
+    rows = rows.take(np.lexsort([ids, on_right]))
+    return VertexCounts(pattern, False, CONFIDENCE, left_ids is not None, rows, 0)

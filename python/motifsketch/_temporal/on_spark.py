@@ -1,0 +1,72 @@
+"""Temporal counts in a Spark data frame."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import Any
+
+from motifsketch._engines.spark_table import named, partition_number, spark_table, with_our_errors
+from motifsketch._support.extras import require
+from motifsketch._support.machine import MAX_WORK
+from motifsketch._temporal.patterns import TemporalPatternLike
+from motifsketch._temporal.slicing import COLUMNS, SlicedCount, Slices, survey
+from motifsketch._temporal.tally import DEFAULT_MEMORY, Ties
+from motifsketch.estimate import Estimates
+
+_ROUTED_SCHEMA = ", ".join(f"`{name}` long" for name in COLUMNS)
+
+
+def temporal_counts(
+    events: Any,
+    patterns: TemporalPatternLike | Iterable[TemporalPatternLike] | None = None,
+    *,
+    within: Any,
+    ties: Ties = "strict",
+    memory: int | str = DEFAULT_MEMORY,
+    max_work: float = MAX_WORK,
+    slices: int | None = None,
+    threads: int = 1,
+    **read_options: Any,
+) -> Estimates:
+    """Counts temporal patterns exactly in the Spark data frame `events`, by slices of time.
+
+    The other arguments are those of `motifsketch.dask.temporal_counts`. Spark may put the parts of
+    files into partitions in any order, so with `ties="input"`, sort the frame first.
+    """
+    count = SlicedCount(
+        patterns,
+        within=within,
+        ties=ties,
+        memory=memory,
+        max_work=max_work,
+        slices=slices,
+        threads=threads,
+        read_options=read_options,
+    )
+    rows, reader = spark_table(events, count.reading)
+    count.check_columns()
+    surveys = _reports(rows, lambda part: survey(reader, named(reader, part), partition_number()))
+    if (cut := count.cut(reader, surveys)) is None:
+        return count.total([])
+    routed = rows.mapInArrow(partial(_route, cut), _ROUTED_SCHEMA)
+    in_order = routed.repartition(len(cut.starts) + 1, "slice").sortWithinPartitions(*COLUMNS[:3])
+    return count.total(_reports(in_order, partial(_count, cut)))
+
+
+def _reports(frame: Any, task: Callable[[Iterable[Any]], str]) -> list[str]:
+    """The text that `task` returns for each partition."""
+
+    def run(batches: Iterable[Any]) -> Iterator[Any]:
+        yield require("pyarrow", "spark").RecordBatch.from_pydict({"report": [task(batches)]})
+
+    return [row.report for row in with_our_errors(frame.mapInArrow(run, "report string").collect)]
+
+
+def _route(cut: Slices, batches: Iterable[Any]) -> Iterator[Any]:
+    for rows in cut.route(named(cut.reader, batches), partition_number()):
+        yield require("pyarrow", "spark").RecordBatch.from_pydict(rows)
+
+
+def _count(cut: Slices, batches: Iterable[Any]) -> str:
+    return cut.count_sorted({name: each[name].to_numpy() for name in COLUMNS} for each in batches)

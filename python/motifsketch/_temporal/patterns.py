@@ -1,0 +1,106 @@
+"""Temporal patterns: directed edges in the order in which they must happen."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from motifsketch import _native
+from motifsketch.errors import PatternError
+from motifsketch.pattern import Pattern
+
+TemporalPatternLike: TypeAlias = "TemporalPattern | str | Iterable[Any]"
+
+_EXAMPLE = 'write its events in their order, as in "a->b b->c c->a"'
+# In the table of Paranjape, Benson and Leskovec, the first event is a->b. The row gives the
+# second event, and the column gives the third.
+_ROWS = ("c->b", "b->c", "c->a", "a->c", "b->a", "a->b")
+_COLUMNS = ("a->b", "b->a", "a->c", "c->a", "b->c", "c->b")
+#: The 36 patterns of three events on two or three vertices, from "M11" to "M66".
+NAMES_BY_CODE = {
+    f"M{row}{column}": f"a->b {second} {third}"
+    for row, second in enumerate(_ROWS, 1)
+    for column, third in enumerate(_COLUMNS, 1)
+}
+CODES_BY_NAME = {name: code for code, name in NAMES_BY_CODE.items()}
+
+
+@dataclass(frozen=True)
+class TemporalPattern:
+    """The vertices are numbered as they first appear, so patterns that mean the same are equal."""
+
+    edges: tuple[tuple[int, int], ...]
+
+    @classmethod
+    def of(cls, pattern: TemporalPatternLike) -> TemporalPattern:
+        """Reads an edge string, a code such as "M24", or pairs of vertices."""
+        if isinstance(pattern, TemporalPattern):
+            return pattern
+        events = _events_in_text(pattern) if isinstance(pattern, str) else _events_in(pattern)
+        numbers: dict[Hashable, int] = {}
+        numbered = [[numbers.setdefault(end, len(numbers)) for end in ends] for ends in events]
+        try:
+            return cls(tuple((u, v) for u, v in _native.temporal_pattern(numbered)))
+        except PatternError as error:
+            raise PatternError(f"{pattern!r:.80}: {error}") from None
+
+    @property
+    def name(self) -> str:
+        return " ".join(f"{'abcdef'[u]}->{'abcdef'[v]}" for u, v in self.edges)
+
+    @property
+    def vertices(self) -> int:
+        return max(map(max, self.edges)) + 1
+
+    def __str__(self) -> str:
+        return self.name
+
+
+def as_temporal_patterns(
+    patterns: TemporalPatternLike | Iterable[TemporalPatternLike] | None,
+) -> tuple[TemporalPattern, ...]:
+    """One pattern or several, or for None the 36. Repeats stay, since each has its own column."""
+    if patterns is None:
+        return tuple(map(TemporalPattern.of, NAMES_BY_CODE))
+    if isinstance(patterns, str) or not isinstance(patterns, Iterable):
+        return (TemporalPattern.of(patterns),)
+    items = list(patterns)
+    if items and all(map(_is_pair_of_vertices, items)):
+        return (TemporalPattern.of(items),)
+    return tuple(map(TemporalPattern.of, items))
+
+
+def _is_collection(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str)
+
+
+def _is_pair_of_vertices(item: Any) -> bool:
+    return _is_collection(item) and not any(map(_is_collection, item))
+
+
+def _events_in_text(text: str) -> list[tuple[Hashable, Hashable]]:
+    text = NAMES_BY_CODE.get(text.strip().upper(), text)
+    events: list[tuple[Hashable, Hashable]] = []
+    for word in re.sub(r"\s*->\s*", "->", re.sub("[,;]", " ", text)).split():
+        if not (match := re.fullmatch(r"(\w+)->(\w+)", word)):
+            raise PatternError(
+                f"cannot read {word!r:.60} as a part of a temporal pattern: {_EXAMPLE}, or give a "
+                'code from "M11" to "M66"'
+            )
+        events.append((match[1], match[2]))
+    return events
+
+
+def _events_in(pattern: Any) -> list[tuple[Hashable, Hashable]]:
+    if isinstance(pattern, Pattern | set | frozenset) or hasattr(pattern, "is_directed"):
+        raise PatternError(f"the edges of a {type(pattern).__name__} have no order: {_EXAMPLE}")
+    try:
+        events = [(source, target) for source, target in pattern]
+        hash(tuple(events))
+    except (TypeError, ValueError):
+        raise PatternError(
+            f"cannot read {pattern!r:.80} as a temporal pattern: {_EXAMPLE}"
+        ) from None
+    return events

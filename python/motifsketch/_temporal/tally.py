@@ -1,0 +1,154 @@
+"""A native counter with its limits: what the class, the functions and the engines all feed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from motifsketch import _native
+from motifsketch._support import checks
+from motifsketch._support.progress import Progress, watched
+from motifsketch._support.units import byte_count, format_bytes
+from motifsketch._temporal.patterns import TemporalPattern, as_temporal_patterns
+from motifsketch._times import Clock
+from motifsketch._times.durations import SECOND, in_words
+from motifsketch.errors import AllocationError, CostError, InputError
+from motifsketch.sources.batch import Batch
+
+Ties: TypeAlias = Literal["strict", "input"]
+
+DEFAULT_MEMORY = "1GiB"
+
+
+@dataclass(frozen=True)
+class TemporalQuestion:
+    """What to count, and within which limits. It is plain data, so it can go to a cluster."""
+
+    patterns: tuple[TemporalPattern, ...]
+    within_ns: int
+    is_strict: bool
+    memory: int
+    max_work: float
+
+    @classmethod
+    def checked(
+        cls, patterns: Any, within: object, ties: str, memory: object, max_work: float, clock: Clock
+    ) -> TemporalQuestion:
+        """`clock` reads `within`, and notes whether it had a unit."""
+        return cls(
+            as_temporal_patterns(patterns),
+            clock.duration("within", within, may_be_zero=True),
+            checks.choice("ties", ties, "strict", "input") == "strict",
+            byte_count("memory", memory),
+            checks.positive("max_work", max_work),
+        )
+
+    def counter(self, machine: _native.Machine) -> _native.TemporalCounter:
+        events = [pattern.edges for pattern in self.patterns]
+        return _native.TemporalCounter(
+            events, within=self.within_ns, is_strict=self.is_strict, machine=machine
+        )
+
+    def within_in_words(self, clock: Clock) -> str:
+        if clock.is_real and self.within_ns:
+            return in_words(self.within_ns)
+        whole, rest = divmod(self.within_ns, clock.unit_ns)
+        return str(self.within_ns / clock.unit_ns if rest else whole)
+
+    def check(self, outcome: _native.TemporalOutcome, clock: Clock) -> None:
+        """Raises the error for a batch that was in time order, and was refused all the same."""
+        if outcome.refusal == "memory":
+            # The size is rounded up, so that it is enough when given as `memory`.
+            needed = format_bytes(outcome.needed_bytes * 1.01)
+            raise AllocationError(
+                f"at the time {restored(outcome.time, clock)}, the events of the last "
+                f"{self.within_in_words(clock)} pass the memory of {format_bytes(self.memory)}; "
+                f"they grow to {outcome.needed_events:,} or more, which need {needed}. Raise "
+                "--memory (memory=), or shorten --within (within=)."
+            )
+        if outcome.refusal == "work":
+            raise CostError(
+                f"the count stopped at the time {restored(outcome.time, clock)}, because it had "
+                f"passed the limit of {self.max_work:.1e} multiply-adds. Shorten --within "
+                "(within=) or the patterns, or raise --max-work (max_work=)."
+            )
+        if outcome.refusal is not None:
+            raise InputError("the times were changed while they were being read")
+
+
+def restored(time_ns: int, clock: Clock) -> Any:
+    """A time in the kind that came in, and in the longest unit that keeps it exact."""
+    tick_ns = next(tick for tick in (SECOND, 10**6, 10**3, 1) if time_ns % tick == 0)
+    return clock.restore(time_ns // tick_ns, tick_ns)
+
+
+class Totals(NamedTuple):
+    """What was counted in a stream, or in a part of one. The parts add up."""
+
+    copies: list[int]
+    events: int
+    self_loops: int
+    #: The events that share their time with another.
+    tied: int
+
+    @classmethod
+    def of(cls, counter: _native.TemporalCounter) -> Totals:
+        totals = counter.totals()
+        return cls(counter.copies(), totals.events, totals.self_loops, totals.tied)
+
+    def plus(self, other: Totals) -> Totals:
+        copies = [a + b for a, b in zip(self.copies, other.copies, strict=True)]
+        loops = self.self_loops + other.self_loops
+        return Totals(copies, self.events + other.events, loops, self.tied + other.tied)
+
+    def notes(self, question: TemporalQuestion) -> Iterator[str]:
+        if self.self_loops:
+            yield f"self-loops skipped: {self.self_loops:,}"
+        if self.tied and question.is_strict:
+            yield (
+                f"{self.tied:,} of {self.events:,} events share their time with another, and "
+                "times must rise within a copy; "
+                '--ties input (ties="input") orders equal times by row instead'
+            )
+
+
+class Pass:
+    """One pass over batches that come in time order. `max_work` is for all of them together."""
+
+    def __init__(
+        self,
+        question: TemporalQuestion,
+        machine: _native.Machine,
+        clock: Clock,
+        *,
+        progress: Progress = False,
+        credits: _native.TemporalCredits | None = None,
+    ) -> None:
+        self._question, self._clock = question, clock
+        self._progress, self._credits = progress, credits
+        self._counter, self._work = question.counter(machine), 0
+
+    def add(self, batch: Batch, *, is_warm_up: bool = False) -> None:
+        """Takes a batch in the clock's ticks. The copies that end in a warm-up are not counted."""
+        assert batch.times is not None and self._clock.tick_ns is not None
+        with watched("counting", self._progress, "") as progress:
+            outcome = self._counter.update(
+                batch.sources,
+                batch.targets,
+                np.ascontiguousarray(batch.times),
+                self._clock.tick_ns,
+                memory=self._question.memory,
+                max_work=self._question.max_work - self._work,
+                progress=progress,
+                is_warm_up=is_warm_up,
+                credits=self._credits,
+            )
+        assert outcome is not None
+        self._question.check(outcome, self._clock)
+        self._work += outcome.work
+
+    def totals(self) -> Totals:
+        return Totals.of(self._counter)
