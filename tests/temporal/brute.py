@@ -1,0 +1,59 @@
+"""Temporal copies by their definition, and random streams to find them in."""
+
+from collections import Counter, defaultdict
+from itertools import combinations, pairwise
+
+import numpy as np
+
+
+def random_stream(seed, events, vertices, span, hub=0.0):
+    """Unsorted, with ties, repeats and self-loops. The share `hub` of all ends is vertex 0."""
+    rng = np.random.default_rng(seed)
+    edges = rng.integers(vertices, size=(events, 2)) * (rng.random((events, 2)) >= hub)
+    return edges, rng.integers(-span // 2, span // 2, size=events)
+
+
+def in_time_order(edges, times):
+    order = np.argsort(times, kind="stable")
+    return edges[order], times[order]
+
+
+def name_of(edges):
+    """The pattern that these edges are a copy of, or None if there is no such pattern."""
+    letters = {}
+    for edge in edges:
+        for end in edge:
+            letters.setdefault(end, chr(ord("a") + len(letters)))
+    reached = set(edges[0])
+    for _ in edges:
+        reached.update(end for edge in edges if reached.intersection(edge) for end in edge)
+    if len(reached) == len(letters) <= 6:
+        return " ".join(f"{letters[u]}->{letters[v]}" for u, v in edges)
+    return None
+
+
+class Copies:
+    """For every pattern of `length` events that occurs: its copies by last row, and by vertex."""
+
+    def __init__(self, edges, times, length, within, ties):
+        self.by_row = defaultdict(lambda: np.zeros(len(times), np.int64))
+        self.by_vertex = defaultdict(Counter)
+        pairs, times = list(map(tuple, edges.tolist())), times.tolist()
+        rows = [row for row, (u, v) in enumerate(pairs) if u != v]
+        rows.sort(key=times.__getitem__)
+        for position, last in enumerate(rows):
+            recent = [row for row in rows[:position] if times[last] - times[row] <= within]
+            for earlier in combinations(recent, length - 1):
+                copy = [*earlier, last]
+                if ties == "strict" and any(times[a] == times[b] for a, b in pairwise(copy)):
+                    continue
+                if name := name_of([pairs[row] for row in copy]):
+                    self.by_row[name][last] += 1
+                    self.by_vertex[name].update({end for row in copy for end in pairs[row]})
+
+    def table(self, patterns):
+        return np.column_stack([self.by_row[name] for name in patterns])
+
+
+def numbers(estimates):
+    return [each.count for each in estimates]
