@@ -3,7 +3,8 @@
 import sys
 import tempfile
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -40,9 +41,11 @@ def slices(times: Edges, step: int, length: int) -> Iterator[slice]:
         yield slice(*np.searchsorted(times, [end - length, end]))
 
 
-def ring_of_samples(edges: Edges, times: Edges, step: int, length: int) -> list[float]:
+def ring_of_samples(
+    edges: Edges, times: Edges, step: int, length: int, threads: int | None
+) -> list[float]:
     """A sample of each step is added to the window, and subtracted when the step leaves."""
-    window, ring, counts = ms.Sketcher(method="sample", threads=1), deque[ms.Sketcher](), []
+    window, ring, counts = ms.Sketcher(method="sample", threads=threads), deque[ms.Sketcher](), []
     for rows in slices(times, step, step):
         ring.append(window.empty_like())
         ring[-1].update(edges[rows])
@@ -69,8 +72,8 @@ def against_ring() -> None:
     frame = pd.DataFrame({"src": edges[:, 0], "dst": edges[:, 1], "ts": times})
     shuffled = frame.sample(frac=1, random_state=0)
 
-    def ours(source: pd.DataFrame) -> list[float]:
-        rows = ms.timeline(source, time="ts", step=step, length=length, threads=1)
+    def ours(source: pd.DataFrame, threads: int | None) -> list[float]:
+        rows = ms.timeline(source, time="ts", step=step, length=length, threads=threads)
         return [row.count for row in rows]
 
     truth = [ms.exact_count(edges[rows], "triangle") for rows in slices(times, step, length)]
@@ -78,21 +81,29 @@ def against_ring() -> None:
     def check(counts: list[Any]) -> None:
         assert counts == truth
 
+    methods: dict[str, Callable[[int | None], list[float]]] = {
+        "`ms.timeline`": partial(ours, frame),
+        "`ms.timeline`, rows shuffled": partial(ours, shuffled),
+        "A ring of samples": partial(ring_of_samples, edges, times, step, length),
+    }
     taken = best_seconds(
         {
-            "`ms.timeline`": lambda: check(ours(frame)),
-            "`ms.timeline`, rows shuffled": lambda: check(ours(shuffled)),
-            "A ring of samples": lambda: check(ring_of_samples(edges, times, step, length)),
+            (name, threads): lambda run=run, threads=threads: check(run(threads))
+            for (name, run), threads in product(methods.items(), [None, 1])
         },
         rounds=3,
     )
-    taken["Raphtory's rolling windows"] = seconds(
-        lambda: check(raphtory_windows(frame, step, length))
-    )
+    peer = "Raphtory's rolling windows"
+    taken[peer, None] = seconds(lambda: check(raphtory_windows(frame, step, length)))
+
+    def cell(name: str, threads: int | None) -> list[float] | None:
+        time = taken.get((name, threads))
+        return None if time is None else [time, time / taken["`ms.timeline`", threads]]
+
     table(
         "timeline-speed",
-        ["Method", ("Time", "{:2} s"), ("Ratio", "{:.1f}")],
-        [[name, time, time / taken["`ms.timeline`"]] for name, time in taken.items()],
+        ["Method", ("All cores", "{:2} s ({:.1f}×)"), ("One thread", "{:2} s ({:.1f}×)")],
+        [[name, cell(name, None), cell(name, 1)] for name in [*methods, peer]],
     )
 
 

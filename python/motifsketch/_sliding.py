@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+import heapq
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from itertools import pairwise
@@ -12,7 +14,9 @@ import numpy as np
 
 from motifsketch._answering import Reporter, Request, count_in
 from motifsketch._question import Question
-from motifsketch._support.progress import watched
+from motifsketch._support.machine import machine
+from motifsketch._support.overlap import overlapped
+from motifsketch._support.progress import Progress, watched
 from motifsketch._times import Clock, Times
 from motifsketch.errors import ParameterError, PatternError
 from motifsketch.estimate import Estimate
@@ -24,6 +28,9 @@ from motifsketch.sources.events import Events, read_events
 from motifsketch.window import Window
 
 MAX_ROWS = 1_000_000
+# Each count needs scratch memory in proportion to its sample, so only a few run side by side.
+_MOST_AT_ONCE = 4
+_MEMORY_AT_ONCE = 32 << 20
 _TRANSITIVITY = "transitivity"
 
 
@@ -57,7 +64,11 @@ class Slider:
         self._wanted = wanted
         self._directed = any(each and each.directed for each in wanted)
         self._reporter = _ThinningReporter(request.reporter)
-        self._ask(self._new_sample(bool(request.options.get("bipartite"))))
+        self._threads = machine(request.options.get("threads")).threads
+        # Counting in an empty sample shows any fault in the options or the patterns.
+        empty = self._new_sample(bool(request.options.get("bipartite")), 1)
+        self._ask(empty, False)
+        self._memory = empty.memory
 
         clock = request.reading.clock = Clock(options.time_unit, options.time_format)
         self.step_ns = clock.duration("step", step)
@@ -83,10 +94,14 @@ class Slider:
         """Reads the whole source first, so that its order is free and a refusal comes early."""
         with self._request.read():
             sorter, bipartite, count = self._read(self._collect)
+        at_once = min(self._threads, _MOST_AT_ONCE, max(_MEMORY_AT_ONCE // self._memory, 1))
         steps: list[Step] = []
-        way_out = "Use less memory"
-        with closing(sorter), watched("the timeline", self._question.progress, way_out) as report:
-            for step in self._slide(sorter.batches(), bipartite):
+        with (
+            closing(sorter),
+            watched("the timeline", self._question.progress, "Use less memory") as report,
+            closing(self._slide(sorter.batches(), bipartite, at_once)) as sliding,
+        ):
+            for step in sliding:
                 steps.append(step)
                 if report:
                     report(len(steps) / count)
@@ -145,38 +160,49 @@ class Slider:
                 )
             yield batch._replace(times=steps), last - first + 1
 
-    def _slide(self, batches: Iterator[Batch], bipartite: bool) -> Iterator[Step]:
-        held = self._new_held(bipartite)
-        first = current = None
-        answer: tuple[list[Estimate], int] = [], 0
+    def _slide(
+        self, batches: Iterator[Batch], bipartite: bool, at_once: int = 1
+    ) -> Generator[Step, None, None]:
+        """Counts `at_once` steps side by side, each with its share of the threads."""
+        held = self._new_held(bipartite, self._threads // at_once)
+        spans: deque[range] = deque()
+        first = None
 
-        def closed(step: int, first: int) -> Step:
-            nonlocal answer
-            if (sample := held.sample_if_changed(step)) is not None:
-                answer = self._ask(sample), sample.distinct_edges
-            start = first if self._length is None else step + 1 - self._length
-            return Step(self._time(start), self._time(step + 1), *answer)
+        def samples() -> Iterator[Sketcher]:
+            for steps in self._closed_spans(batches, held):
+                spans.append(steps)
+                yield held.sample_at(steps.start)
 
+        with closing(overlapped(self._ask, samples(), at_once)) as answers:
+            for estimates, edges in answers:
+                for step in spans.popleft():
+                    first = step if first is None else first
+                    start = first if self._length is None else step + 1 - self._length
+                    yield Step(self._time(start), self._time(step + 1), estimates, edges)
+
+    def _closed_spans(self, batches: Iterator[Batch], held: _Held) -> Iterator[range]:
+        """Feeds `held`, and yields the steps as they close, in spans that have the same graph."""
+        current = None
         for step, part in _runs(batches):
-            if first is None or current is None:
-                first = current = step
-            for earlier in range(current, step):
-                yield closed(earlier, first)
+            current = step if current is None else current
+            while current < step:
+                following = min(step, held.next_change(current))
+                yield range(current, following)
+                current = following
             self.late += len(part.sources) * (step < current)
-            current = max(current, step)
             held.add(part, step, current)
-        if first is not None and current is not None:
-            yield closed(current, first)
+        if current is not None:
+            yield range(current, current + 1)
 
     def _time(self, step: int) -> Any:
         return self.clock.restore(step, self.step_ns)
 
-    def _new_sample(self, bipartite: bool) -> Sketcher:
-        options: dict[str, Any] = self._request.options | {"bipartite": bipartite}
-        return Sketcher(method="sample", directed=self._directed, **options)
+    def _new_sample(self, bipartite: bool, threads: int) -> Sketcher:
+        given: dict[str, Any] = {"bipartite": bipartite, "threads": threads}
+        return Sketcher(method="sample", directed=self._directed, **self._request.options | given)
 
-    def _new_held(self, bipartite: bool) -> _Held:
-        sample = self._new_sample(bipartite)
+    def _new_held(self, bipartite: bool, threads: int) -> _Held:
+        sample = self._new_sample(bipartite, threads)
         if self._length is None:
             return _Held(sample)
         # No timeline has more steps than this, so a longer window would lose no edge either.
@@ -186,47 +212,55 @@ class Slider:
             self.step_ns,
             memory=sample.memory,
             seed=sample.seed,
-            threads=self._request.options.get("threads"),
+            threads=threads,
             directed=self._directed,
             bipartite=bipartite,
         )
         return _Held(window, length)
 
-    def _ask(self, sample: Sketcher) -> list[Estimate]:
-        question = replace(self._question, progress=False)
+    def _ask(self, sample: Sketcher, progress: Progress) -> tuple[list[Estimate], int]:
+        question = replace(self._question, progress=progress)
         patterns = [each for each in self._wanted if each is not None]
         counts = iter(
             count_in(sample, patterns, question, self._reporter).estimates if patterns else []
         )
         limits = {"confidence": question.confidence, "max_work": question.max_work}
-        return [
-            sample.transitivity(**limits, progress=False) if each is None else next(counts)
+        estimates = [
+            sample.transitivity(**limits, progress=progress) if each is None else next(counts)
             for each in self._wanted
         ]
+        return estimates, sample.distinct_edges
 
 
 class _Held:
-    """The edges of the window. It knows when they change, so that a gap costs no counting."""
+    """The edges of the window. It knows when some leave, so that a gap costs little counting."""
 
     def __init__(self, edges: Window | Sketcher, length: int = MAX_ROWS) -> None:
         self._edges, self._length = edges, length
-        #: The steps, not yet closed, at which some event enters or leaves.
-        self._changes: set[int] = set()
+        #: The steps at which some events leave, as a heap and as a set.
+        self._leaving: list[int] = []
+        self._is_leaving: set[int] = set()
 
     def add(self, part: Batch, step: int, current: int) -> None:
         if isinstance(self._edges, Sketcher):
             self._edges.update(part.sources, part.targets)
-            self._changes.add(current)
-        elif step + self._length > current:
+        elif (end := step + self._length) > current:
             self._edges._add_step(part.sources, part.targets, step)
-            self._changes |= {current, step + self._length}
+            if end not in self._is_leaving:
+                self._is_leaving.add(end)
+                heapq.heappush(self._leaving, end)
 
-    def sample_if_changed(self, step: int) -> Sketcher | None:
-        if step not in self._changes:
-            return None
-        self._changes.remove(step)
+    def next_change(self, step: int) -> int:
+        """The first step after `step` at which some events leave, or else one beyond all steps."""
+        while self._leaving and self._leaving[0] <= step:
+            self._is_leaving.remove(heapq.heappop(self._leaving))
+        return self._leaving[0] if self._leaving else 2**64
+
+    def sample_at(self, step: int) -> Sketcher:
         if isinstance(self._edges, Sketcher):
-            return self._edges
+            # Packing before the copy is made saves packing the same edges again at each step.
+            self._edges._native.filling()
+            return self._edges.copy()
         nothing = np.empty(0, np.uint64)
         self._edges._add_step(nothing, nothing, step)
         return self._edges.snapshot()

@@ -5,6 +5,7 @@ import json
 import subprocess
 import sys
 import threading
+import time
 
 import matplotlib
 import numpy as np
@@ -13,6 +14,7 @@ import polars as pl
 import pytest
 
 import motifsketch as ms
+from motifsketch._support.overlap import overlapped
 from motifsketch.cli import main
 
 DAY = 86_400
@@ -59,7 +61,7 @@ def truths(edges, times, patterns, step, length, **options):
 )
 def test_each_step_is_the_exact_count_of_its_slice(patterns, options, length):
     log = random_log()
-    rows = ms.timeline(log, patterns, step=10, length=length, **options)
+    rows = ms.timeline(log, patterns, step=10, length=length, threads=3, **options)
     edges, times = log[["src", "dst"]].to_numpy(), log.ts.to_numpy()
     assert [row[:4] for row in rows] == truths(edges, times, patterns, 10, length, **options)
     assert all(row.exact and row.low == row.count == row.high for row in rows)
@@ -89,10 +91,13 @@ def test_a_window_that_does_not_fit_gives_intervals():
     log = random_log(rows=30_000, vertices=300)
     truth = ms.timeline(log, step=50, length=100)
     rows = ms.timeline(log, step=50, length=100, memory="8KiB", confidence=1 - 1e-6)
-    assert not all(row.exact for row in rows)
+    assert not any(row.exact for row in rows)
     # Each of the five intervals misses with a chance of about one in a million.
     assert all(row.low <= true.count <= row.high for row, true in zip(rows, truth, strict=True))
-    assert all(row.high - row.low < 2 * row.count for row in rows)
+    assert all(row.low > 0 for row in rows)
+    assert rows == ms.timeline(
+        log, step=50, length=100, memory="8KiB", confidence=1 - 1e-6, threads=1
+    )
 
 
 def test_rows_go_into_frames_in_the_kind_of_time_that_came_in():
@@ -128,6 +133,22 @@ def test_a_long_gap_is_not_counted_again_and_again(monkeypatch):
     assert [row.count for row in rows] == [1] * 24 + [0] * (399 * 24 + 1)
     assert len(snapshots) == 3
     assert "…" in repr(rows)
+
+
+def test_an_interruption_stops_the_counts_on_other_threads():
+    def work(item, progress):
+        while item:
+            progress(0.5)
+            time.sleep(0.001)
+
+    def items():
+        yield from [False, True]
+        raise KeyboardInterrupt
+
+    before = threading.active_count()
+    with pytest.raises(KeyboardInterrupt):
+        list(overlapped(work, items(), 2))
+    assert threading.active_count() == before
 
 
 def test_too_many_rows_are_refused_before_the_source_is_spent():

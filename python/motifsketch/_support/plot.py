@@ -13,6 +13,10 @@ from motifsketch._support.extras import require
 _WIDE_RANGE = 30
 # In rows: how far each further series on the same axes is set below the last.
 _SHIFT = 0.2
+# Over time, the axis is logarithmic once one line's peak is this many times another's.
+_WIDE_PEAKS = 10
+# The labels of ticks that are years, months, days, hours, minutes or seconds apart.
+_TICK_FORMATS = ["%Y", "%b\n%Y", "%d %b\n%Y", "%H:%M", "%H:%M", "%S.%f"]
 # A line of no more points than this shows each of them.
 _FEW_POINTS = 40
 
@@ -87,7 +91,7 @@ def draw_over_time(series: Sequence[Series], quantity: str, time_label: str, ax:
         axes.set_ylabel("transitivity" if each.is_ratio else quantity)
 
     peaks = [each.values.max() for each in counts if each.values.any()]
-    if peaks and max(peaks) > _WIDE_RANGE * min(peaks):
+    if peaks and max(peaks) > _WIDE_PEAKS * min(peaks):
         ax.set_yscale("symlog", linthresh=1)
     for axes in [ax, *twins]:
         # Counts start at 0. Later series may still raise the upper end.
@@ -95,7 +99,10 @@ def draw_over_time(series: Sequence[Series], quantity: str, time_label: str, ax:
         axes.set_ylim(bottom=0, auto=None)
     if series and series[0].times.dtype.kind == "M":
         dates = require("matplotlib.dates", "plot")
-        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ax.xaxis.get_major_locator()))
+        # By default the year stands once, and is that of the last tick, which may be a new one.
+        formatter = dates.ConciseDateFormatter(ax.xaxis.get_major_locator(), formats=_TICK_FORMATS)
+        formatter.zero_formats[:3], formatter.offset_formats[:3] = _TICK_FORMATS[:3], [""] * 3
+        ax.xaxis.set_major_formatter(formatter)
     ax.set_xlabel(time_label)
     ax.grid(alpha=0.3)
     if lines := [line for axes in [ax, *twins] for line in axes.lines]:
