@@ -1,4 +1,4 @@
-"""The sample's error, the coverage of its interval, and the memory that it takes."""
+"""The sample's error, the coverage of its interval, and the bytes of its edges."""
 
 import zlib
 from collections.abc import Iterator
@@ -9,16 +9,13 @@ import numpy as np
 from common import (
     LARGE_GRAPHS,
     Edges,
-    memory_mib,
     over_seeds,
     real_graph,
     relative_rmse,
-    reset_peak_memory,
     run_parts,
     sized,
     table,
 )
-from processes import in_new_process
 
 import motifsketch as ms
 
@@ -105,27 +102,6 @@ def ids() -> None:
     table("sample-ids", ["Graph", *((kind, "{:.2%}") for kind in kinds)], errors)
 
 
-def scratch_of(form: str) -> float:
-    rng, rows = np.random.default_rng(0), sized(6_000_000, 1000)
-    edges = rng.integers(2**31 if form == "31-bit ids" else 2**64, size=(rows, 2), dtype="u8")
-    if form == "64-bit ids, one hub":
-        edges[:, 0] = 0
-    elif form == "64-bit ids, 15 times each":
-        edges = np.tile(edges[: rows // 15], (15, 1))
-    sample = ms.Sketcher(method="sample")
-    sample.update(edges[: rows // 15])
-    before = reset_peak_memory()
-    sample.update(edges)
-    return (memory_mib("VmHWM") - before) / (sample.memory / 2**20)
-
-
-def scratch() -> None:
-    """The peak memory during one long update, in multiples of `memory`."""
-    forms = "31-bit ids", "64-bit ids", "64-bit ids, one hub", "64-bit ids, 15 times each"
-    rows = ([form, in_new_process(scratch_of, form)] for form in forms)
-    table("sample-scratch", ["Edges", ("Scratch / memory", "{:.0f}")], rows)
-
-
 def coverage() -> None:
     """A setting is a graph, a rate and a question. The table sums up those of each rate."""
 
@@ -166,4 +142,4 @@ def coverage() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(large_graphs, ids, scratch, coverage)
+    run_parts(large_graphs, ids, coverage)

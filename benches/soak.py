@@ -1,9 +1,12 @@
 """For ten minutes, threads update, delete, merge, estimate, save and fork on shared sketches.
 
+They also feed one window and one temporal counter, whose time moves on by a step in each round.
+
 The graph is a set of disjoint cliques, and every change adds or removes whole ones. So a snapshot
 that caught half of a change would show it, and the model is just a flag for each clique.
 """
 
+import ctypes
 import logging  # noqa: F401 (its fork hook, registered before ours, lets other threads run)
 import math
 import os
@@ -27,6 +30,7 @@ CLIQUES_PER_THREAD, CLIQUE_SIZE = 400, 20
 CLIQUE = np.transpose(np.triu_indices(CLIQUE_SIZE, 1))
 LONG_BATCH_ROWS = 1 << 22
 CHILD_SECONDS = 120
+WINDOW_STEPS = 3
 KINDS = {
     "counters": {"memory": "256KiB"},
     "counters with queues": {"memory": "4MiB", "dim": 128},
@@ -48,16 +52,57 @@ def sketch_of(cliques: NDArray[np.int64], like: ms.Sketcher) -> ms.Sketcher:
 def check_whole(snapshot: ms.Sketcher) -> None:
     cliques, rest = divmod(snapshot.edges, len(CLIQUE))
     assert rest == 0, "a snapshot holds part of a change"
-    estimate = snapshot.estimate()
+    estimate = snapshot.estimate("triangle")
     if estimate.exact:
         assert estimate.count == cliques * math.comb(CLIQUE_SIZE, 3), estimate
+
+
+class Events:
+    """One worker's share of the events for the window and the temporal counter."""
+
+    def __init__(self, number: int, window: ms.Window, counter: ms.TemporalCounter) -> None:
+        self._window, self._counter = window, counter
+        self._rng = np.random.default_rng(number)
+        self._cliques = np.arange(CLIQUES_PER_THREAD) + number * CLIQUES_PER_THREAD
+        self._last_steps = np.full(CLIQUES_PER_THREAD, -2 * WINDOW_STEPS)
+        #: How many events this worker's own pair of vertices had in each step.
+        self._repeats: Counter[int] = Counter()
+
+    def feed(self, now: int) -> None:
+        # Each clique comes in only a few of the steps, so that others leave the window.
+        chosen = (self._rng.random(CLIQUES_PER_THREAD) < 0.05) & (self._cliques % 7 == now % 7)
+        step, edges = now - int(self._rng.integers(2)), edges_of(self._cliques[chosen])
+        self._last_steps[chosen] = np.maximum(self._last_steps[chosen], step)
+        if self._rng.random() < 0.5:
+            self._window.update(edges, times=np.full(len(edges), step))
+        else:
+            shard = ms.Window(WINDOW_STEPS, step=1)
+            shard.update(edges, times=np.full(len(edges), step))
+            self._window += shard
+        repeats = int(self._rng.integers(1, 20))
+        self._counter.update(np.tile(self._cliques[:2], (repeats, 1)), times=np.full(repeats, now))
+        self._repeats[now] += repeats
+
+    def save(self, path: Path) -> None:
+        self._window.save(path)
+        check_whole(ms.Window.load(path).snapshot())
+        ms.TemporalCounter.from_bytes(self._counter.to_bytes()).counts()
+
+    def in_window(self, now: int) -> NDArray[np.int64]:
+        return self._cliques[self._last_steps > now - WINDOW_STEPS]
+
+    def pairs_of_events(self) -> int:
+        return sum(events * self._repeats[step - 1] for step, events in self._repeats.items())
 
 
 class Worker:
     """Changes only its own cliques, in sketches that all workers share."""
 
-    def __init__(self, number: int, sketches: dict[str, ms.Sketcher], folder: Path) -> None:
-        self._sketches, self._folder = sketches, folder
+    def __init__(
+        self, number: int, sketches: dict[str, ms.Sketcher], events: Events, folder: Path
+    ) -> None:
+        self._sketches, self.events, self._folder = sketches, events, folder
+        self._now = 0
         self._rng = np.random.default_rng(number)
         self._cliques = np.arange(CLIQUES_PER_THREAD) + number * CLIQUES_PER_THREAD
         self._present = {kind: np.zeros(CLIQUES_PER_THREAD, bool) for kind in sketches}
@@ -66,8 +111,9 @@ class Worker:
     def present(self, kind: str) -> NDArray[np.int64]:
         return self._cliques[self._present[kind]]
 
-    def work_until(self, end: float) -> None:
-        steps = [self.update, self.delete, self.merge, self.subtract, self.refused]
+    def work_until(self, end: float, now: int) -> None:
+        self._now = now
+        steps = [self.update, self.delete, self.merge, self.subtract, self.refused, self.add_events]
         steps = 20 * steps + 5 * [self.estimate, self.save, self.fork] + [self.long_batch]
         while time.monotonic() < end:
             step, kind = steps[self._rng.integers(len(steps))], self._rng.choice(list(KINDS))
@@ -96,6 +142,9 @@ class Worker:
     def subtract(self, kind: str, sketch: ms.Sketcher) -> None:
         sketch -= sketch_of(self._flip(kind, False), sketch)
 
+    def add_events(self, _kind: str, _sketch: ms.Sketcher) -> None:
+        self.events.feed(self._now)
+
     def refused(self, _kind: str, sketch: ms.Sketcher) -> None:
         """The last sign is bad, so none of the batch may stay."""
         edges = edges_of(self._cliques[:50])
@@ -119,6 +168,7 @@ class Worker:
         # All workers write this one file.
         sketch.save(self._folder / kind)
         check_whole(ms.Sketcher.load(self._folder / kind))
+        self.events.save(self._folder / "window")
 
     def fork(self, kind: str, sketch: ms.Sketcher) -> None:
         if child := os.fork():
@@ -129,6 +179,7 @@ class Worker:
             signal.alarm(CHILD_SECONDS)
             for name, each in self._sketches.items():
                 self.update(name, each)
+            self.events.feed(self._now)
             check_whole(sketch)
             os._exit(0)
         except BaseException:
@@ -146,20 +197,43 @@ def check_against_model(kind: str, sketch: ms.Sketcher, workers: list[Worker]) -
     assert sketch == model, f"the {kind} differ from the model"
 
 
+def check_events(
+    window: ms.Window, counter: ms.TemporalCounter, shares: list[Events], now: int
+) -> None:
+    snapshot = window.snapshot()
+    cliques = np.concatenate([share.in_window(now) for share in shares])
+    assert snapshot == sketch_of(cliques, snapshot), "the window differs from the model"
+    pairs = sum(share.pairs_of_events() for share in shares)
+    assert counter.counts()[0].count == pairs, "the temporal counter differs from the model"
+
+
+def memory_in_use() -> float:
+    """The resident MiB, once glibc has given back the free pages that it keeps for each thread."""
+    getattr(ctypes.CDLL(None), "malloc_trim", int)(0)
+    return memory_mib()
+
+
 def soak() -> None:
     # With several threads each, so that long batches are split.
     sketches = {kind: ms.Sketcher("triangle", threads=2, **each) for kind, each in KINDS.items()}
+    window = ms.Window(WINDOW_STEPS, step=1, threads=2)
+    counter = ms.TemporalCounter("a->b a->b", within=1, threads=2)
+    shares = [Events(number, window, counter) for number in range(THREADS)]
     resident = []
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(THREADS) as pool:
-        workers = [Worker(number, sketches, Path(folder)) for number in range(THREADS)]
-        for _ in range(ROUNDS):
+        workers = [Worker(n, sketches, share, Path(folder)) for n, share in enumerate(shares)]
+        for now in range(ROUNDS):
+            window.advance(now)
             end = time.monotonic() + ROUND_SECONDS
-            list(pool.map(Worker.work_until, workers, [end] * THREADS))
+            list(pool.map(Worker.work_until, workers, [end] * THREADS, [now] * THREADS))
+            check_events(window, counter, shares, now)
             for kind, sketch in sketches.items():
                 check_against_model(kind, sketch, workers)
-            resident.append(memory_mib())
-            print(f"all agree with the model, in {resident[-1]:.0f} MiB", flush=True)
-        assert set(os.listdir(folder)) <= set(KINDS), "a save left a file behind"
+            with_free_pages = memory_mib()
+            resident.append(memory_in_use())
+            sizes = f"{resident[-1]:.0f} MiB, or {with_free_pages:.0f} with free pages"
+            print(f"all agree with the model, in {sizes}", flush=True)
+        assert set(os.listdir(folder)) <= {*KINDS, "window"}, "a save left a file behind"
     assert sketches["thinned sample"].sampling_rate < sketches["whole sample"].sampling_rate == 1
     # The allocator's pools fill during the first quarter.
     quarter, done = ROUNDS // 4, sum((worker.done for worker in workers), Counter())

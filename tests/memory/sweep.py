@@ -32,6 +32,7 @@ EDGES = np.transpose(np.divmod(np.unique(ENDS.min(axis=1) * 3000 + ENDS.max(axis
 FEW = EDGES[(EDGES < 400).all(axis=1)]
 # Long enough to go through a draft. All its counters spill.
 LONG = np.broadcast_to([1, 2], (5_000_000, 2))
+TIMES = np.arange(len(EDGES)) * 12 // len(EDGES)
 PATTERNS = ["triangle", "wedge", "cycle4"]
 
 
@@ -48,13 +49,21 @@ def near_widening():
     return sketch
 
 
-def of_every_sketch(folder, make):
+def of_everything_stored(folder, make):
     def stored():
         sketch = make()
         sketch.save(folder / "stored")
         return sketch
 
     return {
+        "pickle": (make, lambda s: pickle.loads(pickle.dumps(s))),
+        "save": (make, lambda s: s.save(folder / "saved")),
+        "load": (stored, lambda s: type(s).load(folder / "stored")),
+    }
+
+
+def of_every_sketch(folder, make):
+    return of_everything_stored(folder, make) | {
         "update": (make, lambda s: s.update(EDGES + 1)),
         "one edge": (make, lambda s: s.update([(1, 2)])),
         "convert": (make, lambda s: s.update(EDGES.astype(">i4"))),
@@ -62,9 +71,37 @@ def of_every_sketch(folder, make):
         "merge": (make, lambda s: s.merge(s)),
         "subtract": (make, lambda s: s - s.empty_like()),
         "copy": (make, lambda s: (copy.copy(s) == s, s.edges, s.self_loops, repr(s)[:9])),
-        "pickle": (make, lambda s: pickle.loads(pickle.dumps(s))),
-        "save": (make, lambda s: s.save(folder / "saved")),
-        "load": (stored, lambda s: type(s).load(folder / "stored")),
+    }
+
+
+def of_a_window(folder):
+    def make(memory="8MiB"):
+        window = ms.Window(10, step=1, memory=memory, threads=4)
+        window.update(EDGES, times=TIMES)
+        return window
+
+    return of_everything_stored(folder, make) | {
+        "update": (make, lambda w: w.update(EDGES + 1, times=TIMES + 3)),
+        "thin": (partial(make, "128KiB"), lambda w: w.update(EDGES + 1, times=TIMES + 3)),
+        "convert": (make, lambda w: w.update(EDGES.astype(">i4"), times=TIMES + 3)),
+        "read": (make, lambda w: w.read(folder / "events.csv")),
+        "merge": (make, lambda w: w.merge(w)),
+        "snapshot": (make, lambda w: w.snapshot(last=3).estimate("triangle")),
+    }
+
+
+def of_a_temporal_counter(folder):
+    def make(patterns=None):
+        counter = ms.TemporalCounter(patterns, within=2, threads=4)
+        counter.update(FEW, times=np.arange(len(FEW)) % 3)
+        return counter
+
+    events, times = EDGES[::5], 3 + TIMES[::5]
+    return of_everything_stored(folder, make) | {
+        "update": (make, lambda c: c.update(events, times=times)),
+        "unsorted": (make, lambda c: c.update(events, times=times[::-1], per_event=True).sum()),
+        "search": (partial(make, "a->b b->c c->d d->a"), lambda c: c.update(events, times=times)),
+        "counts": (make, lambda c: c.counts()),
     }
 
 
@@ -103,6 +140,8 @@ def operations(folder):
     (folder / "names.csv").write_text(
         "source,target\n" + text.replace(" ", "a,").replace("\n", "a\n")
     )
+    events = np.column_stack([EDGES, TIMES])[::5]
+    np.savetxt(folder / "events.csv", events, "%d", ",", header="src,dst,time", comments="")
 
     def counters(pattern, **options):
         return lambda: fed(ms.Sketcher(pattern, threads=4, **options), FEW)
@@ -140,7 +179,16 @@ def operations(folder):
             "estimate": (kmss, lambda s: s.estimate()),
             "build": (tiny, lambda _: ms.KmssSketcher("path8")),
         },
+        "window": of_a_window(folder),
+        "temporal": of_a_temporal_counter(folder),
         "other": {
+            "orbits": (tiny, lambda _: ms.orbits(FEW, 5).top(3)),
+            "edge_counts": (tiny, lambda _: ms.edge_counts(EDGES, "cycle4").top(3)),
+            "timeline": (tiny, lambda _: ms.timeline(folder / "events.csv", step=3, length=6)),
+            "temporal_counts": (
+                tiny,
+                lambda _: ms.temporal_counts(folder / "events.csv", within=1),
+            ),
             "exact_count": (tiny, lambda _: ms.exact_count(EDGES, "house", threads=4)),
             "census": (tiny, lambda _: ms.census(FEW, 5, exact=True)),
             "vertex_counts": (
