@@ -45,7 +45,8 @@ class CounterOverflowError(MotifSketchError, OverflowError):
     """A counter would pass 64 bits."""
 
 
-class AllocationError(MotifSketchError, MemoryError):
+# With MemoryError second, Dask could not unpickle this error when a task raises it.
+class AllocationError(MemoryError, MotifSketchError):
     """The machine cannot give the memory that was asked for."""
 
 
