@@ -217,13 +217,15 @@ def test_plainly_named_ends_get_no_warning():
 
 def test_a_header_that_is_aligned_with_spaces():
     header = "fraud_flag,  transfer_id,   acct,   other_acct,   amount\n"
-    assert read(header + lines("0,{i},{u},{v},{few}")) == (id_pairs(EDGES), "")
+    for names in header, header.replace(",", ""):
+        assert read(names + lines("0,{i},{u},{v},{few}")) == (id_pairs(EDGES), "")
 
 
 def test_the_columns_are_listed_where_no_pair_is_convincing():
     said = read("office,clerk,firm,good\n" + lines("o{tag}-,c{u},{v}f,{i}-{few}"))[1]
     assert 'among "office", "clerk", "firm", "good"' in said
     assert "could be" not in said
+    assert "nothing shows" in read("TXN_ID,ACCOUNT_ID,channel\n" + lines("{i},{u},{tag}"))[1]
 
 
 def test_names_above_the_wrong_columns_get_a_warning():

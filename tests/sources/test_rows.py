@@ -54,6 +54,9 @@ def test_a_second_header_without_the_columns_is_refused_and_never_skipped():
     text = joined(EDGES, "source,target,w\n", "{u},{v},2", "w,from,to\n", "2,{u},{v}")
     with pytest.raises(ms.EdgeFileError, match="header with other columns"):
         read(text, skip_bad_rows=True)
+    text = joined(WORDS, "source,target,w\n", "{u},{v},x", "w,source,whom\n", "x,{u},{v}")
+    with pytest.raises(ms.EdgeFileError, match="header with other columns"):
+        read(text)
     text = joined(EDGES, "source,target,w\n", "{u},{v},2", "target,source\n", "{v},{u}")
     with pytest.raises(ms.EdgeFileError, match='header does not have one column "w"'):
         read(text, weight="w")
@@ -75,6 +78,14 @@ def test_columns_that_move_are_refused(edges, gap, forms):
         read(text)
     assert caught.value.line == len(edges) - 29
     assert "--skip-bad-rows" not in str(caught.value)
+
+
+@pytest.mark.parametrize("indexed", [slice(2, None), slice(40), slice(20, 65)])
+def test_an_index_in_most_rows_is_refused_too(indexed):
+    rows = [f"{u},{v}\n" for u, v in LONG[:80]]
+    rows[indexed] = [f"{i},{row}" for i, row in enumerate(rows[indexed])]
+    with pytest.raises(ms.EdgeFileError, match="fields"):
+        read("".join(rows))
 
 
 def test_options_do_not_silence_columns_that_move():
@@ -104,7 +115,7 @@ def test_a_stray_quote_swallows_no_rows(edges, remark):
 @SIZES
 @pytest.mark.parametrize(
     "remark",
-    [r'"5\" disk, blue"', r'"size 5\""', r'"\"a\", b"', r'"C:\dir\"', '"Hi,\nsee you, Al, Bo"'],
+    [r'"5\" disk, blue"', r'"size 5\""', r'"\"a\", b"', r'"C:\dir\"', '"Hi,\nsee you, Al, Bo"', '"a \\"b\nc\\" d"', '"a\n5\\" d"'],
 )
 @pytest.mark.parametrize("form", ["{u},{v},%s", "%s,{u},{v}"])
 def test_a_quoted_remark_stays_one_field(edges, remark, form):
@@ -261,6 +272,7 @@ def test_times_come_with_their_edges(edges):
 
 def test_a_time_is_never_guessed_and_a_bad_one_names_its_line():
     assert times_in("source,target,start_time,end_time\n" + lines("{u},{v},1,2")) is None
+    assert times_in("source,target,sent,response_time\n" + lines("{u},{v},{time},2")) is None
     text = "source,target,ts\n1,2,5\n\n2,,6\n2,3,soon\n3,4,8\n"
     with pytest.raises(ms.EdgeFileError, match="line 5: the time 'soon'"):
         times_in(text)

@@ -23,19 +23,23 @@ pub(crate) fn is_attribute(names: &[String], rows: &[Row], column: usize) -> boo
         || names::names_event(names, column) && profile().distinct() == rows.len()
 }
 
-/// The only `free` column that is named as a time, or else the only one that holds times.
+/// The `free` column that is plainly the time: the only one that is named as a time, or else the only
+/// one that holds dates or seconds since 1970.
 pub(crate) fn find_times(
     names: &[String],
     rows: &[Row],
     free: impl Iterator<Item = usize> + Clone,
 ) -> Option<usize> {
-    let mut found: Vec<_> = free.clone().filter(|&i| names::names_time(&names[i])).collect();
-    if found.is_empty() {
-        let holds_times = |&column: &usize| {
-            let profile = Profile::of(&rows[..rows.len().min(ROWS_SEEN)], column);
-            profile.nature == Nature::Times || profile.may_be_times()
-        };
-        found.extend(free.take(MAX_COLUMNS).filter(holds_times));
+    let holds_times = |&column: &usize| {
+        let profile = Profile::of(&rows[..rows.len().min(ROWS_SEEN)], column);
+        profile.nature == Nature::Times || profile.may_be_times()
+    };
+    let named: Vec<_> = free.clone().filter(|&i| names::names_time(&names[i])).collect();
+    let holding: Vec<_> = free.take(MAX_COLUMNS).filter(holds_times).collect();
+    match (&named[..], &holding[..]) {
+        // Beside a column of dates, `response_time` is no time of day.
+        (&[column], _) if holding.is_empty() || holding.contains(&column) => Some(column),
+        ([], &[column]) => Some(column),
+        _ => None,
     }
-    found.pop().filter(|_| found.is_empty())
 }

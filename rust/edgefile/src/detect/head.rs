@@ -2,9 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use memchr::memchr_iter;
+
 use crate::id::{Spelling, integer, is_missing, spell};
 use crate::memory::Room;
 use crate::memory::ensure_headroom;
+use crate::text::escapes::QuoteCount;
 use crate::text::fields::{Fields, is_quoted};
 use crate::text::lines::{Line, Lines};
 use crate::{Error, Options, Separator};
@@ -73,6 +76,14 @@ impl Row {
             has_wide_gap: line.text.contains(&b'\t')
                 || line.text.split(|&byte| byte == b' ').any(<[u8]>::is_empty),
         })
+    }
+
+    /// Splits a header whose `count` names are lined up with spaces, above rows with a separator.
+    fn split_if_aligned(&mut self, count: usize) {
+        let names = || self.cell(0).split("  ").map(str::trim).filter(|name| !name.is_empty());
+        if self.count == 1 && count >= 3 && names().count() == count {
+            *self = Self::new(self.line, names().map(String::from).collect());
+        }
     }
 
     pub fn cell(&self, index: usize) -> &str {
@@ -195,12 +206,45 @@ impl<'a> Opening<'a> {
         ensure_headroom(2 * bytes + 32 * bytes.min(LONG_SAMPLE.bytes) + 200 * count)?;
         let mut fields = Fields::new(separator);
         let last_comment = Row::split(Line { number: 0, text: self.last_comment }, &mut fields)?;
-        let rows = self.lines[..count].iter().map(|&line| Row::split(line, &mut fields));
-        let mut sample = rows.collect::<Result<Vec<_>, _>>()?;
+        let (mut sample, mut lines) = (Vec::with_capacity(count), &self.lines[..count]);
+        while let Some(&line) = lines.first() {
+            let (mut row, mut taken) = (Row::split(line, &mut fields)?, 1);
+            if !row.is_closed
+                && let Some((text, length)) = join_quoted(lines, separator)
+            {
+                (row, taken) = (Row::split(Line { text: &text, ..line }, &mut fields)?, length);
+            }
+            sample.push(row);
+            lines = &lines[taken..];
+        }
+        if let [header, first, ..] = &mut sample[..] {
+            header.split_if_aligned(first.count);
+        }
         sample.retain(|row| row.len > 0);
         let is_whole = self.is_whole && count == self.lines.len();
         Ok(Head { separator, sample, last_comment, is_whole })
     }
+}
+
+/// The row whose first line leaves a quote open, and its number of lines. It is `None` if the second
+/// line is like the first, so that the quote may be a stray one.
+fn join_quoted(lines: &[Line], separator: Separator) -> Option<(Vec<u8>, usize)> {
+    const MAX_LINES: usize = 50;
+    let gap = if let Separator::Byte(byte) = separator { byte } else { b' ' };
+    let gaps = |index: usize| lines.get(index).map(|line| memchr_iter(gap, line.text).count());
+    if gaps(0) == gaps(1) && gaps(0) > Some(0) {
+        return None;
+    }
+    let (mut row, mut count) = (Vec::new(), QuoteCount::default());
+    for (line, length) in lines.iter().zip(1..=MAX_LINES) {
+        row.make_room(line.text.len() + 1).ok()?;
+        row.extend_from_slice(line.text);
+        if count.closes(line.text, &row, separator) {
+            return Some((row, length));
+        }
+        row.push(b'\n');
+    }
+    None
 }
 
 pub(crate) struct Head {

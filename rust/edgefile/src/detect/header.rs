@@ -217,6 +217,7 @@ fn has_row_names(header: &Row, head: &Head, data: &[Row]) -> bool {
         are_named: false,
         chosen: None,
         open: (0..names.len()).collect(),
+        skips_attributes: false,
         is_bipartite: false,
     };
     let has_other_ends = || match judge(&question) {

@@ -113,6 +113,9 @@ impl Layout {
             let [source, target] = ends.map(|end| mention(&columns, end));
             summary.notes.push(format!("took the edges from the columns {source} and {target}"));
         }
+        if let Some(column) = roles.time.filter(|_| options.time.is_none()) {
+            summary.notes.push(format!("took the times from column {}", mention(&columns, column)));
+        }
         check_wrapping(data, ends)?;
         let mut unnamed = columns.iter().skip(header.map_or(usize::MAX, |row| row.count));
         let relies_on_names =
@@ -120,7 +123,7 @@ impl Layout {
         if relies_on_names && !columns[0].is_empty() && unnamed.any(|name| !name.is_empty()) {
             summary.warnings.push(format!(
                 "line {line}: the header has fewer fields than the rows, so its names may stand \
-                 above the wrong columns: put quotes around values that hold the separator, or \
+                 above the wrong columns: put quotes around values that hold the separator, with no backslash before it, or \
                  give each column a name"
             ));
         }

@@ -83,9 +83,9 @@ const ATTRIBUTE_NAMES: [&str; 18] = [
     "relation",
 ];
 /// A column whose name has one of these words measures something, or says yes or no.
-const MEASURE_WORDS: [&str; 14] = [
+const MEASURE_WORDS: [&str; 13] = [
     "amount", "amt", "balance", "fee", "price", "cost", "count", "weight", "score", "rating",
-    "duration", "quantity", "flag", "is",
+    "duration", "quantity", "flag",
 ];
 /// A column whose name has one of these words sorts things into a few classes.
 const CLASS_WORDS: [&str; 6] = ["type", "kind", "class", "label", "labels", "category"];
@@ -288,11 +288,12 @@ fn has_word(name: &str, wanted: &[&str]) -> bool {
 
 /// Whether `name` is like `TXN_AMOUNT` or `is_fraud`, and not like `price_list_id`.
 pub(crate) fn names_measure(name: &str) -> bool {
-    has_word(name, &MEASURE_WORDS) && !has_word(name, &["id"])
+    let is_question = matches!(&words(name)[..], [first, _, ..] if first == "is");
+    (is_question || has_word(name, &MEASURE_WORDS)) && !has_word(name, &["id"])
 }
 
 pub(crate) fn names_class(name: &str) -> bool {
-    has_word(name, &CLASS_WORDS)
+    has_word(name, &CLASS_WORDS) || simplify(name).ends_with("type")
 }
 
 pub(crate) fn names_tie(name: &str) -> bool {

@@ -121,6 +121,8 @@ pub(crate) fn assign_roles(
         are_named,
         chosen: source.or(target),
         open: (0..names.len()).filter(is_open).collect(),
+        skips_attributes: by_position
+            && aside.first().is_some_and(|&index| index < expected[0].max(expected[1])),
         is_bipartite: options.bipartite,
     };
     let inherited = options.precedent.as_ref().and_then(|earlier| earlier.ends_by_name(names));

@@ -51,6 +51,14 @@ impl Widths {
 
         let mut widths = Self { most: widest, ..Self::regular(median, roles) };
 
+        // Rows that count up in their first column may have an index, which short rows would lack.
+        let firsts = full.iter().filter(|row| row.count == median).map(|row| row.integer(0));
+        let firsts: Vec<_> = firsts.take(100).collect::<Option<_>>().unwrap_or_default();
+        let steps = firsts.windows(2).filter(|pair| pair[0].wrapping_add(1) == pair[1]).count();
+        if named.is_none() && steps >= 3 && 10 * steps >= 8 * firsts.len() {
+            widths.least = median;
+        }
+
         // Where short and long rows take turns, the last columns are optional.
         let odd = || runs.iter().filter(|&&(count, _)| count != median).map(|&(_, length)| length);
         let take_turns = odd().count() >= 2 && odd().sum::<usize>() < 5 * odd().count();

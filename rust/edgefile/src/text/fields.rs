@@ -10,6 +10,7 @@ use crate::Separator;
 use crate::error::Fault;
 use crate::id::trim;
 use crate::memory::Room;
+use crate::text::escapes::double_escaped_quotes;
 
 /// The fields of the row that was split last.
 pub(crate) struct Fields {
@@ -29,55 +30,6 @@ pub(crate) fn is_blank(byte: u8) -> bool {
 /// Whether the bit of `column` is set in [`Fields::quoted`].
 pub(crate) fn is_quoted(quoted: u64, column: usize) -> bool {
     column < 64 && quoted >> column & 1 == 1
-}
-
-/// How the quotes of `row` end, if each of them opens a field, closes one, or is doubled within one.
-/// With `backslashes`, a backslash within quotes makes the next byte an ordinary one.
-fn quotes_fit(row: &[u8], gap: u8, backslashes: bool) -> Option<Quotes> {
-    let (mut rest, mut is_start, mut is_open) = (row, true, false);
-    loop {
-        rest = match (is_open, rest) {
-            (true, []) => return Some(Quotes::Open),
-            (false, []) => return Some(Quotes::Closed),
-            (true, [b'\\', _, rest @ ..]) if backslashes => rest,
-            (true, [b'"', b'"', rest @ ..]) => rest,
-            (true, [b'"', rest @ ..]) => {
-                is_open = false;
-                let next = rest.iter().find(|&&byte| byte == gap || byte != b' ');
-                next.is_none_or(|&byte| byte == gap).then_some(rest)?
-            }
-            (true, [_, rest @ ..]) => rest,
-            (false, [b'"', rest @ ..]) => {
-                (is_open, is_start) = (is_start.then_some(true)?, false);
-                rest
-            }
-            (false, [byte, rest @ ..]) => {
-                is_start = *byte == gap || is_start && *byte == b' ';
-                rest
-            }
-        };
-    }
-}
-
-#[derive(PartialEq, PartialOrd)]
-enum Quotes {
-    Open,
-    Closed,
-}
-
-/// Changes each `\"` to the standard `""`, if the row makes more sense with backslash escapes, as
-/// databases and Spark write them. A path such as `"C:\data\"` makes more sense without.
-fn double_escaped_quotes(row: &mut [u8], gap: u8) {
-    if quotes_fit(row, gap, true) <= quotes_fit(row, gap, false) {
-        return;
-    }
-    let mut is_escaped = false;
-    for place in 0..row.len() {
-        if is_escaped && row[place] == b'"' {
-            row[place - 1] = b'"';
-        }
-        is_escaped = !is_escaped && row[place] == b'\\';
-    }
 }
 
 impl Fields {

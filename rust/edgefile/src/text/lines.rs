@@ -1,9 +1,10 @@
 //! Finds lines, which end with LF, CRLF or CR, in text that may stop in the middle of one.
 
-use memchr::{memchr_iter, memchr2};
+use memchr::memchr2;
 
-use crate::Error;
 use crate::error::excerpt;
+use crate::text::escapes::QuoteCount;
+use crate::{Error, Separator};
 
 /// The longest row of an edge list, in bytes.
 pub const MAX_LINE: usize = 1 << 20;
@@ -65,17 +66,16 @@ impl<'a> Lines<'a> {
     }
 
     /// Takes lines up to the one that closes the quote which the first leaves open.
-    pub fn next_quoted(&mut self) -> Quoted<'a> {
+    pub fn next_quoted(&mut self, separator: Separator) -> Quoted<'a> {
         let start = self.rest;
-        let mut quotes = 0;
+        let mut count = QuoteCount::default();
         loop {
             let taken = start.len() - self.rest.len();
             match self.next(MAX_LINE) {
                 Ok(Some(line)) if taken <= MAX_LINE => {
-                    quotes += memchr_iter(b'"', line.text).count();
-                    if quotes % 2 == 0 {
-                        let row = &start[..start.len() - self.rest.len()];
-                        return Quoted::Closed(row.trim_ascii_end());
+                    let row = start[..start.len() - self.rest.len()].trim_ascii_end();
+                    if count.closes(line.text, row, separator) {
+                        return Quoted::Closed(row);
                     }
                 }
                 Ok(None) if !self.at_end => return Quoted::Incomplete,

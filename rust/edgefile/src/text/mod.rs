@@ -1,5 +1,6 @@
 //! From bytes to lines, and from lines to fields.
 
+pub mod escapes;
 pub mod fields;
 pub mod lines;
 pub mod plain;

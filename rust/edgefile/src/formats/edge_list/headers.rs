@@ -67,16 +67,28 @@ impl EdgeList {
             self.follow(&names, line)?;
             return Ok(true);
         }
-        let Some(ends) = usual_ends(&names).filter(|_| options.header != Some(false)) else {
+        let ends = usual_ends(&names);
+        let own = names
+            .iter()
+            .filter(|name| has_header && is_named(name) && columns.contains(name))
+            .count();
+        if ends.is_none() && own < 2 || options.header == Some(false) {
             return Ok(false);
-        };
-        if self.layout.numeric == [false; 2] && !self.layout.missing.are_ids_numbered() {
+        }
+        let has_other_clue = own > 0 && names.len() > 2;
+        if self.layout.numeric == [false; 2]
+            && !self.layout.missing.are_ids_numbered()
+            && !has_other_clue
+        {
             // In a graph of words, "from" and "to" can be vertices.
             self.report.header_like_rows.add(line.number, || excerpt(line.text));
             return Ok(false);
         }
         let has_only_ends = self.roles.sign.or(self.roles.weight).is_none() && !self.wants_times;
-        if ends == self.roles.ends() && self.fields.count() == self.widths.usual && has_only_ends {
+        if ends == Some(self.roles.ends())
+            && self.fields.count() == self.widths.usual
+            && has_only_ends
+        {
             return Ok(true);
         }
         Err(Refusal::Header("this looks like a header with other columns".into()))

@@ -31,8 +31,11 @@ use crate::{Column, Edges, Error, Options, Roles, Separator};
 enum Refusal {
     /// This row is at fault.
     Row(Fault),
-    /// The row has other fields than those before it, and the rows after it may have too.
-    Width(String),
+    /// The row has more fields than those before it, and the rows after it may have too.
+    Long(usize),
+    /// The same for fewer fields.
+    Short(usize),
+    OpenQuote,
     /// The rows after this one cannot be read either, so it must not be skipped.
     Header(String),
 }
@@ -118,30 +121,33 @@ impl EdgeList {
 
     /// Counts a bad row if the options allow that, and otherwise fails.
     fn refuse(&mut self, line: Line, refusal: Refusal, options: &Options) -> Result<(), Error> {
-        let (cause, advice) = match &refusal {
+        const SAME_COLUMNS: &str =
+            "give every row the same columns, with quotes around a value that holds the separator";
+        let Widths { usual, .. } = self.widths;
+        let is_header = matches!(refusal, Refusal::Header(_));
+        let (cause, advice) = match refusal {
             Refusal::Row(Fault::OutOfMemory) => return Err(Error::OutOfMemory),
-            Refusal::Header(cause) => (cause, "read the parts separately, or give them one header"),
-            Refusal::Row(Fault::BadRow(cause)) | Refusal::Width(cause) if self.layout.is_ragged => {
-                (
-                    cause,
-                    "so many rows differ in length that this may be no table of edges: see \
-                 --format (format=) and --separator (separator=)",
-                )
-            }
-            Refusal::Width(cause) => (
-                cause,
-                "give every row the same columns, with quotes around a value that holds the \
-                 separator",
-            ),
             Refusal::Row(Fault::BadRow(cause)) if self.is_before_edges() => {
                 (cause, "--skip-lines (skip_lines=) passes over lines before the edges")
             }
             Refusal::Row(Fault::BadRow(cause)) => {
                 (cause, "--skip-bad-rows (skip_bad_rows=True) skips such rows")
             }
+            Refusal::Long(found) => {
+                let cause = "a column was added, or a value holds the separator without quotes";
+                (format!("expected {usual} fields, found {found}, so {cause}"), SAME_COLUMNS)
+            }
+            Refusal::Short(found) => {
+                let cause = "the ends may be in other columns";
+                (format!("expected {usual} fields, found {found}, so {cause}"), SAME_COLUMNS)
+            }
+            Refusal::OpenQuote => {
+                ("a quote is not closed, or an id holds a line break".into(), "close or remove it")
+            }
+            Refusal::Header(cause) => (cause, "read the parts separately, or give them one header"),
         };
         let describe = || format!("{cause}: {}", excerpt(line.text));
-        if options.skip_bad_rows && !matches!(refusal, Refusal::Header(_)) {
+        if options.skip_bad_rows && !is_header {
             self.report.add_bad_row(line.number, self.entries, describe);
             return Ok(());
         }
@@ -151,6 +157,9 @@ impl EdgeList {
             escapes.iter().any(|mark| memmem::find(line.text, mark.as_ref()).is_some());
         let advice = if has_escape || line.text.ends_with(b"\\") {
             "if the file has backslash escapes, export it again with quotes that are doubled instead"
+        } else if self.layout.is_ragged && !is_header {
+            "so many rows differ in length that this may be no table of edges: see --format \
+             (format=) and --separator (separator=)"
         } else {
             advice
         };
@@ -271,12 +280,7 @@ impl EdgeList {
             self.report.other_widths.add(line.number, || excerpt(line.text));
             return Ok(());
         }
-        let cause = if found > most {
-            "a column was added, or a value holds the separator without quotes"
-        } else {
-            "the ends may be in other columns"
-        };
-        Err(Refusal::Width(format!("expected {usual} fields, found {found}, so {cause}")))
+        Err(if found > most { Refusal::Long(found) } else { Refusal::Short(found) })
     }
 
     fn is_missing(&mut self, end: usize, id: Option<Id>) -> bool {

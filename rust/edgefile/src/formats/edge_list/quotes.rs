@@ -12,7 +12,6 @@ use crate::text::lines::{Line, Lines, MAX_LINE, Quoted};
 
 /// No more lines than this are compared with rows.
 const LINES_JUDGED: u64 = 20;
-const NOT_CLOSED: &str = "a quote is not closed, or an id holds a line break";
 
 impl EdgeList {
     /// Splits the row at `start`, whose first `line` ends at `end`. If the row has more lines, both
@@ -24,7 +23,7 @@ impl EdgeList {
         end: &mut Lines<'a>,
     ) -> Result<bool, Refusal> {
         let mut past_quote = start;
-        let whole = match past_quote.next_quoted() {
+        let whole = match past_quote.next_quoted(self.fields.separator) {
             Quoted::Incomplete => return Ok(false),
             Quoted::Closed(text) => Some(text),
             Quoted::NeverClosed => None,
@@ -38,10 +37,8 @@ impl EdgeList {
         if is_stray {
             self.fields.split_ignoring_quotes(line.text)?;
             let opens_id = |column| self.fields.get(column).starts_with(b"\"");
-            if self.fields.count() != self.widths.usual
-                || self.roles.ends().into_iter().any(opens_id)
-            {
-                return Err(NOT_CLOSED.into());
+            if self.roles.ends().into_iter().any(opens_id) {
+                return Err(Refusal::OpenQuote);
             }
             let tally = if has_tabs {
                 &mut self.report.plain_quotes
@@ -51,11 +48,11 @@ impl EdgeList {
             tally.add(line.number, || excerpt(line.text));
             return Ok(true);
         }
-        let text = whole.ok_or(NOT_CLOSED)?;
+        let text = whole.ok_or(Refusal::OpenQuote)?;
         let is_closed = self.fields.split(text)?;
         let mut ids = self.roles.ends().into_iter().flat_map(|column| self.fields.get(column));
         if !is_closed || ids.any(|byte| b"\r\n".contains(byte)) {
-            return Err(NOT_CLOSED.into());
+            return Err(Refusal::OpenQuote);
         }
         if are_rows {
             self.report.quoted_rows.add(line.number, || excerpt(line.text));
@@ -67,6 +64,10 @@ impl EdgeList {
     /// Whether most of the next `count` lines are rows of this table, like `first` before them.
     fn are_rows(&mut self, first: &[u8], mut lines: Lines, count: u64) -> Result<bool, Refusal> {
         self.fields.split_ignoring_quotes(first)?;
+        if self.fields.count() < self.widths.usual {
+            // The lines after it hold the rest of this row.
+            return Ok(false);
+        }
         let ends = self.roles.ends();
         let look_of = |text: &[u8]| look(&String::from_utf8_lossy(&text[..text.len().min(400)]));
         let looks = ends.map(|column| look_of(self.fields.get(column)));
@@ -84,7 +85,11 @@ impl EdgeList {
                 cell if self.layout.numeric[end] => integer(cell).is_some(),
                 cell => !needs_looks || look_of(cell) == looks[end],
             };
-            rows += u64::from(self.fields.count() == self.widths.usual && is_id(0) && is_id(1));
+            rows += u64::from(
+                (self.widths.usual..=self.widths.most).contains(&self.fields.count())
+                    && is_id(0)
+                    && is_id(1),
+            );
         }
         Ok(2 * rows > count)
     }

@@ -106,7 +106,10 @@ impl Report {
                 "if they are edges, pass --skip-lines and --no-header (skip_lines=, header=False)",
             ),
             self.edge_like_comments.report("comments that look like edges", KEEP_TAGS),
-            self.stray_text.report("rows with a text id among integer ids", ""),
+            self.stray_text.report(
+                "rows with a text id among integer ids",
+                "if one is a second header, give it the names of the first",
+            ),
             self.zero_indices
                 .report("entries with the index 0, though Matrix Market counts from 1", ""),
         ];

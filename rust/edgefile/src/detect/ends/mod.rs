@@ -3,8 +3,9 @@
 //! The expected columns are those with usual names, or else the first two. They are given up only
 //! for a reason: one of them looks like a time, a counter, an amount or a label, and another pair
 //! looks like one set of vertices. Where the evidence is weaker they stay, and the other pair is
-//! named in a warning. Where the columns have names and no pair is convincing, no second guess is
-//! offered.
+//! named in a warning. `named` has a stricter rule for columns that have names.
+
+mod named;
 
 use crate::detect::evidence::{Kinship, Nature, Pairing, Profile};
 use crate::detect::head::Row;
@@ -40,6 +41,8 @@ pub(crate) struct Question<'a> {
     pub chosen: Option<usize>,
     /// The columns that may be ends.
     pub open: Vec<usize>,
+    /// Whether a column before the expected ones was passed over for its name.
+    pub skips_attributes: bool,
     /// Whether the user says that the ends are separate sets, which need have nothing in common.
     pub is_bipartite: bool,
 }
@@ -86,15 +89,17 @@ struct Judge<'a> {
 pub(crate) fn judge(question: &Question) -> Verdict {
     let Question { rows, names, expected, .. } = *question;
     let width = names.len().min(MAX_COLUMNS);
-    if question.open.len() <= 2 || expected.iter().any(|&end| end >= width) {
+    let has_no_choice = question.open.len() <= 2 && !question.skips_attributes;
+    if has_no_choice || expected.iter().any(|&end| end >= width) {
         return Verdict::Keep { is_confirmed: false };
     }
     let profiles: Vec<_> = (0..width).map(|column| Profile::of(rows, column)).collect();
     let expected = Candidate::new(expected, &profiles, names);
     let judge = Judge { question, profiles, expected };
-    let verdict = judge.verdict();
+    let rivals = judge.rivals();
+    let verdict = judge.verdict(&rivals);
     if are_real(names) && !are_numbered(names, [0, 1]) && rows.len() >= ROWS_FOR_NUMBERS {
-        judge.if_convincing(verdict)
+        judge.if_convincing(verdict, &rivals)
     } else {
         verdict
     }
@@ -127,7 +132,8 @@ impl Candidate {
     fn new(ends @ [a, b]: Ends, profiles: &[Profile], names: &[String]) -> Self {
         let pairing = Pairing::of(&profiles[a], &profiles[b]);
         // The start and the end of an event are paired by name too, but they go together.
-        let are_times = profiles[a].nature == Nature::Integers && profiles[a].leads(&profiles[b]);
+        let are_times = profiles[a].nature == Nature::Integers
+            && (profiles[a].leads(&profiles[b]) || profiles[b].leads(&profiles[a]));
         Self { ends, pairing, has_paired_names: are_paired(names, a, b) && !are_times }
     }
 
@@ -147,7 +153,7 @@ impl Candidate {
 }
 
 impl Judge<'_> {
-    fn verdict(&self) -> Verdict {
+    fn verdict(&self, rivals: &[Candidate]) -> Verdict {
         let keep = Verdict::Keep { is_confirmed: self.expected.shares_ids() };
         if self.question.rows.len() < MIN_ROWS {
             let is_paired = |&[a, b]: &Ends| are_paired(self.question.names, a, b);
@@ -158,63 +164,13 @@ impl Judge<'_> {
                 .filter(|_| !is_settled)
                 .map_or(keep, Verdict::Doubt);
         }
-        let rivals = self.rivals();
-        let Some(best) = best_of(&rivals) else {
+        let Some(best) = best_of(rivals) else {
             return self.without_rival().unwrap_or(keep);
         };
         match self.weigh(best) {
-            Claim::Clear => Verdict::Take { ends: best.ends, rival: runner_up(best, &rivals) },
+            Claim::Clear => Verdict::Take { ends: best.ends, rival: runner_up(best, rivals) },
             Claim::Plausible => Verdict::Doubt(best.ends),
             Claim::None => self.without_rival().unwrap_or(keep),
-        }
-    }
-
-    /// Holds a `verdict` on named columns to one rule: names or shared ids must speak for a pair.
-    ///
-    /// Rows without a header start with their ends by custom, but those of a table of events do not.
-    fn if_convincing(&self, verdict: Verdict) -> Verdict {
-        let Candidate { ends: expected, pairing: ref ours, has_paired_names } = self.expected;
-        let are_named = self.question.are_named;
-        let is_confirmed = ours.kinship == Kinship::Sharing && !ours.is_repetitive();
-        let are_ids =
-            |end: &usize| !matches!(self.profiles[*end].nature, Nature::Times | Nature::Fractions);
-        match verdict {
-            _ if is_confirmed && (are_named || has_paired_names) => Verdict::Keep { is_confirmed },
-            Verdict::Keep { .. } if are_named && expected.iter().all(are_ids) => verdict,
-            Verdict::Keep { .. } if self.is_convincing(expected) => verdict,
-            Verdict::Doubt(rival) if self.is_convincing(rival) => verdict,
-            Verdict::Take { ends, rival } if self.is_convincing(ends) => {
-                Verdict::Take { ends, rival: rival.filter(|&rival| self.is_convincing(rival)) }
-            }
-            Verdict::Take { ends, .. } => Verdict::Unsure(ends),
-            _ if are_named && expected.iter().all(are_ids) && !ours.is_repetitive() => {
-                Verdict::Keep { is_confirmed: false }
-            }
-            _ => Verdict::Unsure(expected),
-        }
-    }
-
-    fn is_convincing(&self, ends: Ends) -> bool {
-        let pair = Candidate::new(ends, &self.profiles, self.question.names);
-        let is_only_pair = self.sound_columns().all(|column| ends.contains(&column));
-        let is_filled_with_others = |&end: &usize| {
-            let profile = &self.profiles[end];
-            profile.nature != Nature::Missing && !profile.may_hold_ids()
-        };
-        let has_rival = || {
-            let is_like = |other: &Candidate| 2 * other.pairing.vertices >= pair.pairing.vertices;
-            self.rivals().iter().any(|other| other.ends != ends && is_like(other))
-        };
-        match pair.pairing.kinship {
-            _ if ends.iter().any(is_filled_with_others) => false,
-            _ if pair.has_paired_names || is_only_pair => true,
-            Kinship::Sharing => true,
-            // Any two columns of small numbers overlap, but they also meet in some rows.
-            Kinship::Overlapping if pair.pairing.jaccard() >= 0.15 => {
-                pair.pairing.loops == 0 || !has_rival() && !pair.pairing.meets_by_chance()
-            }
-            Kinship::Overlapping | Kinship::Alike => !has_rival() && pair.pairing.loops == 0,
-            Kinship::None => false,
         }
     }
 

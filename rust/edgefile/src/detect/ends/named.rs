@@ -1,0 +1,86 @@
+//! The rule for columns with names: names or shared ids must speak for the pair that is taken.
+//!
+//! Rows without a header start with their ends by custom, but those of a table of events do not.
+//! Where no pair is convincing, the user is shown all the columns, and no second guess.
+
+use super::{Candidate, Ends, Judge, Verdict, is_twin};
+use crate::detect::evidence::{Kinship, Nature};
+
+impl Judge<'_> {
+    /// The `verdict` if it meets the rule, and otherwise one that does.
+    pub(super) fn if_convincing(&self, verdict: Verdict, rivals: &[Candidate]) -> Verdict {
+        let Candidate { ends: expected, pairing: ref ours, has_paired_names } = self.expected;
+        let is_convincing = |ends| {
+            self.is_convincing(&Candidate::new(ends, &self.profiles, self.question.names), rivals)
+        };
+        let is_confirmed = ours.kinship == Kinship::Sharing && !ours.is_repetitive();
+        if self.question.are_named || has_paired_names && is_confirmed {
+            return match verdict {
+                _ if is_confirmed => Verdict::Keep { is_confirmed },
+                Verdict::Doubt(rival) if is_convincing(rival) => verdict,
+                _ if self.has_no_ids(expected) => Verdict::Unsure(expected),
+                _ => Verdict::Keep { is_confirmed: self.expected.shares_ids() },
+            };
+        }
+        match verdict {
+            Verdict::Take { ends, rival } if is_convincing(ends) => {
+                Verdict::Take { ends, rival: rival.filter(|&rival| is_convincing(rival)) }
+            }
+            Verdict::Keep { .. } if is_convincing(expected) => verdict,
+            Verdict::Doubt(rival) if is_convincing(expected) && is_convincing(rival) => verdict,
+            Verdict::Doubt(_) if is_convincing(expected) => Verdict::Unsure(expected),
+            Verdict::Take { ends, .. } => self.best_of_all(ends, rivals),
+            _ => self.best_of_all(expected, rivals),
+        }
+    }
+
+    /// Looks among all pairs, once nothing has been found to speak for the `first_guess`.
+    fn best_of_all(&self, first_guess: Ends, rivals: &[Candidate]) -> Verdict {
+        let mut convincing: Vec<_> =
+            rivals.iter().filter(|pair| self.is_convincing(pair, rivals)).collect();
+        convincing.sort_by_key(|pair| std::cmp::Reverse(pair.pairing.vertices));
+        let Some((best, others)) = convincing.split_first() else {
+            return Verdict::Unsure(first_guess);
+        };
+        let pairing = &best.pairing;
+        // The first guess may be a bipartite graph, and the best pair two of its attributes.
+        let is_minor = 3 * pairing.vertices < self.expected.pairing.vertices && !best.shares_ids();
+        if is_minor || best.ends.iter().any(|&end| self.profiles[end].is_counter) {
+            return Verdict::Doubt(best.ends);
+        }
+        // Unrelated columns of numbers would meet in some rows.
+        let is_proven = pairing.kinship == Kinship::Sharing
+            || pairing.loops == 0 && pairing.loops_by_chance >= 5.0;
+        if is_proven && !pairing.is_repetitive() && others.iter().all(|other| is_twin(other, best))
+        {
+            Verdict::Take { ends: best.ends, rival: None }
+        } else {
+            Verdict::Unsure(best.ends)
+        }
+    }
+
+    fn has_no_ids(&self, ends: Ends) -> bool {
+        ends.iter()
+            .any(|&end| matches!(self.profiles[end].nature, Nature::Times | Nature::Fractions))
+    }
+
+    fn is_convincing(&self, pair: &Candidate, rivals: &[Candidate]) -> bool {
+        let Candidate { ends, ref pairing, has_paired_names } = *pair;
+        let are_labels = ends.iter().any(|&end| self.profiles[end].is_label());
+        let is_only_pair = self.sound_columns().all(|column| ends.contains(&column))
+            && !(are_labels && (self.question.skips_attributes || ends != self.expected.ends));
+        let is_as_large = |other: &Candidate| 2 * other.pairing.vertices >= pairing.vertices;
+        let has_rival = rivals.iter().any(|other| other.ends != ends && is_as_large(other));
+        match pairing.kinship {
+            _ if self.has_no_ids(ends) => false,
+            _ if has_paired_names || is_only_pair => true,
+            Kinship::Sharing => true,
+            // Any two columns of small numbers overlap, but they also meet in some rows.
+            Kinship::Overlapping if pairing.jaccard() >= 0.15 => {
+                pairing.loops == 0 || !has_rival && !pairing.meets_by_chance()
+            }
+            Kinship::Overlapping | Kinship::Alike => !has_rival && pairing.loops == 0,
+            Kinship::None => false,
+        }
+    }
+}
