@@ -335,12 +335,13 @@ pub(crate) fn lone_ends(names: &[String]) -> impl Iterator<Item = usize> {
 }
 
 /// Whether `second` is `first` with one occurrence of `from` changed to `to`.
-fn differ_by(first: &str, second: &str, from: &str, to: &str) -> bool {
+fn differ_by<'a>(first: &'a str, second: &'a str, from: &str, to: &str) -> bool {
+    let (first, second) = (first.as_bytes(), second.as_bytes());
+    let rest = |name: &'a [u8], at: usize, part: &str| name[at..].strip_prefix(part.as_bytes());
+    let common = first.iter().zip(second).take_while(|(a, b)| a == b).count();
     first.len() + to.len() == second.len() + from.len()
-        && first.match_indices(from).any(|(at, _)| {
-            let rest = second.strip_prefix(&first[..at]).and_then(|rest| rest.strip_prefix(to));
-            rest == Some(&first[at + from.len()..])
-        })
+        && (0..=common)
+            .any(|at| rest(first, at, from).is_some_and(|end| rest(second, at, to) == Some(end)))
 }
 
 /// Whether the names are those of a source and its target, such as `srcip` and `dstip`.

@@ -1,6 +1,7 @@
 //! Splits a row into fields. Quoting is left to `csv-core`.
 
-use std::collections::TryReserveError;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, TryReserveError};
 use std::ops::Range;
 
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
@@ -12,11 +13,14 @@ use crate::id::trim;
 use crate::memory::Room;
 use crate::text::escapes::double_escaped_quotes;
 
+thread_local! {
+    /// A reader for each separator that was met. Building one takes longer than a short file does.
+    static READERS: RefCell<BTreeMap<u8, Reader>> = RefCell::default();
+}
+
 /// The fields of the row that was split last.
 pub(crate) struct Fields {
     pub separator: Separator,
-    /// Built at the first quote, because that is slow and most files have none.
-    reader: Option<Box<Reader>>,
     text: Vec<u8>,
     ranges: Vec<Range<usize>>,
     count: usize,
@@ -35,7 +39,7 @@ pub(crate) fn is_quoted(quoted: u64, column: usize) -> bool {
 impl Fields {
     pub fn new(separator: Separator) -> Self {
         let (text, ranges) = (Vec::new(), Vec::new());
-        Self { separator, reader: None, text, ranges, count: 0, quoted: 0 }
+        Self { separator, text, ranges, count: 0, quoted: 0 }
     }
 
     /// Splits `row`, and tells whether its quotes are closed. Empty fields at the end are dropped.
@@ -200,9 +204,19 @@ impl Fields {
         Ok(())
     }
 
-    fn split_quoted(&mut self, mut row: &[u8], separator: u8) -> Result<bool, TryReserveError> {
-        let build = || Box::new(ReaderBuilder::new().delimiter(separator).build());
-        let reader = self.reader.get_or_insert_with(build);
+    fn split_quoted(&mut self, row: &[u8], separator: u8) -> Result<bool, TryReserveError> {
+        let build = || ReaderBuilder::new().delimiter(separator).build();
+        READERS.with_borrow_mut(|readers| {
+            self.split_with(readers.entry(separator).or_insert_with(build), row, separator)
+        })
+    }
+
+    fn split_with(
+        &mut self,
+        reader: &mut Reader,
+        mut row: &[u8],
+        separator: u8,
+    ) -> Result<bool, TryReserveError> {
         reader.reset();
         self.text.resize(row.len() + 1, 0);
         let mut start = 0;
