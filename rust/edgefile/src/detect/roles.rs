@@ -157,7 +157,7 @@ pub(crate) fn assign_roles(
     }
     let watched = (options.signs == Signs::Declared).then(|| {
         let named = free().find(|&index| names::names_signs(&names[index]));
-        let has_moved = found.is_some() || !aside.is_empty();
+        let has_moved = found.is_some() || question.skips_attributes;
         let likely = free().find(|&index| has_moved && may_hold_signs(rows, index));
         let watched = named.or(likely).or_else(|| free().next());
         let doubt = |index| deletions_doubt(names, rows, index, Some(index) == watched);
@@ -204,6 +204,13 @@ fn overrule(
     let by_place = options.precedent.as_ref().and_then(|earlier| earlier.ends_by_place(names));
     let by_place = by_place.filter(|&ends| own_ends.is_none_or(|own| is_same(own, ends)));
     let inherited = inherited.filter(|_| !question.are_named).or(by_place).filter(is_open);
+    // A file without a header need not be a later part of one that has a header.
+    let may_be_other_table =
+        options.precedent.as_ref().is_some_and(|earlier| earlier.columns != names)
+            && !names::are_real(names)
+            && question.rows.len() >= 30
+            && matches!(verdict, Verdict::Keep { .. });
+    let own_ends = own_ends.or(may_be_other_table.then_some(question.expected));
     let (found, rival) = match verdict {
         _ if inherited.is_some() => {
             (inherited, own_ends.filter(|&own| inherited.is_some_and(|ends| !is_same(own, ends))))

@@ -88,7 +88,9 @@ pub(crate) fn find_change_of_width(rows: &[Row]) -> Option<usize> {
         run.len() >= 3 && run[0].len >= 2
     })?;
     let later = &rows[end..];
-    if later.len() < 3 || later.iter().any(|row| row.count == first[0].count || !row.is_closed) {
+    // Rows of many lengths are lists, and not a second table.
+    let is_table = later.len() >= 3 && later.iter().all(|row| row.count == later[0].count);
+    if !is_table || later.iter().any(|row| !row.is_closed) {
         return None;
     }
     // A few lines of titles or settings have no vertices in common with the table below them.
