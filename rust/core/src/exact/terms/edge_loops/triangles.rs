@@ -1,8 +1,7 @@
 //! The triangles on each edge, and the diamonds that follow from them.
-
-use std::ops::AddAssign;
-
-use bytemuck::Pod;
+//!
+//! A triangle's vertices are called low, middle and top. Both loops mark the higher neighbours of
+//! one middle vertex, and then read the row of each low vertex backwards, as far as the middle.
 
 use super::summed_over_vertices;
 use crate::Result;
@@ -10,92 +9,89 @@ use crate::exact::filled;
 use crate::exact::terms::edge_index::EdgeIndex;
 use crate::runtime::buffer::Buffer;
 use crate::runtime::control::Job;
+use crate::runtime::simd::prefetch;
 
-/// The triangles that have the same two lower vertices, called low and middle.
-struct Fan<'a> {
-    /// The number of the edge from low to middle.
-    base: usize,
-    /// The number of middle's first edge.
-    from_middle: usize,
-    /// For each top vertex, how far its edge from low is past `base`, and 1 + how far its edge from
-    /// middle is past `from_middle`.
-    tops: &'a [[u32; 2]],
-}
-
-impl Fan<'_> {
-    /// The numbers of each triangle's edges from low and from middle to its top.
-    #[inline(always)]
-    fn sides(&self) -> impl Iterator<Item = [usize; 2]> {
-        let numbers = |&[past_base, place]: &[u32; 2]| {
-            [self.base + past_base as usize, self.from_middle + place as usize - 1]
-        };
-        self.tops.iter().map(numbers)
+/// Asks for the end of a row that a loop over `lows` will soon read, and for the `values` of the
+/// same edges. Waiting for these takes much of the time on a large graph.
+#[inline(always)]
+fn prefetch_end(edges: &EdgeIndex, values: &[u32], lows: &[u32], position: usize) {
+    const ROWS_AHEAD: usize = 4;
+    const CACHE_LINES: usize = 4;
+    const CELLS_IN_A_LINE: usize = 16;
+    let Some(&low) = lows.get(position + ROWS_AHEAD) else { return };
+    let (row, first) = (edges.rows.higher(low), edges.from(low).start);
+    for cell in (0..row.len()).rev().step_by(CELLS_IN_A_LINE).take(CACHE_LINES) {
+        prefetch(row, cell);
+        prefetch(values, first + cell);
     }
-}
-
-/// Visits every triangle once, and returns the `len` counts that `visit` has added to.
-fn over_fans<Count: Pod + AddAssign + Send>(
-    edges: &EdgeIndex,
-    len: usize,
-    job: Job,
-    visit: impl Fn(&mut [Count], Fan) + Sync,
-) -> Result<Buffer<Count>> {
-    let rows = edges.rows;
-    let scratch = || Ok((filled(rows.size(), 0u32)?, filled(rows.most_higher(), [0; 2])?));
-    summed_over_vertices(rows, len, job, scratch, |(places, tops), counts, middle| {
-        let (lows, higher) = (rows.lower(middle), rows.higher(middle));
-        if lows.is_empty() || higher.is_empty() {
-            return Ok(());
-        }
-        let (places, tops, from_middle) =
-            (&mut places[..], &mut tops[..], edges.from(middle).start);
-        higher.iter().zip(1..).for_each(|(&top, place)| places[top as usize] = place);
-        for (position, &low) in lows.iter().enumerate() {
-            rows.prefetch_higher(lows, position);
-            let row = rows.higher(low);
-            let above = row.partition_point(|&vertex| vertex <= middle);
-            let mut found = 0;
-            for (&top, past_base) in row[above..].iter().zip(1..) {
-                let place = places[top as usize];
-                tops[found] = [past_base, place];
-                found += usize::from(place != 0);
-            }
-            if found > 0 {
-                let base = edges.from(low).start + above - 1;
-                visit(counts, Fan { base, from_middle, tops: &tops[..found] });
-            }
-        }
-        higher.iter().for_each(|&top| places[top as usize] = 0);
-        Ok(())
-    })
 }
 
 /// The triangles on each edge.
 pub fn triangles(edges: &EdgeIndex, job: Job) -> Result<Buffer<u32>> {
-    over_fans(edges, edges.len(), job, |counts, fan| {
-        counts[fan.base] += fan.tops.len() as u32;
-        for [from_low, from_middle] in fan.sides() {
-            counts[from_low] += 1;
-            counts[from_middle] += 1;
+    let rows = edges.rows;
+    // A mark is 1 + the triangles that have its vertex at the top.
+    let scratch = || filled(rows.size(), 0u32);
+    summed_over_vertices(rows, edges.len(), job, scratch, |marks, counts: &mut [u32], middle| {
+        let (lows, tops, marks) = (rows.lower(middle), rows.higher(middle), &mut marks[..]);
+        tops.iter().for_each(|&top| marks[top as usize] = 1);
+        for (position, &low) in lows.iter().enumerate() {
+            prefetch_end(edges, counts, lows, position);
+            let mut found = 0;
+            for (&top, count) in rows.higher(low).iter().zip(&mut counts[edges.from(low)]).rev() {
+                if top == middle {
+                    *count += found;
+                    break;
+                }
+                let closed = u32::from(marks[top as usize] != 0);
+                marks[top as usize] += closed;
+                *count += closed;
+                found += closed;
+            }
         }
+        for (&top, count) in tops.iter().zip(&mut counts[edges.from(middle)]) {
+            *count += std::mem::take(&mut marks[top as usize]) - 1;
+        }
+        Ok(())
     })
 }
 
 /// Two numbers for each edge: the maps of a diamond that have a tip at the edge's lower end and
 /// the spine at its higher end, and the maps that have them the other way round.
 ///
-/// The tip and the spine make a triangle, and the other tip makes any triangle on the spine.
+/// The tip and the spine make a triangle, and the other tip makes any triangle on the spine. So
+/// each edge of a triangle gets the `triangles` on each of the other two.
 pub fn diamond_sides(edges: &EdgeIndex, triangles: &[u32], job: Job) -> Result<Buffer<u64>> {
-    over_fans(edges, 2 * edges.len(), job, |counts, fan| {
-        let (counts, _) = counts.as_chunks_mut::<2>();
+    let rows = edges.rows;
+    // A mark is 1 + its vertex's place among the middle's higher neighbours.
+    let scratch = || Ok((filled(rows.size(), 0u32)?, filled(rows.most_higher(), [0u32; 2])?));
+    summed_over_vertices(rows, 2 * edges.len(), job, scratch, |(marks, closing), counts, middle| {
+        let (lows, tops, marks) = (rows.lower(middle), rows.higher(middle), &mut marks[..]);
+        let (counts, closing) = (counts.as_chunks_mut::<2>().0, &mut closing[..]);
         let on = |edge: usize| u64::from(triangles[edge]);
-        let (on_base, mut at_base) = (on(fan.base), counts[fan.base]);
         let add = |[a, b]: [u64; 2], lower: u64, higher: u64| [a + lower, b + higher];
-        for [from_low, from_middle] in fan.sides() {
-            at_base = add(at_base, on(from_middle), on(from_low));
-            counts[from_low] = add(counts[from_low], on(from_middle), on_base);
-            counts[from_middle] = add(counts[from_middle], on(from_low), on_base);
+        tops.iter().zip(1..).for_each(|(&top, mark)| marks[top as usize] = mark);
+        for (position, &low) in lows.iter().enumerate() {
+            prefetch_end(edges, triangles, lows, position);
+            let row = rows.higher(low);
+            let (mut place, mut found) = (row.len() - 1, 0);
+            while row[place] != middle {
+                let mark = marks[row[place] as usize];
+                closing[found] = [place as u32, mark];
+                found += usize::from(mark != 0);
+                place -= 1;
+            }
+            let (from_low, from_middle) = (edges.from(low).start, edges.from(middle).start);
+            let (low_middle, mut at_low_middle) = (from_low + place, [0; 2]);
+            for &[place, mark] in &closing[..found] {
+                let low_top = from_low + place as usize;
+                let middle_top = from_middle + mark as usize - 1;
+                at_low_middle = add(at_low_middle, on(middle_top), on(low_top));
+                counts[low_top] = add(counts[low_top], on(middle_top), on(low_middle));
+                counts[middle_top] = add(counts[middle_top], on(low_top), on(low_middle));
+            }
+            counts[low_middle] = add(counts[low_middle], at_low_middle[0], at_low_middle[1]);
         }
-        counts[fan.base] = at_base;
+        tops.iter().for_each(|&top| marks[top as usize] = 0);
+        Ok(())
     })
 }
