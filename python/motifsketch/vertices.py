@@ -12,11 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motifsketch import _native
-from motifsketch._edges.names import Names
 from motifsketch._question import Question
 from motifsketch._results.listing import VertexListing, top_rows
 from motifsketch._results.naming import find_names
-from motifsketch._results.vertex_index import VertexIndex, looks_signed, names_among
+from motifsketch._results.vertex_index import VertexIndex, looks_signed
 from motifsketch._sample.estimates import copies_per_set
 from motifsketch._sample.vertex_rows import VertexRows
 from motifsketch._support.table import Table
@@ -77,7 +76,7 @@ class VertexCounts(VertexListing):
         )
 
     @cached_property
-    def _index(self) -> VertexIndex:
+    def _index(self) -> VertexIndex:  # type: ignore[override]
         ids, on_right = self._rows.ids, self._rows.on_right
         return VertexIndex(ids, on_right, self._names, self._has_signed_ids, self._as_written)
 
@@ -87,9 +86,6 @@ class VertexCounts(VertexListing):
         return replace(
             self, _names=index.names, _has_signed_ids=index.is_signed, _as_written=index.as_written
         )
-
-    def _named(self, names: Names) -> VertexCounts:
-        return replace(self, _names=names_among(self._rows.ids, names))
 
     def with_names(self, names: Any, /, **read_options: Any) -> VertexCounts:
         """This table with names in place of the hashes that a sample or a window has stored.
