@@ -13,6 +13,7 @@ from motifsketch._edges.foreign import (
     Column,
     column_of,
     columns_of,
+    is_frame,
     is_masked,
     library_of,
     piece_of,
@@ -169,7 +170,7 @@ def _converted(values: Any, name: str) -> Any:
 
 def _is_long_text(values: Any) -> bool:
     is_foreign = library_of(values) & {"pandas", "polars", "pyarrow"} and hasattr(values, "__len__")
-    if not is_foreign or len(values) <= CHUNK_ROWS or columns_of(values):
+    if not is_foreign or len(values) <= CHUNK_ROWS or is_frame(values):
         return False
     return isinstance(piece_of(values, 0, 1), TextColumn)
 
@@ -183,14 +184,14 @@ def _column(values: object, name: str) -> Any:
     return column if column.ndim else column.reshape(1)
 
 
-def _split(values: object) -> tuple[Any, Any]:
+def _split(values: Any) -> tuple[Any, Any]:
     if type(values) is list and (pairs := _native.pair_ids(values)) is not None:
         return pairs[:, 0], pairs[:, 1]
-    if table := columns_of(values):
-        if len(columns := table[1]) == 2:
+    if is_frame(values):
+        if len(columns := columns_of(values)[1]) == 2:
             return _column(columns[0], "sources"), _column(columns[1], "targets")
         # Only the shape matters now, for the error below.
-        values = np.broadcast_to(0, values.shape)  # type: ignore[attr-defined]
+        values = np.broadcast_to(0, (len(values), len(columns)))
     edges = _converted(values, "edges")
     if not isinstance(edges, np.ndarray):
         edges = np.broadcast_to(0, len(edges))

@@ -84,13 +84,18 @@ def value_at(column: Column, row: int) -> Any:
     return column[row : row + 1].tolist()[0]
 
 
-def columns_of(frame: Any) -> tuple[list[Any], list[Any]] | None:
-    """The labels and the columns of a pandas, Polars or Arrow table, or None for anything else."""
+def is_frame(value: Any) -> bool:
+    """Whether `value` is a pandas, Polars or Arrow table that is in memory."""
+    library, kind = library_of(value), type(value)
+    if "pyarrow" in library:
+        # In pyarrow 15, a record batch has no `shape`.
+        return hasattr(kind, "columns") and hasattr(kind, "num_rows")
+    return bool(library & {"pandas", "polars"}) and hasattr(kind, "shape") and len(value.shape) == 2
+
+
+def columns_of(frame: Any) -> tuple[list[Any], list[Any]]:
+    """The labels and the columns of a value that `is_frame`."""
     library = library_of(frame)
-    if not library & {"pandas", "polars", "pyarrow"} or not hasattr(type(frame), "shape"):
-        return None
-    if len(frame.shape) != 2 or not hasattr(frame, "columns"):
-        return None
     if "pandas" in library:
         return list(frame.columns), [column for _, column in frame.items()]
     if "polars" in library:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from motifsketch._edges.foreign import Column, columns_of, library_of, piece_of, to_numpy
+from motifsketch._edges.foreign import Column, columns_of, is_frame, library_of, piece_of, to_numpy
 from motifsketch._edges.ids import is_null
 from motifsketch.errors import InputError, InputTypeError
 from motifsketch.sources.options import ReadOptions
@@ -73,10 +73,9 @@ def is_table(value: Any) -> bool:
         return bool(
             has_levels and len(value) and not isinstance(value.iloc[0], tuple | list | np.ndarray)
         )
-    is_frame = bool(library & {"pandas", "polars", "pyarrow"}) and hasattr(type(value), "shape")
     # The edges of a networkx graph are a mapping too, but they iterate as a set of pairs.
     is_dict = isinstance(value, Mapping) and not isinstance(value, Set)
-    return is_dict or (is_frame and len(value.shape) == 2)
+    return is_dict or is_frame(value)
 
 
 def table_of(value: Any, options: ReadOptions) -> Table:
@@ -89,10 +88,8 @@ def table_of(value: Any, options: ReadOptions) -> Table:
         table = Table(names, [value[name].reshape(-1) for name in names])
     elif "pandas" in library_of(value):
         table = _with_index(value if value.ndim == 2 else value.to_frame(), options)
-    elif found := columns_of(value):
-        table = Table(*found)
     else:
-        raise InputTypeError(f"cannot read a {type(value).__name__} as a table")
+        table = Table(*columns_of(value))
     if not all(
         hasattr(c, "__getitem__")
         and hasattr(c, "__len__")
