@@ -156,7 +156,7 @@ class TableReader:
         options, width = self._options, len(table.labels)
         # Two columns without names leave nothing to judge.
         is_open = width > 2 or isinstance(next(iter(table.labels), None), str)
-        most = SAMPLE_ROWS if width > 2 else _ENOUGH_ROWS
+        most = SAMPLE_ROWS if width > max(2, len(options.chosen_columns)) else _ENOUGH_ROWS
         rows = table.first_rows(most) if is_open and not self._has_seen_rows else []
         is_whole = (is_whole or (table.rows == 2 and width >= 20)) and len(rows) == table.rows
         judge = judging.judge if self._is_narrowed else judging.judge_part
