@@ -30,7 +30,7 @@ def frame_of(engine, log):
     return engine.frame(*(part.reset_index(drop=True) for part in parts))
 
 
-@pytest.mark.parametrize(("ties", "slices"), [("strict", None), ("input", 1000)])
+@pytest.mark.parametrize(("ties", "slices"), [("strict", None), ("input", 3)])
 def test_unsorted_partitions_with_ties_across_them(engine, ties, slices, caplog):
     options = {"time": "ts", "within": "7min", "ties": ties}
     expected, notes = ms.temporal_counts(LOG, PATTERNS, **options), list(caplog.messages)
@@ -54,7 +54,7 @@ class TestOnOneEngine:
     def test_text_times_and_any_within(self, engine, within):
         log = LOG.assign(ts=LOG.ts.astype(str))
         options = {"time": "ts", "within": within, "ties": "input"}
-        found = ms.dask.temporal_counts(frame_of(engine, log), slices=8, **options)
+        found = ms.dask.temporal_counts(frame_of(engine, log), slices=20, **options)
         assert found == ms.temporal_counts(log, **options)
 
     @pytest.mark.filterwarnings("ignore:the source has no edges")

@@ -4,7 +4,7 @@ from typing import Literal, final
 import numpy as np
 from numpy.typing import NDArray
 
-from motifsketch._native._sketch import Machine
+from ._sketch import Machine
 
 def temporal_pattern(events: Sequence[Sequence[int]]) -> list[list[int]]: ...
 
