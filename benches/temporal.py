@@ -31,7 +31,7 @@ from processes import in_new_process
 import motifsketch as ms
 
 STREAMS = sized(
-    ["bitcoin-otc", "collegemsg", "email-eu", "mathoverflow", "travian"], ["collegemsg"]
+    ["bitcoin-otc", "collegemsg", "email-eu", "mathoverflow", "travian"], ["bitcoin-otc"]
 )
 WITHIN = {"1h": 3600, "1d": 86_400}
 LONGER_PATTERNS = {
@@ -172,7 +172,7 @@ def long_stream(events: int) -> tuple[float, float]:
 
 def scaling() -> None:
     def rows() -> Iterator[list[object]]:
-        cases = ("hub", hub, sized(10**5, 10**3)), ("long", long_stream, sized(10**7, 10**4))
+        cases = ("hub", hub, sized(10**5, 10**3)), ("long", long_stream, sized(3 * 10**6, 10**4))
         for name, run, events in cases:
             short, long = (in_new_process(run, size) for size in (events, 10 * events))
             yield [name, events, *short, None]

@@ -245,7 +245,7 @@ class TemporalCounter(Storable):
         in_order = None if cells is None else np.zeros_like(cells)
         outcome = add(batch.sources[order], batch.targets[order], times.values[order], in_order)
         assert outcome is not None
-        if cells is not None:
+        if cells is not None and in_order is not None:
             cells[order] = in_order
         return outcome, order
 

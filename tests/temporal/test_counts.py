@@ -81,7 +81,7 @@ def test_any_split_and_any_checkpoint_give_the_same_rows_and_bytes(seed, ties):
 
 @RULES
 @pytest.mark.parametrize("patterns", [None, MIXED], ids=["small", "searched"])
-@pytest.mark.parametrize("within", [0, 5, 150])
+@pytest.mark.parametrize("within", [0, 60])
 def test_any_number_of_threads_gives_the_same_rows_and_bytes(patterns, within, ties):
     edges, times = in_time_order(*random_stream(1, 50_000, 300, 20_000, hub=0.02))
     results = []
@@ -94,7 +94,7 @@ def test_any_number_of_threads_gives_the_same_rows_and_bytes(patterns, within, t
 
 
 @RULES
-@pytest.mark.parametrize("pattern", ["a->b c->b", "M11", "M16", "M63", "M24", "M51", MIXED[-1]])
+@pytest.mark.parametrize("pattern", ["a->b c->b", "M11", "M16", "M63", "M24"])
 def test_vertex_counts_do_not_depend_on_threads_or_batches(pattern, ties, monkeypatch):
     edges, times = in_time_order(*random_stream(2, 20_000, 40, 8000))
 

@@ -55,6 +55,14 @@ def test_unsorted_sources_with_names_agree_with_brute_force(kind, ties, tmp_path
     assert (vertices["acct-3"], vertices["nobody"]) == (expected["acct-3"], 0)
 
 
+@pytest.mark.parametrize("ids", [["ann", "bob", "cy"], [-1, 2**40, 0]])
+@pytest.mark.parametrize("kind", [list, np.array, pd.DataFrame])
+def test_edges_with_their_times_beside_them_keep_their_names(kind, ids):
+    edges = kind([(ids[n], ids[(n + 1) % 3]) for n in range(3)])
+    found = ms.temporal_vertex_counts(edges, CYCLE, times=[1, 2, 3], within=2)
+    assert sorted(found.vertices) == sorted(ids)
+
+
 def test_results_are_found_by_order_and_not_by_shape():
     found = ms.temporal_counts(LOG, time="ts", within="1min")
     assert isinstance(found, ms.Estimates) and all(each.exact for each in found)

@@ -50,7 +50,8 @@ def request_for(graph: Any, times: Any, options: dict[str, Any]) -> Request:
             f"times= goes with an (n, 2) array of edges, and {min(clashing)}= with a table: for a "
             "table, name its column of times with time="
         )
-    columns = Columns(graph)
+    # `Columns` would turn a list into ids at once, and so lose the names.
+    columns = Columns(np.array(graph, object) if isinstance(graph, list | tuple) else graph)
     table = {"source": columns.sources, "target": columns.targets, "time": times}
     return Request(table, options | {name: name for name in table})
 

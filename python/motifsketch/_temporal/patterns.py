@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from functools import cache, cached_property
 from typing import Any, TypeAlias
 
 from motifsketch import _native
@@ -46,7 +47,7 @@ class TemporalPattern:
         except PatternError as error:
             raise PatternError(f"{pattern!r:.80}: {error}") from None
 
-    @property
+    @cached_property
     def name(self) -> str:
         return " ".join(f"{'abcdef'[u]}->{'abcdef'[v]}" for u, v in self.edges)
 
@@ -63,13 +64,18 @@ def as_temporal_patterns(
 ) -> tuple[TemporalPattern, ...]:
     """One pattern or several, or for None the 36. Repeats stay, since each has its own column."""
     if patterns is None:
-        return tuple(map(TemporalPattern.of, NAMES_BY_CODE))
+        return _the_36()
     if isinstance(patterns, str) or not isinstance(patterns, Iterable):
         return (TemporalPattern.of(patterns),)
     items = list(patterns)
     if items and all(map(_is_pair_of_vertices, items)):
         return (TemporalPattern.of(items),)
     return tuple(map(TemporalPattern.of, items))
+
+
+@cache
+def _the_36() -> tuple[TemporalPattern, ...]:
+    return tuple(map(TemporalPattern.of, NAMES_BY_CODE))
 
 
 def _is_collection(value: object) -> bool:

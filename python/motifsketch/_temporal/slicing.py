@@ -171,7 +171,8 @@ class Slices(NamedTuple):
 
     def count_sorted(self, tables: Iterable[Rows]) -> str:
         """Counts in rows that hold whole slices, and are sorted by the first three `COLUMNS`."""
-        finished, run, current = [], None, None
+        finished: list[Totals] = []
+        run, current = None, None
         for rows in tables:
             cuts = np.flatnonzero(np.diff(rows["slice"], prepend=-1, append=-1))
             for first, end in pairwise(cuts.tolist()):
