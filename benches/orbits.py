@@ -38,13 +38,13 @@ BESIDE_ORCA = [
 
 
 def against_orca() -> None:
-
-    names = sized(["pgp", "astro-ph", "github"], ["karate"])
-    table("orbits-15", BESIDE_ORCA, (row_beside_orca(name, 4, 2) for name in names))
+    """The 15 orbits."""
+    names = sized(["pgp", "astro-ph", "wiki-vote"], ["karate"])
+    table("orbits-15", BESIDE_ORCA, (row_beside_orca(name, 4, 3) for name in names))
 
 
 def against_orca_73() -> None:
-    """ORCA takes minutes here."""
+    """The 73 orbits, for which ORCA takes minutes."""
     names = sized(["astro-ph"], ["karate"])
     table("orbits-73", BESIDE_ORCA, (row_beside_orca(name, 5, 1) for name in names))
 
