@@ -57,19 +57,21 @@ def ring_of_samples(
 
 
 def raphtory_windows(frame: pd.DataFrame, step: int, length: int) -> list[int]:
-    import raphtory
+    from raphtory import Graph, algorithms
 
-    graph = raphtory.Graph()
-    graph.load_edges(frame[frame.src != frame.dst], time="ts", src="src", dst="dst")
+    graph = Graph()
+    graph.load_edges(frame[frame.source != frame.target], time="ts", src="source", dst="target")
     start, end = (time // step * step for time in (frame.ts.min(), frame.ts.max() + step))
     windows = graph.window(start, end).rolling(length, step)
-    return [raphtory.algorithms.triangle_count(window) for window in windows]
+    # Raphtory has no count of all triangles, but these two give it.
+    share, wedges = algorithms.global_clustering_coefficient, algorithms.triplet_count
+    return [round(share(window) * wedges(window) / 3) for window in windows]
 
 
 def against_ring() -> None:
     edges, times = events("travian")
     step, length = 6 * HOUR, 7 * DAY
-    frame = pd.DataFrame({"src": edges[:, 0], "dst": edges[:, 1], "ts": times})
+    frame = pd.DataFrame({"source": edges[:, 0], "target": edges[:, 1], "ts": times})
     shuffled = frame.sample(frac=1, random_state=0)
 
     def ours(source: pd.DataFrame, threads: int | None) -> list[float]:
@@ -132,7 +134,7 @@ def every_source() -> None:
         edges, times = events(name)
         parts = (edges[rows] for rows in slices(times, step * DAY, length * DAY))
         truth = [ms.exact_count(part, "triangle") if len(part) else 0 for part in parts]
-        numeric = pl.DataFrame({"src": edges[:, 0], "dst": edges[:, 1], "ts": times})
+        numeric = pl.DataFrame({"source": edges[:, 0], "target": edges[:, 1], "ts": times})
         text = numeric.with_columns(ts=pl.from_epoch("ts").dt.strftime("%Y-%m-%d %H:%M:%S"))
         checked = 0
         for frame, shuffle in product([numeric, text], [False, True]):
