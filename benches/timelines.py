@@ -56,16 +56,23 @@ def ring_of_samples(
     return counts
 
 
-def raphtory_windows(frame: pd.DataFrame, step: int, length: int) -> list[int]:
+def raphtory_seconds(frame: pd.DataFrame, step: int, length: int, truth: list[int]) -> float:
+    """All windows would take minutes, so the time for an evenly spaced few is scaled up."""
     from raphtory import Graph, algorithms
 
-    graph = Graph()
-    graph.load_edges(frame[frame.source != frame.target], time="ts", src="source", dst="target")
-    start, end = (time // step * step for time in (frame.ts.min(), frame.ts.max() + step))
-    windows = graph.window(start, end).rolling(length, step)
-    # Raphtory has no count of all triangles, but these two give it.
-    share, wedges = algorithms.global_clustering_coefficient, algorithms.triplet_count
-    return [round(share(window) * wedges(window) / 3) for window in windows]
+    graph, proper = Graph(), frame[frame.source != frame.target]
+    loading = seconds(lambda: graph.load_edges(proper, time="ts", src="source", dst="target"))
+    start, end = (int(time) // step * step for time in (frame.ts.min(), frame.ts.max() + step))
+    windows = list(zip(graph.window(start, end).rolling(length, step), truth, strict=True))
+    chosen = windows[5 :: sized(10, 100)]
+
+    def count() -> None:
+        # Raphtory has no count of all triangles, but these two give it.
+        for window, triangles in chosen:
+            share = algorithms.global_clustering_coefficient(window)
+            assert round(share * algorithms.triplet_count(window) / 3) == triangles
+
+    return loading + seconds(count) * len(windows) / len(chosen)
 
 
 def against_ring() -> None:
@@ -96,7 +103,7 @@ def against_ring() -> None:
         rounds=3,
     )
     peer = "Raphtory's rolling windows"
-    taken[peer, None] = seconds(lambda: check(raphtory_windows(frame, step, length)))
+    taken[peer, None] = raphtory_seconds(frame, step, length, truth)
 
     def cell(name: str, threads: int | None) -> list[float] | None:
         time = taken.get((name, threads))

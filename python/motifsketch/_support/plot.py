@@ -94,9 +94,10 @@ def draw_over_time(series: Sequence[Series], quantity: str, time_label: str, ax:
     if peaks and max(peaks) > _WIDE_PEAKS * min(peaks):
         ax.set_yscale("symlog", linthresh=1)
     for axes in [ax, *twins]:
-        # Counts start at 0. Later series may still raise the upper end.
+        # A linear axis starts at 0. Later series may still raise the upper end.
         axes.autoscale(axis="y")
-        axes.set_ylim(bottom=0, auto=None)
+        least = max(axes.dataLim.intervaly[0], 0) if axes.get_yscale() == "symlog" else 0
+        axes.set_ylim(bottom=least / 2, auto=None)
     if series and series[0].times.dtype.kind == "M":
         dates = require("matplotlib.dates", "plot")
         # By default the year stands once, and is that of the last tick, which may be a new one.
