@@ -8,6 +8,7 @@ import numpy as np
 
 from motifsketch import _native
 from motifsketch._edges.columns import Columns
+from motifsketch._sketch import _PLAIN
 from motifsketch._stored import Storable
 from motifsketch._support import checks
 from motifsketch._support.caller import warn_caller
@@ -26,8 +27,6 @@ if TYPE_CHECKING:
     from typing_extensions import Self
 
 _MOST_STEPS = 2**32 - 1
-# Other subclasses may carry a mask or a meaning that Rust would not see.
-_PLAIN = frozenset({np.ndarray, np.memmap, type(None)})
 
 
 class Window(Storable):
@@ -152,8 +151,14 @@ class Window(Storable):
                 draft.update(batch.sources, batch.targets, batch.times, tick_ns)
             return draft
 
-        kind = {"directed": self.directed, "bipartite": self.bipartite}
-        draft = read_events(source, reading, into_draft, in_order=False, **kind)
+        draft = read_events(
+            source,
+            reading,
+            into_draft,
+            directed=self.directed,
+            bipartite=self.bipartite,
+            in_order=False,
+        )
         clock = self._clock.merged(reading.clock or clock)
         reading.announce()
         outcome = self._native.commit(draft)
@@ -192,6 +197,7 @@ class Window(Storable):
             steps = _whole_steps("last", last_ns, step_ns)
         sample = object.__new__(Sketcher)
         sample._adopt(self._native.snapshot(steps))
+        sample._sampling("a snapshot").is_of_window = True
         return sample
 
     @property

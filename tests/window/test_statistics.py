@@ -50,6 +50,15 @@ def test_estimates_have_no_bias_and_their_intervals_cover(pattern, has_burst):
     assert covered > 0.95 - 4 * (0.95 * 0.05 / SEEDS) ** 0.5
 
 
+def test_advice_on_memory_is_for_the_window_and_not_for_its_smaller_snapshot():
+    def snapshot_in(memory):
+        window = ms.Window(STEPS, step=1, memory=memory)
+        window.update(EDGES[:STEPS].reshape(-1, 2), times=np.arange(STEPS).repeat(EDGES.shape[1]))
+        return window.snapshot()
+
+    assert snapshot_in(snapshot_in(MEMORY).estimate("triangle").memory_for(1e-6)).sampling_rate == 1
+
+
 @pytest.mark.parametrize("pattern", PATTERNS)
 def test_one_length_after_a_burst_has_left_the_error_is_as_without_it(pattern):
     without, after = (np.mean(errors(pattern, each)[0] ** 2) ** 0.5 for each in (False, True))

@@ -25,6 +25,7 @@ def copies(
     filling: _native.Filling,
     memory: int,
     question: Question,
+    is_of_window: bool,
 ) -> Estimate:
     """An induced copy is kept or lost whole, like any other. So its count needs no other variance,
     and the halvings, which count the same signed sum, allow for the covariance of its terms."""
@@ -33,9 +34,9 @@ def copies(
         whole = SampleModel(pattern, float(strata[0].copies), filling.bytes)
         return Estimate._exactly(pattern.name, strata[0].copies, confidence, whole, induced)
     spread = _spread(strata, pattern.vertices, filling)
-    has_shrunk = filling.bytes < _SHRUNK_SHARE * memory
-    # The level is set by the stream's peak, which then filled the memory.
-    whole_bytes = (memory if has_shrunk else filling.bytes) / filling.rate
+    has_shrunk = not is_of_window and filling.bytes < _SHRUNK_SHARE * memory
+    # The level of a window, or of a sample that has shrunk, was set when the memory was full.
+    whole_bytes = (memory if has_shrunk or is_of_window else filling.bytes) / filling.rate
     low, high = spread.bounds(confidence, copies_per_set(pattern, induced))
     with_hidden = spread.value + hidden_copies(pattern, strata, spread.value)
     model = SampleModel(

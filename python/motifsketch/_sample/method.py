@@ -44,6 +44,8 @@ class SampleMethod:
         self.settings = native.settings()
         self.patterns = tuple(map(Pattern._wrap, native.patterns()))
         self.directed = self.settings.directed
+        #: The sample is a window's snapshot, so advice on its memory is about that window.
+        self.is_of_window = False
 
     def summary(self, native: _native.Sample) -> str:
         return f"method='sample', sampling_rate={native.filling().rate:.3g}"
@@ -54,7 +56,9 @@ class SampleMethod:
         snapshot = native.snapshot()
         counted, filling = self._count(snapshot, patterns, question), snapshot.filling()
         return [
-            estimates.copies(pattern, strata, filling, self.settings.memory, question)
+            estimates.copies(
+                pattern, strata, filling, self.settings.memory, question, self.is_of_window
+            )
             for pattern, strata in zip(patterns, counted, strict=True)
         ]
 
