@@ -123,7 +123,7 @@ def test_a_wrong_time_in_the_past_does_no_harm_to_a_first_batch():
 @pytest.mark.parametrize("name", STREAMS)
 def test_a_real_history_is_taken_in_any_order_with_its_gaps(name, shared):
     stream = np.load(shared / "events" / f"{name}.npz")
-    edges, times = stream["edges"][-200_000:], stream["times"][-200_000:].astype("i8")
+    edges, times = stream["edges"], stream["times"].astype("i8")
     order = np.random.default_rng(0).permutation(len(times))
     for step, steps in (60, 1), (HOUR, 1), (HOUR, 24), (DAY, 30):
         whole, read = (ms.Window(steps * step, step=step) for _ in "ab")
@@ -145,7 +145,7 @@ def test_a_file_with_names_and_text_times_is_read_as_its_rows_would_be(tmp_path)
     updated.update([row[:2] for row in rows], times=[row[2] for row in rows])
     assert read == updated
     assert (read.end, read.snapshot().edges) == (np.datetime64("2024-03-03"), 3)
-    assert read.snapshot().vertex_counts("triangle")["ann"].count == 1
+    assert read.snapshot().vertex_counts("triangle")["ann"] == 1
 
 
 def test_a_source_without_times_or_with_signs_is_refused():
