@@ -354,3 +354,13 @@ def test_an_arrow_file_with_wrong_offsets_is_refused():
     assert right in data
     with pytest.raises(ms.EdgeFileError, match="Arrow"):
         read(data.replace(right, wrong))
+
+
+def test_a_long_list_of_pairs_is_checked_to_its_end():
+    rows = [(f"a{i}", f"b{i}") for i in range(60_000)]
+    rows[45_000], rows[55_000] = ("a", "NULL"), (None, "b")
+    found, doubts = read(rows)
+    assert found == id_pairs(rows[:45_000] + rows[45_001:55_000] + rows[55_001:])
+    assert doubts.endswith("missing: 2, first at row 45000")
+    with pytest.raises(ms.InputError, match="row 60000: expected 2 values"):
+        read([*rows, (1, 2, 3)])

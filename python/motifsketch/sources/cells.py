@@ -97,16 +97,14 @@ class CellReader:
         marks = [
             found.faults == MISSING for found in (sources, targets) if found.faults is not None
         ]
-        if any(map(holds_text, ends)):
-            if self._words is None or len(self._first_ids) < _FIRST_ROWS:
-                self.finish()
-                self._first_ids += [
-                    id_ for end in ends for id_ in as_text(end[:_FIRST_ROWS]) if id_
-                ]
-                self._words = _native.MissingWords(self._first_ids, as_written=self._as_written)
-            if len(rows := self._words.rows(sources.ids, targets.ids)):
-                marks.append(np.zeros(len(sources.ids), bool))
-                marks[-1][rows] = True
+        if any(map(holds_text, ends)) and len(self._first_ids) < _FIRST_ROWS:
+            self.finish()
+            self._first_ids += [id_ for end in ends for id_ in as_text(end[:_FIRST_ROWS]) if id_]
+            self._words = _native.MissingWords(self._first_ids, as_written=self._as_written)
+        # Later rows of text may come as their ids, in which the words can still be found.
+        if self._words is not None and len(rows := self._words.rows(sources.ids, targets.ids)):
+            marks.append(np.zeros(len(sources.ids), bool))
+            marks[-1][rows] = True
         return np.logical_or.reduce(marks) if marks else None
 
     def _see(self, column: Column, ids: NDArray[np.uint64]) -> None:

@@ -8,10 +8,12 @@ from itertools import chain, compress, islice
 from operator import itemgetter
 from typing import Any, NamedTuple
 
+from motifsketch import _native
 from motifsketch.errors import InputError
-from motifsketch.sources.batch import Batch
+from motifsketch.sources.batch import Batch, Reading
 from motifsketch.sources.objects.frames import LONG_SAMPLE_ROWS, Table
 from motifsketch.sources.objects.shapes import is_scalar
+from motifsketch.sources.spellings import MAX_LOOKS
 from motifsketch.sources.tables import TableReader
 
 #: A block is gone through several times, which is quicker while its objects stay in the cache.
@@ -70,7 +72,16 @@ def _rough_size(row: Any) -> int:
 def row_batches(blocks: Iterable[Block], tables: TableReader, *, is_whole: bool) -> Iterator[Batch]:
     """Reads rows of the form that the first has. They are `is_whole` if nothing else comes."""
     form: _Records | _Sequences | None = None
+    seen = 0
     for block in blocks:
+        if (
+            isinstance(form, _Sequences)
+            and not _needs_values(tables.reading, seen)
+            and (table := form.hashed(block.rows)) is not None
+        ):
+            yield from tables.batches(table._replace(place=block.place))
+            continue
+        seen += len(block.rows)
         if form is None:
             first = (
                 _usual_row(block.rows) if tables.reading.options.skip_bad_rows else block.rows[0]
@@ -86,6 +97,13 @@ def row_batches(blocks: Iterable[Block], tables: TableReader, *, is_whole: bool)
         is_whole = False
     if isinstance(form, _Records):
         form.finish()
+
+
+def _needs_values(reading: Reading, rows_seen: int) -> bool:
+    """Whether the values of further rows matter, and not only their ids."""
+    is_comparing = reading.checks_spellings and 2 * rows_seen < MAX_LOOKS
+    is_unusual = reading.options.ids == "text" or reading.options.format is not None
+    return is_comparing or is_unusual or reading.names is not None
 
 
 def _usual_row(rows: list[Any]) -> Any:
@@ -125,6 +143,11 @@ class _Sequences:
         if not is_sequence or isinstance(row, dict) or is_scalar(row) or len(row) != self._width:
             return False
         return not self._labels or _field_names(row) in ([], self._labels)
+
+    def hashed(self, rows: list[Any]) -> Table | None:
+        """Plain pairs as a table of their ids, which takes one pass over them and not several."""
+        pairs = _native.pair_ids(rows) if self._width == 2 and not self._labels else None
+        return None if pairs is None else Table([1, 2], list(pairs.T), has_names=False)
 
     def table(self, rows: list[Any]) -> Table:
         columns = [_Values(rows, itemgetter(index)) for index in range(self._width)]
