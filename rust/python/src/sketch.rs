@@ -127,6 +127,10 @@ macro_rules! sketch_class {
                 self.shared.peek(py, Sketch::nbytes)
             }
 
+            fn threads(&self) -> usize {
+                self.machine.threads
+            }
+
             $($own)*
         }
     };
