@@ -218,7 +218,7 @@ impl Scanner {
             found.tied += u64::from(self.at_newest >= 2) + u64::from(self.at_newest == 2);
             meter.time = event.time;
             small.make_room(self.graph.size().events);
-            let before = has_details.then(|| small.recent);
+            let before = if has_details { Some(small.recent) } else { None };
             if let Some(stars) = &self.tallies.stars {
                 stars.count(link, &mut small.recent);
             }
