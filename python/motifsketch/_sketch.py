@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import closing
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 import numpy as np
@@ -11,6 +12,7 @@ from motifsketch._edges.columns import CHUNK_ROWS, Columns, listed_pairs
 from motifsketch._stored import Storable
 from motifsketch.errors import FormatError, InputTypeError, MismatchError
 from motifsketch.pattern import Pattern
+from motifsketch.sources.updater import Updater
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -81,13 +83,19 @@ class BaseSketch(Storable, Generic[Native]):
         columns = Columns(edges, targets, signs)
         if (unmasked := columns.unmasked()) and self._native.update(*unmasked, negated):
             return
-        # A later chunk may still be refused, so several go into a draft first.
-        target = self._native if len(columns) <= CHUNK_ROWS else self._native.draft()
-        for batch in columns.batches():
-            if not target.update(batch.sources, batch.targets, batch.signs, negated):
-                raise InputTypeError("these arrays cannot be read as integers")
-        if target is not self._native:
-            self._native.commit(target)
+        if len(columns) <= CHUNK_ROWS:
+            for batch in columns.batches():
+                if not self._native.update(batch.sources, batch.targets, batch.signs, negated):
+                    raise InputTypeError("these arrays cannot be read as integers")
+            return
+        # A later chunk may still be refused, so several go into a draft first. One is added while
+        # the next is converted.
+        draft = self._draft()
+        with closing(Updater(draft, wants_thread=self._native.threads() > 1)) as updater:
+            for batch in columns.batches():
+                signs = np.full(len(batch.sources), -1, np.int8) if negated else batch.signs
+                updater.add(batch._replace(signs=signs))
+        self._native.commit(draft._native)
 
     @property
     def edges(self) -> int:

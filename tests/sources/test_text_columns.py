@@ -211,3 +211,19 @@ def test_each_piece_of_a_column_may_have_a_dictionary_of_its_own(monkeypatch):
     )
     gaps = pd.Series(["a", "", None, "b"] * 2, dtype="category")
     assert "missing: 4," in read(pd.DataFrame({"src": gaps, "dst": "c"}))[1]
+
+
+@pytest.mark.parametrize("method", ["counters", "sample"])
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_long_batch_of_text_is_added_or_deleted_whole(method, threads):
+    ids = np.arange(columns_module.CHUNK_ROWS + 5000)
+    sources, targets = (pa.array(end).cast(pa.string()) for end in (ids % 50, 50 + ids % 31))
+    sketch, expected = (ms.Sketcher("wedge", method=method, threads=threads) for _ in range(2))
+    expected.update(ids % 50, 50 + ids % 31)
+    sketch.update(sources, targets)
+    assert sketch == expected
+    with pytest.raises(ms.InputError, match=f"row {len(ids) - 1}: the id is null"):
+        sketch.update(sources, pa.chunked_array([targets[1:], pa.nulls(1, pa.string())]))
+    assert sketch == expected
+    sketch.delete(sources, targets)
+    assert sketch.edges == 0

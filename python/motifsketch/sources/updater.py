@@ -21,7 +21,13 @@ _THREAD_BYTES = 136 << 20
 _MIN_ROWS = 1 << 12
 
 
-class Sink(Protocol):
+class Updatable(Protocol):
+    def update(
+        self, edges: ArrayLike, targets: ArrayLike | None = None, *, signs: ArrayLike | None = None
+    ) -> None: ...
+
+
+class Sink(Updatable, Protocol):
     """What a source needs of the sketch that it feeds."""
 
     @property
@@ -33,9 +39,6 @@ class Sink(Protocol):
     @property
     def symmetric(self) -> bool: ...
     def empty_like(self) -> Self: ...
-    def update(
-        self, edges: ArrayLike, targets: ArrayLike | None = None, *, signs: ArrayLike | None = None
-    ) -> None: ...
 
 
 class Updater:
@@ -43,8 +46,10 @@ class Updater:
     caller adds it. So a thread that cannot start, or dies early, only costs speed.
     """
 
-    def __init__(self, sketch: Sink, names: Names | None = None) -> None:
-        self._sketch, self._names = sketch, names
+    def __init__(
+        self, sketch: Updatable, names: Names | None = None, *, wants_thread: bool = True
+    ) -> None:
+        self._sketch, self._names, self._wants_thread = sketch, names, wants_thread
         self._lock = allocate_lock()
         self._offered: Batch | None = None
         self._error: BaseException | None = None
@@ -57,7 +62,7 @@ class Updater:
         if self._names is not None:
             self._names.prune_if_due(batch.sources, batch.targets)
         self._offered = batch
-        if len(batch.sources) < _MIN_ROWS:
+        if len(batch.sources) < _MIN_ROWS or not self._wants_thread:
             return
         if self._calls is None:
             self._calls = SimpleQueue()
