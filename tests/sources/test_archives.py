@@ -9,6 +9,10 @@ import tracemalloc
 import warnings
 import zipfile
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.dataset as ds
+import pyarrow.parquet as pq
 import pytest
 
 import motifsketch as ms
@@ -175,3 +179,34 @@ def test_other_tar_members_are_not_kept(tmp_path):
 
     # Both archives fill the blocks that are read. A name that was kept would take over 400 bytes.
     assert peak(2500) - peak(1500) < 1000 * 200
+
+
+@PACKERS
+def test_a_file_that_may_be_a_further_part_is_named(pack, tmp_path):
+    source = pack(
+        tmp_path, [("edges.csv", FIRST), ("edges (1).csv", SECOND), ("edge-feat.csv", "")]
+    )
+    with pytest.warns(ms.InputWarning, match=r": 'edges \(1\).csv' may hold edges too"):
+        ms.count(source)
+    assert rows_and_triangles(source, member="*edges*") == (190, 1140)
+
+
+def test_columns_in_the_names_of_folders_are_not_lost_silently(tmp_path):
+    sources, targets = np.array([*EDGES, EDGES[0]]).T
+    columns = {"src": sources, "dst": targets, "sign": [1] * 190 + [-1], "land": sources % 3}
+
+    def partitioned(column, *kept):
+        table = pa.table({name: columns[name] for name in ("src", "dst", *kept)})
+        pq.write_to_dataset(table, tmp_path / column, partition_cols=[column])
+        return tmp_path / column
+
+    with pytest.warns(ms.InputWarning, match="'sign' is in the names of the folders"):
+        ms.count(signed := partitioned("sign", "sign"))
+    with pytest.raises(ms.InputError, match='partitioning="hive"'):
+        ms.count(signed, sign_column="sign")
+    assert ms.count(ds.dataset(signed, partitioning="hive"), sign_column="sign").count == 1122
+    with pytest.warns(ms.InputWarning, match="'src' is in the names of the folders"):
+        ms.count(partitioned("src", "land"))
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", ms.InputWarning)
+        assert ms.count(partitioned("land", "land")).count == 1140

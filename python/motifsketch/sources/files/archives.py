@@ -36,7 +36,7 @@ _LONGEST_LINK = 4096
 
 
 def folder_members(path: str, reading: Reading) -> list[str]:
-    """The paths to read. Links are followed, but to no folder twice, and to none around `path`."""
+    """The names to read. Links are followed, but to no folder twice, and to none around `path`."""
     chooser = Chooser(path, reading)
     visited = {_identity(folder) for folder in Path(path).resolve().parents}
     folders = deque([("", False)])
@@ -59,7 +59,7 @@ def folder_members(path: str, reading: Reading) -> list[str]:
     names = [member.name for member in chooser.chosen()]
     if any(name.endswith(".parquet") for name in names) and (table := table_around(path)):
         raise table_refusal(table[0], f"the folder {str(table[1])!r} around this one")
-    return [os.path.join(path, name) for name in names]
+    return names
 
 
 def _identity(path: str | os.PathLike[str]) -> object:

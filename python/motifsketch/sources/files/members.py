@@ -25,6 +25,10 @@ _EDGE_FILES = re.compile(
     r"|(?:.*[^a-z])?(?:edges?|edge_?list)(?:[^a-z]\d*)?(?:\.\w+)*"
 )
 _ATTRIBUTES = re.compile(r".*(?:_coord|_nodename|_b)\.mtx|num-.*")
+#: A file such as `edges (1).csv` may be a further part, unlike `edge_features.csv`.
+_LIKE_EDGE_FILES = re.compile(
+    r"(?!.*(?:feat|attr|label|type|prop|meta|year)).*(?<![a-z])edges?(?![a-z]).*"
+)
 _PART_NUMBERS = re.compile(r"[0-9a-f]{8}(?:-?[0-9a-f]{4}){4,}|\d+|^x[a-z]{2}$")
 _SHOWN = 8
 
@@ -67,6 +71,7 @@ class Chooser:
         self._stems: set[str] = set()
         self._first_names: dict[str, None] = {}
         self._tables: dict[str, str] = {}
+        self._like_edges: list[str] = []
         #: The chosen names that a later member took from an earlier one.
         self.replaced: set[str] = set()
 
@@ -77,6 +82,9 @@ class Chooser:
         self.see(name)
         if (rank := self._rank_of(name)) > self._rank:
             self._rank, self._best, self._stems, self.replaced = rank, {}, set(), set()
+        may_be_part = rank == 1 and not member.is_link and len(self._like_edges) <= _SHOWN
+        if may_be_part and _LIKE_EDGE_FILES.fullmatch(_base(name).lower()):
+            self._like_edges.append(name)
         if not rank or rank < self._rank:
             return
         if (earlier := self._best.get(name)) is not None:
@@ -114,6 +122,12 @@ class Chooser:
             self._reading.note(f"read {repr(names[0]) if len(names) == 1 else parts}", self._place)
         if len(chosen) < len(self._best):
             self._reading.note("a file with several names was read once", self._place)
+        if self._rank > 1 and self._like_edges:
+            self._reading.doubt(
+                f"{_listing(self._like_edges)} may hold edges too, and was not read: choose the "
+                "files with --member (member=), such as '*edges*'",
+                self._place,
+            )
         return chosen
 
     def _check(self, names: list[str]) -> None:

@@ -17,6 +17,7 @@ from motifsketch.sources.batch import Batch, Reading
 from motifsketch.sources.files import archives
 from motifsketch.sources.files.binary import binary_batches
 from motifsketch.sources.files.compression import unpacked
+from motifsketch.sources.files.folder_columns import with_folder_columns
 from motifsketch.sources.files.members import table_around, table_refusal
 from motifsketch.sources.files.streams import BLOCK_BYTES, ByteStream
 from motifsketch.sources.files.text import text_batches
@@ -37,8 +38,8 @@ def path_batches(path: str, reading: Reading) -> Iterator[Batch]:
     elif os.path.isdir(path):
         with _errors_name(path):
             members = archives.folder_members(path, reading)
-        for member in members:
-            yield from _file_batches(member, reading)
+        files = ((name, _file_batches(os.path.join(path, name), reading)) for name in members)
+        yield from with_folder_columns(files, path, reading)
     else:
         if path.endswith(".parquet") and (table := table_around(path)):
             kind, folder = table
@@ -102,8 +103,8 @@ class _File:
         return _File(name, self._reading, self._wrappings + 1)
 
     def _members(self, members: Iterator[tuple[str, ByteStream]]) -> Iterator[Batch]:
-        for member, stream in members:
-            yield from self._inner(member).batches(stream)
+        files = ((name, self._inner(name).batches(stream)) for name, stream in members)
+        return with_folder_columns(files, self._name, self._reading)
 
     def _through_disk(self, stream: ByteStream) -> Iterator[Batch]:
         """Reads a format that needs random access from a stream that has none."""
