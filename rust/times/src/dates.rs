@@ -40,7 +40,7 @@ impl Dates {
             None => self.other_day(text).map(|(day, rest)| (midnight_of(day), rest))?,
         };
         let (seconds, nanoseconds, zone) = time_of_day(rest).ok_or(Fault::Unreadable)?;
-        let seconds = self.zones.to_utc(midnight + seconds, zone)?;
+        let seconds = self.zones.utc_of(midnight + seconds, zone)?;
         Ok(i128::from(seconds) * SECOND + i128::from(nanoseconds))
     }
 

@@ -52,7 +52,7 @@ impl Format {
             return Ok(i128::from(timestamp.as_second()) * SECOND + i128::from(sign * fraction));
         }
         let (local, nanoseconds) = self.local_time(&mut fields).ok_or(Fault::NotInFormat)?;
-        let seconds = zones.to_utc(local, zone).map_err(|fault| match fault {
+        let seconds = zones.utc_of(local, zone).map_err(|fault| match fault {
             Fault::Unreadable => Fault::NotInFormat,
             _ => fault,
         })?;

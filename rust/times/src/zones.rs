@@ -43,7 +43,7 @@ pub struct Zones {
 impl Zones {
     /// The seconds since 1970 at which clocks in `zone` showed `local`. No zone means UTC.
     #[inline]
-    pub fn to_utc(&mut self, local: i64, zone: &[u8]) -> Result<i64, Fault> {
+    pub fn utc_of(&mut self, local: i64, zone: &[u8]) -> Result<i64, Fault> {
         self.were_given |= !zone.is_empty();
         match zone {
             [] | b"Z" | b"z" => Ok(local),
