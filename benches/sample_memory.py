@@ -24,8 +24,8 @@ import motifsketch as ms
 
 BATCH_ROWS = 65_536
 STAGES = "One array", "Batches", "Merge", "Load", "Estimate"
-# Between them, these run every loop that a pattern of up to 4 vertices needs.
-PATTERNS = ["triangle", "path4", "paw", "cycle4", "diamond", "clique4"]
+# clique4 is left out, because it takes far longer on the largest graph.
+PATTERNS = ["triangle", "path4", "paw", "cycle4", "diamond"]
 
 
 def filled(edges: Edges, batch_rows: int | None, mebibytes: int = 8) -> ms.Sketcher:

@@ -139,8 +139,10 @@ class Window(Storable):
             source: Anything that `count` reads, if it has a column of times.
             options: Those of `ReadOptions`. `time` names the column of times.
         """
-        own = {"time_unit": self._clock.time_unit, "time_format": self._clock.time_format}
-        chosen = ReadOptions(**options | {key: options.get(key) or own[key] for key in own})
+        for name in "time_unit", "time_format":
+            if options.get(name) is None:
+                options[name] = getattr(self._clock, name)
+        chosen = ReadOptions(**options)
         clock = Clock(chosen.time_unit, chosen.time_format).merged(self._clock)
         reading = Reading(chosen, clock=clock)
 
