@@ -225,7 +225,16 @@ def test_the_columns_are_listed_where_no_pair_is_convincing():
     said = read("office,clerk,firm,good\n" + lines("o{tag}-,c{u},{v}f,{i}-{few}"))[1]
     assert 'among "office", "clerk", "firm", "good"' in said
     assert "could be" not in said
+    assert "nothing shows" in read("source,amount,ts\nann,3,1\nbo,4,2\n")[1]
     assert "nothing shows" in read("TXN_ID,ACCOUNT_ID,channel\n" + lines("{i},{u},{tag}"))[1]
+
+
+def test_a_second_pair_of_columns_is_named_or_taken():
+    rows = "".join(f"{u % 11},A{u},{v % 11},A{v}\n" for u, v in EDGES)
+    assert "--source 2 --target 4" in read("From Bank,Account,To Bank,Account\n" + rows)[1]
+    rows = "".join(f"{20 + u % 17},{20 + v % 17},{u},{v}\n" for u, v in EDGES)
+    for header in "src_port,dst_port,src_ip,dst_ip\n", "age1,age2,person1,person2\n":
+        assert read(header + rows) == (id_pairs(EDGES), "")
 
 
 def test_names_above_the_wrong_columns_get_a_warning():

@@ -115,7 +115,15 @@ def test_a_stray_quote_swallows_no_rows(edges, remark):
 @SIZES
 @pytest.mark.parametrize(
     "remark",
-    [r'"5\" disk, blue"', r'"size 5\""', r'"\"a\", b"', r'"C:\dir\"', '"Hi,\nsee you, Al, Bo"', '"a \\"b\nc\\" d"', '"a\n5\\" d"'],
+    [
+        r'"5\" disk, blue"',
+        r'"size 5\""',
+        r'"\"a\", b"',
+        r'"C:\dir\"',
+        '"Hi,\nsee you, Al, Bo"',
+        '"a \\"b\nc\\" d"',
+        '"a\n5\\" d"',
+    ],
 )
 @pytest.mark.parametrize("form", ["{u},{v},%s", "%s,{u},{v}"])
 def test_a_quoted_remark_stays_one_field(edges, remark, form):
@@ -126,6 +134,8 @@ def test_a_quoted_remark_stays_one_field(edges, remark, form):
 def test_other_backslash_escapes_are_named():
     with pytest.raises(ms.EdgeFileError, match="backslash"):
         read(joined(NAMED, "t,source,target\n", "ok,{u},{v}", "", "a\\, b,{u},{v}"))
+    with pytest.raises(ms.EdgeFileError, match="backslash"):
+        read("source,target\n" + lines("{u}\\, Jr,{v}\\, Jr", NAMED))
 
 
 def test_parts_follow_the_names_or_the_places_of_the_first(tmp_path):
@@ -223,6 +233,31 @@ def test_a_column_that_changes_the_meaning_of_rows_gets_a_warning(kind):
         said = read(source)[1]
         assert advice in said
         assert bool(said) == bool(advice)
+
+
+@pytest.mark.parametrize("last", ["0", "0.00", "False"])
+@pytest.mark.parametrize("form", ["{u},{v},%s", "{u},{v},x,%s", "u{u},u{v},%s"])
+def test_one_late_zero_among_weights_gets_a_warning(form, last):
+    header = "source,target," + "note," * ("x" in form) + "weight\n"
+    text = header + lines(form % "0.5", LONG)
+    assert read(text)[1] == ""
+    assert "--weight" in read(text + lines(form % last, LONG[:1]) + lines(form % "2", LONG[:9]))[1]
+
+
+def test_a_long_stacked_matrix_in_any_order_gets_a_warning():
+    frame = stacked(220)
+    for rows in frame.sample(frac=1, random_state=1), frame.sort_values("x", ascending=False):
+        assert '--weight "x"' in read(rows.to_csv(index=False))[1]
+
+
+def test_a_short_row_between_blanks_gets_a_warning():
+    text = "source target amount\n" + lines("{u} {v} {few}") + "1 7\n" + lines("{u} {v} 2")
+    assert "fewer fields" in read(text)[1]
+    assert "fewer fields" in read(text, source="source", target="target")[1]
+
+
+def test_a_row_whose_first_column_starts_like_a_comment_gets_a_warning():
+    assert "--comment" in read("memo,source,target\nrent,1,2\n#12 rent,2,3\nfood,1,3\n")[1]
 
 
 def test_the_options_that_those_warnings_name_settle_them():

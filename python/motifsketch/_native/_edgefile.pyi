@@ -136,6 +136,7 @@ class TableReading:
     has_row_labels: bool
     is_square: bool
     wants_more_rows: bool
+    zero_watch: tuple[int, int, int, str] | None
     warnings: list[str]
 
 def judge_table(

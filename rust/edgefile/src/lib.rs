@@ -32,6 +32,7 @@ mod text;
 pub use dedup::distinct::{Distinct, DistinctEdges};
 pub use dedup::sample::{Fingerprint, RepeatSample};
 pub use detect::matrix::MatrixPlan;
+pub use detect::meanings::ZeroWatch;
 pub use detect::roles::Roles;
 pub use detect::table::{TableReading, TableShape, judge_table};
 pub use error::Error;

@@ -27,6 +27,15 @@ pub fn weight(text: &[u8]) -> Option<f64> {
     }
 }
 
+/// Whether `text` is a weight of 0. Its first bytes show of most texts that they are not.
+#[inline(always)]
+pub(crate) fn spells_zero(text: &[u8]) -> bool {
+    match text {
+        [b'1'..=b'9', ..] | [b'0' | b'-', b'1'..=b'9', ..] | [b'0', b'.', b'1'..=b'9', ..] => false,
+        _ => weight(text) == Some(0.0),
+    }
+}
+
 /// Follows a column that is being passed over as a weight, in case it holds signs.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SignWatch {

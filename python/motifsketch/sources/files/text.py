@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from itertools import chain
+from collections.abc import Iterator
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -119,8 +119,7 @@ class _Parser:
         self._reading.zeros += end.zero_weights
         self.has_text_ids = end.has_text_ids
         if end.spellings is not None:
-            texts = map(_text_at(end.spellings), range(len(end.spellings.ids)))
-            self._reading.check_spellings(texts, self._name)
+            self._reading.check_spellings(_decoded(end.spellings), self._name)
         yield batch
 
     def _count_missing_ends(self) -> None:
@@ -191,6 +190,6 @@ class _Parser:
             self._reading.doubt(warning, self._name)
 
 
-def _text_at(texts: _native.Texts) -> Callable[[int], str]:
-    text, bounds = texts.text.tobytes(), texts.offsets.tolist()
-    return lambda index: text[bounds[index] : bounds[index + 1]].decode(errors="replace")
+def _decoded(texts: _native.Texts) -> list[str]:
+    text, offsets = texts.text.tobytes(), texts.offsets.tolist()
+    return [text[start:end].decode("utf-8", "replace") for start, end in pairwise(offsets)]

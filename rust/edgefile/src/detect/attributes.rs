@@ -19,6 +19,7 @@ pub(crate) fn is_attribute(names: &[String], rows: &[Row], column: usize) -> boo
     // "t" is as likely to be a tail or a target.
     names::names_time(name) && name.len() > 1
         || names::names_measure(name)
+        || names::names_number(name) && profile().nature == Nature::Integers
         || names::names_class(name) && profile().has_few_values()
         || names::names_event(names, column) && profile().distinct() == rows.len()
 }

@@ -11,7 +11,7 @@ use crate::detect::preamble::{KEEP_TAGS, Preamble};
 use crate::detect::roles::assign_roles;
 use crate::detect::sizes::{SizeSuspect, size_rows};
 use crate::detect::widths::{Widths, find_change_of_width};
-use crate::{Column, Error, Kind, MissingWords, Options, Roles, Signs, Summary};
+use crate::{Column, Error, Kind, MissingWords, Options, Roles, Signs, Summary, ZeroWatch};
 
 const NO_ROWS: Roles = Roles {
     source: 0,
@@ -33,6 +33,7 @@ pub(crate) struct Layout {
     /// How many of the columns have a name in the header.
     pub named_columns: usize,
     pub widths: Widths,
+    pub zero_watch: Option<ZeroWatch>,
     /// The words that mark a missing end.
     pub missing: MissingWords,
     /// Whether the ids in the source column, and those in the target column, have quotes.
@@ -84,6 +85,16 @@ impl Layout {
         let ((titles, data), sample) = (head.rows().split_at(start), &head.sample[start..]);
         let line = header.or(data.first()).map_or(1, |row| row.line.max(1));
 
+        let has_escape = |row: &&Row| {
+            let is_escaped = |column| row.cell(column).ends_with('\\') && !row.is_quoted(column);
+            header.is_some_and(|header| row.count > header.count)
+                && (0..row.cells.len() - 1).any(is_escaped)
+        };
+        if let Some(row) = data.iter().find(has_escape).filter(|_| !options.skip_bad_rows) {
+            let message = "the row has more fields than the header, since a backslash escapes a \
+                separator: export the file again with quotes around such values";
+            return Err(Error::new(row.line, message));
+        }
         let columns = column_names(head, header, data);
         let declared = declared_signs(data, preamble, options);
         let evidence = if is_declared { &[] } else { sample };
@@ -157,6 +168,7 @@ impl Layout {
             first_line: titles.last().map_or(first_line, |row| row.line + 1),
             roles,
             has_header: header.is_some(),
+            zero_watch: ZeroWatch::find(&columns, sample, roles, options).filter(|_| !is_declared),
             named_columns: header.map_or(0, Row::filled),
             widths: if is_declared { Widths::any(widths.usual) } else { widths },
             missing: MissingWords::among(first_ids, options.ids_as_written),

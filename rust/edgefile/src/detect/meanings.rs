@@ -1,6 +1,7 @@
 //! Warnings about further columns that change what a row means, so that it may not be one edge.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 
 use crate::detect::ends::{Ends, MAX_COLUMNS};
 use crate::detect::evidence::IdCounts;
@@ -8,6 +9,7 @@ use crate::detect::head::Row;
 use crate::detect::names::{self, mention};
 use crate::error::excerpt;
 use crate::signs::weight;
+use crate::{Format, Options, Roles};
 
 /// The first rows of a table whose ends are settled.
 pub(crate) struct Table<'a> {
@@ -16,6 +18,77 @@ pub(crate) struct Table<'a> {
     pub ends: Ends,
     /// The columns that have no role.
     pub further: &'a [usize],
+}
+
+fn zeros_warning(names: &[String], column: usize, has_zeros: bool, has_gaps: bool) -> String {
+    let column = mention(names, column);
+    let what = if has_zeros { "is 0" } else { "is missing" };
+    let skip = if has_gaps { " with --skip-bad-rows (skip_bad_rows=True)" } else { "" };
+    format!(
+        "the rows in which column {column} {what} look like absent ties, but were read as edges: \
+         pass --weight {column} (weight={column}){skip} if a zero means no edge, and otherwise \
+         --format edges (format=\"edges\")"
+    )
+}
+
+/// A column whose zeros cannot be judged from the first rows, so that all rows must be looked at.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ZeroWatch {
+    /// Its position, counted from 0.
+    pub column: usize,
+    /// The numbers of rows in the whole table with which a zero is suspect.
+    pub rows: RangeInclusive<u64>,
+    /// What to say then.
+    pub warning: String,
+}
+
+impl ZeroWatch {
+    /// Finds a column that is named as a weight. Failing that, it finds one of numbers in a table
+    /// that may prove to list all pairs of its vertices.
+    pub(crate) fn find(
+        names: &[String],
+        rows: &[Row],
+        roles: Roles,
+        options: &Options,
+    ) -> Option<Self> {
+        let (ends, width) = (roles.ends(), names.len().min(MAX_COLUMNS));
+        let is_free = |column: &usize| !ends.contains(column) && Some(*column) != roles.time;
+        let further: Vec<_> = (0..width).filter(is_free).collect();
+        let table = Table { names, rows, ends, further: &further };
+        let is_settled =
+            roles.weight.or(roles.sign).is_some() || options.format == Some(Format::Edges);
+        if is_settled || further.is_empty() || table.zeros_doubt().is_some() {
+            return None;
+        }
+        let watch = |column, rows| Self {
+            column,
+            rows,
+            warning: zeros_warning(names, column, true, false),
+        };
+        if let Some(&column) = further.iter().find(|&&column| names::names_tie(&names[column])) {
+            return Some(watch(column, 0..=u64::MAX));
+        }
+        let holds_numbers = |&&column: &&usize| {
+            let values = rows.iter().map(|row| weight(row.cell(column).as_bytes()));
+            let values: Option<Vec<_>> = values.collect();
+            // Row numbers and steps of time start at 0 too, but they rise.
+            values.is_some_and(|values| {
+                !(values.is_sorted() && values.first() == Some(&0.0) && values.last() > Some(&1.0))
+            })
+        };
+        let column = *further.iter().rev().find(holds_numbers)?;
+        let pairs: BTreeSet<_> = rows.iter().map(|row| ends.map(|end| row.cell(end))).collect();
+        let vertices = IdCounts::of(pairs.iter().flatten().copied()).distinct() as u64;
+        let [sources, targets] = ends.map(|end| table.ids(end).distinct() as u64);
+        // The first rows must have shown nearly all vertices, and no pair twice.
+        let is_grid =
+            rows.len() >= 200 && pairs.len() == rows.len() && vertices <= rows.len() as u64;
+        let least =
+            if sources + targets == vertices { sources * targets } else { vertices * vertices / 2 }
+                * 8
+                / 10;
+        is_grid.then(|| watch(column, least.max(rows.len() as u64 + 1)..=2 * vertices * vertices))
+    }
 }
 
 impl Table<'_> {
@@ -50,23 +123,14 @@ impl Table<'_> {
             let zeros = absent - rows.filter(|row| row.lacks(column)).count();
             // Steps of time may start at 0 too, but they rise.
             let rises = values.is_sorted() && values.last() > Some(&1.0);
+            if zeros > 0 && names::names_tie(&self.names[column]) {
+                return Some(zeros_warning(self.names, column, true, zeros < absent));
+            }
             if absent < 3 || rises || absent == values.len() && (zeros == 0 || absent < 200) {
                 return None;
             }
-            let is_named = names::names_tie(&self.names[column]) && 10 * zeros >= values.len();
-            let is_suspect =
-                is_named || *lists_all_pairs.get_or_insert_with(|| self.lists_all_pairs());
-            let column = mention(self.names, column);
-            let what = if zeros > 0 { "is 0" } else { "is missing" };
-            let skip =
-                if zeros < absent { " with --skip-bad-rows (skip_bad_rows=True)" } else { "" };
-            is_suspect.then(|| {
-                format!(
-                    "the rows in which column {column} {what} look like absent ties, but were read \
-                     as edges: pass --weight {column} (weight={column}){skip} if a zero means no \
-                     edge, and otherwise --format edges (format=\"edges\")"
-                )
-            })
+            let is_suspect = *lists_all_pairs.get_or_insert_with(|| self.lists_all_pairs());
+            is_suspect.then(|| zeros_warning(self.names, column, zeros > 0, zeros < absent))
         })
     }
 

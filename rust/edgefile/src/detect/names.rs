@@ -200,7 +200,11 @@ pub(crate) fn stand_in_name(index: usize) -> String {
 /// A column as messages show it, and as options take it: its number, or its name in quotes.
 pub(crate) fn mention(names: &[String], index: usize) -> String {
     let is_name = |name: &&String| {
-        !name.is_empty() && **name != stand_in_name(index) && **name != (index + 1).to_string()
+        let is_unique = names.iter().filter(|other| other == name).count() == 1;
+        is_unique
+            && !name.is_empty()
+            && **name != stand_in_name(index)
+            && **name != (index + 1).to_string()
     };
     names.get(index).filter(is_name).map_or_else(|| (index + 1).to_string(), excerpt)
 }
@@ -290,6 +294,17 @@ fn has_word(name: &str, wanted: &[&str]) -> bool {
 pub(crate) fn names_measure(name: &str) -> bool {
     let is_question = matches!(&words(name)[..], [first, _, ..] if first == "is");
     (is_question || has_word(name, &MEASURE_WORDS)) && !has_word(name, &["id"])
+}
+
+/// Whether integers under `name` describe a vertex. Ports with names are vertices themselves.
+pub(crate) fn names_number(name: &str) -> bool {
+    has_word(name, &["port", "sport", "dport", "age"]) && !has_word(name, &["id"])
+}
+
+/// Whether two columns had one name, which pandas and Polars tell apart by a suffix.
+pub(crate) fn are_duplicates(first: &str, second: &str) -> bool {
+    let suffix = second.strip_prefix(first).filter(|_| !first.is_empty());
+    suffix.is_some_and(|suffix| ["", ".1", "_1", "_duplicated_0"].contains(&suffix))
 }
 
 pub(crate) fn names_class(name: &str) -> bool {

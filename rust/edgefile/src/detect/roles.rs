@@ -90,6 +90,8 @@ pub(crate) fn assign_roles(
         !taken.contains(&index) && !usual.contains(&index) && is_attribute(names, rows, index)
     };
     let mut aside: Vec<_> = (first..names.len()).filter(|_| !is_chosen).filter(is_aside).collect();
+    // With just one other column, an attribute has to serve as the second end.
+    let lacks_an_end = first + aside.len() == spare + 1 && spare > first;
     if first + aside.len() > spare {
         aside.clear();
     }
@@ -126,6 +128,7 @@ pub(crate) fn assign_roles(
         is_bipartite: options.bipartite,
     };
     let inherited = options.precedent.as_ref().and_then(|earlier| earlier.ends_by_name(names));
+    let said = warnings.len();
     let found = if is_chosen { None } else { overrule(&question, inherited, options, warnings) };
     let mut ends = found.unwrap_or(expected);
     let is_backwards = match (source, target) {
@@ -134,6 +137,9 @@ pub(crate) fn assign_roles(
     };
     if is_backwards {
         ends.reverse();
+    }
+    if lacks_an_end && warnings.len() == said && inherited.is_none() {
+        warnings.push(unsure(names, ends));
     }
     if let Some(earlier) = inherited.filter(|&earlier| earlier != ends) {
         let [a, b] = earlier.map(|end| mention(names, end));
@@ -180,6 +186,15 @@ pub(crate) fn assign_roles(
     Ok(Roles { source, target, sign, weight, time, watched, by_evidence })
 }
 
+/// The warning for `ends` that were taken for want of a convincing pair.
+fn unsure(names: &[String], ends: Ends) -> String {
+    let ([a, b], columns) = (ends.map(|end| mention(names, end)), listing(names));
+    format!(
+        "the edges were taken from the columns {a} and {b}, but nothing shows that these are \
+         their ends: {CHOOSE_ENDS} among {columns}"
+    )
+}
+
 /// The ends, if they may not be the expected ones. An earlier file may have `inherited` them.
 fn overrule(
     question: &Question,
@@ -219,12 +234,7 @@ fn overrule(
         Verdict::Doubt(rival) => (None, Some(rival)),
         Verdict::Take { ends, rival } => (Some(ends), rival),
         Verdict::Unsure(ends) => {
-            let [a, b] = ends.map(|end| mention(names, end));
-            warnings.push(format!(
-                "the edges were taken from the columns {a} and {b}, but nothing shows that these \
-                 are their ends: {CHOOSE_ENDS} among {}",
-                listing(names)
-            ));
+            warnings.push(unsure(names, ends));
             (Some(ends).filter(|&ends| ends != question.expected), None)
         }
     };

@@ -6,7 +6,7 @@ use crate::detect::lists::{edge_index_doubt, find_two_rows};
 use crate::detect::matrix::{Known, find_matrix};
 use crate::detect::names::usual_ends;
 use crate::detect::roles::assign_roles;
-use crate::{Format, MatrixPlan, Options, Roles};
+use crate::{Format, MatrixPlan, Options, Roles, ZeroWatch};
 
 /// What the rows of a table are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +30,8 @@ pub struct TableReading {
     pub warnings: Vec<String>,
     /// Whether more rows, if there are any, could change the judgement.
     pub wants_more_rows: bool,
+    /// A column to look at in all rows.
+    pub zero_watch: Option<ZeroWatch>,
 }
 
 /// Judges a table from the `names` of its columns and its first `rows`, which may be none.
@@ -60,6 +62,7 @@ pub fn judge_table(
             shape: TableShape::Matrix(plan),
             warnings,
             wants_more_rows: false,
+            zero_watch: None,
         });
     }
     if may_be(Format::EdgeIndex) && rows.len() == 2 {
@@ -70,6 +73,7 @@ pub fn judge_table(
                 shape: TableShape::EdgeIndex { has_row_labels },
                 warnings,
                 wants_more_rows: false,
+                zero_watch: None,
             });
         }
         if usual_ends(&names).is_none() {
@@ -81,5 +85,6 @@ pub fn judge_table(
         shape: TableShape::Edges(roles),
         warnings,
         wants_more_rows: wants_more_rows(&all),
+        zero_watch: ZeroWatch::find(&names, rows, roles, options),
     })
 }

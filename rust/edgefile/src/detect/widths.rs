@@ -13,6 +13,8 @@ pub(crate) struct Widths {
     pub most: usize,
     /// Whether single spaces separate the fields, so that two spaces enclose an empty one.
     pub has_single_gaps: bool,
+    /// Whether a short row gets a warning, and not an error.
+    pub doubts_short_rows: bool,
 }
 
 impl Widths {
@@ -21,7 +23,7 @@ impl Widths {
         // A short row is harmless unless a column that is not needed can have gone from before the ends.
         let leading = 2 + usize::from(roles.sign == Some(0));
         let least = if roles.source.max(roles.target) < leading { leading } else { usual };
-        Self { usual, least, most: usual, has_single_gaps: false }
+        Self { usual, least, most: usual, has_single_gaps: false, doubts_short_rows: false }
     }
 
     pub fn allows(&self, count: usize) -> bool {
@@ -30,7 +32,7 @@ impl Widths {
 
     /// For a format that itself says where the ends are.
     pub fn any(usual: usize) -> Self {
-        Self { usual, least: 0, most: usize::MAX, has_single_gaps: false }
+        Self { usual, least: 0, most: usize::MAX, has_single_gaps: false, doubts_short_rows: false }
     }
 
     /// Judges from the first `rows` of data, under a header with `named` columns if there is one.
@@ -70,6 +72,12 @@ impl Widths {
             if opens_with_ids {
                 widths.most = usize::MAX;
             }
+        }
+        // Between blanks, an empty cell leaves no trace, so a short row may lack one of its ends.
+        if let (Separator::Blanks, Some(named), Some(&longest)) = (separator, named, counts.last())
+        {
+            widths.doubts_short_rows = widths.least < named.min(longest);
+            widths.least = widths.least.max(named.min(longest));
         }
         let mut usual_rows = full.iter().filter(|row| row.count == widths.usual).peekable();
         widths.has_single_gaps = separator == Separator::Blanks

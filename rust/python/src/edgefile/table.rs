@@ -19,6 +19,8 @@ pub struct TableReading {
     has_row_labels: bool,
     is_square: bool,
     wants_more_rows: bool,
+    /// A column, the least and the most rows with which a zero in it is suspect, and the warning.
+    zero_watch: Option<(usize, u64, u64, String)>,
     warnings: Vec<String>,
 }
 
@@ -34,12 +36,13 @@ pub fn judge_table(
 ) -> PyResult<TableReading> {
     let cells = (rows.len() + 2) * names.len();
     edgefile::ensure_headroom(4 * size + 200 * cells).map_err(no_memory)?;
-    let edgefile::TableReading { shape, warnings, wants_more_rows } =
+    let edgefile::TableReading { shape, warnings, wants_more_rows, zero_watch } =
         edgefile::judge_table(names.extract()?, rows.extract()?, is_whole, &options.0)
             .map_err(InputError::new_err)?;
     let base = TableReading {
         warnings,
         wants_more_rows,
+        zero_watch: zero_watch.map(|w| (w.column, *w.rows.start(), *w.rows.end(), w.warning)),
         kind: kind_name(Kind::Pairs),
         ..Default::default()
     };

@@ -98,11 +98,11 @@ pub(crate) fn judge(question: &Question) -> Verdict {
     let judge = Judge { question, profiles, expected };
     let rivals = judge.rivals();
     let verdict = judge.verdict(&rivals);
-    if are_real(names) && !are_numbered(names, [0, 1]) && rows.len() >= ROWS_FOR_NUMBERS {
-        judge.if_convincing(verdict, &rivals)
-    } else {
-        verdict
+    if !are_real(names) || are_numbered(names, [0, 1]) {
+        return verdict;
     }
+    let has_enough = rows.len() >= ROWS_FOR_NUMBERS;
+    judge.with_second_pair(if has_enough { judge.if_convincing(verdict, &rivals) } else { verdict })
 }
 
 /// Whether `rows`, the first of which may be a header, leave it open which columns are the ends.

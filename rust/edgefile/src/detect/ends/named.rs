@@ -5,6 +5,7 @@
 
 use super::{Candidate, Ends, Judge, Verdict, is_twin};
 use crate::detect::evidence::{Kinship, Nature};
+use crate::detect::names::are_duplicates;
 
 impl Judge<'_> {
     /// The `verdict` if it meets the rule, and otherwise one that does.
@@ -56,6 +57,41 @@ impl Judge<'_> {
             Verdict::Take { ends: best.ends, rival: None }
         } else {
             Verdict::Unsure(best.ends)
+        }
+    }
+
+    /// Adds a doubt to a quiet `verdict` if a second pair of columns is as likely, as accounts are
+    /// beside their banks.
+    pub(super) fn with_second_pair(&self, verdict: Verdict) -> Verdict {
+        let ends = match verdict {
+            Verdict::Keep { .. } if !self.question.are_named => self.expected.ends,
+            Verdict::Take { ends, rival: None } => ends,
+            _ => return verdict,
+        };
+        let names = self.question.names;
+        let ours = Candidate::new(ends, &self.profiles, names).pairing;
+        let is_second = |&pair @ [a, b]: &Ends| {
+            let (one, other) = (&self.profiles[a], &self.profiles[b]);
+            let may_be_ends = !ends.contains(&a)
+                && !ends.contains(&b)
+                && one.nature == other.nature
+                && one.may_hold_ids()
+                && !one.may_be_times();
+            may_be_ends && {
+                let Candidate { pairing, has_paired_names, .. } =
+                    Candidate::new(pair, &self.profiles, names);
+                let is_pair = has_paired_names
+                    || are_duplicates(&names[a], &names[b])
+                    || pairing.kinship == Kinship::Sharing;
+                let is_stronger =
+                    pairing.vertices > ours.vertices || pairing.kinship > ours.kinship;
+                is_pair && is_stronger && !pairing.is_repetitive() && !pairing.matches(&ours)
+            }
+        };
+        match (self.other_pairs().find(is_second), &verdict) {
+            (None, _) => verdict,
+            (Some(second), Verdict::Keep { .. }) => Verdict::Doubt(second),
+            (rival, _) => Verdict::Take { ends, rival },
         }
     }
 

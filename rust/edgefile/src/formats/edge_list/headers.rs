@@ -129,6 +129,8 @@ impl EdgeList {
         roles.weight = roles.weight.map(find).transpose()?;
         roles.time = roles.time.filter(|_| self.wants_times).map(find).transpose()?;
         roles.watched = roles.watched.and_then(|column| find(column).ok());
+        let tie = self.tie.and(self.layout.zero_watch.as_ref());
+        self.tie = tie.and_then(|watch| find(watch.column).ok());
         let widths = Widths::regular(self.fields.count(), roles);
         // Two words by themselves could also be an edge of a graph of words.
         let is_sure = names.len() > 2 || self.layout.missing.are_ids_numbered();

@@ -22,7 +22,7 @@ use crate::formats::vertices::{Id, Vertices};
 use crate::id::{Spelling, integer, spell};
 use crate::missing::{IdSet, Quoting};
 use crate::output::Edge;
-use crate::signs::{SignWatch, sign, weight};
+use crate::signs::{SignWatch, sign, spells_zero, weight};
 use crate::text::fields::{Fields, is_quoted};
 use crate::text::lines::{Line, Lines, MAX_LINE};
 use crate::{Column, Edges, Error, Options, Roles, Separator};
@@ -62,6 +62,8 @@ pub(crate) struct EdgeList {
     /// The rows that were taken as edges or as zero entries.
     entries: u64,
     watch: SignWatch,
+    /// The column of [`Layout::zero_watch`], until a zero has been seen in it.
+    tie: Option<usize>,
     report: Report,
 }
 
@@ -78,6 +80,7 @@ impl EdgeList {
             header_names,
             entries: 0,
             watch: SignWatch::default(),
+            tie: layout.zero_watch.as_ref().map(|watch| watch.column),
             report: Report::default(),
             layout,
         }
@@ -174,11 +177,15 @@ impl EdgeList {
         if self.layout.has_header && self.follows_commented_header(line)? {
             return Ok(());
         }
-        if is_tag(line.text) && !self.layout.numeric[0] {
-            self.fields.split(line.text)?;
-            if self.fields.count() == self.widths.usual {
-                self.report.edge_like_comments.add(line.number, || excerpt(line.text));
-            }
+        self.fields.split(line.text)?;
+        let ends = self.roles.ends();
+        let fits =
+            |end: usize| !self.layout.numeric[end] || integer(self.fields.get(ends[end])).is_some();
+        // A remark in the first column may have a space after its marker, but a hashtag has none.
+        let opens_with_remark = !ends.contains(&0) && self.fields.separator != Separator::Blanks;
+        let has_width = self.fields.count() == self.widths.usual;
+        if (is_tag(line.text) || opens_with_remark) && has_width && fits(0) && fits(1) {
+            self.report.edge_like_comments.add(line.number, || excerpt(line.text));
         }
         Ok(())
     }
@@ -275,6 +282,10 @@ impl EdgeList {
         if !may_have_moved {
             return Ok(());
         }
+        if found < least && self.widths.doubts_short_rows {
+            self.report.short_rows.add(line.number, || excerpt(line.text));
+            return Ok(());
+        }
         let is_by_number = |end: &Option<Column>| matches!(end, Some(Column::Index(_)));
         if is_numeric && is_by_number(&options.source) && is_by_number(&options.target) {
             self.report.other_widths.add(line.number, || excerpt(line.text));
@@ -333,6 +344,9 @@ impl EdgeList {
         if let Some(value @ [_, ..]) = roles.watched.map(&cell) {
             self.watch.see(crate::signs::sign(value), line);
             roles.watched.take_if(|_| self.watch.is_cleared());
+        }
+        if self.tie.take_if(|column| spells_zero(cell(*column))).is_some() {
+            self.report.has_zero_tie = true;
         }
         self.entries += 1;
         if !is_tie {

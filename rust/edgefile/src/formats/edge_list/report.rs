@@ -43,6 +43,8 @@ pub(super) struct Report {
     missing: Option<MissingEnds>,
     pub zero_entries: u64,
     pub zero_weights: u64,
+    pub has_zero_tie: bool,
+    pub short_rows: Tally,
     pub headers: Tally,
     pub plain_quotes: Tally,
     pub stray_quotes: Tally,
@@ -92,6 +94,10 @@ impl Report {
             self.quoted_rows.report(
                 "quotes that take in the next line, although it looks like a row",
                 "remove the quotes if it is one",
+            ),
+            self.short_rows.report(
+                "rows with fewer fields than the header",
+                "if an end is missing there, write NA in its place, since blanks hide an empty cell",
             ),
             self.other_widths.report(
                 "rows with another number of fields",
@@ -145,6 +151,9 @@ impl EdgeList {
         summary.notes.extend(report.notes());
         let warnings = &mut summary.warnings;
         warnings.extend(report.warnings().chain(self.layout.missing.doubt()));
+        let watch = self.layout.zero_watch.as_ref().filter(|_| report.has_zero_tie);
+        warnings
+            .extend(watch.filter(|watch| watch.rows.contains(&rows)).map(|w| w.warning.clone()));
         if rows == 0 && comments > 1 {
             warnings.push(format!("there is nothing but comments; {KEEP_TAGS}"));
         }

@@ -9,9 +9,10 @@ use crate::error::Fault;
 use crate::formats::vertices::{Id, Vertices};
 use crate::id::trim;
 use crate::memory::Room;
+use crate::signs::spells_zero;
 use crate::text::fields::is_blank;
 use crate::text::lines::Lines;
-use crate::text::plain::{Shape, plain_row, short_row};
+use crate::text::plain::{PlainRow, Shape, plain_row, short_row};
 use crate::text::simple::SimpleRows;
 use crate::{Edges, Error, Options, Separator};
 
@@ -40,7 +41,7 @@ impl EdgeList {
         }
         // Plain rows are read faster above, so that way soon gets another turn.
         let most_rows = if may_be_plain { 256 } else { u64::MAX };
-        let has_only_ends = !has_other_roles && roles.sign.or(roles.watched).is_none();
+        let has_only_ends = !has_other_roles && roles.sign.or(roles.watched).or(self.tie).is_none();
         match has_only_ends && !ids.looks_at_spellings() {
             _ if is_matrix => Ok(()),
             true => self.read_simple::<true>(lines, most_rows, options, ids, edges),
@@ -54,6 +55,23 @@ impl EdgeList {
         let least = widths.least.saturating_sub(integers);
         let more_fields = (least, widths.most.saturating_sub(integers));
         Shape { separator, more_fields, allows_padding: !widths.has_single_gaps }
+    }
+
+    /// Whether the column that is watched for zeros may have one in `row`.
+    #[inline(always)]
+    fn may_have_zero_tie<const N: usize>(&self, row: &PlainRow<N>) -> bool {
+        let Some(column) = self.tie else {
+            return false;
+        };
+        let Some(later) = column.checked_sub(N) else {
+            return row.values[column] == 0;
+        };
+        let cell = match self.fields.separator {
+            _ if later == 0 && matches!(row.tail, [b'1'..=b'9', ..]) => return false,
+            Separator::Byte(gap) => row.tail.split(|&byte| byte == gap).nth(later),
+            _ => row.tail.split(|&byte| is_blank(byte)).filter(|cell| !cell.is_empty()).nth(later),
+        };
+        cell.is_some_and(|cell| spells_zero(trim(cell)))
     }
 
     /// Does what `read_plain` would, for the files that most need speed.
@@ -84,6 +102,9 @@ impl EdgeList {
                 }) else {
                     break;
                 };
+                if self.may_have_zero_tie(&row) {
+                    break;
+                }
                 [chunk[0][taken], chunk[1][taken]] = row.values;
                 (rest, taken) = (row.rest, taken + 1);
             }
@@ -117,6 +138,9 @@ impl EdgeList {
                 source.wrapping_sub(1) >= size.rows || target.wrapping_sub(1) >= size.columns
             };
             if size.is_some_and(is_outside) || has_values && is_zero(row.tail) {
+                break;
+            }
+            if self.may_have_zero_tie(&row) {
                 break;
             }
             if N > 2 {
@@ -153,7 +177,8 @@ impl EdgeList {
     ) -> Result<(), Error> {
         let (text, roles, width) = (lines.rest, self.roles, self.widths.usual);
         let rows = SimpleRows::new(text, self.fields.separator);
-        let Some(mut rows) = rows.filter(|_| width >= roles.needed_fields()) else {
+        let Some(mut rows) = rows.filter(|_| width >= roles.needed_fields().max(self.widths.least))
+        else {
             return Ok(());
         };
         let mut places = std::mem::take(&mut self.places);
