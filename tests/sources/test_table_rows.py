@@ -23,6 +23,7 @@ from motifsketch._times import Clock
 from motifsketch.sources import tables
 from motifsketch.sources.batch import Reading
 from motifsketch.sources.dispatch import batches
+from motifsketch.sources.files import binary
 from motifsketch.sources.options import ReadOptions
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -364,3 +365,38 @@ def test_a_long_list_of_pairs_is_checked_to_its_end():
     assert doubts.endswith("missing: 2, first at row 45000")
     with pytest.raises(ms.InputError, match="row 60000: expected 2 values"):
         read([*rows, (1, 2, 3)])
+
+
+LONG = [(i, i + 1) for i in range(9000)]
+
+
+@pytest.mark.parametrize("kind", ["json lines", "pandas", "arrow", "parquet"])
+def test_zero_weights_after_the_first_rows_get_a_warning(kind, monkeypatch):
+    monkeypatch.setattr(binary, "LONG_SAMPLE_ROWS", 100)
+    rows = records(LONG, x=lambda _: 0.5, weight=lambda i: max(0, 7000 - i))
+    assert "--weight" in read(TABLES[kind](rows))[1]
+    flags = records(LONG, is_fraud=lambda i: int(i < 7000))
+    assert read(TABLES[kind](flags))[1] == ""
+
+
+def test_a_stacked_matrix_in_any_order_gets_a_warning():
+    ties = np.random.default_rng(0).random((200, 200)) < 0.2
+    frame = pd.DataFrame(ties * 1).stack().rename_axis(["src", "dst"]).reset_index(name="z")
+    for order in frame.sample(frac=1, random_state=0), frame.sort_values("z", ascending=False):
+        assert "--weight" in read(order)[1]
+        assert read(order, weight="z") == (id_pairs(np.argwhere(ties).tolist()), "")
+
+
+@pytest.mark.parametrize("kind", ["dicts", "json lines", "pandas", "polars"])
+@pytest.mark.parametrize("usual", [{}, {"op": "insert"}])
+def test_words_for_deletion_after_the_first_rows_get_a_warning(kind, usual):
+    rows = [row | usual for row in records(LONG)] + records(LONG[:3], op=lambda _: "delete")
+    assert "seems to mark deletions" in read(TABLES[kind](rows))[1]
+    assert read(TABLES[kind](rows), sign_column=False)[1] == ""
+
+
+@pytest.mark.parametrize("cut", [40, 8500])
+def test_ends_that_change_their_keys_are_refused(cut):
+    rows = records(LONG[:cut]) + [{"source": u, "target": v} for u, v in LONG[cut:]]
+    with pytest.raises(ms.EdgeFileError, match="keys of the ends change"):
+        read(json_lines(rows))

@@ -146,7 +146,7 @@ class _Sieve:
             skip_bad(self._reading, len(rows), explain(column, row, self._place(row)), self._file)
 
     def drop_by_weight(self, column: Column) -> None:
-        weights = _weights(column)
+        weights = weights_of(column)
         self.drop_bad(np.isnan(weights), column, _not_a("weight", "a number"))
         self._reading.zeros += len(self._drop(weights == 0))
 
@@ -178,7 +178,7 @@ def _not_a(role: str, expected: str) -> Callable[[Column, int, str], InputError]
     return explain
 
 
-def _weights(column: Column) -> NDArray[np.float64]:
+def weights_of(column: Column) -> NDArray[np.float64]:
     """The number in each row, or NaN if it has none."""
     if isinstance(column, TextColumn):
         return _native.text_weights(column)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -14,12 +15,15 @@ from motifsketch._edges.foreign import Column, to_numpy
 from motifsketch.errors import InputError
 from motifsketch.sources import judging
 from motifsketch.sources.batch import BATCH_ROWS, Batch, Kind, Reading, no_edges
-from motifsketch.sources.cells import CellReader, Cells, Place, skip_bad
+from motifsketch.sources.cells import CellReader, Cells, Place, skip_bad, weights_of
 from motifsketch.sources.objects.frames import LONG_SAMPLE_ROWS, SAMPLE_ROWS, Table, table_of
 from motifsketch.sources.options import ReadOptions
+from motifsketch.sources.watching import WordWatch, ZeroWatch, are_operations
 
 #: A judgement that rests on fewer rows is made again as more come.
 _ENOUGH_ROWS = 200
+#: So many of the columns without a role are followed through all rows.
+_MOST_FOLLOWED = 32
 
 
 class TableReader:
@@ -45,6 +49,8 @@ class TableReader:
         self._evidence: list[list[str]] = []
         self._cells: CellReader | None = None
         self._watches: dict[Any, _native.SignWatch] = {}
+        self._words: dict[Any, WordWatch] = {}
+        self._zeros: ZeroWatch | None = None
         #: The watched columns that stop the reading if they hold signs. The others get a warning.
         self._suspects: frozenset[Any] = frozenset()
 
@@ -62,8 +68,8 @@ class TableReader:
     ) -> list[Any] | None:
         """The only columns that the parts need to have, or None if all columns matter.
 
-        They are the source and the target, and then any sign, weight, time and column that is
-        watched for signs. `first_rows` is a table of some of the columns. `is_bulky` tells by its
+        They are the source and the target, and then any sign, weight, time and columns that are
+        watched. `first_rows` is a table of some of the columns. `is_bulky` tells by its
         name whether the values of another column are too large to be signs.
         """
         rows = []
@@ -87,9 +93,14 @@ class TableReader:
         self._is_narrowed, self._has_seen_rows = True, bool(rows) or follows
         if (watched := roles.watched) is not None:
             seen = {row[watched].strip() for row in rows} - {""}
-            is_cleared = not all(map(_native.spelled_sign, seen))
+            is_cleared = not (all(map(_native.spelled_sign, seen)) or are_operations(seen))
             watched = None if is_cleared or (not seen and is_bulky(names[watched])) else watched
-        return [names[index] for index in (*chosen.values(), watched) if index is not None]
+        needed = [index for index in (*chosen.values(), watched) if index is not None]
+        self._watch_zeros(table, plan)
+        weights = plan.zero_watch[0] if plan.zero_watch else None
+        if weights is not None and weights not in needed and not is_bulky(names[weights]):
+            needed.append(weights)
+        return [names[index] for index in needed]
 
     def follows_a_part(self, names: list[Any]) -> bool:
         """Whether an earlier part of the source settles the ends of a table with these columns."""
@@ -130,6 +141,11 @@ class TableReader:
                 if label in self._suspects:
                     raise
                 self.reading.doubt(str(question), self._file)
+        for label, words in self._words.items():
+            for doubt in words.doubts(label):
+                self.reading.doubt(doubt)
+        if self._zeros and self._zeros.has_zero and self._rows in self._zeros.rows:
+            self.reading.doubt(self._zeros.warning)
         if self._plan and self._plan.is_square and self._labels:
             columns = len(self._labels) - self._plan.has_row_labels
             if self._matrix_rows != columns:
@@ -143,8 +159,9 @@ class TableReader:
         if self._plan is None or table.labels != self._labels or self._plan.format == "edge-index":
             self._plan = self._first_plan(table, is_whole)
             self._labels, self._matrix_rows = table.labels, 0
+            self._watch_zeros(table, self._plan)
             # A copy of this reader must not share its watches.
-            self._watches = dict(self._watches)
+            self._watches, self._words = dict(self._watches), dict(self._words)
         elif len(table.labels) > 2 and len(self._evidence) < _ENOUGH_ROWS and not self._is_narrowed:
             before = len(self._evidence)
             self._evidence = self._evidence + table.first_rows(_ENOUGH_ROWS)
@@ -189,7 +206,58 @@ class TableReader:
                 _piece(table, time, first),
                 has_default_sign=table.optional is not None,
             )
-            yield self._batch(cells, table.place and _from_row(table.place, first))
+            batch = self._batch(cells, table.place and _from_row(table.place, first))
+            self._see_words(table, roles, first)
+            self._see_zeros(table, first)
+            if table.optional and len(batch.sources) < len(cells.sources):
+                self._check_keys(table, cells, first)
+            yield batch
+
+    def _watch_zeros(self, table: Table, plan: _native.TableReading) -> None:
+        if plan.zero_watch and self._zeros is None:
+            column, least, most, warning = plan.zero_watch
+            self._zeros = ZeroWatch(table.labels[column], range(least, most + 1), warning)
+
+    def _see_zeros(self, table: Table, first: int) -> None:
+        zeros = self._zeros
+        if (
+            zeros
+            and not zeros.has_zero
+            and zeros.label in table.labels
+            and self._rows < zeros.rows.stop
+        ):
+            with suppress(TypeError, ValueError, OverflowError, NotImplementedError):
+                weights = weights_of(
+                    table.piece(table.labels.index(zeros.label), first, BATCH_ROWS)
+                )
+                self._zeros = zeros._replace(has_zero=bool((weights == 0).any()))
+
+    def _see_words(self, table: Table, roles: _native.Roles, first: int) -> None:
+        """Shows a batch of the columns without a role to their watches."""
+        if not table.has_names or self._options.sign_column is not None:
+            return
+        taken = roles.source, roles.target, roles.weight, roles.time
+        free = [index for index in range(len(table.labels)) if index not in taken]
+        for index in free[-_MOST_FOLLOWED:]:
+            words = self._words.setdefault(table.labels[index], WordWatch())
+            # A column of any type may lie beside the ends, and is no fault.
+            with suppress(TypeError, ValueError, OverflowError, NotImplementedError):
+                if not words.is_cleared:
+                    words.see(table.piece(index, first, BATCH_ROWS))
+
+    def _check_keys(self, table: Table, cells: Cells, first: int) -> None:
+        """Refuses a dict that lacks both ends because it has them under other usual keys."""
+        ends = zip(cells.sources.tolist(), cells.targets.tolist(), strict=True)
+        row = next((row for row, pair in enumerate(ends, first) if pair == (None, None)), None)
+        if row is None or table.place is None or self.reading.options.skip_bad_rows:
+            return
+        values = (column[row : row + 1][0] for column in table.columns)
+        keys = [key for key, value in zip(table.labels, values, strict=True) if value is not None]
+        if others := judging.named_ends(keys, ReadOptions(), Reading(ReadOptions())):
+            raise InputError(
+                f"{table.place(row)}: the keys of the ends change between rows, and this one has "
+                f"{others[0]!r} and {others[1]!r}: give the ends the same keys in all rows"
+            )
 
     def _watched(self, table: Table, roles: _native.Roles) -> list[int]:
         """The columns that might hold signs. A key that only some rows have is one of them."""
