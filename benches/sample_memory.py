@@ -2,14 +2,12 @@
 
 import tempfile
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 from common import (
     LARGE_GRAPHS,
     Edges,
-    best_seconds,
     memory_mib,
     real_graph,
     reset_peak_memory,
@@ -84,22 +82,5 @@ def peak() -> None:
         table("sample-peak", columns, rows(Path(folder)))
 
 
-def whole_graphs() -> None:
-    """The time of `count` with enough memory, as a multiple of that of `exact_count`."""
-
-    def row(graph: str) -> list[object]:
-        edges, truth = real_graph(graph)
-
-        def by_sample() -> None:
-            assert ms.count(edges, memory="1GiB").count == truth["triangle"]
-
-        actions = {"count": by_sample, "exact": partial(ms.exact_count, edges, "triangle")}
-        sample, exact = best_seconds(actions, 2).values()
-        return [graph, sample, exact, sample / exact]
-
-    columns = [("`count`", "{:2} s"), ("`exact_count`", "{:2} s"), ("Ratio", "{:.2f}")]
-    table("sample-whole", ["Graph", *columns], map(row, LARGE_GRAPHS))
-
-
 if __name__ == "__main__":
-    run_parts(peak, whole_graphs)
+    run_parts(peak)
