@@ -1,4 +1,4 @@
-"""A sample's peak memory, and its time beside that of the exact count."""
+"""The peak memory of a process that holds a sample."""
 
 import tempfile
 from collections.abc import Iterator
