@@ -7,8 +7,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-import numpy as np
-
 from motifsketch import _native
 from motifsketch._counters.method import COUNTER_OPTIONS
 from motifsketch._edges.names import Names
@@ -154,7 +152,7 @@ class Request:
             return made[-1]
 
         with self.read() as reading:
-            reading.names = Names(alive=lambda: np.unique(_native.ids_in_sample(made[-1]._native)))
+            reading.names = Names(alive=lambda: _native.ids_in_sample(made[-1]._native))
             return sketch_source(self.graph, make, reading)
 
 

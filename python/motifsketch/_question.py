@@ -1,17 +1,18 @@
-"""The options of a request for estimates, checked once for every method."""
+"""A request for estimates: its options, checked once, and the patterns of a census."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal
 
-from motifsketch import _native
+from motifsketch import _names, _native
 from motifsketch._names import TRIADS
 from motifsketch._support import checks
-from motifsketch._support.caller import warn_caller
 from motifsketch._support.progress import Progress, watched
+from motifsketch._support.warning import warn_caller
 from motifsketch.errors import ParameterError, PatternWarning
 from motifsketch.pattern import Pattern
 
@@ -71,3 +72,27 @@ class Question:
         """The options of a count in a sample or a whole graph, with its progress watched."""
         with watched(task, self.progress, way_out) as report:
             yield _native.Counting(induced=self.induced, max_work=self.max_work, progress=report)
+
+
+def census_patterns(size: int, directed: bool) -> tuple[Pattern, ...]:
+    """By rising number of edges. Triads come in the standard order of their codes."""
+    size = checks.integer("the size of a census", size, 3, 5)
+    if directed and size == 5:
+        raise ParameterError(
+            "a directed census has size 3 or 4: there are 9,364 connected digraphs of 5 vertices"
+        )
+    return _patterns(size, directed)
+
+
+@cache
+def _patterns(size: int, directed: bool) -> tuple[Pattern, ...]:
+    if directed and size == 3:
+        return tuple(map(Pattern, _names.TRIADS))
+    named = {pattern: pattern for pattern in map(Pattern, _names.GRAPHLETS)}
+    found = map(Pattern._wrap, _native.connected_patterns(size, directed))
+    return tuple(sorted((named.get(pattern, pattern) for pattern in found), key=_order))
+
+
+def _order(pattern: Pattern) -> tuple[int, list[int], tuple[tuple[int, int], ...]]:
+    ends = [end for edge in pattern.edges for end in edge]
+    return len(pattern.edges), sorted(map(ends.count, set(ends)), reverse=True), pattern.edges

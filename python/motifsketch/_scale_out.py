@@ -10,7 +10,7 @@ import numpy as np
 
 from motifsketch._engines.partitions import PartitionReader, Remarks
 from motifsketch._support import checks
-from motifsketch._support.extras import require
+from motifsketch._support.machine import require
 from motifsketch.errors import ParameterError
 from motifsketch.pattern import PatternLike
 from motifsketch.sketcher import Sketcher

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from motifsketch import _native
 from motifsketch._support import files
+from motifsketch._support.checks import byte_count
 from motifsketch._support.machine import machine
-from motifsketch._support.units import byte_count
 from motifsketch.errors import FormatError, InputTypeError
 
 if TYPE_CHECKING:

@@ -10,9 +10,9 @@ from typing import cast
 from motifsketch._answering import Counted, Request
 from motifsketch._question import Question
 from motifsketch._support import checks
-from motifsketch._support.caller import warn_caller
+from motifsketch._support.checks import byte_count, format_bytes
 from motifsketch._support.machine import DEFAULT_MEMORY
-from motifsketch._support.units import byte_count, format_bytes
+from motifsketch._support.warning import warn_caller
 from motifsketch.errors import AccuracyWarning, InputError, ParameterError
 from motifsketch.estimate import Estimate
 from motifsketch.pattern import Pattern

@@ -6,8 +6,7 @@ from typing import Any
 
 from motifsketch._answering import Request, report_edges
 from motifsketch._answering import sketch_maker as sketch_maker
-from motifsketch._census import census_patterns
-from motifsketch._question import Question
+from motifsketch._question import Question, census_patterns
 from motifsketch._support import checks
 from motifsketch._support.machine import MAX_WORK
 from motifsketch._support.progress import Progress

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from motifsketch._support.units import format_bytes
+from motifsketch._support.checks import format_bytes
 from motifsketch.estimate import Method
 from motifsketch.sketcher import Sketcher
 

@@ -10,7 +10,7 @@ from motifsketch._sketch import BaseSketch
 from motifsketch._support import checks
 from motifsketch._support.machine import MAX_WORK, machine
 from motifsketch._support.progress import Progress, watched
-from motifsketch._support.student import two_sided_quantile
+from motifsketch._support.quantiles import two_sided_quantile
 from motifsketch.estimate import Estimate
 from motifsketch.pattern import Pattern, PatternLike
 

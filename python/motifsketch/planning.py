@@ -13,8 +13,8 @@ from motifsketch._counters.pilot import Pilot
 from motifsketch._counters.sizing import Bank, choose_banks
 from motifsketch._sample.sizing import TYPICAL_EDGE_BYTES, SampleModel
 from motifsketch._support import checks
+from motifsketch._support.checks import byte_count, format_bytes
 from motifsketch._support.machine import DEFAULT_MEMORY, MAX_WORK
-from motifsketch._support.units import byte_count, format_bytes
 from motifsketch.errors import ParameterError
 from motifsketch.estimate import Estimate, Method
 from motifsketch.pattern import Pattern, PatternLike

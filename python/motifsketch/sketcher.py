@@ -6,17 +6,16 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
 from motifsketch import _native
-from motifsketch._census import census_patterns
 from motifsketch._counters.method import COUNTER_OPTIONS, CountersMethod, new_counters
-from motifsketch._question import Question, needs_sample
+from motifsketch._question import Question, census_patterns, needs_sample
 from motifsketch._question import Route as Route
 from motifsketch._sample.edges import distinct_edges
 from motifsketch._sample.method import SampleMethod, new_sample
 from motifsketch._sketch import BaseSketch
 from motifsketch._support import checks
+from motifsketch._support.checks import byte_count, format_bytes
 from motifsketch._support.machine import DEFAULT_MEMORY, MAX_WORK, machine
 from motifsketch._support.progress import Progress
-from motifsketch._support.units import byte_count, format_bytes
 from motifsketch.errors import ParameterError, PatternError
 from motifsketch.estimate import Estimate, Estimates, Method
 from motifsketch.pattern import Pattern, PatternLike, as_patterns

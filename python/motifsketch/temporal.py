@@ -16,9 +16,9 @@ from motifsketch._answering import Reporter
 from motifsketch._edges.columns import Columns
 from motifsketch._stored import Storable
 from motifsketch._support import checks
+from motifsketch._support.checks import byte_count
 from motifsketch._support.machine import MAX_WORK, machine
 from motifsketch._support.progress import Progress
-from motifsketch._support.units import byte_count
 from motifsketch._temporal.answering import answer, request_for
 from motifsketch._temporal.patterns import TemporalPattern, TemporalPatternLike
 from motifsketch._temporal.results import TemporalEstimates

@@ -11,9 +11,9 @@ from motifsketch._edges.columns import Columns
 from motifsketch._sketch import _PLAIN
 from motifsketch._stored import Storable
 from motifsketch._support import checks
-from motifsketch._support.caller import warn_caller
+from motifsketch._support.checks import byte_count, format_bytes
 from motifsketch._support.machine import DEFAULT_MEMORY, machine
-from motifsketch._support.units import byte_count, format_bytes
+from motifsketch._support.warning import warn_caller
 from motifsketch._times import Clock, Times
 from motifsketch._times.durations import in_words
 from motifsketch.errors import InputError, InputTypeError, InputWarning, ParameterError

@@ -10,7 +10,7 @@ from oracle import random_graph
 from scipy import stats
 
 import motifsketch as ms
-from motifsketch._support.student import two_sided_quantile
+from motifsketch._support.quantiles import two_sided_quantile
 
 EDGES = random_graph(100, 0.3)
 

@@ -10,7 +10,7 @@ from oracle import SMALL_PATTERNS, brute_force, connected_triads, random_graph
 from scipy import stats
 
 import motifsketch as ms
-from motifsketch._support.gamma import gamma_quantile
+from motifsketch._support.quantiles import gamma_quantile
 
 from .model import Model
 

@@ -13,7 +13,7 @@ import pytest
 from scipy import sparse
 
 import motifsketch as ms
-from motifsketch._support.extras import require
+from motifsketch._support.machine import require
 from motifsketch.sources import feed
 from motifsketch.sources.ids import text_ids
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from motifsketch import _native
 from motifsketch._counters.sizing import Bank
 from motifsketch._counters.variance import Variance, effective_dim
+from motifsketch._support.checks import format_bytes
 from motifsketch._support.machine import MAX_WORK
-from motifsketch._support.units import format_bytes
 from motifsketch.pattern import Pattern
 
 _DIM_DOUBLINGS = 8

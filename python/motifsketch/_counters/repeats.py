@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from motifsketch import _native
 from motifsketch._counters.sizing import Bank
-from motifsketch._faults import ABSENT_EDGES, ONE_WAY_EDGES
+from motifsketch._support.warning import ABSENT_EDGES, ONE_WAY_EDGES
 
 # Bounds the share of seeds on which a simple graph gets the warning.
 _FALSE_ALARMS = 0.004

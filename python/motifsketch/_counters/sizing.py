@@ -15,8 +15,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from motifsketch import _native
+from motifsketch._support.checks import format_bytes
 from motifsketch._support.progress import watched
-from motifsketch._support.units import format_bytes
 from motifsketch.errors import ParameterError
 from motifsketch.pattern import Pattern
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from motifsketch import _native
 from motifsketch._counters.sizing import Bank
 from motifsketch._counters.twins import twin_error
-from motifsketch._support.student import two_sided_quantile
+from motifsketch._support.quantiles import two_sided_quantile
 from motifsketch.pattern import Pattern
 
 Floats: TypeAlias = NDArray[np.float64]

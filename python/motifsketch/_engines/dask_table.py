@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from motifsketch._engines.partitions import PartitionReader, wrong_type
-from motifsketch._support.extras import require
+from motifsketch._support.machine import require
 from motifsketch.errors import InputError
 from motifsketch.sources.batch import Reading
 from motifsketch.sources.objects.frames import SAMPLE_ROWS, table_of

@@ -9,7 +9,7 @@ from typing import Any
 
 from motifsketch import errors
 from motifsketch._engines.partitions import PartitionReader, wrong_type
-from motifsketch._support.extras import require
+from motifsketch._support.machine import require
 from motifsketch.sources.batch import Reading
 
 
@@ -83,12 +83,14 @@ def _needed_columns(edges: Any, names: list[Any], reading: Reading) -> Any:
     for place, name in enumerate(names):
         number = edges.columns.index(name)
         kind, role = edges.schema[number].dataType, "ids" if place < 2 else roles.get(number)
-        further = {"weights": types.BooleanType, "times": as_time}.get(role or "", ())
+        further = (
+            as_time if role == "times" else types.BooleanType if role in ("weights", None) else ()
+        )
         if _is_simple(kind) or isinstance(kind, further):
             selected.append(f"`{number}`")
         elif role is None:
-            # This column is only watched in case it holds signs, and its type cannot.
-            selected.append(f"0 AS `{number}`")
+            # This column is only watched for signs and zeros, and its type can hold neither.
+            selected.append(f"2 AS `{number}`")
         else:
             raise errors.InputTypeError(
                 f"the column {name!r} has the type {kind.simpleString()}, and "

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from motifsketch import _native
-from motifsketch._faults import ABSENT_EDGES, ONE_WAY_EDGES
+from motifsketch._support.warning import ABSENT_EDGES, ONE_WAY_EDGES
 
 # By chance, the sample's edges stray this many standard errors from the stream's once in 10⁶ seeds.
 _STRAY = 5

@@ -8,8 +8,7 @@ from dataclasses import replace
 
 from motifsketch import _native
 from motifsketch._question import Question
-from motifsketch._sample.hubs import hidden_copies
-from motifsketch._sample.interval import Spread, Tally
+from motifsketch._sample.interval import Spread, Tally, hidden_copies
 from motifsketch._sample.sizing import SampleModel
 from motifsketch.estimate import Estimate
 from motifsketch.pattern import Pattern

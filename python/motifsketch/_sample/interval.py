@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import permutations
 
 import numpy as np
 
-from motifsketch._support.gamma import gamma_quantile
-from motifsketch._support.student import two_sided_quantile
+from motifsketch import _native
+from motifsketch._support.quantiles import gamma_quantile, two_sided_quantile
+from motifsketch.pattern import Pattern
 
 # The halvings err with a heavy upper tail, so each is worth less than one degree of freedom. These
 # shares, and the size of the clump below, were fitted on other seeds than the accuracy study uses.
@@ -85,3 +87,23 @@ class Spread:
         low = gamma_quantile(value, below, tail, upper=False)
         high = gamma_quantile(value + clump, above + clump**2, tail, upper=True)
         return min(low, value), max(high, value)
+
+
+# Two hubs seldom share most of their neighbours. Allowing for that on every graph would make most
+# intervals several times too wide, so it is done only where the count could be far off.
+_SHARE_THAT_MATTERS = 0.5
+
+
+def hidden_copies(pattern: Pattern, strata: Sequence[_native.Stratum], count: float) -> float:
+    """The copies that the two largest hubs would hold if they shared their neighbours, or else 0
+    if those would matter little beside `count`."""
+    if any(all(end in edge for edge in pattern.edges) for end in range(pattern.vertices)):
+        # A star needs only one hub, and every hub is in the sample.
+        return 0.0
+    degrees = sorted(degree << each.bits for each in strata for degree in each.largest_degrees)
+    places_for_hubs = sum(
+        all(first in edge or second in edge for edge in pattern.edges)
+        for first, second in permutations(range(pattern.vertices), 2)
+    )
+    hidden = places_for_hubs * float(degrees[-2]) ** (pattern.vertices - 2) / pattern.automorphisms
+    return hidden if hidden > _SHARE_THAT_MATTERS * count else 0.0

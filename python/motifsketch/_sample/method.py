@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from motifsketch import _native
 from motifsketch._question import Question
 from motifsketch._sample import edges, estimates
-from motifsketch._support.caller import warn_caller
+from motifsketch._support.warning import warn_caller
 from motifsketch.errors import ParameterError, PatternError, RepeatedEdgesWarning
 from motifsketch.estimate import Estimate
 from motifsketch.pattern import Pattern

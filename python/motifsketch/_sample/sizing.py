@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 
 from motifsketch import _native
-from motifsketch._support.units import format_bytes
+from motifsketch._support.checks import format_bytes
 from motifsketch.pattern import Pattern
 
 #: Of a packed edge whose ids are below a few million. Hashed ids take three or four times this.

@@ -1,9 +1,14 @@
-"""What a sketch takes of the machine, unless it is told otherwise."""
+"""What the package takes from the machine: threads, instruction sets and optional libraries."""
 
+from __future__ import annotations
+
+import importlib
 import os
+from types import ModuleType
 
 from motifsketch import _native
 from motifsketch._support.checks import choice, integer
+from motifsketch.errors import MissingExtraError
 
 DEFAULT_MEMORY = "8MiB"
 #: The multiply-adds past which a final step or an exact count is refused: about an hour of a core.
@@ -20,3 +25,16 @@ def machine(threads: object) -> _native.Machine:
     paths = _native.simd_paths()
     path = choice("MOTIFSKETCH_SIMD", os.environ.get("MOTIFSKETCH_SIMD") or paths[0], *paths)
     return _native.Machine(threads=integer("threads", threads, 1, _MAX_THREADS), simd=path)
+
+
+def require(module: str, extra: str) -> ModuleType:
+    """Imports `module`, or says how to install the extra that brings it."""
+    try:
+        return importlib.import_module(module)
+    except ModuleNotFoundError as error:
+        package = module.partition(".")[0]
+        raise MissingExtraError(
+            f"this needs {package}, which cannot be imported ({error}): run `pip install "
+            f'{package}`, or `pip install ".[{extra}]"` in a checkout of motifsketch',
+            name=package,
+        ) from error

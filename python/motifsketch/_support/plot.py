@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from motifsketch._support.extras import require
+from motifsketch._support.machine import require
 
 # The axis is logarithmic once the largest value is this many times the smallest.
 _WIDE_RANGE = 30

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from motifsketch._support.extras import require
+from motifsketch._support.machine import require
 from motifsketch._temporal.patterns import NAMES_BY_CODE, TemporalPattern
 
 #: A figure of this size leaves room for the drawings.

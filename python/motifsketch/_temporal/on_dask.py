@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from motifsketch._engines.dask_table import DaskTable, map_frames
-from motifsketch._support.extras import require
-from motifsketch._support.machine import MAX_WORK
+from motifsketch._support.machine import MAX_WORK, require
 from motifsketch._temporal.patterns import TemporalPatternLike
 from motifsketch._temporal.slicing import COLUMNS, Rows, SlicedCount, Slices, survey
 from motifsketch._temporal.tally import DEFAULT_MEMORY, Ties

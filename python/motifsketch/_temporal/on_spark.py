@@ -7,8 +7,7 @@ from functools import partial
 from typing import Any
 
 from motifsketch._engines.spark_table import named, partition_number, spark_table, with_our_errors
-from motifsketch._support.extras import require
-from motifsketch._support.machine import MAX_WORK
+from motifsketch._support.machine import MAX_WORK, require
 from motifsketch._temporal.patterns import TemporalPatternLike
 from motifsketch._temporal.slicing import COLUMNS, SlicedCount, Slices, survey
 from motifsketch._temporal.tally import DEFAULT_MEMORY, Ties

@@ -10,8 +10,8 @@ import numpy as np
 
 from motifsketch import _native
 from motifsketch._support import checks
+from motifsketch._support.checks import byte_count, format_bytes
 from motifsketch._support.progress import Progress, watched
-from motifsketch._support.units import byte_count, format_bytes
 from motifsketch._temporal.patterns import TemporalPattern, as_temporal_patterns
 from motifsketch._times import Clock
 from motifsketch._times.durations import SECOND, in_words

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 from motifsketch import __version__
 from motifsketch._support.machine import MAX_WORK
 from motifsketch.cli import commands, tables
-from motifsketch.cli.inspect import add_inspect_flags, inspect
+from motifsketch.cli.commands import add_inspect_flags, inspect
 from motifsketch.cli.orbits import add_orbits_flags, orbits
 from motifsketch.cli.reading import add_induced_flag, add_reading_flags, share
 from motifsketch.cli.temporal import add_temporal_flags, temporal

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 from argparse import Namespace
 from typing import Any
 
@@ -10,9 +11,10 @@ from motifsketch._answering import Held, count_in, report_edges, sketch_maker
 from motifsketch._support import checks
 from motifsketch._to_error import count_to_error
 from motifsketch.cli.console import Console
-from motifsketch.cli.reading import given, request_from
+from motifsketch.cli.reading import add_reading_flags, given, reading_from, request_from
 from motifsketch.cli.stored import check_output, load_sum
 from motifsketch.cli.tables import json_estimates, question_from
+from motifsketch.inspection import inspect_with
 from motifsketch.pattern import as_patterns
 from motifsketch.sources.feed import sketch_live
 
@@ -123,3 +125,17 @@ def _sum(arguments: Namespace) -> ms.Sketcher:
 def _save(result: ms.Sketcher, path: str, console: Console) -> None:
     result.save(path)
     console.say(f"wrote a sketch of {result.edges:,} edges to {path}")
+
+
+def add_inspect_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--edges", type=int, default=5, metavar="N", help="the number of edges to show (5)")
+    add("--bipartite", action="store_true", help="the two columns are separate sets of vertices")
+    add_reading_flags(parser)
+
+
+def inspect(arguments: argparse.Namespace, console: Console) -> None:
+    reading = reading_from(arguments)
+    reading.bipartite = arguments.bipartite
+    found = inspect_with(arguments.files, reading, arguments.edges)
+    console.result(str(found), found.to_dict(), as_json=arguments.json)

@@ -10,8 +10,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from motifsketch._answering import Held, Request, count_in, report_edges, vertex_counts_in
-from motifsketch._census import census_patterns
-from motifsketch._question import Question
+from motifsketch._question import Question, census_patterns
 from motifsketch._support import checks
 from motifsketch._support.machine import MAX_WORK
 from motifsketch._support.table import as_spreadsheet_text

@@ -13,9 +13,8 @@ import numpy as np
 
 from motifsketch._question import Question
 from motifsketch._sliding import Slider, Step, wanted_patterns
-from motifsketch._support.extras import require
 from motifsketch._support.files import write_atomically
-from motifsketch._support.machine import MAX_WORK
+from motifsketch._support.machine import MAX_WORK, require
 from motifsketch._support.table import Table, csv_line
 from motifsketch._times.durations import UNIT_NS
 from motifsketch.cli.console import Console

@@ -13,8 +13,8 @@ from motifsketch import _native
 from motifsketch._edges.columns import Batch as Batch
 from motifsketch._edges.columns import Kind as Kind
 from motifsketch._edges.names import Names
-from motifsketch._support.caller import warn_caller
 from motifsketch._support.table import printable
+from motifsketch._support.warning import warn_caller
 from motifsketch.errors import InputError, InputWarning
 from motifsketch.sources.options import ReadOptions
 from motifsketch.sources.spellings import Spellings

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from motifsketch._support.extras import require
+from motifsketch._support.machine import require
 from motifsketch.errors import InputError
 from motifsketch.sources.arrays import ArrayReader
 from motifsketch.sources.batch import BATCH_ROWS, Batch, Reading

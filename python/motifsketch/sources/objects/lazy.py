@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from motifsketch._edges.foreign import library_of
-from motifsketch._support.extras import require
+from motifsketch._support.machine import require
 from motifsketch.errors import InputError
 from motifsketch.sources.batch import BATCH_ROWS, Batch
 from motifsketch.sources.files.binary import narrowed_batches, parquet_batches

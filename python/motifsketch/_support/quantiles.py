@@ -1,13 +1,32 @@
-"""Quantiles of the gamma distribution, which the standard library lacks."""
+"""Quantiles of Student's t and of the gamma distribution, so that scipy is not needed."""
+
+from __future__ import annotations
 
 import math
 from statistics import NormalDist
 
 import numpy as np
 
+_STEPS = 4096
+_NEARLY_NORMAL = 200
+
+
+def two_sided_quantile(confidence: float, freedom: float) -> float:
+    """The q for which |T| ≤ q with probability `confidence`. `freedom` is at least 1."""
+    if freedom > _NEARLY_NORMAL:
+        z = -NormalDist().inv_cdf((1 - confidence) / 2)
+        return z + (z**3 + z) / (4 * freedom)
+    # With t = √ν·cot(θ), the density of θ is proportional to sin(θ)^(ν−1). Summing from θ = 0
+    # keeps the far tail accurate.
+    angles = np.linspace(0, math.pi / 2, _STEPS + 1)
+    masses = np.sin((angles[1:] + angles[:-1]) / 2) ** (freedom - 1)
+    tails = np.concatenate([[0], np.cumsum(masses)]) / masses.sum()
+    return math.sqrt(freedom) / math.tan(np.interp(1 - confidence, tails, angles))
+
+
 # From this shape on, the cube root is normal to within a thousandth of its spread.
-_NEARLY_NORMAL = 100
-_STEPS = 2048
+_NEARLY_NORMAL_SHAPE = 100
+_GAMMA_STEPS = 2048
 # The grid ends where the tail is this many powers of e below the one that is asked for.
 _NEGLIGIBLE = 12
 
@@ -17,7 +36,7 @@ def gamma_quantile(mean: float, variance: float, tail: float, *, upper: bool) ->
     if not (mean > 0 and variance > 0):
         return mean
     shape = mean / variance * mean
-    if shape > _NEARLY_NORMAL:
+    if shape > _NEARLY_NORMAL_SHAPE:
         # Wilson and Hilferty's approximation.
         z = NormalDist().inv_cdf(tail) * (-1 if upper else 1)
         return mean * (1 - 1 / (9 * shape) + z / (3 * math.sqrt(shape))) ** 3
@@ -28,11 +47,11 @@ def gamma_quantile(mean: float, variance: float, tail: float, *, upper: bool) ->
     # The logarithm y of the variable has the density exp(shape·y − e^y) / Γ(shape).
     most = math.log(2 * (shape + _NEGLIGIBLE - math.log(tail)))
     least = max(least, -_NEGLIGIBLE)
-    logs = np.linspace(*((most, least) if upper else (least, most)), _STEPS + 1)
+    logs = np.linspace(*((most, least) if upper else (least, most)), _GAMMA_STEPS + 1)
     middles = (logs[1:] + logs[:-1]) / 2
     masses = np.exp(shape * middles - np.exp(middles) - math.lgamma(shape))
     before = 0.0 if upper else _share_below(shape, math.exp(least))
-    tails = before + np.concatenate([[0], np.cumsum(masses)]) * (most - least) / _STEPS
+    tails = before + np.concatenate([[0], np.cumsum(masses)]) * (most - least) / _GAMMA_STEPS
     return mean / shape * math.exp(np.interp(tail, tails, logs))
 
 
