@@ -31,6 +31,8 @@ MAX_ROWS = 1_000_000
 # Each count needs scratch memory in proportion to its sample, so only a few run side by side.
 _MOST_AT_ONCE = 4
 _MEMORY_AT_ONCE = 32 << 20
+# On a live stream, an event further ahead than this and than the window waits for the next event.
+_FAR_STEPS = 30
 _TRANSITIVITY = "transitivity"
 
 
@@ -83,6 +85,10 @@ class Slider:
                 )
         #: On a live stream, the events that came after their step had closed.
         self.late = 0
+        #: The step that was open when the first of them came.
+        self._late_at = 0
+        #: On a live stream, the events that were left out for being far ahead of their neighbours.
+        self._strays = 0
 
     @property
     def clock(self) -> Clock:
@@ -113,12 +119,15 @@ class Slider:
         reading.every = 1
 
         def consume(events: Events) -> None:
-            batches = (batch for batch, _ in self._numbered(events.batches))
+            believed = self._without_strays(self._numbered(events.batches))
+            batches = (batch for batch, _ in self._limited(believed))
             for step in self._slide(batches, events.bipartite):
                 if self.late:
                     reading.doubt(
-                        "some events came after their step had been printed, and count only in "
-                        "later rows: sort the stream by time, or give it as a file"
+                        "some events came after their step had been printed, because a time in the "
+                        f"step that starts at {self._time(self._late_at)} had moved the window on. "
+                        "They count only in later rows whose window holds their time, if there are "
+                        "any: correct that time, sort the stream, or give it as a file"
                     )
                 self._request.reporter.relay(reading)
                 show(step)
@@ -126,6 +135,8 @@ class Slider:
         self._read(consume)
         if self.late:
             reading.note(f"events that came after their step had been printed: {self.late:,}")
+        if self._strays:
+            reading.note(f"events left out for being far ahead of the stream: {self._strays:,}")
         self._request.reporter.relay(reading)
 
     def _read(self, consume: Callable[[Events], Any]) -> Any:
@@ -133,24 +144,63 @@ class Slider:
         kind: dict[str, Any] = {
             "directed": self._directed,
             "bipartite": request.options.get("bipartite"),
+            "duration": ("step", self.step_ns),
         }
         return read_events(request.graph, request.reading, consume, **kind, in_order=False)
 
     def _collect(self, events: Events) -> tuple[TimeSorter, bool, int]:
         sorter, count = TimeSorter(), 0
         try:
-            for batch, count in self._numbered(events.batches):  # noqa: B007
+            for batch, count in self._limited(self._numbered(events.batches)):  # noqa: B007
                 sorter.add(batch)
         except BaseException:
             sorter.close()
             raise
         return sorter, events.bipartite, count
 
-    def _numbered(self, batches: Iterator[Batch]) -> Iterator[tuple[Batch, int]]:
-        """Puts steps in the place of times. Each batch comes with the number of steps so far."""
+    def _numbered(self, batches: Iterator[Batch]) -> Iterator[Batch]:
+        """Puts steps in the place of times."""
+        for batch in batches:
+            times = Times(times_of(batch), self.clock.tick_ns or 1)
+            yield batch._replace(times=times.steps(self.step_ns))
+
+    def _without_strays(self, batches: Iterator[Batch]) -> Iterator[Batch]:
+        """Leaves out each event that is far ahead of all before it, and of the one after it."""
+        far = max(_FAR_STEPS, min(self._length or 0, MAX_ROWS))
+        reached, waiting = None, None
+        for batch in batches:
+            if waiting is not None:
+                sources, targets, times = (
+                    np.concatenate([getattr(waiting, name), getattr(batch, name)])
+                    for name in ("sources", "targets", "times")
+                )
+                batch = batch._replace(sources=sources, targets=targets, times=times)
+            steps = times_of(batch)
+            reached = steps[0] if reached is None else reached
+            is_contradicted = np.append(steps[:-1] - steps[1:] > far, False)
+            believed = np.append(reached, np.where(is_contradicted, reached, steps))
+            is_ahead = steps - np.maximum.accumulate(believed)[:-1] > far
+            if (is_stray := is_ahead & is_contradicted).any() and not self._strays:
+                self._request.reading.doubt(
+                    f"left out an event in the step that starts at "
+                    f"{self._time(int(steps[is_stray.argmax()]))}, far ahead of the events before "
+                    "and after it. If its time is right, sort the stream or give it as a file"
+                )
+            self._strays += int(is_stray.sum())
+            is_kept = ~is_stray
+            is_kept[-1] = not is_ahead[-1]
+            waiting = None if is_kept[-1] else batch.rows(slice(-1, None))
+            if is_kept.any():
+                reached = max(reached, steps[is_kept].max())
+                yield batch if is_kept.all() else batch.rows(is_kept)
+        if waiting is not None:
+            yield waiting
+
+    def _limited(self, batches: Iterator[Batch]) -> Iterator[tuple[Batch, int]]:
+        """Refuses too many steps. Each batch comes with the number of steps so far."""
         first, last = 2**63, -(2**63)
         for batch in batches:
-            steps = Times(times_of(batch), self.clock.tick_ns or 1).steps(self.step_ns)
+            steps = times_of(batch)
             first, last = min(first, int(steps.min())), max(last, int(steps.max()))
             if (rows := (last - first + 1) * len(self._wanted)) > MAX_ROWS:
                 raise ParameterError(
@@ -158,7 +208,7 @@ class Slider:
                     f"give at least {rows:,} rows, and the limit is {MAX_ROWS:,}: choose a longer "
                     "step, or look for a wrong time"
                 )
-            yield batch._replace(times=steps), last - first + 1
+            yield batch, last - first + 1
 
     def _slide(
         self, batches: Iterator[Batch], bipartite: bool, at_once: int = 1
@@ -189,6 +239,8 @@ class Slider:
                 following = min(step, held.next_change(current))
                 yield range(current, following)
                 current = following
+            if not self.late:
+                self._late_at = current
             self.late += len(part.sources) * (step < current)
             held.add(part, step, current)
         if current is not None:

@@ -180,7 +180,8 @@ class EdgeCounts(Listing):
 
     `counts[u, v]` takes ids or names, and gives 0 for a pair that is no edge. The ends of an
     undirected edge may come in either order. `pandas.DataFrame` takes the table as it is, and any
-    data frame takes `to_dict()`, which is faster.
+    data frame takes `to_dict()`, which is faster. If names and numbers are mixed, Polars needs
+    `strict=False`.
 
     Attributes:
         pattern: What was counted.

@@ -24,6 +24,7 @@ from motifsketch._temporal.patterns import TemporalPattern, TemporalPatternLike
 from motifsketch._temporal.results import TemporalEstimates
 from motifsketch._temporal.tally import DEFAULT_MEMORY, TemporalQuestion, Ties, Totals, restored
 from motifsketch._times import Clock, Times
+from motifsketch._times.doubts import check_first_batch
 from motifsketch.errors import InputError
 from motifsketch.estimate import Estimates
 from motifsketch.vertices import VertexCounts
@@ -200,7 +201,7 @@ class TemporalCounter(Storable):
                 each event in the order given, and a column for each of `patterns`. It holds int64,
                 or Python's integers if a count passes that.
         """
-        columns, clock = Columns(edges, targets), self._clock.copy()
+        columns, clock = Columns(edges, targets, has_times=True), self._clock.copy()
         given = clock.column([times] if isinstance(times, _ONE_TIME) else times)
         if len(given.values) != len(columns):
             raise InputError(
@@ -212,7 +213,9 @@ class TemporalCounter(Storable):
         if outcome.refusal == "late":
             raise _late_error(given, outcome.time, clock)
         self._question.check(outcome, clock)
-        self._clock = clock
+        is_first, self._clock = self._clock.kind is None, clock
+        if is_first:
+            check_first_batch(given, clock, "within", self._question.within_ns)
         if cells is not None and outcome.wide:
             cells = cells.astype(object)
             for row, column, copies in outcome.wide:
@@ -344,5 +347,7 @@ def _late_error(times: Times, newest_ns: int, clock: Clock) -> InputError:
     return InputError(
         f"row {row}: the time {restored(int(times.values[row]) * times.tick_ns, clock)} is before "
         f"{restored(newest_ns, clock)}, the newest of the earlier batches, so the batch was not "
-        f"counted. {int(is_late.sum()):,} of its {len(is_late):,} events are too old."
+        f"counted. {int(is_late.sum()):,} of its {len(is_late):,} events are too old. If that "
+        "newest time is wrong, load the last checkpoint from before it, or start a new counter, "
+        "and feed the events again without it: a counter cannot move back."
     )

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple, SupportsIndex, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from motifsketch._answering import Request
 from motifsketch._question import Question
 from motifsketch._sliding import Slider, Step, wanted_patterns
 from motifsketch._support.machine import DEFAULT_MEMORY, MAX_WORK
 from motifsketch._support.plot import Series, draw_over_time
 from motifsketch._support.progress import Progress
 from motifsketch._support.table import Table
+from motifsketch._temporal.answering import request_for
 from motifsketch._times import Clock
 from motifsketch.estimate import Estimate
 from motifsketch.pattern import Pattern, PatternLike
@@ -172,6 +172,7 @@ def timeline(
     step: Any,
     length: Any = None,
     time: str | int | None = None,
+    times: Any = None,
     memory: int | str = DEFAULT_MEMORY,
     seed: int = 0,
     threads: int | None = None,
@@ -194,6 +195,7 @@ def timeline(
             Steps start at multiples of this from time 0, which for dates is 1970 in UTC.
         length: The window's length, a whole number of steps. None means everything so far.
         time: The column of times, by name or counted from 1, unless its name makes it plain.
+        times: The time of each edge, if `source` is an (n, 2) array or a list of pairs.
         memory: The budget for the edges of the window.
         seed: Decides which edges are kept when they do not all fit.
         threads: The most threads to use. No result depends on it.
@@ -207,7 +209,9 @@ def timeline(
     """
     ReadOptions(**options)  # This refuses a keyword that is no option of reading.
     sample = {"memory": memory, "seed": seed, "threads": threads, "bipartite": bipartite}
-    request = Request(source, options | sample | {"time": time})
+    request = request_for(
+        source, times, options | sample | ({} if time is None else {"time": time})
+    )
     wanted = wanted_patterns(patterns, directed)
     about = filter(None, wanted)
     question = Question.checked(confidence, max_work, progress, induced=induced, about=about)

@@ -19,7 +19,8 @@ from motifsketch._results.vertex_index import VertexIndex, looks_signed
 from motifsketch._sample.estimates import copies_per_set
 from motifsketch._sample.vertex_rows import VertexRows
 from motifsketch._support.table import Table
-from motifsketch.errors import ParameterError
+from motifsketch._support.warning import warn_caller
+from motifsketch.errors import InputWarning, ParameterError
 from motifsketch.estimate import Estimate
 from motifsketch.pattern import Pattern
 from motifsketch.sources.batch import Reading
@@ -35,7 +36,8 @@ class VertexCounts(VertexListing):
 
     `counts[vertex]` takes an id or a name, and gives 0 for a vertex that has no row. `ids`,
     `counts`, `stderr`, `low` and `high` are the columns, as arrays. `pandas.DataFrame` takes the
-    table as it is, and any data frame takes `to_dict()`.
+    table as it is, and any data frame takes `to_dict()`. If names and numbers are mixed, Polars
+    needs `strict=False`.
 
     Unless `exact`, the counts are unbiased estimates from a thinned sample. That keeps only a share
     of each vertex's edges, so a vertex of small degree mostly gets 0, or no row, and now and then
@@ -91,14 +93,22 @@ class VertexCounts(VertexListing):
         """This table with names in place of the hashes that a sample or a window has stored.
 
         Args:
-            names: Any iterable of names, or any source of edges that has them. A vertex that is not
-                among them stays as it was.
+            names: Any iterable or one-column frame of names, or any source of edges that has them.
+                A vertex that is not among them stays as it was. If none is, there is a warning.
             read_options: Those of `ReadOptions`. Give `ids="text"` if the sample was read with it.
         """
         options = ReadOptions(**read_options)
         if self._as_written:
             options = replace(options, ids="text")
-        named = replace(self, _names={**self._names, **find_names(self._rows.ids, names, options)})
+        found = find_names(self._rows.ids, names, options)
+        if len(self) and not found:
+            warn_caller(
+                InputWarning(
+                    "none of the names belongs to a vertex of this table: they must be spelled "
+                    "as in the edges that were counted, and integer ids have no names"
+                )
+            )
+        named = replace(self, _names={**self._names, **found})
         if options.ids != "text":
             return named
         whole = None if self._whole is None else replace(self._whole, _as_written=True)

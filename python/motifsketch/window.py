@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -14,7 +15,8 @@ from motifsketch._support import checks
 from motifsketch._support.checks import byte_count, format_bytes
 from motifsketch._support.machine import DEFAULT_MEMORY, machine
 from motifsketch._support.warning import warn_caller
-from motifsketch._times import Clock, Times
+from motifsketch._times import Clock, TimeError, Times, doubts
+from motifsketch._times.columns import IsoColumn
 from motifsketch._times.durations import in_words
 from motifsketch.errors import InputError, InputTypeError, InputWarning, ParameterError
 from motifsketch.sketcher import Sketcher
@@ -101,7 +103,7 @@ class Window(Storable):
             targets: The column of targets, if `edges` has only the sources.
             times: The time of each event: numbers, timestamps of any library, or text.
         """
-        clock = self._clock.copy()
+        clock, before = self._clock.copy(), self._native.newest()
         column = clock.column(times)
         outcome = self._add(edges, targets, column)
         if (step := outcome.too_far_ahead) is not None:
@@ -109,13 +111,19 @@ class Window(Storable):
             raise self._too_far_ahead(f"row {row}: the time", step, clock)
         self._clock = clock
         self._warn_of_late_events(outcome)
+        if before is None:
+            doubts.check_first_batch(column, clock, "step", self._settings.step_ns)
+        if self._has_jumped(before):
+            self._warn_of_lone_events(
+                Times(doubts.latest_times(column.values), column.tick_ns), before
+            )
 
     def _add(self, edges: object, targets: object, times: Times) -> _native.WindowOutcome:
         if {type(edges), type(targets)} <= _PLAIN and (
             outcome := self._native.update(edges, targets, *times)
         ):
             return outcome
-        columns = Columns(edges, targets)
+        columns = Columns(edges, targets, has_times=True)
         if len(columns) != len(times.values):
             raise InputError(
                 f"the lengths differ: {len(columns)} edges but {len(times.values)} times"
@@ -146,37 +154,50 @@ class Window(Storable):
         clock = Clock(chosen.time_unit, chosen.time_format).merged(self._clock)
         reading = Reading(chosen, clock=clock)
 
-        def into_draft(events: Events) -> _native.Window:
+        def into_draft(events: Events) -> tuple[_native.Window, Times]:
+            latest = np.empty(0, np.int64)
             draft, tick_ns = self._native.draft(), (reading.clock or clock).tick_ns or 1
             for batch in events.batches:
                 assert batch.times is not None
                 draft.update(batch.sources, batch.targets, batch.times, tick_ns)
-            return draft
+                latest = doubts.latest_times(batch.times, latest)
+            return draft, Times(latest, tick_ns)
 
-        draft = read_events(
+        draft, latest = read_events(
             source,
             reading,
             into_draft,
             directed=self.directed,
             bipartite=self.bipartite,
             in_order=False,
+            duration=("step", self._settings.step_ns),
         )
         clock = self._clock.merged(reading.clock or clock)
         reading.announce()
+        before = self._native.newest()
         outcome = self._native.commit(draft)
         if (step := outcome.too_far_ahead) is not None:
-            name = reading.origin.name if reading.origin else None
-            raise self._too_far_ahead(f"{name}: a time" if name else "a time", step, clock)
+            place = reading.origin.name if reading.origin else None
+            raise self._too_far_ahead(f"{place}: a time" if place else "a time", step, clock)
         self._clock = clock
         self._warn_of_late_events(outcome)
+        if self._has_jumped(before):
+            self._warn_of_lone_events(latest, before)
 
     def advance(self, now: Any) -> None:
         """Moves the window on until it holds the time `now`, however far that is.
 
-        Call it when time passes without events. An earlier time changes nothing.
+        Call it when time passes without events. An earlier time changes nothing. A text may be
+        in ISO 8601, whatever `time_format` is.
         """
         clock = self._clock.copy()
-        ticks, tick_ns = clock.column([now], lambda _: "now")
+        try:
+            ticks, tick_ns = clock.column([now], lambda _: "now")
+        except TimeError:
+            if not (isinstance(now, str) and re.fullmatch(r"\d{4}-\d\d-\d\d[ -~]*", now, re.ASCII)):
+                raise
+            text = IsoColumn.joined(now.encode(), np.array([len(now)]))
+            ticks, tick_ns = clock.column(text, lambda _: "now")
         self._native.advance(int(ticks[0]) * tick_ns // self._settings.step_ns)
         self._clock = clock
 
@@ -249,8 +270,22 @@ class Window(Storable):
         if not isinstance(other, Window):
             raise InputTypeError(f"a window merges with a window, not with {type(other).__name__}")
         clock = self._clock.merged(other._clock)
+        ours, theirs = self._native.newest(), other._native.newest()
         self._native.merge(other._native)
         self._clock = clock
+        if ours is not None and theirs is not None and self._has_jumped(min(ours, theirs)):
+            # A snapshot packs its window, which could change the levels, so it is taken of a copy.
+            edges = self.copy().snapshot().distinct_edges
+            if 0 < edges <= doubts.HANDFUL:
+                later, earlier = (self._shown(pick(ours, theirs), clock) for pick in (max, min))
+                warn_caller(
+                    InputWarning(
+                        f"one window has reached the step that starts at {later}, and the other "
+                        f"only {earlier}, so all the other's edges have left, and the merged "
+                        f"window holds only {edges}. If the later time is wrong, merge the shards "
+                        "again without it"
+                    )
+                )
         return self
 
     def __add__(self, other: Window) -> Self:
@@ -289,11 +324,31 @@ class Window(Storable):
             f"in {format_bytes(self.nbytes)}>"
         )
 
-    def _too_far_ahead(self, subject: str, step: int, clock: Clock) -> InputError:
+    def _shown(self, step: int, clock: Clock) -> str:
         try:
-            shown = str(clock.restore(step, self._settings.step_ns))
+            return str(clock.restore(step, self._settings.step_ns))
         except InputError:
-            shown = f"{step:,} steps after time 0"
+            return f"{step:,} steps after time 0"
+
+    def _has_jumped(self, before: int | None) -> bool:
+        """Whether a silence as long as the window may have passed since the step `before`."""
+        return before is None or (self._native.newest() or 0) - before > self._settings.steps
+
+    def _warn_of_lone_events(self, latest: Times, before: int | None) -> None:
+        steps = [time * latest.tick_ns // self._settings.step_ns for time in latest.values.tolist()]
+        if (step := doubts.lone_step(steps, before, self._settings.steps)) is not None:
+            events = sum(each >= step for each in steps)
+            warn_caller(
+                InputWarning(
+                    f"a time in the step that starts at {self._shown(step, self._clock)} follows a "
+                    "silence at least as long as the window, so all has left it but "
+                    f"{events} event{'s' * (events > 1)} at most. If that time is wrong, start "
+                    "again without it, since a window cannot move back"
+                )
+            )
+
+    def _too_far_ahead(self, subject: str, step: int, clock: Clock) -> InputError:
+        shown = self._shown(step, clock)
         return InputError(
             f"{subject} in the step that starts at {shown} follows a silence at least as long as "
             "the window, and would empty it, so nothing was added. If the time is right, first "

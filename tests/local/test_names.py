@@ -105,10 +105,26 @@ def test_names_come_from_a_list_or_from_edges(make, tmp_path):
 
 def test_names_add_up_and_leave_the_rest_as_hashes():
     counts = hashed()
-    some = counts.with_names(["ann"]).with_names([]).with_names(["bob"])
+    some = counts.with_names(["ann"]).with_names(["bob"])
     assert {name for name in some.vertices if isinstance(name, str)} == {"ann", "bob"}
     assert set(counts.top(3).with_names(NAMES).vertices) == {"ann", "bob", "cy"}
     assert counts.vertices == counts.ids.tolist()
+
+
+@pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame, pa.table])
+def test_names_come_from_a_frame_of_one_column(frame):
+    assert "ann" in hashed().with_names(frame({"name": ["ann", "bob"]})).vertices
+
+
+@pytest.mark.parametrize("names", [[], ["Ann"]])
+def test_names_that_match_nothing_bring_a_warning(names):
+    with pytest.warns(ms.InputWarning, match="none of the names"):
+        assert hashed().with_names(names).vertices == hashed().vertices
+
+
+def test_polars_takes_mixed_vertices_as_the_manual_says():
+    frame = pl.DataFrame(ms.orbits([("a", 1), (1, 2)]).to_dict(), strict=False)
+    assert set(frame["vertex"]) == {"a", "1", "2"}
 
 
 def test_names_that_spell_numbers():

@@ -49,11 +49,21 @@ class Batch(NamedTuple):
 
 
 class Columns:
-    """Sources, targets and signs of equal length, in whatever type they came."""
+    """Sources, targets and signs of equal length, in whatever type they came.
 
-    def __init__(self, edges: object, targets: object = None, signs: object = None) -> None:
+    `has_times` says that the caller takes times and no signs, for the advice on a third column.
+    """
+
+    def __init__(
+        self,
+        edges: object,
+        targets: object = None,
+        signs: object = None,
+        *,
+        has_times: bool = False,
+    ) -> None:
         if targets is None:
-            self.sources, self.targets = _split(edges)
+            self.sources, self.targets = _split(edges, has_times)
         else:
             self.sources, self.targets = _column(edges, "sources"), _column(targets, "targets")
         self.signs = None if signs is None else to_numpy(_column(signs, "signs"))
@@ -184,7 +194,7 @@ def _column(values: object, name: str) -> Any:
     return column if column.ndim else column.reshape(1)
 
 
-def _split(values: Any) -> tuple[Any, Any]:
+def _split(values: Any, has_times: bool) -> tuple[Any, Any]:
     if type(values) is list and (pairs := _native.pair_ids(values)) is not None:
         return pairs[:, 0], pairs[:, 1]
     if is_frame(values):
@@ -205,7 +215,12 @@ def _split(values: Any) -> tuple[Any, Any]:
     hints = []
     if edges.ndim == 2 and edges.shape[0] == 2:
         hints.append("for a (2, n) array, pass its transpose: edges.T")
-    if edges.ndim == 2 and edges.shape[1] == 3:
+    if edges.ndim == 2 and edges.shape[1] > 2 and has_times:
+        hints.append(
+            'pass two columns and times=, as in df[["src", "dst"]], times=df["ts"] or '
+            "edges[:, :2], times=edges[:, 2]"
+        )
+    elif edges.ndim == 2 and edges.shape[1] == 3:
         hints.append("if the third column holds signs, pass edges[:, :2] and signs=edges[:, 2]")
     if edges.ndim == 1:
         for row, edge in enumerate(edges if edges.dtype == object else ()):

@@ -11,6 +11,7 @@ from uuid import UUID
 import numpy as np
 from numpy.typing import NDArray
 
+from motifsketch._edges.foreign import columns_of, is_frame
 from motifsketch._edges.ids import text_ids
 from motifsketch._edges.names import Names
 from motifsketch._results.vertex_index import names_among
@@ -21,6 +22,10 @@ from motifsketch.sources.options import ReadOptions
 
 def find_names(ids: NDArray[np.uint64], source: Any, options: ReadOptions) -> dict[int, Any]:
     """The names that `source` has for these ids."""
+    if is_frame(source) and len(columns := columns_of(source)[1]) == 1:
+        source = columns[0]
+    elif isinstance(source, np.ndarray) and source.shape[1:] == (1,):
+        source = source[:, 0]
     if _may_list_names(source):
         items = iter(source)
         head = list(islice(items, 1))

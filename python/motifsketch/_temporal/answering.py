@@ -51,7 +51,9 @@ def request_for(graph: Any, times: Any, options: dict[str, Any]) -> Request:
             "table, name its column of times with time="
         )
     # `Columns` would turn a list into ids at once, and so lose the names.
-    columns = Columns(np.array(graph, object) if isinstance(graph, list | tuple) else graph)
+    columns = Columns(
+        np.array(graph, object) if isinstance(graph, list | tuple) else graph, has_times=True
+    )
     table = {"source": columns.sources, "target": columns.targets, "time": times}
     return Request(table, options | {name: name for name in table})
 
@@ -110,7 +112,13 @@ def answer(
     with request.read() as reading:
         reading.clock, reading.names = clock, names
         totals, vertices = read_events(
-            request.graph, reading, count, directed=True, bipartite=bipartite, in_order=True
+            request.graph,
+            reading,
+            count,
+            directed=True,
+            bipartite=bipartite,
+            in_order=True,
+            duration=("within", question.within_ns),
         )
     return Answer(
         reported(question, totals, request.reporter),

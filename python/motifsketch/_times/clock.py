@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import time
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
@@ -282,18 +283,31 @@ def _are_huge(times: Times, state: _State) -> bool:
     if state.is_real and largest_ns >= _HUGE_NS:
         row = int(np.argmax(np.abs(times.values * float(times.tick_ns)) >= _HUGE_NS * (1 - 1e-15)))
         cause = f"is too large to be in seconds: {_ASK_FOR_UNIT}"
-        if _spell_days(times.values[:100] // 10**6):
-            cause += ', or read it as a date with --time-format (time_format=) "%Y%m%d%H%M%S"'
+        for digits, spelling in (4, "%Y%m%d%H%M"), (6, "%Y%m%d%H%M%S"):
+            if _spell_days(times.values[:100] // 10**digits):
+                cause += f', or read it as a date with --time-format (time_format=) "{spelling}"'
         raise _native.BadTime(row, "unit", cause)
     is_first = state.is_real and state.kind is None and times.tick_ns == SECOND
-    if is_first and largest_ns < 10**8 * SECOND and _spell_days(times.values):
+    if is_first and (layout := _date_layout(times.values)):
         raise _native.BadTime(
             0,
             "unit",
-            'may be a date or a number of seconds: pass --time-format (time_format=) "%Y%m%d", '
+            f'may be a date or a number of seconds: pass --time-format (time_format=) "{layout}", '
             'or --time-unit (time_unit=) "s"',
         )
     return largest_ns >= _HUGE_NS
+
+
+def _date_layout(numbers: NDArray[np.int64]) -> str | None:
+    """The format of numbers that are more likely dates than seconds."""
+    if _spell_days(numbers):
+        return "%Y%m%d"
+    if not (_spell_days(numbers[:1] // 100) and _spell_days(numbers // 100)):
+        return None
+    # Some Unix times from 2030 to 2036 look like 2024030109 too. But events do not come from the
+    # future, and no more than 31 evenly spaced seconds keep that look.
+    is_unlikely = numbers.min() > time.time() + 86_400 or len(np.unique(numbers)) > 31
+    return "%Y%m%d%H" if is_unlikely and (numbers % 100 < 24).all() else None
 
 
 def _spell_days(numbers: NDArray[np.int64]) -> bool:

@@ -43,11 +43,19 @@ def plain_column(values: Any, *, has_format: bool) -> Column:
         return _from_objects([None if is_null else time for time, is_null in rows], has_format)
     if column.dtype.kind in "OSUT" or (has_format and column.dtype.kind != "M"):
         return _from_objects(column.tolist(), has_format)
+    if column.dtype.kind == "f" and column.dtype.itemsize < 8:
+        # Widening alone would turn the 0.7 of a float32 into 0.699999988.
+        return np.asarray(column).astype("S24").astype(np.float64)
     return np.asarray(column)
 
 
 def _from_objects(items: list[Any], has_format: bool) -> Column:
     kinds = set(map(type, items))
+    if any(kind.__name__ == "Period" for kind in kinds):
+        raise InputTypeError(
+            "a pandas Period is a span of time, not a moment: convert the column with "
+            ".dt.to_timestamp()"
+        )
     if not has_format and kinds in ({int}, {float}):
         try:
             return np.array(items, np.int64 if kinds == {int} else np.float64)

@@ -97,9 +97,10 @@ def temporal(arguments: argparse.Namespace, console: Console) -> None:
         for row in rows:
             row[0] = as_spreadsheet_text(row[0]) if isinstance(row[0], str) else row[0]
         caption = f"{total.pattern} through each vertex ({total.count:,} {title}, exact)"
-    console.table(arguments, title=caption, table=table, csv_rows=[heading, *rows], data=data)
+    # The picture goes first, because a reader such as `head` may end the command while it prints.
     if picture is not None:
         picture.save(partial(_draw, found.estimates, title))
+    console.table(arguments, title=caption, table=table, csv_rows=[heading, *rows], data=data)
 
 
 def _draw(estimates: TemporalEstimates, title: str, ax: Any) -> None:

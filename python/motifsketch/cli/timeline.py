@@ -72,21 +72,25 @@ def timeline(arguments: argparse.Namespace, console: Console) -> None:
         if picture:
             steps.append(step)
 
+    def draw() -> None:
+        if picture:
+            picture.save(Timeline._of(steps, question, slider.clock).plot)
+
     is_live = rewinder(arguments.files) is None
     try:
         if is_live:
             slider.follow(show)
         else:
             steps = slider.all_steps()
-        if not printer.has_started:
-            printer.whole(steps)
     except KeyboardInterrupt:
         # Ctrl-C is the usual end of a live stream, and its picture is still wanted.
-        if picture and steps and is_live:
-            picture.save(Timeline._of(steps, question, slider.clock).plot)
+        if steps and is_live:
+            draw()
         raise
-    if picture:
-        picture.save(Timeline._of(steps, question, slider.clock).plot)
+    # The picture goes first, because a reader such as `head` may end the command while it prints.
+    draw()
+    if not printer.has_started:
+        printer.whole(steps)
 
 
 class _Printer:

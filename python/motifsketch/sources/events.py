@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motifsketch._support.table import printable
-from motifsketch._times import Clock, TimeError
+from motifsketch._times import Clock, TimeError, Times
 from motifsketch._times.clock import Place
+from motifsketch._times.doubts import lacking_hours, may_lack_hours
 from motifsketch.errors import InputError
 from motifsketch.sources._time_order import TimeSorter, is_sorted, times_of
 from motifsketch.sources.batch import Batch, Reading
@@ -44,6 +45,7 @@ def read_events(
     directed: bool,
     bipartite: bool | None,
     in_order: bool,
+    duration: tuple[str, int] | None = None,
 ) -> _Result:
     """Gives the events of `graph` to `consume`, and returns what that does.
 
@@ -58,6 +60,7 @@ def read_events(
         directed: Whether the edges are counted with their directions.
         bipartite: Whether the two ends are separate sets. None leaves it to the source.
         in_order: Sort the events by time. Those of equal times stay in the order of their rows.
+        duration: The name and nanoseconds of the option that says how fine the times must be.
     """
     assert reading.clock is not None
     clock, rewind = reading.clock.copy(), rewinder(graph)
@@ -71,6 +74,8 @@ def read_events(
                 _spilling_names(source, reading) as kept,
             ):
                 stream, is_bipartite = _events(kept, reading, bipartite)
+                if duration is not None:
+                    stream = _watching_hours(stream, reading, *duration)
                 if in_order:
                     stream = _sorted(stream) if sorts else _while_in_order(stream)
                 with closing(stream):
@@ -130,7 +135,7 @@ def checked_batch(batch: Batch, reading: Reading) -> Batch:
     if batch.signs is not None:
         raise InputError(
             "the source has signs, but an event cannot be deleted: if every row is an event, "
-            "pass --no-signs (sign_column=False)"
+            "pass --no-signs (sign_column=False), and no --sign-column"
         )
     return batch
 
@@ -146,6 +151,27 @@ def _no_time_column(reading: Reading) -> str:
     names = [repr(name[:40]) for name in origin.columns[:_LISTED_COLUMNS]]
     listed = ", ".join(names + ["…"] * (len(origin.columns) > _LISTED_COLUMNS))
     return printable(f"{place}no column is known to hold the times: {advice}. There are {listed}")
+
+
+def _watching_hours(
+    stream: Iterator[Batch], reading: Reading, name: str, duration_ns: int
+) -> Generator[Batch, None, None]:
+    """Doubts a source of bare dates, whose time of day may stand in another column."""
+    first = None
+    for batch in stream:
+        assert reading.clock is not None
+        times = Times(times_of(batch), reading.clock.tick_ns or 1)
+        if not may_lack_hours(times, reading.clock, duration_ns):
+            yield batch
+            yield from stream
+            return
+        first = times.values[0] if first is None else first
+        if reading.every and (times.values != first).any():
+            # A live stream may never finish, so a second day is evidence enough.
+            reading.doubt(lacking_hours(name, duration_ns))
+        yield batch
+    if first is not None:
+        reading.doubt(lacking_hours(name, duration_ns))
 
 
 def _while_in_order(stream: Iterator[Batch]) -> Generator[Batch, None, None]:
