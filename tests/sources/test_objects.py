@@ -96,14 +96,20 @@ def test_readers_of_files_in_parts(tmp_path):
     }
 
 
-def test_graphs_of_other_libraries():
+def test_igraph_graphs():
     igraph = pytest.importorskip("igraph")
     assert read(igraph.Graph.TupleList(NAMED, directed=True))[0] == id_pairs(NAMED)
     assert ms.inspect(igraph.Graph(EDGES)).kind == "undirected"
+
+
+def test_networkit_graphs():
     networkit = pytest.importorskip("networkit").Graph(30, directed=True)
     for edge in EDGES:
         networkit.addEdge(*edge)
     assert read(networkit)[0] == set(EDGES)
+
+
+def test_rustworkx_graphs():
     rustworkx = pytest.importorskip("rustworkx").PyGraph()
     rustworkx.extend_from_edge_list(EDGES)
     assert (read(rustworkx)[0], ms.inspect(rustworkx).kind) == (set(EDGES), "undirected")
