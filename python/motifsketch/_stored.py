@@ -78,4 +78,4 @@ class Storable(ABC):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A pickle can run any code, so a limit on its size would protect nobody.
-        self._open(state["bytes"], 2**63, machine(None))
+        vars(self).update(vars(self.from_bytes(state["bytes"], max_bytes=2**63)))

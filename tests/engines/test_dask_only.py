@@ -36,10 +36,10 @@ def test_an_array_of_the_wrong_shape_is_refused(array, message):
         ms.dask.sketch(da.from_array(array), "triangle")
 
 
-def test_a_masked_id_is_an_error():
+def test_a_masked_id_is_a_missing_end():
     array = da.ma.masked_equal(da.from_array(np.arange(12).reshape(6, 2), chunks=(3, 2)), 9)
-    with pytest.raises(ms.InputError, match=r"partition 1\b.*row 1\b.*masked"):
-        ms.dask.sketch(array, "triangle", **SMALL)
+    with pytest.warns(ms.InputWarning, match="missing: 1, first at partition 1, row 1"):
+        assert ms.dask.sketch(array, "triangle", **SMALL).edges == 5
 
 
 def test_parquet_files_are_sketched_by_the_tasks_that_read_them(tmp_path):
@@ -79,9 +79,9 @@ def test_merges_are_narrow_and_leave_their_inputs_alone(monkeypatch):
     widths, merge = [], Job.merge
 
     def checked(job, parts):
-        before = [part.to_bytes() for part in parts]
+        before = [part.sketch.to_bytes() for part in parts]
         total = merge(job, parts)
-        assert [part.to_bytes() for part in parts] == before
+        assert [part.sketch.to_bytes() for part in parts] == before
         widths.append(len(parts))
         return total
 
@@ -95,7 +95,7 @@ def test_merges_are_narrow_and_leave_their_inputs_alone(monkeypatch):
 @pytest.mark.parametrize(("given", "in_tasks"), [(None, 1), (3, 3)])
 def test_tasks_use_one_thread_unless_told_otherwise(monkeypatch, given, in_tasks):
     asked = []
-    for module in "sketcher", "_sketch":
+    for module in "sketcher", "_stored":
         monkeypatch.setattr(
             f"motifsketch.{module}.machine", lambda n: asked.append(n) or machine(n)
         )

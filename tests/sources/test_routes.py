@@ -21,7 +21,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 EDGES = np.array([(1, 2), (1, 3), (1, 4), (2, 3), (2, 4), (3, 4), (3, 5), (4, 5), (5, 1)])
 U, V = EDGES.T
-TABLE = {"weight": np.arange(9.0), "to": V, "from": U}
+TABLE = {"weight": np.arange(1.0, 10.0), "to": V, "from": U}
 MATRIX = sparse.coo_array(([1] * 9 + [0], ([*U, 2], [*V, 5])), shape=(6, 6))
 
 

@@ -27,7 +27,7 @@ _EDGE_FILES = re.compile(
 _ATTRIBUTES = re.compile(r".*(?:_coord|_nodename|_b)\.mtx|num-.*")
 #: A file such as `edges (1).csv` may be a further part, unlike `edge_features.csv`.
 _LIKE_EDGE_FILES = re.compile(
-    r"(?!.*(?:feat|attr|label|type|prop|meta|year)).*(?<![a-z])edges?(?![a-z]).*"
+    r"(?!num-|.*(?:feat|attr|label|type|prop|meta|year)).*(?<![a-z])edges?(?![a-z]).*"
 )
 _PART_NUMBERS = re.compile(r"[0-9a-f]{8}(?:-?[0-9a-f]{4}){4,}|\d+|^x[a-z]{2}$")
 _SHOWN = 8
