@@ -65,7 +65,7 @@ def large_graphs() -> None:
         assert sums[8] + sums[12] + sums[13] + 3 * sums[14] == 4 * known["cycle4"]
 
     times = [(title, "{:2} s") for title in ("Edge triangles", "Edge 4-cycles", "15 orbits")]
-    rows = (list(row(name)) for name in sized(LARGE_GRAPHS, LARGE_GRAPHS[:1]))
+    rows = (list(row(name)) for name in sized(LARGE_GRAPHS[:3], LARGE_GRAPHS[:1]))
     table("local-large", ["Graph", ("Edges", "{:,}"), *times], rows)
 
 
