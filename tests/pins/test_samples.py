@@ -1,6 +1,7 @@
 import json
 import pickle
 
+import numpy as np
 import pytest
 
 import motifsketch as ms
@@ -62,7 +63,9 @@ def test_a_pickled_inspection_and_pickled_options():
 
 @pytest.mark.parametrize(("name", "answers"), recorded("vertices", RELEASE).items())
 def test_counts_for_each_vertex_keep_their_answers(name, answers):
-    for counts in unpickled(name), samples.objects()[name]:
+    # numpy 1 cannot open the arrays that numpy 2 has pickled.
+    pickled = [] if np.__version__.startswith("1.") else [unpickled(name)]
+    for counts in *pickled, samples.objects()[name]:
         found = samples.vertex_answers(counts)
         for column, values in answers.items():
             assert found[column] == pytest.approx(values, nan_ok=True), column
