@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from statistics import NormalDist
-from typing import cast
+from typing import NamedTuple, cast
 
 from motifsketch._answering import Counted, Request
 from motifsketch._question import Question
@@ -22,6 +22,13 @@ from motifsketch.sources.rewind import rewinder
 _MOST_MEMORY = "1GiB"
 # The predicted size is rough, and a pass that falls just short costs a whole further pass.
 _SPARE = 1.25
+
+
+class _Pass(NamedTuple):
+    """What the next pass needs to know of a sketch."""
+
+    edges: int
+    nbytes: int
 
 
 def count_to_error(
@@ -57,7 +64,10 @@ def count_to_error(
         if not short or (limit := _limit(counted, before, memory == most, most)):
             break
         needed = max(each.memory_for(target) for each in short)
-        memory, before = min(max(int(_SPARE * needed), 2 * memory), most), sketch
+        memory = min(max(int(_SPARE * needed), 2 * memory), most)
+        before = _Pass(sketch.edges, sketch.nbytes)
+        # This sketch is freed before the next and larger one is made.
+        del counted, sketch
         rewind.step()
     if short:
         warn_caller(AccuracyWarning(_missed(short, target, limit)))
@@ -84,7 +94,7 @@ def _error_of(estimate: Estimate) -> float:
     return spread / estimate.count if estimate.count > 0 else math.inf
 
 
-def _limit(counted: Counted, before: Sketcher | None, is_full: bool, most: int) -> str:
+def _limit(counted: Counted, before: _Pass | None, is_full: bool, most: int) -> str:
     """What keeps another pass from doing better, or "" if nothing does."""
     sketch = cast(Sketcher, counted.held)
     if counted.was_thinned:
