@@ -14,7 +14,7 @@ from common import best_seconds, run_parts, seconds, sized, table
 from distributed import Client, LocalCluster
 
 import motifsketch as ms
-from motifsketch._scale_out import FAN_IN
+from motifsketch._engines.scale_out import FAN_IN
 
 FILES = sized(8, 2)
 FILE_EDGES = sized(4_000_000, 10_000)

@@ -9,7 +9,7 @@ import pytest
 from pins.commands import run
 
 import motifsketch as ms
-from motifsketch import _to_error
+from motifsketch._calls import to_error
 
 GRAPH = nx.powerlaw_cluster_graph(1500, 10, 0.6, seed=1)
 EDGES = np.array(GRAPH.edges)
@@ -25,7 +25,7 @@ def edge_file(tmp_path):
 
 @pytest.fixture(autouse=True)
 def small_first_pass(monkeypatch):
-    monkeypatch.setattr(_to_error, "DEFAULT_MEMORY", "2KiB")
+    monkeypatch.setattr(to_error, "DEFAULT_MEMORY", "2KiB")
 
 
 class Passes:

@@ -5,7 +5,10 @@ import sys
 
 _NOW_AT = {
     "_pilot": "_counters.pilot",
+    "_sample.vertex_rows": "_results.vertex_rows",
     "_sizing": "_counters.sizing",
+    "_temporal.patterns": "_patterns.temporal",
+    "_temporal.results": "_results.temporal",
     "_variance": "_counters.variance",
     "sources.graphs": "sources.objects.graphs",
     "sources.streams": "sources.files.streams",

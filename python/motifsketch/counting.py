@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from motifsketch._answering import Request, report_edges
-from motifsketch._answering import sketch_maker as sketch_maker
-from motifsketch._question import Question, census_patterns
+from motifsketch._calls.answering import Request, report_edges
+from motifsketch._calls.answering import sketch_maker as sketch_maker
+from motifsketch._calls.to_error import count_to_error
+from motifsketch._patterns.question import Question, census_patterns
 from motifsketch._support import checks
 from motifsketch._support.machine import MAX_WORK
 from motifsketch._support.progress import Progress
-from motifsketch._to_error import count_to_error
 from motifsketch.estimate import Estimate, Estimates
 from motifsketch.pattern import Pattern, PatternLike
 from motifsketch.vertices import VertexCounts

@@ -7,9 +7,9 @@ from functools import partial
 from typing import Any, Literal
 
 from motifsketch._engines.dask_table import DaskTable, map_frames
-from motifsketch._scale_out import FAN_IN, Job, key_batch, start
+from motifsketch._engines.dask_temporal import temporal_counts
+from motifsketch._engines.scale_out import FAN_IN, Job, key_batch, start
 from motifsketch._support.machine import require
-from motifsketch._temporal.on_dask import temporal_counts
 from motifsketch.pattern import PatternLike
 from motifsketch.sketcher import Sketcher
 from motifsketch.sources.options import Choice

@@ -6,8 +6,8 @@ import math
 from dataclasses import KW_ONLY, InitVar, asdict, dataclass
 from typing import Any, ClassVar, Literal, Protocol, SupportsIndex, overload
 
+from motifsketch._results.plot import Mark, draw
 from motifsketch._support import checks
-from motifsketch._support.plot import Mark, draw
 from motifsketch._support.table import Table
 from motifsketch.errors import CounterOverflowError, ParameterError
 from motifsketch.pattern import Pattern, PatternLike

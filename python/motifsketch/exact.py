@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from motifsketch._answering import Request
-from motifsketch._question import Question
+from motifsketch._calls.answering import Request
+from motifsketch._patterns.question import Question
 from motifsketch._support.machine import MAX_WORK
 from motifsketch._support.progress import Progress
 from motifsketch.pattern import Pattern, PatternLike

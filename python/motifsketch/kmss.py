@@ -6,7 +6,7 @@ import math
 
 from motifsketch import _native
 from motifsketch._counters.variance import theorem_scale
-from motifsketch._sketch import BaseSketch
+from motifsketch._state.sketch import BaseSketch
 from motifsketch._support import checks
 from motifsketch._support.machine import MAX_WORK, machine
 from motifsketch._support.progress import Progress, watched

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motifsketch import _native
-from motifsketch._answering import Request, report_edges
-from motifsketch._question import Question
+from motifsketch._calls.answering import Request, report_edges
+from motifsketch._patterns.question import Question
 from motifsketch._results.listing import Listing, VertexListing, top_rows
 from motifsketch._results.vertex_index import VertexIndex
 from motifsketch._support import checks

@@ -7,7 +7,8 @@ from collections.abc import Hashable, Iterable
 from functools import cache, cached_property, lru_cache
 from typing import Any, TypeAlias
 
-from motifsketch import _names, _native
+from motifsketch import _native
+from motifsketch._patterns.names import all_names, check_size, normalised, spelling_of
 from motifsketch.errors import PatternError
 
 PatternLike: TypeAlias = "Pattern | str | Iterable[Any]"
@@ -52,8 +53,8 @@ class Pattern:
             self._native, self._given_name = pattern._native, pattern._given_name
         elif isinstance(pattern, str):
             if "-" not in pattern or re.fullmatch(r"\s*\d+-[a-z]{3,}\s*", pattern):
-                self._given_name = _names.normalised(pattern)
-                pattern = _names.spelling_of(self._given_name)
+                self._given_name = normalised(pattern)
+                pattern = spelling_of(self._given_name)
             self._native = _from_text(pattern)
         elif _is_graph(pattern):
             self._native = _from_graph(pattern)
@@ -188,11 +189,11 @@ def _from_edges(edges: list[_Edge], directed: bool) -> _native.Pattern:
         seen.add((tail, head))
         numbers.setdefault(tail, len(numbers))
         numbers.setdefault(head, len(numbers))
-    _names.check_size(len(numbers))
+    check_size(len(numbers))
     return _native.Pattern([(numbers[tail], numbers[head]) for tail, head in edges], directed)
 
 
 @cache
 def _usual_names() -> dict[str, str]:
-    names = reversed(list(_names.all_names()))
-    return {_from_text(_names.spelling_of(name)).spelling(): name for name in names}
+    names = reversed(list(all_names()))
+    return {_from_text(spelling_of(name)).spelling(): name for name in names}

@@ -7,11 +7,11 @@ from typing import Any, Literal
 
 from motifsketch import _native
 from motifsketch._counters.method import COUNTER_OPTIONS, CountersMethod, new_counters
-from motifsketch._question import Question, census_patterns, needs_sample
-from motifsketch._question import Route as Route
+from motifsketch._patterns.question import Question, census_patterns, needs_sample
+from motifsketch._patterns.question import Route as Route
 from motifsketch._sample.edges import distinct_edges
 from motifsketch._sample.method import SampleMethod, new_sample
-from motifsketch._sketch import BaseSketch
+from motifsketch._state.sketch import BaseSketch
 from motifsketch._support import checks
 from motifsketch._support.checks import byte_count, format_bytes
 from motifsketch._support.machine import DEFAULT_MEMORY, MAX_WORK, machine

@@ -7,10 +7,10 @@ from functools import partial
 from typing import Any, Literal
 
 from motifsketch._engines.partitions import PartitionReader, Remarks
+from motifsketch._engines.scale_out import FAN_IN, KEY_COLUMNS, Job, Part, start
 from motifsketch._engines.spark_table import named, partition_number, spark_table, with_our_errors
-from motifsketch._scale_out import FAN_IN, KEY_COLUMNS, Job, Part, start
+from motifsketch._engines.spark_temporal import temporal_counts
 from motifsketch._support.machine import require
-from motifsketch._temporal.on_spark import temporal_counts
 from motifsketch.pattern import PatternLike
 from motifsketch.sketcher import Sketcher
 from motifsketch.sources.options import Choice

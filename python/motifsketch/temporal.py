@@ -12,16 +12,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motifsketch import _native
-from motifsketch._answering import Reporter
+from motifsketch._calls.answering import Reporter
 from motifsketch._edges.columns import Columns
-from motifsketch._stored import Storable
+from motifsketch._patterns.temporal import TemporalPattern, TemporalPatternLike
+from motifsketch._results.temporal import TemporalEstimates
+from motifsketch._state.stored import Storable
 from motifsketch._support import checks
 from motifsketch._support.checks import byte_count
 from motifsketch._support.machine import MAX_WORK, machine
 from motifsketch._support.progress import Progress
 from motifsketch._temporal.answering import answer, request_for
-from motifsketch._temporal.patterns import TemporalPattern, TemporalPatternLike
-from motifsketch._temporal.results import TemporalEstimates
 from motifsketch._temporal.tally import DEFAULT_MEMORY, TemporalQuestion, Ties, Totals, restored
 from motifsketch._times import Clock, Times
 from motifsketch._times.doubts import check_first_batch

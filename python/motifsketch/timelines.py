@@ -8,10 +8,10 @@ from typing import Any, NamedTuple, SupportsIndex, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from motifsketch._question import Question
-from motifsketch._sliding import Slider, Step, wanted_patterns
+from motifsketch._calls.sliding import Slider, Step, wanted_patterns
+from motifsketch._patterns.question import Question
+from motifsketch._results.plot import Series, draw_over_time
 from motifsketch._support.machine import DEFAULT_MEMORY, MAX_WORK
-from motifsketch._support.plot import Series, draw_over_time
 from motifsketch._support.progress import Progress
 from motifsketch._support.table import Table
 from motifsketch._temporal.answering import request_for

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motifsketch import _native
-from motifsketch._question import Question
+from motifsketch._patterns.question import Question
 from motifsketch._results.listing import VertexListing, top_rows
 from motifsketch._results.naming import find_names
 from motifsketch._results.vertex_index import VertexIndex, looks_signed
+from motifsketch._results.vertex_rows import VertexRows
 from motifsketch._sample.estimates import copies_per_set
-from motifsketch._sample.vertex_rows import VertexRows
 from motifsketch._support.table import Table
 from motifsketch._support.warning import warn_caller
 from motifsketch.errors import InputWarning, ParameterError

@@ -9,8 +9,8 @@ import numpy as np
 
 from motifsketch import _native
 from motifsketch._edges.columns import Columns
-from motifsketch._sketch import _PLAIN
-from motifsketch._stored import Storable
+from motifsketch._state.sketch import _PLAIN
+from motifsketch._state.stored import Storable
 from motifsketch._support import checks
 from motifsketch._support.checks import byte_count, format_bytes
 from motifsketch._support.machine import DEFAULT_MEMORY, machine

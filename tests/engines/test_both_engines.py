@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import motifsketch as ms
-from motifsketch._scale_out import Job
+from motifsketch._engines.scale_out import Job
 
 from .graphs import EDGES, SMALL, columns, one_sample, single_pass
 

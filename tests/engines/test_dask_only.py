@@ -9,7 +9,7 @@ import pytest
 from distributed import get_task_stream
 
 import motifsketch as ms
-from motifsketch._scale_out import FAN_IN, Job
+from motifsketch._engines.scale_out import FAN_IN, Job
 from motifsketch._support.machine import machine
 
 from .graphs import EDGES, SMALL, columns, single_pass

@@ -11,7 +11,7 @@ from motifsketch._counters.pilot import Pilot
 from motifsketch._counters.sizing import Bank, choose_banks
 from motifsketch._counters.transitivity import transitivity
 from motifsketch._counters.variance import Sums
-from motifsketch._question import Question
+from motifsketch._patterns.question import Question
 from motifsketch._support import checks
 from motifsketch._support.machine import MAX_WORK
 from motifsketch._support.progress import watched

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from motifsketch import _native
-from motifsketch._question import Question
+from motifsketch._patterns.question import Question
 from motifsketch._sample.interval import Spread, Tally, hidden_copies
 from motifsketch._sample.sizing import SampleModel
 from motifsketch.estimate import Estimate

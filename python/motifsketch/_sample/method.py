@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from motifsketch import _native
-from motifsketch._question import Question
+from motifsketch._patterns.question import Question
 from motifsketch._sample import edges, estimates
 from motifsketch._support.warning import warn_caller
 from motifsketch.errors import ParameterError, PatternError, RepeatedEdgesWarning

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motifsketch import _native
-from motifsketch._answering import Reporter, Request
+from motifsketch._calls.answering import Reporter, Request
 from motifsketch._edges.columns import Columns
 from motifsketch._edges.names import Names
-from motifsketch._sample.vertex_rows import VertexRows
+from motifsketch._results.temporal import CONFIDENCE, TemporalEstimates
+from motifsketch._results.vertex_rows import VertexRows
 from motifsketch._support import checks
 from motifsketch._support.machine import MAX_WORK, machine
 from motifsketch._support.progress import Progress
-from motifsketch._temporal.results import CONFIDENCE, TemporalEstimates
 from motifsketch._temporal.tally import DEFAULT_MEMORY, Pass, TemporalQuestion, Totals
 from motifsketch._times import Clock
 from motifsketch.errors import ParameterError, PatternError

@@ -9,10 +9,10 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from motifsketch import _native
+from motifsketch._patterns.temporal import TemporalPattern, as_temporal_patterns
 from motifsketch._support import checks
 from motifsketch._support.checks import byte_count, format_bytes
 from motifsketch._support.progress import Progress, watched
-from motifsketch._temporal.patterns import TemporalPattern, as_temporal_patterns
 from motifsketch._times import Clock
 from motifsketch._times.durations import SECOND, in_words
 from motifsketch.errors import AllocationError, CostError, InputError

@@ -7,9 +7,9 @@ from argparse import Namespace
 from typing import Any
 
 import motifsketch as ms
-from motifsketch._answering import Held, count_in, report_edges, sketch_maker
+from motifsketch._calls.answering import Held, count_in, report_edges, sketch_maker
+from motifsketch._calls.to_error import count_to_error
 from motifsketch._support import checks
-from motifsketch._to_error import count_to_error
 from motifsketch.cli.console import Console
 from motifsketch.cli.reading import (
     add_bipartite_flag,

@@ -11,7 +11,7 @@ from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from typing import Any, TextIO
 
-from motifsketch._answering import Reporter
+from motifsketch._calls.answering import Reporter
 from motifsketch._support.table import Table, csv_line, printable
 from motifsketch.sources.batch import Reading
 

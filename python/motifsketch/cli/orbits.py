@@ -6,7 +6,7 @@ import argparse
 from collections.abc import Iterator
 from typing import Any
 
-from motifsketch._question import Question
+from motifsketch._patterns.question import Question
 from motifsketch._support.table import as_spreadsheet_text, csv_line
 from motifsketch.cli.console import Console
 from motifsketch.cli.reading import (

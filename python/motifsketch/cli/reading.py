@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
-from motifsketch._answering import Request
+from motifsketch._calls.answering import Request
 from motifsketch._support.machine import MAX_WORK
 from motifsketch.cli.console import Console
 from motifsketch.sources.batch import Reading

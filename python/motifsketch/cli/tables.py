@@ -9,12 +9,12 @@ from argparse import Namespace
 from collections.abc import Iterable
 from typing import Any
 
-from motifsketch._answering import Held, Request, count_in, report_edges, vertex_counts_in
-from motifsketch._question import Question, census_patterns
+from motifsketch._calls.answering import Held, Request, count_in, report_edges, vertex_counts_in
+from motifsketch._calls.to_error import count_to_error
+from motifsketch._calls.whole_graph import WholeGraph
+from motifsketch._patterns.question import Question, census_patterns
 from motifsketch._support import checks
 from motifsketch._support.table import as_spreadsheet_text
-from motifsketch._to_error import count_to_error
-from motifsketch._whole_graph import WholeGraph
 from motifsketch.cli.console import Console
 from motifsketch.cli.reading import (
     add_confidence_flag,

@@ -6,12 +6,12 @@ import argparse
 from functools import partial
 from typing import Any
 
+from motifsketch._patterns.temporal import CODES_BY_NAME
+from motifsketch._results.heat_map import HEAT_MAP_INCHES
+from motifsketch._results.temporal import TemporalEstimates
 from motifsketch._support import checks
 from motifsketch._support.table import as_spreadsheet_text
 from motifsketch._temporal.answering import answer
-from motifsketch._temporal.heat_map import HEAT_MAP_INCHES
-from motifsketch._temporal.patterns import CODES_BY_NAME
-from motifsketch._temporal.results import TemporalEstimates
 from motifsketch.cli.console import Console
 from motifsketch.cli.reading import (
     add_bipartite_flag,

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from motifsketch._question import Question
-from motifsketch._sliding import Slider, Step, wanted_patterns
+from motifsketch._calls.sliding import Slider, Step, wanted_patterns
+from motifsketch._patterns.question import Question
 from motifsketch._support.files import write_atomically
 from motifsketch._support.machine import require
 from motifsketch._support.table import Table, csv_line

@@ -18,12 +18,12 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from motifsketch._answering import Reporter
+from motifsketch._calls.answering import Reporter
 from motifsketch._engines.partitions import PartitionReader, Remarks
+from motifsketch._results.temporal import TemporalEstimates
 from motifsketch._support import checks
 from motifsketch._support.machine import machine
 from motifsketch._temporal.answering import clock_for, reported
-from motifsketch._temporal.results import TemporalEstimates
 from motifsketch._temporal.tally import Pass, TemporalQuestion, Totals
 from motifsketch._times import Clock
 from motifsketch.errors import InputError

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from statistics import NormalDist
 from typing import NamedTuple, cast
 
-from motifsketch._answering import Counted, Request
-from motifsketch._question import Question
+from motifsketch._calls.answering import Counted, Request
+from motifsketch._patterns.question import Question
 from motifsketch._support import checks
 from motifsketch._support.checks import byte_count, format_bytes
 from motifsketch._support.machine import DEFAULT_MEMORY

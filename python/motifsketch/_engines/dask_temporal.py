@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from motifsketch._engines.dask_table import DaskTable, map_frames
+from motifsketch._engines.temporal_slices import COLUMNS, Rows, SlicedCount, Slices, survey
+from motifsketch._patterns.temporal import TemporalPatternLike
 from motifsketch._support.machine import MAX_WORK, require
-from motifsketch._temporal.patterns import TemporalPatternLike
-from motifsketch._temporal.slicing import COLUMNS, Rows, SlicedCount, Slices, survey
 from motifsketch._temporal.tally import DEFAULT_MEMORY, Ties
 from motifsketch.estimate import Estimates
 

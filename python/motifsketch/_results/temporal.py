@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, SupportsIndex, overload
 
-from motifsketch._support.table import Table
-from motifsketch._temporal.heat_map import draw_heat_map
-from motifsketch._temporal.patterns import (
+from motifsketch._patterns.temporal import (
     CODES_BY_NAME,
     TemporalPattern,
     TemporalPatternLike,
 )
+from motifsketch._results.heat_map import draw_heat_map
+from motifsketch._support.table import Table
 from motifsketch.errors import PatternError
 from motifsketch.estimate import Estimate, Estimates
 from motifsketch.pattern import Pattern

@@ -8,12 +8,12 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from motifsketch import _native
+from motifsketch._calls.whole_graph import WholeGraph
 from motifsketch._counters.method import COUNTER_OPTIONS
 from motifsketch._edges.names import Names
-from motifsketch._question import Question, needs_sample
+from motifsketch._patterns.question import Question, needs_sample
 from motifsketch._support import checks
 from motifsketch._support.table import printable
-from motifsketch._whole_graph import WholeGraph
 from motifsketch.errors import CostError, ParameterError
 from motifsketch.estimate import Estimates
 from motifsketch.pattern import Pattern, PatternLike

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from motifsketch._answering import Reporter, Request, count_in
-from motifsketch._question import Question
+from motifsketch._calls.answering import Reporter, Request, count_in
+from motifsketch._patterns.question import Question
 from motifsketch._support.machine import machine
 from motifsketch._support.overlap import overlapped
 from motifsketch._support.progress import Progress, watched

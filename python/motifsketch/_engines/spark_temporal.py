@@ -7,9 +7,9 @@ from functools import partial
 from typing import Any
 
 from motifsketch._engines.spark_table import named, partition_number, spark_table, with_our_errors
+from motifsketch._engines.temporal_slices import COLUMNS, SlicedCount, Slices, survey
+from motifsketch._patterns.temporal import TemporalPatternLike
 from motifsketch._support.machine import MAX_WORK, require
-from motifsketch._temporal.patterns import TemporalPatternLike
-from motifsketch._temporal.slicing import COLUMNS, SlicedCount, Slices, survey
 from motifsketch._temporal.tally import DEFAULT_MEMORY, Ties
 from motifsketch.estimate import Estimates
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from motifsketch._question import Question
+from motifsketch._patterns.question import Question
 from motifsketch._support import checks
 from motifsketch._support.machine import machine
 from motifsketch.estimate import Estimate, Estimates

@@ -9,7 +9,7 @@ import numpy as np
 
 from motifsketch import _native
 from motifsketch._edges.columns import CHUNK_ROWS, Columns, listed_pairs
-from motifsketch._stored import Storable
+from motifsketch._state.stored import Storable
 from motifsketch.errors import FormatError, InputTypeError, MismatchError
 from motifsketch.pattern import Pattern
 from motifsketch.sources.updater import Updater

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Literal
 
-from motifsketch import _names, _native
-from motifsketch._names import TRIADS
+from motifsketch import _native
+from motifsketch._patterns.names import GRAPHLETS, TRIADS
 from motifsketch._support import checks
 from motifsketch._support.progress import Progress, watched
 from motifsketch._support.warning import warn_caller
@@ -96,8 +96,8 @@ def census_patterns(size: int, directed: bool) -> tuple[Pattern, ...]:
 @cache
 def _patterns(size: int, directed: bool) -> tuple[Pattern, ...]:
     if directed and size == 3:
-        return tuple(map(Pattern, _names.TRIADS))
-    named = {pattern: pattern for pattern in map(Pattern, _names.GRAPHLETS)}
+        return tuple(map(Pattern, TRIADS))
+    named = {pattern: pattern for pattern in map(Pattern, GRAPHLETS)}
     found = map(Pattern._wrap, _native.connected_patterns(size, directed))
     return tuple(sorted((named.get(pattern, pattern) for pattern in found), key=_order))
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from motifsketch._patterns.temporal import NAMES_BY_CODE, TemporalPattern
 from motifsketch._support.machine import require
-from motifsketch._temporal.patterns import NAMES_BY_CODE, TemporalPattern
 
 #: A figure of this size leaves room for the drawings.
 HEAT_MAP_INCHES = (10, 9)

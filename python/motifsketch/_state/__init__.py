@@ -1,0 +1,1 @@
+"""What every object with a stored form shares."""
