@@ -4,13 +4,14 @@ import importlib
 import inspect
 import json
 import os
+import pickle
 import re
 import tempfile
 from pathlib import Path
 
 import motifsketch as ms
 
-from . import commands, surface
+from . import commands, results, surface
 from .release import RELEASES, folder_of
 
 RECORDS = folder_of(RELEASES[-1])
@@ -84,7 +85,15 @@ def record_commands():
         assert unused <= {"-h", "--help", "--plot", "--sign-column"}, (name, unused)
 
 
+def record_results():
+    objects = results.objects()
+    for name, value in (objects | results.holders()).items():
+        (RECORDS / f"{name}.pickle").write_bytes(pickle.dumps(value))
+    write("answers", {name: results.answers(name, value) for name, value in objects.items()})
+
+
 if __name__ == "__main__":
     RECORDS.mkdir()
     record_surface()
     record_commands()
+    record_results()

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-RELEASES = ["94ecba2", "2ff50e3", "9005ce6"]
+RELEASES = ["94ecba2", "2ff50e3", "9005ce6", "25469d3"]
 
 
 def folder_of(release):
