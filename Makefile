@@ -27,6 +27,7 @@ lint: $(VENV)/lint.group $(VENV)/test.group
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
 	$(BIN)/mypy
+	PYTHONPATH=python $(BIN)/lint-imports --no-cache
 
 # The reference shows the output of --help, and so needs the built package.
 docs: build $(VENV)/docs.group

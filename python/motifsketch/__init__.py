@@ -7,6 +7,7 @@ from motifsketch import _moved as _moved
 from motifsketch import dask as dask
 from motifsketch import spark as spark
 from motifsketch._native import __version__
+from motifsketch._patterns.temporal import TemporalPattern
 from motifsketch.counting import census, count, vertex_counts
 from motifsketch.errors import (
     AccuracyWarning,
@@ -68,6 +69,7 @@ __all__ = [
     "RepeatedEdgesWarning",
     "Sketcher",
     "TemporalCounter",
+    "TemporalPattern",
     "Timeline",
     "VertexCounts",
     "Window",

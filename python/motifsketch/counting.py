@@ -2,24 +2,36 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Hashable, Iterable
+from typing import Any, TypeAlias, overload
 
-from motifsketch._calls.answering import Request, report_edges
-from motifsketch._calls.answering import sketch_maker as sketch_maker
+from motifsketch._calls.answering import report_edges
+from motifsketch._calls.request import Request
+from motifsketch._calls.request import sketch_maker as sketch_maker
 from motifsketch._calls.to_error import count_to_error
-from motifsketch._patterns.question import Question, census_patterns
+from motifsketch._patterns.question import Question, census_patterns, wanted_patterns
 from motifsketch._support import checks
+from motifsketch._support.keywords import also_takes
 from motifsketch._support.machine import MAX_WORK
 from motifsketch._support.progress import Progress
+from motifsketch._support.sketch_options import SKETCH_OPTIONS
 from motifsketch.estimate import Estimate, Estimates
-from motifsketch.pattern import Pattern, PatternLike
+from motifsketch.pattern import Pattern, PatternLike, spellings
+from motifsketch.sources.options import READ_OPTIONS
 from motifsketch.vertices import VertexCounts
 
+OnePattern: TypeAlias = Pattern | str | Iterable[tuple[Hashable, Hashable]]
 
+
+@overload
+def count(graph: Any, /, pattern: OnePattern = "triangle", **options: Any) -> Estimate: ...
+@overload
+def count(graph: Any, /, pattern: Iterable[PatternLike], **options: Any) -> Estimates: ...
+@also_takes(SKETCH_OPTIONS, READ_OPTIONS)
 def count(
     graph: Any,
     /,
-    pattern: PatternLike = "triangle",
+    pattern: PatternLike | Iterable[PatternLike] = "triangle",
     *,
     induced: bool | None = None,
     exact: bool = False,
@@ -28,7 +40,7 @@ def count(
     max_work: float = MAX_WORK,
     progress: Progress = None,
     **options: Any,
-) -> Estimate:
+) -> Any:
     """Estimates the copies of a pattern in a source of edges.
 
     By default it uses a sample, which ignores repeated edges and is exact while the graph fits in
@@ -37,7 +49,8 @@ def count(
 
     Args:
         graph: The source: a file, array, data frame, graph or iterator.
-        pattern: The [`Pattern`][motifsketch.Pattern] to count, in any spelling.
+        pattern: The [`Pattern`][motifsketch.Pattern] to count, in any spelling, or
+            `"transitivity"`. A list of these is counted in one pass.
         induced: Whether to count only the copies that have no further edges among their vertices.
             The counters cannot do so. `None` means `False`, but gives a `PatternWarning` for a
             triad's code such as `"030T"`.
@@ -55,25 +68,31 @@ def count(
         **options: The options of [`Sketcher`][motifsketch.Sketcher], such as `memory` and `seed`,
             and of [`ReadOptions`][motifsketch.sources.options.ReadOptions], such as `source`.
 
+    Returns:
+        An [`Estimate`][motifsketch.Estimate], or [`Estimates`][motifsketch.Estimates] for a list of
+            patterns.
+
     Raises:
         CostError: The count would exceed `max_work`, and thinning a sample is not possible.
     """
-    patterns = [Pattern(pattern, directed=options.pop("directed", None))]
+    given, is_list = spellings(pattern)
+    patterns = wanted_patterns(given if is_list else given[0], options.pop("directed", None))
     question = Question.checked(confidence, max_work, progress, induced=induced, about=patterns)
     request = Request(graph, options)
     request.choose_method(sample_for="induced counts" if induced and not exact else None)
     counted = count_to_error(request, patterns, question, exact=exact, error=error)
     report_edges(counted.held, request.reporter)
-    return counted.estimates[0]
+    return counted.estimates if is_list else counted.estimates[0]
 
 
+@also_takes(SKETCH_OPTIONS, READ_OPTIONS)
 def census(
     graph: Any,
     /,
-    size: int,
+    size: int | None = None,
     *,
     induced: bool = True,
-    directed: bool = False,
+    directed: bool | None = False,
     exact: bool = False,
     error: float | None = None,
     confidence: float = 0.95,
@@ -87,7 +106,8 @@ def census(
 
     Args:
         graph: The source: a file, array, data frame, graph or iterator.
-        size: The number of vertices in the patterns: 3, 4 or 5.
+        size: The number of vertices in the patterns: 3, 4 or 5. The default is 4, or 3 if
+            `directed` is true.
         induced: Whether to count only the copies that have no further edges among their vertices.
         directed: Whether edges have a direction. `size` must then be 3, for the 13 connected
             triads, or 4, for the 199 connected directed patterns.
@@ -102,7 +122,7 @@ def census(
             `memory`, and the options of [`ReadOptions`][motifsketch.sources.options.ReadOptions].
     """
     question = Question.checked(confidence, max_work, progress, induced=induced)
-    patterns = census_patterns(size, checks.flag("directed", directed))
+    patterns = census_patterns(size, directed is not None and checks.flag("directed", directed))
     request = Request(graph, options)
     request.choose_method(sample_for="a census")
     counted = count_to_error(request, patterns, question, exact=exact, error=error)
@@ -110,6 +130,7 @@ def census(
     return counted.estimates
 
 
+@also_takes(SKETCH_OPTIONS, READ_OPTIONS)
 def vertex_counts(
     graph: Any,
     /,

@@ -9,14 +9,17 @@ from typing import Any, Literal
 from motifsketch._engines.dask_table import DaskTable, map_frames
 from motifsketch._engines.dask_temporal import temporal_counts
 from motifsketch._engines.scale_out import FAN_IN, Job, key_batch, start
+from motifsketch._support.keywords import also_takes
 from motifsketch._support.machine import require
+from motifsketch._support.sketch_options import SKETCH_OPTIONS
 from motifsketch.pattern import PatternLike
 from motifsketch.sketcher import Sketcher
-from motifsketch.sources.options import Choice
+from motifsketch.sources.options import READ_OPTIONS, Choice
 
 __all__ = ["sketch", "temporal_counts"]
 
 
+@also_takes(SKETCH_OPTIONS, READ_OPTIONS)
 def sketch(
     edges: Any,
     patterns: PatternLike | Iterable[PatternLike] | None = None,

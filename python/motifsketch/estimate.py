@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import math
-from dataclasses import KW_ONLY, InitVar, asdict, dataclass
-from typing import Any, ClassVar, Literal, Protocol, SupportsIndex, overload
+from dataclasses import KW_ONLY, InitVar, asdict, dataclass, fields
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol, SupportsIndex, overload
+
+import numpy as np
 
 from motifsketch._results.plot import Mark, draw
+from motifsketch._results.tabular import Tabular, count_column
 from motifsketch._support import checks
 from motifsketch._support.table import Table
 from motifsketch.errors import CounterOverflowError, ParameterError
 from motifsketch.pattern import Pattern, PatternLike
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
 
 Method = Literal["counters", "sample"]
 
@@ -37,8 +43,8 @@ class Forecast(Protocol):
 class Estimate:
     """An estimated count with its confidence interval.
 
-    `float(estimate)` is `count`. An interval need not be symmetric: the `±` of a printed estimate
-    is the longer side.
+    `float(estimate)` and `int(estimate)` convert `count`, and `int` keeps every digit of an exact
+    count. An interval need not be symmetric: the `±` of a printed estimate is the longer side.
 
     Attributes:
         pattern: The name of the pattern, or `"transitivity"` for that ratio.
@@ -229,11 +235,14 @@ class Estimate:
     def __float__(self) -> float:
         return float(self.count)
 
+    def __int__(self) -> int:
+        return int(self.count)
+
     def _repr_html_(self) -> str:
         return Estimates([self])._repr_html_()
 
 
-class Estimates(list[Estimate]):
+class Estimates(Tabular, list[Estimate]):
     """A list with one [`Estimate`][motifsketch.Estimate] for each pattern.
 
     It can be indexed by position, or by a pattern, as in `estimates["triangle"]`.
@@ -243,10 +252,15 @@ class Estimates(list[Estimate]):
     @overload
     def __getitem__(self, key: SupportsIndex | str | Pattern) -> Estimate: ...
     @overload
-    def __getitem__(self, key: slice) -> list[Estimate]: ...
-    def __getitem__(self, key: SupportsIndex | slice | PatternLike) -> Estimate | list[Estimate]:
-        if isinstance(key, SupportsIndex | slice):
+    def __getitem__(self, key: slice) -> Self: ...
+    def __getitem__(self, key: SupportsIndex | slice | PatternLike) -> Estimate | Self:
+        if isinstance(key, slice):
+            return type(self)(super().__getitem__(key))
+        if isinstance(key, SupportsIndex):
             return super().__getitem__(key)
+        return self._look_up(key)
+
+    def _look_up(self, key: Any) -> Estimate:
         for estimate in self:
             if key == estimate.pattern:
                 return estimate
@@ -254,6 +268,15 @@ class Estimates(list[Estimate]):
             if not vars(estimate)["is_ratio"] and Pattern(estimate.pattern) == Pattern(key):
                 return estimate
         raise KeyError(key)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Returns one array for each attribute, which any data frame library accepts."""
+        types = {"str": str, "Method": str, "bool": bool}
+        columns = {}
+        for field in fields(Estimate):
+            values, kind = [getattr(each, field.name) for each in self], types.get(str(field.type))
+            columns[field.name] = np.array(values, kind) if kind else count_column(values)
+        return columns
 
     def to_dicts(self) -> list[dict[str, Any]]:
         """Returns one dictionary of attributes for each estimate."""

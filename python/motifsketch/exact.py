@@ -4,19 +4,22 @@ from __future__ import annotations
 
 from typing import Any
 
-from motifsketch._calls.answering import Request
+from motifsketch._calls.request import Request
 from motifsketch._patterns.question import Question
+from motifsketch._support.keywords import also_takes
 from motifsketch._support.machine import MAX_WORK
 from motifsketch._support.progress import Progress
 from motifsketch.pattern import Pattern, PatternLike
-from motifsketch.sources.options import ReadOptions
+from motifsketch.sources.options import READ_OPTIONS
 
 
+@also_takes(READ_OPTIONS)
 def exact_count(
     edges: Any,
     pattern: PatternLike = "triangle",
     *,
     induced: bool | None = None,
+    directed: bool | None = None,
     bipartite: bool | None = None,
     threads: int | None = None,
     max_work: float = MAX_WORK,
@@ -32,6 +35,7 @@ def exact_count(
             directed if the pattern is directed.
         pattern: The [`Pattern`][motifsketch.Pattern] to count, in any spelling.
         induced: Whether to count only the copies that have no further edges among their vertices.
+        directed: Whether a pattern that is given as a list of edges is directed.
         bipartite: Whether the two columns hold separate sets of vertices. By default this is true
             only if the source declares it.
         threads: The most threads to use. The default is one for each core.
@@ -43,9 +47,7 @@ def exact_count(
     Raises:
         CostError: The count would exceed `max_work`.
     """
-    wanted = Pattern(pattern)
+    wanted = Pattern(pattern, directed=directed)
     question = Question.checked(0.95, max_work, progress, induced=induced, about=[wanted])
-    # Rejects the options of a sketch, which `Request` would accept but which have no effect here.
-    ReadOptions(**read_options)
     request = Request(edges, read_options | {"bipartite": bipartite, "threads": threads})
     return request.whole_graph(directed=wanted.directed).copies([wanted], question)[0]

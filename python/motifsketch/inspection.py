@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 
 from motifsketch._edges.names import Names
 from motifsketch._support import checks
+from motifsketch._support.keywords import also_takes
 from motifsketch._support.table import printable
 from motifsketch._times import Clock, TextColumn
 from motifsketch.sources.batch import Batch, Kind, Origin, Reading
 from motifsketch.sources.dispatch import batches
-from motifsketch.sources.options import ReadOptions
+from motifsketch.sources.options import READ_OPTIONS, ReadOptions
 
 #: `inspect` stops after about this many edges. A shorter source is read and checked completely.
 _EDGES_READ = 50_000
@@ -127,8 +128,9 @@ class _DescribingClock(Clock):
         return np.zeros(len(column), np.bool_)
 
 
+@also_takes(READ_OPTIONS)
 def inspect(
-    graph: Any, /, *, edges: int = 5, bipartite: bool = False, **options: Any
+    graph: Any, /, *, edges: int = 5, bipartite: bool | None = False, **options: Any
 ) -> Inspection:
     """Reads the start of a source, and reports how it was understood.
 
@@ -146,7 +148,8 @@ def inspect(
     Raises:
         InputError: If the start of the source cannot be read as edges.
     """
-    reading = Reading(ReadOptions(**options), bipartite=checks.flag("bipartite", bipartite))
+    bipartite = bipartite is not None and checks.flag("bipartite", bipartite)
+    reading = Reading(ReadOptions(**options), bipartite=bipartite)
     return inspect_with(graph, reading, edges)
 
 

@@ -11,19 +11,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motifsketch import _native
-from motifsketch._calls.answering import Request, report_edges
+from motifsketch._calls.answering import report_edges
+from motifsketch._calls.request import Request
 from motifsketch._patterns.question import Question
-from motifsketch._results.listing import Listing, VertexListing, top_rows
+from motifsketch._results.listing import CountListing, Rows, VertexListing, top_rows
 from motifsketch._results.vertex_index import VertexIndex
 from motifsketch._support import checks
+from motifsketch._support.keywords import also_takes
 from motifsketch._support.machine import MAX_WORK
 from motifsketch._support.progress import Progress
 from motifsketch.errors import ParameterError
 from motifsketch.pattern import Pattern, PatternLike
+from motifsketch.sources.options import READ_OPTIONS
 
 __all__ = ["EdgeCounts", "Orbits", "edge_counts", "orbits"]
 
 
+@also_takes(READ_OPTIONS)
 def orbits(
     graph: Any,
     /,
@@ -57,7 +61,8 @@ def orbits(
             `source` and `ids`.
     """
     question = Question.checked(0.95, max_work, progress)
-    return orbits_for(_request(graph, read_options, bipartite, threads), size, question)[0]
+    request = Request(graph, read_options | {"bipartite": bipartite, "threads": threads})
+    return orbits_for(request, size, question)[0]
 
 
 def orbits_for(request: Request, size: int, question: Question) -> tuple[Orbits, int]:
@@ -72,6 +77,7 @@ def orbits_for(request: Request, size: int, question: Question) -> tuple[Orbits,
     return Orbits(size, whole.bipartite, _counts(found).reshape(columns, -1).T, index), edges
 
 
+@also_takes(READ_OPTIONS)
 def edge_counts(
     graph: Any,
     /,
@@ -114,7 +120,11 @@ def edge_counts(
     """
     wanted = Pattern(pattern, directed=directed)
     question = Question.checked(0.95, max_work, progress, induced=induced, about=[wanted])
-    request = _request(graph, read_options, bipartite, threads)
+    request = Request(graph, read_options | {"bipartite": bipartite, "threads": threads})
+    return edge_counts_for(request, wanted, question)
+
+
+def edge_counts_for(request: Request, wanted: Pattern, question: Question) -> EdgeCounts:
     whole = request.whole_graph(directed=wanted.directed, with_names=True)
     report_edges(whole, request.reporter)
     with question.counting("the count for each edge", "Choose a smaller pattern") as how:
@@ -122,16 +132,6 @@ def edge_counts(
     index = VertexIndex(found.ids, found.on_right).as_read(request.reading)
     counts = _counts(found)
     return EdgeCounts(wanted, question.induced, whole.bipartite, counts, index, sources, targets)
-
-
-def _request(
-    graph: Any, read_options: dict[str, Any], bipartite: bool | None, threads: int | None
-) -> Request:
-    request = Request(graph, read_options)
-    for name in request.options:
-        raise TypeError(f"an exact count of each vertex or edge has no option {name!r}")
-    request.options = {"bipartite": bipartite, "threads": threads}
-    return request
 
 
 def _counts(found: _native.LocalCounts) -> NDArray[Any]:
@@ -143,7 +143,7 @@ def _counts(found: _native.LocalCounts) -> NDArray[Any]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Orbits(VertexListing):
+class Orbits(VertexListing[NDArray[Any]]):
     """The graphlet degree vectors of a graph, as a table. Each vertex that has an edge has a row.
 
     `table[vertex]` takes an id or a name and returns its row of counts, which is all zeros if the
@@ -179,7 +179,7 @@ class Orbits(VertexListing):
     _index: VertexIndex
     _whole: Orbits | None = None
 
-    def __getitem__(self, vertex: Hashable) -> NDArray[Any]:
+    def _look_up(self, vertex: Hashable) -> NDArray[Any]:
         whole = self._all_rows
         if (row := whole._index.row_of(vertex)) is None:
             return np.zeros(self.counts.shape[1], self.counts.dtype)
@@ -195,7 +195,7 @@ class Orbits(VertexListing):
             orbit: The number of the orbit to sort by. Orbit 0 is the degree.
         """
         column = self.counts[:, checks.integer("orbit", orbit, 0, self.counts.shape[1] - 1)]
-        return self._take(top_rows(column, k), self._all_rows)
+        return self._take(top_rows(column, k))
 
     def side(self, side: Literal["source", "target"]) -> Orbits:
         """Returns the rows of one side of a bipartite graph.
@@ -207,10 +207,11 @@ class Orbits(VertexListing):
                 edges end.
         """
         rows = self._index.is_on(side, bipartite=self.bipartite)
-        return self._take(rows, None if self._whole is None else self._whole.side(side))
+        return replace(self._take(rows), _whole=self._side_of_whole(side))
 
-    def _take(self, rows: NDArray[Any], whole: Orbits | None) -> Orbits:
-        return replace(self, counts=self.counts[rows], _index=self._index.take(rows), _whole=whole)
+    def _take(self, rows: Rows) -> Orbits:
+        index = self._index.take(rows)
+        return replace(self, counts=self.counts[rows], _index=index, _whole=self._all_rows)
 
     def to_dict(self) -> dict[str, Any]:
         """Returns the table as a dictionary of columns, which any data frame library accepts.
@@ -228,7 +229,7 @@ class Orbits(VertexListing):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class EdgeCounts(Listing):
+class EdgeCounts(CountListing[int]):
     """The number of copies of a pattern that use each edge, as a table.
 
     Every edge has a row, even if its count is 0. `table[u, v]` takes ids or names and returns the
@@ -254,8 +255,8 @@ class EdgeCounts(Listing):
     bipartite: bool
     counts: NDArray[Any]
     _index: VertexIndex
-    #: The ends of each edge, as rows of `_index`. Unless the table comes from `top`, it is sorted
-    #: by source and then by target.
+    #: The ends of each edge, as rows of `_index`. Unless the table is a part of another, it is
+    #: sorted by source and then by target.
     _sources: NDArray[np.uint32]
     _targets: NDArray[np.uint32]
     _whole: EdgeCounts | None = None
@@ -280,7 +281,7 @@ class EdgeCounts(Listing):
     def __len__(self) -> int:
         return len(self.counts)
 
-    def __getitem__(self, edge: tuple[Hashable, Hashable]) -> int:
+    def _look_up(self, edge: tuple[Hashable, Hashable]) -> int:
         whole = self._all_rows
         if (ends := self._ends_of(edge)) is not None:
             first, end = (np.searchsorted(whole._sources, ends[0], at) for at in ("left", "right"))
@@ -320,7 +321,9 @@ class EdgeCounts(Listing):
         Args:
             k: The number of rows to keep.
         """
-        rows = top_rows(self.counts, k)
+        return self._take(top_rows(self.counts, k))
+
+    def _take(self, rows: Rows) -> EdgeCounts:
         return replace(
             self,
             counts=self.counts[rows],

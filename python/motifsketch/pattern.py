@@ -122,14 +122,22 @@ class Pattern:
         return Pattern, (self.name,)
 
 
-def as_patterns(patterns: PatternLike | Iterable[PatternLike]) -> tuple[Pattern, ...]:
-    """Reads one pattern or several, and drops duplicates. A list of pairs is one pattern."""
+def as_patterns(
+    patterns: PatternLike | Iterable[PatternLike], directed: bool | None = None
+) -> tuple[Pattern, ...]:
+    """Reads one pattern or several, and drops duplicates."""
+    return tuple(dict.fromkeys(Pattern(each, directed=directed) for each in spellings(patterns)[0]))
+
+
+def spellings(patterns: PatternLike | Iterable[PatternLike]) -> tuple[list[Any], bool]:
+    """Returns each pattern as it was given, and whether `patterns` is a list of patterns.
+
+    A list of pairs is one pattern.
+    """
     if isinstance(patterns, str) or _is_graph(patterns) or not isinstance(patterns, Iterable):
-        return (Pattern(patterns),)
+        return [patterns], False
     items = list(patterns)
-    if items and all(map(_is_whole_pattern, items)):
-        return tuple(dict.fromkeys(map(Pattern, items)))
-    return (Pattern(items),)
+    return (items, True) if items and all(map(_is_whole_pattern, items)) else ([items], False)
 
 
 def _is_whole_pattern(item: object) -> bool:
@@ -173,7 +181,7 @@ def _pairs(pattern: Iterable[Any]) -> list[_Edge]:
     except (TypeError, ValueError):
         raise PatternError(
             "a pattern is a name, an edge string, a list of pairs or a networkx graph, "
-            f"not {pattern!r:.80}. To count several patterns at once, use Sketcher.estimate_all."
+            f"not {pattern!r:.80}. For several patterns, use count or Sketcher.estimate_all."
         ) from None
     return edges
 

@@ -8,13 +8,14 @@ from typing import Any, Literal
 
 from motifsketch import _native
 from motifsketch._counters import predictions
-from motifsketch._counters.method import COUNTER_OPTIONS
 from motifsketch._counters.pilot import Pilot
 from motifsketch._counters.sizing import Bank, choose_banks
 from motifsketch._sample.sizing import TYPICAL_EDGE_BYTES, SampleModel
 from motifsketch._support import checks
 from motifsketch._support.checks import byte_count, format_bytes
+from motifsketch._support.keywords import also_takes
 from motifsketch._support.machine import DEFAULT_MEMORY, MAX_WORK
+from motifsketch._support.sketch_options import COUNTER_OPTIONS, SKETCH_OPTIONS
 from motifsketch.errors import ParameterError
 from motifsketch.estimate import Estimate, Method
 from motifsketch.pattern import Pattern, PatternLike
@@ -63,6 +64,7 @@ class Plan:
     method: Method = "counters"
     sampling_rate: float | None = None
 
+    @also_takes(SKETCH_OPTIONS)
     def build(self, **options: Any) -> Sketcher:
         """Returns an empty sketch with the planned parameters.
 

@@ -3,25 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 from motifsketch import _native
-from motifsketch._counters.method import COUNTER_OPTIONS, CountersMethod, new_counters
-from motifsketch._patterns.question import Question, census_patterns, needs_sample
+from motifsketch._counters.method import CountersMethod, new_counters
+from motifsketch._patterns.question import (
+    TRANSITIVITY,
+    Question,
+    Wanted,
+    census_patterns,
+    in_order_of,
+    needs_sample,
+    wanted_patterns,
+)
 from motifsketch._patterns.question import Route as Route
 from motifsketch._sample.edges import distinct_edges
 from motifsketch._sample.method import SampleMethod, new_sample
 from motifsketch._state.sketch import BaseSketch
-from motifsketch._support import checks
-from motifsketch._support.checks import byte_count, format_bytes
+from motifsketch._support.checks import format_bytes
+from motifsketch._support.keywords import also_takes
 from motifsketch._support.machine import DEFAULT_MEMORY, MAX_WORK, machine
 from motifsketch._support.progress import Progress
-from motifsketch.errors import ParameterError, PatternError
+from motifsketch._support.sketch_options import COUNTER_OPTIONS, checked_sketch_options
+from motifsketch.errors import PatternError
 from motifsketch.estimate import Estimate, Estimates, Method
 from motifsketch.pattern import Pattern, PatternLike, as_patterns
 from motifsketch.sources.batch import Reading
 from motifsketch.sources.feed import sketch_source
-from motifsketch.sources.options import ReadOptions
+from motifsketch.sources.options import READ_OPTIONS, ReadOptions
 from motifsketch.vertices import VertexCounts
 
 
@@ -89,40 +99,34 @@ class Sketcher(BaseSketch[Any], holds=(_native.Counters, _native.Sample)):
         bipartite: bool = False,
         directed: bool | None = None,
     ) -> None:
-        is_sample = checks.choice("method", method, "counters", "sample") == "sample"
+        options = checked_sketch_options(
+            {
+                "method": method,
+                "memory": memory,
+                "seed": seed,
+                "colors": colors,
+                "dim": dim,
+                "roots": roots,
+                "replicas": replicas,
+                "layout": layout,
+                "hashing": hashing,
+                "symmetric": symmetric,
+                "bipartite": bipartite,
+                "directed": directed,
+            }
+        )
+        is_sample, directed = options.pop("method") == "sample", options.pop("directed")
         if patterns is None and not is_sample:
             raise PatternError(
                 "counters need a pattern before they read any edge: give a pattern, or use "
                 'method="sample"'
             )
-        given = () if patterns is None else as_patterns(patterns)
-        if directed is not None:
-            directed = checks.flag("directed", directed)
-            given = tuple(Pattern(pattern, directed=directed) for pattern in given)
-        common: dict[str, Any] = {
-            "memory": byte_count("memory", memory),
-            "seed": checks.seed(seed),
-            "symmetric": checks.flag("symmetric", symmetric),
-            "bipartite": checks.flag("bipartite", bipartite),
-        }
-        options: dict[str, Any] = {
-            "colors": colors,
-            "dim": dim,
-            "roots": roots,
-            "replicas": replicas,
-            "layout": layout,
-            "hashing": hashing,
-        }
-        if not is_sample:
-            self._adopt(new_counters(given, machine=machine(threads), **common, **options))
-        elif chosen := [name for name in options if options[name] != COUNTER_OPTIONS[name]]:
-            raise ParameterError(
-                f'{chosen[0]} is an option of the counters, not of method="sample"'
-            )
+        given = () if patterns is None else as_patterns(patterns, directed)
+        if is_sample:
+            own = {name: value for name, value in options.items() if name not in COUNTER_OPTIONS}
+            self._adopt(new_sample(given, machine=machine(threads), directed=bool(directed), **own))
         else:
-            self._adopt(
-                new_sample(given, machine=machine(threads), directed=bool(directed), **common)
-            )
+            self._adopt(new_counters(given, machine=machine(threads), **options))
         self._patterns = given
 
     def _adopt(self, native: _native.Counters | _native.Sample) -> None:
@@ -233,6 +237,7 @@ class Sketcher(BaseSketch[Any], holds=(_native.Counters, _native.Sample)):
         bank = self._counters("size_of").bank_of(self._native, Pattern(pattern))
         return bank.colors, bank.dim
 
+    @also_takes(READ_OPTIONS)
     def read(self, graph: Any, /, **options: Any) -> None:
         """Adds all the edges of a source. If an error occurs, no edge is added.
 
@@ -265,9 +270,9 @@ class Sketcher(BaseSketch[Any], holds=(_native.Counters, _native.Sample)):
         thinned sample shows this only for the edges that it keeps.
 
         Args:
-            pattern: The pattern to count. It may be left out if the sketch has exactly one pattern.
-                A sample can count any pattern. The counters can count any pattern whose tables
-                they have: for example, all cycles share one table.
+            pattern: The pattern to count, or `"transitivity"`. It may be left out if the sketch has
+                exactly one pattern. A sample can count any pattern. The counters can count any
+                pattern whose tables they have: for example, all cycles share one table.
             induced: Whether to count only the copies that have no further edges among their
                 vertices. Only a sample can do so. `None` means `False`, but gives a
                 `PatternWarning` for a triad's code such as `"030T"`.
@@ -284,7 +289,9 @@ class Sketcher(BaseSketch[Any], holds=(_native.Counters, _native.Sample)):
             PatternError: This sketch cannot count the pattern. The message says which sketch can.
             CostError: The estimate would exceed `max_work`. This is raised before the work starts.
         """
-        wanted = [self._one_pattern(pattern, "name one of them, or call estimate_all()")]
+        is_ratio = isinstance(pattern, str) and pattern == TRANSITIVITY
+        advice = "name one of them, or call estimate_all()"
+        wanted = [None if is_ratio else self._one_pattern(pattern, advice)]
         question = Question.checked(
             confidence, max_work, progress, route, induced=induced, about=wanted
         )
@@ -303,14 +310,15 @@ class Sketcher(BaseSketch[Any], holds=(_native.Counters, _native.Sample)):
         """Estimates several patterns, as `estimate` does, and shares the work between them.
 
         Args:
-            patterns: The patterns to count. The default is the sketch's own patterns.
+            patterns: The patterns to count, which may include `"transitivity"`. The default is the
+                sketch's own patterns.
             induced: Whether to count only induced copies. Only a sample can do so.
             confidence: The confidence level of each interval.
             max_work: The most multiply-adds that the estimates may take.
             progress: Whether to show a bar, or a function to call with the share that is done.
             route: Counters only. `"dense"` or `"sparse"` forces one way to compute the estimates.
         """
-        wanted = self._own_patterns() if patterns is None else as_patterns(patterns)
+        wanted = self._own_patterns() if patterns is None else wanted_patterns(patterns)
         question = Question.checked(
             confidence, max_work, progress, route, induced=induced, about=wanted
         )
@@ -337,7 +345,7 @@ class Sketcher(BaseSketch[Any], holds=(_native.Counters, _native.Sample)):
 
     def census(
         self,
-        size: int,
+        size: int | None = None,
         *,
         induced: bool = True,
         confidence: float = 0.95,
@@ -348,7 +356,8 @@ class Sketcher(BaseSketch[Any], holds=(_native.Counters, _native.Sample)):
 
         Args:
             size: The number of vertices in the patterns: 3, 4 or 5. A directed sample takes 3, for
-                the 13 connected triads, or 4, for the 199 connected directed patterns.
+                the 13 connected triads, or 4, for the 199 connected directed patterns. The default
+                is 4, or 3 for a directed sample.
             induced: Whether to count only the copies with no further edges among their vertices.
             confidence: The confidence level of each interval.
             max_work: The most multiply-adds that the estimates may take.
@@ -384,15 +393,21 @@ class Sketcher(BaseSketch[Any], holds=(_native.Counters, _native.Sample)):
         question = Question.checked(confidence, max_work, progress, induced=induced, about=[wanted])
         return self._vertex_counts(wanted, question)
 
-    def _estimates(self, patterns: Sequence[Pattern], question: Question) -> Estimates:
+    def _estimates(self, wanted: Sequence[Wanted], question: Question) -> Estimates:
         if question.induced:
             self._sampling("induced counts")
-        return Estimates(self._method.estimates(self._native, patterns, question))
+        return Estimates(
+            in_order_of(
+                wanted,
+                lambda patterns: self._method.estimates(self._native, patterns, question),
+                lambda: self._method.transitivity(self._native, replace(question, induced=False)),
+            )
+        )
 
     def _vertex_counts(self, pattern: Pattern, question: Question) -> VertexCounts:
-        return self._sampling("counts for each vertex").vertex_counts(
-            self._native, pattern, question
-        )
+        sampling = self._sampling("counts for each vertex")
+        strata = sampling.vertex_strata(self._native, pattern, question)
+        return VertexCounts._of(strata, pattern, question, self.bipartite)
 
     def _sampling(self, wanted: str) -> SampleMethod:
         if not isinstance(self._method, SampleMethod):

@@ -10,10 +10,12 @@ from motifsketch._engines.partitions import PartitionReader, Remarks
 from motifsketch._engines.scale_out import FAN_IN, KEY_COLUMNS, Job, Part, start
 from motifsketch._engines.spark_table import named, partition_number, spark_table, with_our_errors
 from motifsketch._engines.spark_temporal import temporal_counts
+from motifsketch._support.keywords import also_takes
 from motifsketch._support.machine import require
+from motifsketch._support.sketch_options import SKETCH_OPTIONS
 from motifsketch.pattern import PatternLike
 from motifsketch.sketcher import Sketcher
-from motifsketch.sources.options import Choice
+from motifsketch.sources.options import READ_OPTIONS, Choice
 
 __all__ = ["sketch", "temporal_counts"]
 
@@ -25,6 +27,7 @@ _SKETCH_SCHEMA = "parent long, sketch binary, remarks string"
 _INNER_LEVELS = 2
 
 
+@also_takes(SKETCH_OPTIONS, READ_OPTIONS)
 def sketch(
     edges: Any,
     patterns: PatternLike | Iterable[PatternLike] | None = None,

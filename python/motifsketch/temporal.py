@@ -13,20 +13,23 @@ from numpy.typing import NDArray
 
 from motifsketch import _native
 from motifsketch._calls.answering import Reporter
+from motifsketch._calls.request import request_for
 from motifsketch._edges.columns import Columns
 from motifsketch._patterns.temporal import TemporalPattern, TemporalPatternLike
 from motifsketch._results.temporal import TemporalEstimates
 from motifsketch._state.stored import Storable
 from motifsketch._support import checks
 from motifsketch._support.checks import byte_count
+from motifsketch._support.keywords import also_takes
 from motifsketch._support.machine import MAX_WORK, machine
 from motifsketch._support.progress import Progress
-from motifsketch._temporal.answering import answer, request_for
+from motifsketch._temporal.answering import answer
 from motifsketch._temporal.tally import DEFAULT_MEMORY, TemporalQuestion, Ties, Totals, restored
 from motifsketch._times import Clock, Times
 from motifsketch._times.doubts import check_first_batch
 from motifsketch.errors import InputError
 from motifsketch.estimate import Estimates
+from motifsketch.sources.options import READ_OPTIONS
 from motifsketch.vertices import VertexCounts
 
 if TYPE_CHECKING:
@@ -38,6 +41,7 @@ __all__ = ["TemporalCounter", "temporal_counts", "temporal_vertex_counts"]
 _ONE_TIME = (str, numbers.Number, datetime.date, np.datetime64)
 
 
+@also_takes(READ_OPTIONS)
 def temporal_counts(
     graph: Any,
     /,
@@ -112,6 +116,7 @@ def temporal_counts(
     ).estimates
 
 
+@also_takes(READ_OPTIONS)
 def temporal_vertex_counts(
     graph: Any,
     /,
@@ -406,7 +411,7 @@ class TemporalCounter(Storable):
 
     def _open(self, data: bytes, max_bytes: int, machine: _native.Machine) -> None:
         native, memory, max_work, clock = _native.TemporalCounter.read(data, max_bytes, machine)
-        patterns = tuple(map(TemporalPattern.of, native.patterns()))
+        patterns = tuple(map(TemporalPattern, native.patterns()))
         self._native, self._clock, self._has_noted_ties = native, Clock.from_bytes(clock), False
         self._question = TemporalQuestion(patterns, *native.rule(), memory, max_work)
 

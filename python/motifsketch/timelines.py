@@ -8,20 +8,23 @@ from typing import Any, NamedTuple, SupportsIndex, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from motifsketch._calls.sliding import Slider, Step, wanted_patterns
-from motifsketch._patterns.question import Question
+from motifsketch._calls.request import request_for
+from motifsketch._calls.sliding import Slider, Step
+from motifsketch._patterns.question import Question, wanted_patterns
 from motifsketch._results.plot import Series, draw_over_time
+from motifsketch._results.tabular import Tabular, count_column
+from motifsketch._support.keywords import also_takes
 from motifsketch._support.machine import DEFAULT_MEMORY, MAX_WORK
 from motifsketch._support.progress import Progress
 from motifsketch._support.table import Table
-from motifsketch._temporal.answering import request_for
 from motifsketch._times import Clock
 from motifsketch.estimate import Estimate
 from motifsketch.pattern import Pattern, PatternLike
-from motifsketch.sources.options import ReadOptions
+from motifsketch.sources.options import READ_OPTIONS
 
 __all__ = ["Timeline", "timeline"]
 
+_COUNTS = ("count", "low", "high")
 # A timeline with more rows than this prints only its first and last rows.
 _SHOWN_ROWS = 60
 # A plot's axis shows numbers of seconds in this range as dates. The range is from 1973 to 2286.
@@ -41,7 +44,7 @@ class Row(NamedTuple):
     edges: int
 
 
-class Timeline(list[Row]):
+class Timeline(Tabular, list[Row]):
     """The result of [`timeline`][motifsketch.timeline]: a list of rows, in time order.
 
     There is one row for each step and pattern. A row is a named tuple with these fields:
@@ -103,7 +106,11 @@ class Timeline(list[Row]):
 
     def to_dict(self) -> dict[str, NDArray[Any]]:
         """Returns one array for each field of the rows, which Polars and Arrow accept."""
-        columns = {name: np.array([row[i] for row in self]) for i, name in enumerate(Row._fields)}
+        cells: dict[str, Any] = {name: [getattr(row, name) for row in self] for name in Row._fields}
+        columns = {
+            name: count_column(each) if name in _COUNTS else np.array(each)
+            for name, each in cells.items()
+        }
         if columns["end"].dtype == "datetime64[s]":  # Polars has no timestamps in seconds.
             columns |= {name: columns[name].astype("datetime64[ms]") for name in ("start", "end")}
         return columns
@@ -179,6 +186,7 @@ class Timeline(list[Row]):
         return self._brief_table().html(f"{len(self):,} rows")
 
 
+@also_takes(READ_OPTIONS)
 def timeline(
     source: Any,
     /,
@@ -246,14 +254,12 @@ def timeline(
         ParameterError: An option is invalid, or the timeline would have over a million rows. The
             message then gives the range of the times, because the cause is often one wrong time.
     """
-    ReadOptions(**options)  # Refuses any keyword that is not a reading option.
     sample = {"memory": memory, "seed": seed, "threads": threads, "bipartite": bipartite}
     request = request_for(
         source, times, options | sample | ({} if time is None else {"time": time})
     )
     wanted = wanted_patterns(patterns, directed)
-    about = filter(None, wanted)
-    question = Question.checked(confidence, max_work, progress, induced=induced, about=about)
+    question = Question.checked(confidence, max_work, progress, induced=induced, about=wanted)
     slider = Slider(request, wanted, question, step=step, length=length)
     steps = slider.all_steps()
     return Timeline._of(steps, question, slider.clock)

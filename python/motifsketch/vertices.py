@@ -13,18 +13,20 @@ from numpy.typing import NDArray
 
 from motifsketch import _native
 from motifsketch._patterns.question import Question
-from motifsketch._results.listing import VertexListing, top_rows
+from motifsketch._patterns.temporal import TemporalPattern
+from motifsketch._results.listing import Rows, VertexListing, top_rows
 from motifsketch._results.naming import find_names
 from motifsketch._results.vertex_index import VertexIndex, looks_signed
 from motifsketch._results.vertex_rows import VertexRows
 from motifsketch._sample.estimates import copies_per_set
+from motifsketch._support.keywords import also_takes
 from motifsketch._support.table import Table
 from motifsketch._support.warning import warn_caller
 from motifsketch.errors import InputWarning, ParameterError
 from motifsketch.estimate import Estimate
 from motifsketch.pattern import Pattern
 from motifsketch.sources.batch import Reading
-from motifsketch.sources.options import ReadOptions
+from motifsketch.sources.options import READ_OPTIONS, ReadOptions
 
 # The number of unsampled neighbours that the upper bound of an interval allows for. It was fitted
 # on the hubs of an internet graph, with seeds that the benchmark does not use.
@@ -32,7 +34,7 @@ _MISSED_NEIGHBOURS = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class VertexCounts(VertexListing):
+class VertexCounts(VertexListing[float]):
     """The number of copies of a pattern that each vertex is in, as a table.
 
     The table has a row for each vertex that has an edge in the sample. A copy counts for each of
@@ -49,7 +51,8 @@ class VertexCounts(VertexListing):
     `estimate(vertex)` gives the interval.
 
     Attributes:
-        pattern: The pattern that was counted.
+        pattern: The pattern that was counted: a [`Pattern`][motifsketch.Pattern], or a
+            [`TemporalPattern`][motifsketch.TemporalPattern] for a temporal count.
         induced: Whether only induced copies were counted.
         confidence: The confidence level of the intervals.
         bipartite: Whether sources and targets are separate sets of vertices.
@@ -57,7 +60,7 @@ class VertexCounts(VertexListing):
 
     _ROW_NAME = "VertexCount"
 
-    pattern: Pattern
+    pattern: Pattern | TemporalPattern
     induced: bool
     confidence: float
     bipartite: bool
@@ -101,6 +104,7 @@ class VertexCounts(VertexListing):
             self, _names=index.names, _has_signed_ids=index.is_signed, _as_written=index.as_written
         )
 
+    @also_takes(READ_OPTIONS)
     def with_names(self, names: Any, /, **read_options: Any) -> VertexCounts:
         """Returns this table with names in place of hashes.
 
@@ -212,7 +216,10 @@ class VertexCounts(VertexListing):
         Args:
             k: The number of rows to keep.
         """
-        return replace(self, _rows=self._rows.take(top_rows(self.counts, k)), _whole=self._all_rows)
+        return self._take(top_rows(self.counts, k))
+
+    def _take(self, rows: Rows) -> VertexCounts:
+        return replace(self, _rows=self._rows.take(rows), _whole=self._all_rows)
 
     def side(self, side: Literal["source", "target"]) -> VertexCounts:
         """Returns the rows of one side of a bipartite graph.
@@ -224,11 +231,9 @@ class VertexCounts(VertexListing):
                 edges end.
         """
         rows = self._rows.take(self._index.is_on(side, bipartite=self.bipartite))
-        return replace(
-            self, _rows=rows, _whole=None if self._whole is None else self._whole.side(side)
-        )
+        return replace(self, _rows=rows, _whole=self._side_of_whole(side))
 
-    def __getitem__(self, vertex: Hashable) -> float:
+    def _look_up(self, vertex: Hashable) -> float:
         count: float = self._only(vertex).counts.tolist()[0]
         return count
 
@@ -262,6 +267,7 @@ class VertexCounts(VertexListing):
         name, confidence = self.pattern.name, self.confidence
         if self.exact:
             return Estimate._exactly(name, int(row.copies[0]), confidence, None, self.induced)
+        assert isinstance(self.pattern, Pattern)
         spread = row.spread(self.pattern.vertices)
         low, high = spread.bounds(confidence, copies_per_set(self.pattern, self.induced))
         value, stderr = spread.value, math.sqrt(spread.variance)

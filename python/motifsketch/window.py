@@ -13,6 +13,7 @@ from motifsketch._state.sketch import _PLAIN
 from motifsketch._state.stored import Storable
 from motifsketch._support import checks
 from motifsketch._support.checks import byte_count, format_bytes
+from motifsketch._support.keywords import also_takes
 from motifsketch._support.machine import DEFAULT_MEMORY, machine
 from motifsketch._support.warning import warn_caller
 from motifsketch._times import Clock, TimeError, Times, doubts
@@ -22,7 +23,7 @@ from motifsketch.errors import InputError, InputTypeError, InputWarning, Paramet
 from motifsketch.sketcher import Sketcher
 from motifsketch.sources.batch import Reading
 from motifsketch.sources.events import Events, read_events
-from motifsketch.sources.options import ReadOptions
+from motifsketch.sources.options import READ_OPTIONS, ReadOptions
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -167,6 +168,7 @@ class Window(Storable):
             first += len(ticks)
         return self._native.commit(draft)
 
+    @also_takes(READ_OPTIONS)
     def read(self, source: Any, /, **options: Any) -> None:
         """Adds the events of a file, a data frame or another source with columns.
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import heapq
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
 from itertools import pairwise
@@ -15,15 +15,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from motifsketch._calls.answering import Reporter, Request, count_in
-from motifsketch._patterns.question import Question
+from motifsketch._calls.answering import Reporter, count_in
+from motifsketch._calls.request import Request
+from motifsketch._patterns.question import Question, Wanted
 from motifsketch._support.machine import machine
 from motifsketch._support.overlap import overlapped
 from motifsketch._support.progress import Progress, watched
 from motifsketch._times import Clock, Times
 from motifsketch.errors import ParameterError, PatternError
 from motifsketch.estimate import Estimate
-from motifsketch.pattern import Pattern, PatternLike, as_patterns
 from motifsketch.sketcher import Sketcher
 from motifsketch.sources._time_order import TimeSorter, times_of
 from motifsketch.sources.batch import Batch
@@ -38,7 +38,6 @@ _MEMORY_AT_ONCE = 32 << 20
 # steps, and by more than the window's length. Its time may be wrong, so it is held back until the
 # next event arrives.
 _FAR_STEPS = 30
-_TRANSITIVITY = "transitivity"
 
 
 class Step(NamedTuple):
@@ -59,7 +58,7 @@ class Slider:
     def __init__(
         self,
         request: Request,
-        wanted: list[Pattern | None],
+        wanted: list[Wanted],
         question: Question,
         *,
         step: Any,
@@ -70,6 +69,11 @@ class Slider:
             raise ParameterError("a timeline counts simple graphs, so it cannot keep repeats")
         self._wanted = wanted
         self._directed = any(each and each.directed for each in wanted)
+        if self._directed and not all(each and each.directed for each in wanted):
+            raise PatternError(
+                "one timeline cannot mix directed patterns with undirected patterns: make a "
+                "separate timeline for the directed patterns"
+            )
         self._reporter = _ThinningReporter(request.reporter)
         self._threads = machine(request.options.get("threads")).threads
         # Count in an empty sample, to find errors in the options or the patterns before reading.
@@ -285,15 +289,7 @@ class Slider:
 
     def _ask(self, sample: Sketcher, progress: Progress) -> tuple[list[Estimate], int]:
         question = replace(self._question, progress=progress)
-        patterns = [each for each in self._wanted if each is not None]
-        counts = iter(
-            count_in(sample, patterns, question, self._reporter).estimates if patterns else []
-        )
-        limits = {"confidence": question.confidence, "max_work": question.max_work}
-        estimates = [
-            sample.transitivity(**limits, progress=progress) if each is None else next(counts)
-            for each in self._wanted
-        ]
+        estimates = count_in(sample, self._wanted, question, self._reporter).estimates
         return estimates, sample.distinct_edges
 
 
@@ -363,23 +359,3 @@ def _runs(batches: Iterator[Batch]) -> Iterator[tuple[int, Batch]]:
         cuts = np.flatnonzero(steps[1:] != steps[:-1]) + 1
         for start, end in pairwise([0, *cuts.tolist(), len(steps)]):
             yield int(steps[start]), batch.rows(slice(start, end))
-
-
-def wanted_patterns(
-    patterns: PatternLike | Iterable[PatternLike], directed: bool | None
-) -> list[Pattern | None]:
-    """The patterns in their order, with None in the place of transitivity."""
-    is_one = isinstance(patterns, str) or hasattr(patterns, "edges")
-    items: list[Any] = [patterns] if is_one or not isinstance(patterns, Iterable) else [*patterns]
-    places = [i for i, item in enumerate(items) if isinstance(item, str) and item == _TRANSITIVITY]
-    others = [item for i, item in enumerate(items) if i not in places]
-    given = as_patterns(others) if others or not places else ()
-    wanted: list[Pattern | None] = [Pattern(each, directed=directed) for each in given]
-    if places:
-        wanted.insert(places[0], None)
-    if len({each.directed if each else False for each in wanted}) > 1 or (places and directed):
-        raise PatternError(
-            "one timeline cannot mix directed patterns with undirected patterns or transitivity: "
-            "make a separate timeline for the directed patterns"
-        )
-    return wanted

@@ -7,19 +7,19 @@ from collections.abc import Sequence
 from statistics import NormalDist
 from typing import NamedTuple, cast
 
-from motifsketch._calls.answering import Counted, Request
-from motifsketch._patterns.question import Question
+from motifsketch._calls.answering import Counted
+from motifsketch._calls.request import Request
+from motifsketch._patterns.question import TRANSITIVITY, Question, Wanted
 from motifsketch._support import checks
 from motifsketch._support.checks import byte_count, format_bytes
 from motifsketch._support.machine import DEFAULT_MEMORY
 from motifsketch._support.warning import warn_caller
 from motifsketch.errors import AccuracyWarning, InputError, ParameterError
 from motifsketch.estimate import Estimate
-from motifsketch.pattern import Pattern
 from motifsketch.sketcher import Sketcher
 from motifsketch.sources.rewind import rewinder
 
-_MOST_MEMORY = "1GiB"
+_MOST_MEMORY = 1 << 30
 # Each pass gets this many times the predicted memory. The prediction is rough, and slightly too
 # little memory would cost a whole further pass.
 _SPARE = 1.25
@@ -34,7 +34,7 @@ class _Pass(NamedTuple):
 
 def count_to_error(
     request: Request,
-    patterns: Sequence[Pattern],
+    patterns: Sequence[Wanted],
     question: Question,
     *,
     exact: bool,
@@ -51,7 +51,7 @@ def count_to_error(
             "--error (error=) may read the source several times, and this one can be read only "
             "once: save it to a file first, or choose --memory (memory=) instead"
         )
-    most = byte_count("memory", request.options.get("memory", _MOST_MEMORY))
+    most = request.options.get("memory", _MOST_MEMORY)
     memory, before = min(byte_count("memory", DEFAULT_MEMORY), most), None
     while True:
         counted = request.count(patterns, question, exact=False, memory=memory)
@@ -64,7 +64,7 @@ def count_to_error(
         short = [each for each in counted.estimates if not _reaches(each, target)]
         if not short or (limit := _limit(counted, before, memory == most, most)):
             break
-        needed = max(each.memory_for(target) for each in short)
+        needed = max(_memory_for(each, target, memory) for each in short)
         memory = min(max(int(_SPARE * needed), 2 * memory), most)
         before = _Pass(sketch.edges, sketch.nbytes)
         # Free this sketch before the next pass makes a larger sketch.
@@ -79,6 +79,13 @@ def _checked(error: float) -> float:
     if (target := checks.positive("error", error)) >= 1:
         raise ParameterError(f"error is a share of the count, such as 0.01 for 1%, not {error}")
     return target
+
+
+def _memory_for(estimate: Estimate, target: float, memory: int) -> float:
+    if estimate.pattern != TRANSITIVITY:
+        return estimate.memory_for(target)
+    # A ratio has no forecast. Its variance falls at least as fast as the memory grows.
+    return memory * (min(_error_of(estimate), 1.0) / target) ** 2
 
 
 def _reaches(estimate: Estimate, target: float) -> bool:

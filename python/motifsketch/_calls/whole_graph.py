@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from motifsketch._patterns.question import Question
-from motifsketch._support import checks
+from motifsketch._patterns.question import Question, Wanted, in_order_of, needed_patterns
+from motifsketch._sample.estimates import exact_transitivity
 from motifsketch._support.machine import machine
 from motifsketch.estimate import Estimate, Estimates
 from motifsketch.pattern import Pattern
@@ -32,8 +33,6 @@ class WholeGraph:
         bipartite: bool | None = None,
         threads: int | None = None,
     ) -> None:
-        if bipartite is not None:
-            bipartite = checks.flag("bipartite", bipartite)
         self._native, self.bipartite, self.dropped = collect(
             source, reading, machine(threads), directed=directed, bipartite=bipartite
         )
@@ -43,11 +42,19 @@ class WholeGraph:
         with question.counting(_TASK, _WAY_OUT) as how:
             return self._native.count([pattern._native for pattern in patterns], how)
 
-    def _estimates(self, patterns: Sequence[Pattern], question: Question) -> Estimates:
-        return Estimates(
-            Estimate._exactly(pattern.name, copies, question.confidence, None, question.induced)
-            for pattern, copies in zip(patterns, self.copies(patterns, question), strict=True)
-        )
+    def _estimates(self, wanted: Sequence[Wanted], question: Question) -> Estimates:
+        def count(patterns: list[Pattern]) -> list[Estimate]:
+            return [
+                Estimate._exactly(pattern.name, copies, question.confidence, None, question.induced)
+                for pattern, copies in zip(patterns, self.copies(patterns, question), strict=True)
+            ]
+
+        def transitivity() -> Estimate:
+            plain = replace(question, induced=False)
+            triangles, wedges = self.copies(needed_patterns([None]), plain)
+            return exact_transitivity(triangles, wedges, question.confidence)
+
+        return Estimates(in_order_of(wanted, count, transitivity))
 
     def _vertex_counts(self, pattern: Pattern, question: Question) -> VertexCounts:
         with question.counting(_TASK, _WAY_OUT) as how:

@@ -12,22 +12,11 @@ from motifsketch._counters.sizing import Bank, choose_banks
 from motifsketch._counters.transitivity import transitivity
 from motifsketch._counters.variance import Sums
 from motifsketch._patterns.question import Question
-from motifsketch._support import checks
 from motifsketch._support.machine import MAX_WORK
 from motifsketch._support.progress import watched
-from motifsketch.errors import CostWarning, ParameterError, PatternError, RepeatedEdgesWarning
+from motifsketch.errors import CostWarning, PatternError, RepeatedEdgesWarning
 from motifsketch.estimate import Estimate
 from motifsketch.pattern import Pattern
-
-#: The options of `Sketcher` that only the counters have, with their defaults.
-COUNTER_OPTIONS = {
-    "colors": None,
-    "dim": None,
-    "roots": None,
-    "replicas": 1,
-    "layout": "shared",
-    "hashing": "fast",
-}
 
 
 def new_counters(
@@ -45,14 +34,12 @@ def new_counters(
     layout: str,
     hashing: str,
 ) -> _native.Counters:
-    """Checks the options that only the counters have, chooses the sizes and makes the counters."""
-    if roots is not None and dim not in (None, 1):
-        raise ParameterError("roots and dim choose different groups: give only one of them")
+    """Chooses the sizes and makes the counters. The options must have been checked."""
     settings = _native.CounterSettings(
         seed=seed,
-        replicas=checks.integer("replicas", replicas, 1),
-        paper_layout=checks.choice("layout", layout, "shared", "paper") == "paper",
-        kwise=checks.choice("hashing", hashing, "fast", "kwise") == "kwise",
+        replicas=replicas,
+        paper_layout=layout == "paper",
+        kwise=hashing == "kwise",
         symmetric=symmetric,
         bipartite=bipartite,
     )
@@ -62,9 +49,9 @@ def new_counters(
         frozenset(patterns),
         memory,
         paper_layout=settings.paper_layout,
-        colors=checks.optional_integer("colors", colors, 1),
-        dim=checks.optional_integer("dim", dim, 1),
-        roots=checks.optional_integer("roots", roots, 2),
+        colors=colors,
+        dim=dim,
+        roots=roots,
         replicas=settings.replicas,
     )
     sizes = [bank.model.sized(bank.colors, bank.order, bank.roots) for bank in banks]

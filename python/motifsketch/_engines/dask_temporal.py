@@ -11,11 +11,14 @@ import numpy as np
 from motifsketch._engines.dask_table import DaskTable, map_frames
 from motifsketch._engines.temporal_slices import COLUMNS, Rows, SlicedCount, Slices, survey
 from motifsketch._patterns.temporal import TemporalPatternLike
+from motifsketch._support.keywords import also_takes
 from motifsketch._support.machine import MAX_WORK, require
 from motifsketch._temporal.tally import DEFAULT_MEMORY, Ties
 from motifsketch.estimate import Estimates
+from motifsketch.sources.options import READ_OPTIONS
 
 
+@also_takes(READ_OPTIONS)
 def temporal_counts(
     events: Any,
     patterns: TemporalPatternLike | Iterable[TemporalPatternLike] | None = None,

@@ -9,13 +9,16 @@ from typing import Any
 from motifsketch._engines.spark_table import named, partition_number, spark_table, with_our_errors
 from motifsketch._engines.temporal_slices import COLUMNS, SlicedCount, Slices, survey
 from motifsketch._patterns.temporal import TemporalPatternLike
+from motifsketch._support.keywords import also_takes
 from motifsketch._support.machine import MAX_WORK, require
 from motifsketch._temporal.tally import DEFAULT_MEMORY, Ties
 from motifsketch.estimate import Estimates
+from motifsketch.sources.options import READ_OPTIONS
 
 _ROUTED_SCHEMA = ", ".join(f"`{name}` long" for name in COLUMNS)
 
 
+@also_takes(READ_OPTIONS)
 def temporal_counts(
     events: Any,
     patterns: TemporalPatternLike | Iterable[TemporalPatternLike] | None = None,

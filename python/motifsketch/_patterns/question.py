@@ -1,22 +1,26 @@
-"""The checked options of a request for estimates, and the list of patterns in a census."""
+"""What can be asked of a graph: the patterns to count, and the checked options of the count."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
-from typing import Literal
+from typing import Literal, TypeAlias, TypeVar
 
 from motifsketch import _native
 from motifsketch._patterns.names import GRAPHLETS, TRIADS
 from motifsketch._support import checks
 from motifsketch._support.progress import Progress, watched
 from motifsketch._support.warning import warn_caller
-from motifsketch.errors import ParameterError, PatternWarning
-from motifsketch.pattern import Pattern
+from motifsketch.errors import ParameterError, PatternError, PatternWarning
+from motifsketch.pattern import Pattern, PatternLike, spellings
 
 Route = Literal["auto", "dense", "sparse"]
+#: A pattern to count, or None for the transitivity.
+Wanted: TypeAlias = Pattern | None
+TRANSITIVITY = "transitivity"
+_Answer = TypeVar("_Answer")
 
 
 def needs_sample(wanted: str) -> ParameterError:
@@ -53,7 +57,7 @@ class Question:
         route: Route = "auto",
         *,
         induced: bool | None = False,
-        about: Iterable[Pattern] = (),
+        about: Iterable[Wanted] = (),
     ) -> Question:
         """Checks the options of a request for estimates of the patterns in `about`.
 
@@ -61,7 +65,7 @@ class Question:
         """
         if induced is None:
             induced = False
-            _warn_of_triad_codes(about)
+            _warn_of_triad_codes(filter(None, about))
         return cls(
             confidence=checks.confidence(confidence),
             route=checks.choice("route", route, "auto", "dense", "sparse"),
@@ -80,11 +84,52 @@ class Question:
             yield _native.Counting(induced=self.induced, max_work=self.max_work, progress=report)
 
 
-def census_patterns(size: int, directed: bool) -> tuple[Pattern, ...]:
+def wanted_patterns(
+    patterns: PatternLike | Iterable[PatternLike], directed: bool | None = None
+) -> list[Wanted]:
+    """Reads one pattern or several, which may include "transitivity". Duplicates are dropped."""
+    wanted = [
+        None if isinstance(each, str) and each == TRANSITIVITY else Pattern(each, directed=directed)
+        for each in spellings(patterns)[0]
+    ]
+    if None in wanted and (directed or any(each and each.directed for each in wanted)):
+        raise PatternError(
+            "transitivity is for undirected graphs: count the directed patterns separately"
+        )
+    return list(dict.fromkeys(wanted))
+
+
+def are_directed(wanted: Sequence[Wanted]) -> bool:
+    """Whether the patterns are directed. One graph cannot serve both kinds, so a mix is refused."""
+    kinds = {each is not None and each.directed for each in wanted}
+    if len(kinds) > 1:
+        raise ParameterError("directed and undirected patterns must be counted separately")
+    return kinds.pop()
+
+
+def needed_patterns(wanted: Sequence[Wanted]) -> list[Pattern]:
+    """The patterns that must be counted to answer `wanted`."""
+    of_ratio = [Pattern("triangle"), Pattern("wedge")] if None in wanted else []
+    return list(dict.fromkeys([*filter(None, wanted), *of_ratio]))
+
+
+def in_order_of(
+    wanted: Sequence[Wanted],
+    count: Callable[[list[Pattern]], Iterable[_Answer]],
+    transitivity: Callable[[], _Answer],
+) -> list[_Answer]:
+    """Answers each of `wanted`. The patterns are counted in one call, so that they share work."""
+    patterns = list(filter(None, wanted))
+    counts = iter(count(patterns) if patterns else [])
+    return [next(counts) if each else transitivity() for each in wanted]
+
+
+def census_patterns(size: int | None, directed: bool) -> tuple[Pattern, ...]:
     """Returns the patterns of a census, with the fewest edges first.
 
     Directed triads are in the standard order of their codes instead.
     """
+    size = (3 if directed else 4) if size is None else size
     size = checks.integer("the size of a census", size, 3, 5)
     if directed and size == 5:
         raise ParameterError(

@@ -28,36 +28,54 @@ NAMES_BY_CODE = {
 CODES_BY_NAME = {name: code for code, name in NAMES_BY_CODE.items()}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False, repr=False)
 class TemporalPattern:
-    """The events of a temporal pattern, in order.
+    """Directed edges in the order in which they must happen.
 
-    The vertices are numbered in order of first appearance, so patterns that differ only in the
-    names of their vertices are equal.
+    It is the `pattern` of the result of
+    [`temporal_vertex_counts`][motifsketch.temporal_vertex_counts], and any function for temporal
+    patterns takes it. Patterns that differ only in the names of their vertices are equal.
+
+    Args:
+        pattern: An edge string such as `"a->b b->c c->a"`, a code such as `"M24"`, a list of pairs
+            of vertices, or another `TemporalPattern`.
+
+    Attributes:
+        edges: The events in order. The vertices are numbered from 0, in order of first appearance.
+
+    Raises:
+        PatternError: The events do not form a valid pattern.
     """
 
     edges: tuple[tuple[int, int], ...]
 
-    @classmethod
-    def of(cls, pattern: TemporalPatternLike) -> TemporalPattern:
-        """Reads an edge string, a code such as "M24", or pairs of vertices."""
-        if isinstance(pattern, TemporalPattern):
-            return pattern
+    def __init__(self, pattern: TemporalPatternLike) -> None:
+        pattern = pattern.edges if isinstance(pattern, TemporalPattern) else pattern
         events = _events_in_text(pattern) if isinstance(pattern, str) else _events_in(pattern)
         numbers: dict[Hashable, int] = {}
         numbered = [[numbers.setdefault(end, len(numbers)) for end in ends] for ends in events]
         try:
-            return cls(tuple((u, v) for u, v in _native.temporal_pattern(numbered)))
+            vars(self)["edges"] = tuple((u, v) for u, v in _native.temporal_pattern(numbered))
         except PatternError as error:
             raise PatternError(f"{pattern!r:.80}: {error}") from None
 
     @cached_property
     def name(self) -> str:
+        """The edge string, with the vertices lettered from `a`."""
         return " ".join(f"{'abcdef'[u]}->{'abcdef'[v]}" for u, v in self.edges)
 
     @property
+    def code(self) -> str | None:
+        """The code from `"M11"` to `"M66"`, or None if the pattern is not one of those 36."""
+        return CODES_BY_NAME.get(self.name)
+
+    @property
     def vertices(self) -> int:
+        """The number of vertices."""
         return max(map(max, self.edges)) + 1
+
+    def __repr__(self) -> str:
+        return f"TemporalPattern({self.name!r})"
 
     def __str__(self) -> str:
         return self.name
@@ -73,16 +91,16 @@ def as_temporal_patterns(
     if patterns is None:
         return _the_36()
     if isinstance(patterns, str) or not isinstance(patterns, Iterable):
-        return (TemporalPattern.of(patterns),)
+        return (TemporalPattern(patterns),)
     items = list(patterns)
     if items and all(map(_is_pair_of_vertices, items)):
-        return (TemporalPattern.of(items),)
-    return tuple(map(TemporalPattern.of, items))
+        return (TemporalPattern(items),)
+    return tuple(map(TemporalPattern, items))
 
 
 @cache
 def _the_36() -> tuple[TemporalPattern, ...]:
-    return tuple(map(TemporalPattern.of, NAMES_BY_CODE))
+    return tuple(map(TemporalPattern, NAMES_BY_CODE))
 
 
 def _is_collection(value: object) -> bool:

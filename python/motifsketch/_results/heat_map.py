@@ -38,7 +38,7 @@ def draw_heat_map(copies: Sequence[int], ax: Any, title: str | None) -> Any:
         shade = float(scale(float(count))) if count else None
         paper = "white" if shade is None else image.cmap(shade)
         ink = "white" if shade is not None and shade > _DARK else "black"
-        _draw_pattern(ax, TemporalPattern.of(code), center, ink, paper)
+        _draw_pattern(ax, TemporalPattern(code), center, ink, paper)
         shown = f"{count:,}" if count < 10**12 else f"{count:.3e}"
         ax.text(
             center[0],

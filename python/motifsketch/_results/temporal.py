@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, SupportsIndex, overload
+from typing import Any
 
 from motifsketch._patterns.temporal import (
     CODES_BY_NAME,
     TemporalPattern,
-    TemporalPatternLike,
 )
 from motifsketch._results.heat_map import draw_heat_map
 from motifsketch._support.table import Table
 from motifsketch.errors import PatternError
 from motifsketch.estimate import Estimate, Estimates
-from motifsketch.pattern import Pattern
 
 #: An exact count needs no confidence level, but `Estimate` and `VertexCounts` require one.
 CONFIDENCE = 0.95
@@ -33,15 +31,9 @@ class TemporalEstimates(Estimates):
             for pattern, n in zip(patterns, copies, strict=True)
         )
 
-    @overload
-    def __getitem__(self, key: SupportsIndex | str | Pattern) -> Estimate: ...
-    @overload
-    def __getitem__(self, key: slice) -> list[Estimate]: ...
-    def __getitem__(self, key: SupportsIndex | slice | TemporalPatternLike | Pattern) -> Any:
-        if isinstance(key, SupportsIndex | slice):
-            return super().__getitem__(key)
+    def _look_up(self, key: Any) -> Estimate:
         try:
-            name = TemporalPattern.of(key).name  # type: ignore[arg-type]
+            name = TemporalPattern(key).name
         except PatternError as error:
             raise KeyError(key) from error
         for estimate in self:

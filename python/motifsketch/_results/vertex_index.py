@@ -47,7 +47,7 @@ class VertexIndex:
         as_written = reading.options.ids == "text"
         return replace(self, names=names, is_signed=is_signed, as_written=as_written)
 
-    def take(self, rows: NDArray[Any]) -> VertexIndex:
+    def take(self, rows: NDArray[Any] | slice) -> VertexIndex:
         return replace(self, bits=self.bits[rows], on_right=self.on_right[rows])
 
     @property

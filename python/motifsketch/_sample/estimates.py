@@ -7,13 +7,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from motifsketch import _native
-from motifsketch._patterns.question import Question
+from motifsketch._patterns.question import TRANSITIVITY, Question
 from motifsketch._sample.interval import Spread, Tally, hidden_copies
 from motifsketch._sample.sizing import SampleModel
 from motifsketch.estimate import Estimate
 from motifsketch.pattern import Pattern
 
-_TRANSITIVITY = "transitivity"
 # A sample is thinned only when it is full, and the next level keeps at least half of its edges. So
 # a thinned sample that fills less than this share of its memory must have shrunk through deletions.
 _SHRUNK_SHARE = 0.25
@@ -85,14 +84,10 @@ def transitivity(
     """
 
     def result(ratio: float, stderr: float, low: float, high: float) -> Estimate:
-        return Estimate._of_ratio(
-            _TRANSITIVITY, ratio, stderr, low, high, confidence, "sample", exact=filling.rate == 1
-        )
+        return Estimate._of_ratio(TRANSITIVITY, ratio, stderr, low, high, confidence, "sample")
 
     if filling.rate == 1:
-        # Without wedges there are no triangles, and the ratio is 0 by convention.
-        ratio = 3 * triangles[0].copies / max(wedges[0].copies, 1)
-        return result(ratio, 0.0, ratio, ratio)
+        return exact_transitivity(triangles[0].copies, wedges[0].copies, confidence)
     above, below = _spread(triangles, 3, filling), _spread(wedges, 3, filling)
     if below.value == 0:
         return result(0.0, 0.5, 0.0, 1.0)
@@ -118,6 +113,14 @@ def transitivity(
         low = min(low, below.value / 3 - open_wedges.bounds(confidence)[1])
     scale = 3 / below.value
     return result(ratio, scale * spread.variance**0.5, scale * low, scale * high)
+
+
+def exact_transitivity(triangles: int, wedges: int, confidence: float) -> Estimate:
+    # Without wedges there are no triangles, and the ratio is 0 by convention.
+    ratio = 3 * triangles / max(wedges, 1)
+    return Estimate._of_ratio(
+        TRANSITIVITY, ratio, 0.0, ratio, ratio, confidence, "sample", exact=True
+    )
 
 
 def _spread(strata: Sequence[_native.Stratum], vertices: int, filling: _native.Filling) -> Spread:

@@ -11,7 +11,6 @@ from motifsketch._support.warning import warn_caller
 from motifsketch.errors import ParameterError, PatternError, RepeatedEdgesWarning
 from motifsketch.estimate import Estimate
 from motifsketch.pattern import Pattern
-from motifsketch.vertices import VertexCounts
 
 _TASK = "the count in the sample"
 
@@ -70,14 +69,13 @@ class SampleMethod:
         triangles, wedges = self._count(snapshot, [Pattern("triangle"), Pattern("wedge")], question)
         return estimates.transitivity(triangles, wedges, snapshot.filling(), question.confidence)
 
-    def vertex_counts(
+    def vertex_strata(
         self, native: _native.Sample, pattern: Pattern, question: Question
-    ) -> VertexCounts:
+    ) -> list[_native.VertexStratum]:
         snapshot = native.snapshot()
         self._check(snapshot, [pattern], question)
         with question.counting(_TASK, "Use less memory") as how:
-            strata = _native.count_per_vertex_in_sample(snapshot, pattern._native, how)
-        return VertexCounts._of(strata, pattern, question, self.settings.bipartite)
+            return _native.count_per_vertex_in_sample(snapshot, pattern._native, how)
 
     def _count(
         self, snapshot: _native.Sample, patterns: Sequence[Pattern], question: Question

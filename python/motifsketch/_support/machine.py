@@ -14,7 +14,7 @@ DEFAULT_MEMORY = "8MiB"
 #: The default limit on the work of a count, in multiply-adds. It is about an hour on one core.
 MAX_WORK = 3e13
 
-_MAX_THREADS = 1024
+MAX_THREADS = 1024
 
 
 def machine(threads: object) -> _native.Machine:
@@ -24,10 +24,12 @@ def machine(threads: object) -> _native.Machine:
     """
     if threads is None:
         usable = getattr(os, "sched_getaffinity", None)
-        threads = min(len(usable(0)) if usable else os.cpu_count() or 1, _MAX_THREADS)
+        threads = min(len(usable(0)) if usable else os.cpu_count() or 1, MAX_THREADS)
     paths = _native.simd_paths()
-    path = choice("MOTIFSKETCH_SIMD", os.environ.get("MOTIFSKETCH_SIMD") or paths[0], *paths)
-    return _native.Machine(threads=integer("threads", threads, 1, _MAX_THREADS), simd=path)
+    asked = os.environ.get("MOTIFSKETCH_SIMD")
+    # Programs may still ask for `avx512`, which has no code of its own because it was no faster.
+    path = paths[0] if asked in (None, "", "avx512") else choice("MOTIFSKETCH_SIMD", asked, *paths)
+    return _native.Machine(threads=integer("threads", threads, 1, MAX_THREADS), simd=path)
 
 
 def require(module: str, extra: str) -> ModuleType:

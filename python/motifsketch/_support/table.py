@@ -5,12 +5,10 @@ Cells are escaped, so that a name from the input cannot act as a command, markup
 
 from __future__ import annotations
 
-import csv
 import html
-import io
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 # Matches text that a spreadsheet would run as a formula, or turn into a number or a date.
@@ -64,11 +62,3 @@ class Table:
 def as_spreadsheet_text(name: str) -> str:
     """Puts an apostrophe before a name that a spreadsheet would not take as text."""
     return f"'{name}" if _NOT_TEXT_TO_A_SPREADSHEET.fullmatch(name) else name
-
-
-def csv_line(cells: Iterable[object]) -> str:
-    line = io.StringIO()
-    # Text is always quoted, since some spreadsheets also split at semicolons.
-    writer = csv.writer(line, quoting=csv.QUOTE_NONNUMERIC, lineterminator="")
-    writer.writerow(printable(cell) if isinstance(cell, str) else cell for cell in cells)
-    return line.getvalue()

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from motifsketch import _native
-from motifsketch._calls.answering import Reporter, Request
-from motifsketch._edges.columns import Columns
+from motifsketch._calls.answering import Reporter
+from motifsketch._calls.request import Request
 from motifsketch._edges.names import Names
 from motifsketch._results.temporal import CONFIDENCE, TemporalEstimates
 from motifsketch._results.vertex_rows import VertexRows
@@ -20,7 +20,6 @@ from motifsketch._support.progress import Progress
 from motifsketch._temporal.tally import DEFAULT_MEMORY, Pass, TemporalQuestion, Totals
 from motifsketch._times import Clock
 from motifsketch.errors import ParameterError, PatternError
-from motifsketch.pattern import Pattern
 from motifsketch.sources.batch import Batch
 from motifsketch.sources.events import Events, read_events
 from motifsketch.sources.options import ReadOptions
@@ -41,23 +40,6 @@ class Answer(NamedTuple):
     vertices: VertexCounts | None
     #: `within`, as the user would write it.
     within: str
-
-
-def request_for(graph: Any, times: Any, options: dict[str, Any]) -> Request:
-    """Builds the request. If `times` is given, joins it and the edges in `graph` into one table."""
-    if times is None:
-        return Request(graph, options)
-    if clashing := {"source", "target", "time"}.intersection(options):
-        raise ParameterError(
-            f"times= cannot be combined with {min(clashing)}=. For an (n, 2) array of edges, pass "
-            "only times=. For a table, name its column of times with time="
-        )
-    # `Columns` would convert a list to ids immediately and lose the names, so pass it an array.
-    columns = Columns(
-        np.array(graph, object) if isinstance(graph, list | tuple) else graph, has_times=True
-    )
-    table = {"source": columns.sources, "target": columns.targets, "time": times}
-    return Request(table, options | {name: name for name in table})
 
 
 def clock_for(options: ReadOptions) -> Clock:
@@ -84,8 +66,6 @@ def answer(
 
     If `per_vertex` is true, there must be exactly one pattern.
     """
-    for name in request.options:
-        raise TypeError(f"got an unexpected keyword argument {name!r}")
     clock, chosen = clock_for(request.reading.options), machine(threads)
     if bipartite is not None:
         bipartite = checks.flag("bipartite", bipartite)
@@ -170,7 +150,5 @@ def _vertex_counts(
     counts = np.array(copies, object) if isinstance(copies, list) else copies
     zeros = np.zeros(len(ids), np.int64)
     rows = VertexRows(ids, on_right, zeros, counts, zeros, np.zeros(len(ids)))
-    # The cast is safe, because an exact table uses only its pattern's name and number of vertices.
-    pattern = cast(Pattern, question.patterns[0])
     rows = rows.take(np.lexsort([ids, on_right]))
-    return VertexCounts(pattern, False, CONFIDENCE, left_ids is not None, rows, 0)
+    return VertexCounts(question.patterns[0], False, CONFIDENCE, left_ids is not None, rows, 0)

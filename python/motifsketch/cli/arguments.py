@@ -16,6 +16,7 @@ from motifsketch.cli.reading import (
     add_confidence_flag,
     add_induced_flag,
     add_max_work_flag,
+    add_output_flags,
     add_reading_flags,
     add_symmetric_flag,
     add_threads_flag,
@@ -46,7 +47,8 @@ Stored samples keep the options that they were made with, so they cannot be
 combined with --memory, --seed, --bipartite, --symmetric, --error or --exact.""",
     "top": """\
 List the vertices that are in the most copies of a pattern. The counts come
-from a sample, and are exact while the graph fits in --memory.
+from a sample, and are exact while the graph fits in --memory. With --edges,
+list edges instead, counted exactly.
 
 The files are either all edge files or all stored samples, which are merged.
 Stored samples keep the options that they were made with, so they cannot be
@@ -186,7 +188,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     )
     command(
         tables.top,
-        "list the vertices in the most copies of a pattern",
+        "list the vertices or edges in the most copies of a pattern",
         tables.add_top_flags,
         add_reading_flags,
     )
@@ -234,9 +236,9 @@ def _pattern(parser: _Parser) -> None:
         action="append",
         dest="patterns",
         metavar="PATTERN",
-        help='a pattern to count: a name such as clique4, or edges such as "a-b b-c c-a" or '
-        '"a->b b->c". Repeat the flag for more patterns (default: triangle, unless a stored '
-        "sketch has its own patterns)",
+        help='a pattern to count: a name such as clique4, edges such as "a-b b-c c-a" or '
+        '"a->b b->c", or the word transitivity. Repeat the flag for more patterns (default: '
+        "triangle, unless a stored sketch has its own patterns)",
     )
 
 
@@ -245,7 +247,7 @@ def _json(parser: _Parser) -> None:
 
 
 def _answer(parser: _Parser) -> None:
-    _json(parser)
+    add_output_flags(parser)
     add = parser.add_argument
     add_induced_flag(parser)
     add_confidence_flag(add)

@@ -7,9 +7,12 @@ from argparse import Namespace
 from typing import Any
 
 import motifsketch as ms
-from motifsketch._calls.answering import Held, count_in, report_edges, sketch_maker
+from motifsketch._calls.answering import Held, count_in, report_edges
+from motifsketch._calls.request import sketch_maker
 from motifsketch._calls.to_error import count_to_error
+from motifsketch._patterns.question import needed_patterns, wanted_patterns
 from motifsketch._support import checks
+from motifsketch._support.sketch_options import SKETCH_OPTIONS
 from motifsketch.cli.console import Console
 from motifsketch.cli.reading import (
     add_bipartite_flag,
@@ -19,47 +22,37 @@ from motifsketch.cli.reading import (
     request_from,
 )
 from motifsketch.cli.stored import check_output, load_sum
-from motifsketch.cli.tables import json_estimates, question_from
+from motifsketch.cli.tables import question_from, write_estimates
+from motifsketch.cli.writer import Writer
 from motifsketch.inspection import inspect_with
-from motifsketch.pattern import as_patterns
 from motifsketch.sources.feed import sketch_live
-
-_SKETCH_OPTIONS = (
-    "method",
-    "memory",
-    "seed",
-    "threads",
-    "colors",
-    "dim",
-    "replicas",
-    "symmetric",
-    "bipartite",
-)
 
 
 def count(arguments: Namespace, console: Console) -> None:
-    patterns = _patterns(arguments)
+    patterns = wanted_patterns(arguments.patterns or ["triangle"])
+    writer = Writer(arguments, console)
     question = question_from(arguments, patterns)
-    request = request_from(arguments, console, *_SKETCH_OPTIONS)
+    request = request_from(arguments, console, *SKETCH_OPTIONS)
     needs_sample = question.induced and not arguments.exact
     request.choose_method(sample_for="induced counts" if needs_sample else None)
     if arguments.every is None:
         wanted = {"exact": arguments.exact, "error": arguments.error}
         counted = count_to_error(request, patterns, question, **wanted)
-        _report(counted.estimates, counted.held, arguments, console)
+        _report(counted.estimates, counted.held, writer, console)
         return
     every = checks.integer("--every", arguments.every, 1, 2**63)
-    make = sketch_maker(patterns, request.options)
+    make = sketch_maker(needed_patterns(patterns), request.options)
     for running in sketch_live(arguments.files, make, request.reading, every):
         console.relay(request.reading)
         estimates = count_in(running, patterns, question, console).estimates
-        _report(estimates, running, arguments, console, is_running=True)
+        _report(estimates, running, writer, console, is_running=True)
     console.relay(request.reading)
 
 
 def sketch(arguments: Namespace, console: Console) -> None:
     check_output(arguments.output, arguments.files)
-    result = request_from(arguments, console, *_SKETCH_OPTIONS).sketch(_patterns(arguments))
+    patterns = needed_patterns(wanted_patterns(arguments.patterns or ["triangle"]))
+    result = request_from(arguments, console, *SKETCH_OPTIONS).sketch(patterns)
     report_edges(result, console)
     _save(result, arguments.output, console)
 
@@ -71,10 +64,9 @@ def merge(arguments: Namespace, console: Console) -> None:
 
 def estimate(arguments: Namespace, console: Console) -> None:
     total = _sum(arguments)
-    patterns = as_patterns(arguments.patterns or total.patterns or ["triangle"])
-    _report(
-        total._estimates(patterns, question_from(arguments, patterns)), total, arguments, console
-    )
+    patterns = wanted_patterns(arguments.patterns or total.patterns or ["triangle"])
+    estimates = total._estimates(patterns, question_from(arguments, patterns))
+    _report(estimates, total, Writer(arguments, console), console)
 
 
 def info(arguments: Namespace, console: Console) -> None:
@@ -106,22 +98,17 @@ def demo(_arguments: Namespace, console: Console) -> None:
     run(console.line)
 
 
-def _patterns(arguments: Namespace) -> tuple[ms.Pattern, ...]:
-    return as_patterns(arguments.patterns or ["triangle"])
-
-
 def _report(
     estimates: ms.Estimates,
     held: Held,
-    arguments: Namespace,
+    writer: Writer,
     console: Console,
     *,
     is_running: bool = False,
 ) -> None:
     edges = report_edges(held, console, is_running=is_running)
     lines = [f"{edges:,} edges: {one}" if is_running else str(one) for one in estimates]
-    data = {"edges": edges, "estimates": json_estimates(estimates, held), **console.remarks()}
-    console.result("\n".join(lines), data, as_json=arguments.json)
+    write_estimates(writer, lambda: "\n".join(lines), estimates, held, edges, is_running=is_running)
 
 
 def _sum(arguments: Namespace) -> ms.Sketcher:

@@ -7,22 +7,21 @@ import errno
 import json
 import os
 import sys
-from argparse import Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any, TextIO
 
 from motifsketch._calls.answering import Reporter
-from motifsketch._support.table import Table, csv_line, printable
+from motifsketch._support.table import printable
 from motifsketch.sources.batch import Reading
 
 
-def _write(line: str, stream: TextIO | None, name: str) -> None:
+def _write(safe: str, stream: TextIO | None, name: str) -> None:
     if stream is None:
         raise OSError(errno.EBADF, "it is closed", name)
-    safe = printable(line)
     encoding = stream.encoding or "utf-8"
     try:
-        print(safe.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+        stream.write(safe.encode(encoding, "backslashreplace").decode(encoding))
+        stream.flush()
     except OSError as error:
         # Redirect the broken stream, so that Python does not fail again when it flushes at exit.
         with contextlib.suppress(OSError), open(os.devnull, "wb") as nowhere:
@@ -41,7 +40,7 @@ class Console(Reporter):
     def say(self, message: str) -> None:
         """Prints to standard error. A failure is ignored, so that the result is still printed."""
         with contextlib.suppress(OSError):
-            _write(f"motifsketch: {message}", sys.stderr, "standard error")
+            _write(f"motifsketch: {printable(message)}\n", sys.stderr, "standard error")
 
     def note(self, message: str) -> None:
         if message not in self.notes:
@@ -79,28 +78,16 @@ class Console(Reporter):
         """The warnings and notes so far, which go at the end of a JSON result."""
         return {"warnings": self.warnings, "notes": self.notes}
 
-    def table(
-        self,
-        arguments: Namespace,
-        *,
-        title: str,
-        table: Table,
-        csv_rows: Iterable[Iterable[object]],
-        data: dict[str, Any],
-    ) -> None:
-        """Prints a result in the form that the flags of `add_output_flags` chose."""
-        if arguments.csv:
-            for row in csv_rows:
-                self.line(csv_line(row))
-        else:
-            self.result(f"{title}\n{table.text()}", data | self.remarks(), as_json=arguments.json)
-
     def result(self, text: str, data: dict[str, Any], *, as_json: bool) -> None:
         for line in [json.dumps(data)] if as_json else text.splitlines():
             self.line(line)
 
     def line(self, line: str) -> None:
-        _write(line, sys.stdout, "standard output")
+        self.write(f"{printable(line)}\n")
+
+    def write(self, escaped: str) -> None:
+        """Prints text whose control characters, apart from line ends, are already escaped."""
+        _write(escaped, sys.stdout, "standard output")
 
     def _show(self, warning: Warning | str) -> None:
         self._kinds_warned.add(type(warning))

@@ -4,20 +4,18 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Callable
-from dataclasses import fields
 from typing import Any
 
-from motifsketch._calls.answering import Request
+from motifsketch._calls.request import Request
 from motifsketch._support.machine import MAX_WORK
 from motifsketch.cli.console import Console
 from motifsketch.sources.batch import Reading
 from motifsketch.sources.formats import TEXT_FORMATS
-from motifsketch.sources.options import ReadOptions
+from motifsketch.sources.options import READ_OPTIONS, ReadOptions
 
 #: The `add_argument` of a parser, or of one of its groups.
 AddFlag = Callable[..., object]
 
-_READ_OPTIONS = [field.name for field in fields(ReadOptions)]
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
@@ -233,9 +231,9 @@ def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
 
 
 def reading_from(arguments: argparse.Namespace) -> Reading:
-    return Reading(ReadOptions(**given(arguments, *_READ_OPTIONS)))
+    return Reading(ReadOptions(**given(arguments, *READ_OPTIONS)))
 
 
 def request_from(arguments: argparse.Namespace, console: Console, *names: str) -> Request:
     """A request to read the command's files. `names` lists the sketch options to pass on."""
-    return Request(arguments.files, given(arguments, *_READ_OPTIONS, *names), console)
+    return Request(arguments.files, given(arguments, *READ_OPTIONS, *names), console)

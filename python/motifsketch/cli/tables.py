@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import argparse
-import math
 import os
 from argparse import Namespace
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
 
-from motifsketch._calls.answering import Held, Request, count_in, report_edges, vertex_counts_in
+from motifsketch._calls.answering import Held, count_in, report_edges, vertex_counts_in
+from motifsketch._calls.request import Request
 from motifsketch._calls.to_error import count_to_error
 from motifsketch._calls.whole_graph import WholeGraph
-from motifsketch._patterns.question import Question, census_patterns
+from motifsketch._patterns.question import TRANSITIVITY, Question, Wanted, census_patterns
 from motifsketch._support import checks
-from motifsketch._support.table import as_spreadsheet_text
 from motifsketch.cli.console import Console
 from motifsketch.cli.reading import (
     add_confidence_flag,
@@ -29,10 +27,13 @@ from motifsketch.cli.reading import (
     share,
 )
 from motifsketch.cli.stored import load_sum
+from motifsketch.cli.writer import Writer
 from motifsketch.errors import ParameterError
 from motifsketch.estimate import Estimates
+from motifsketch.local import edge_counts_for
 from motifsketch.pattern import Pattern
 from motifsketch.sketcher import Sketcher
+from motifsketch.sources.options import ReadOptions
 from motifsketch.vertices import VertexCounts
 
 _MAGIC = b"MOTIFSK\n"
@@ -85,7 +86,13 @@ def add_top_flags(parser: argparse.ArgumentParser) -> None:
         type=int,
         default=10,
         metavar="K",
-        help="the number of vertices to list (default: 10)",
+        help="the number of rows to list (default: 10)",
+    )
+    add(
+        "--edges",
+        action="store_true",
+        help="list the edges that are in the most copies, instead of the vertices. This counts "
+        "exactly, with the whole graph in memory, so it needs edge files",
     )
     add_induced_flag(parser)
     add(
@@ -125,8 +132,7 @@ def census(arguments: Namespace, console: Console) -> None:
     directed = bool(arguments.directed) if stored is None else stored.directed
     if arguments.directed and not directed:
         raise ParameterError("--directed was given, but the stored sample is undirected")
-    size = (3 if directed else 4) if arguments.size is None else arguments.size
-    patterns = census_patterns(size, directed)
+    patterns = census_patterns(arguments.size, directed)
     if stored is None:
         request = _request(arguments, console)
         request.choose_method(sample_for="a census")
@@ -134,13 +140,14 @@ def census(arguments: Namespace, console: Console) -> None:
         estimates, held, _ = count_to_error(request, patterns, question, **wanted)
     else:
         estimates, held, _ = count_in(stored, patterns, question, console)
-    columns = ["pattern", "count", "stderr", "low", "high"]
-    rows = [[getattr(each, name) for name in columns] for each in estimates]
-    is_exact = estimates[0].exact
-    title = f"{'induced ' * question.induced}copies ({_certainty(is_exact, question)})"
-    data = {"edges": report_edges(held, console), "estimates": json_estimates(estimates, held)}
-    table = estimates._brief_table()
-    console.table(arguments, title=title, table=table, csv_rows=[columns, *rows], data=data)
+    title = f"{'induced ' * question.induced}copies ({_certainty(estimates[0].exact, question)})"
+    write_estimates(
+        Writer(arguments, console),
+        lambda: f"{title}\n{estimates._brief_table().text()}",
+        estimates,
+        held,
+        report_edges(held, console),
+    )
 
 
 def top(arguments: Namespace, console: Console) -> None:
@@ -149,52 +156,49 @@ def top(arguments: Namespace, console: Console) -> None:
     own = stored.patterns if stored is not None and len(stored.patterns) == 1 else ["triangle"]
     pattern = Pattern(arguments.pattern or own[0])
     question = question_from(arguments, [pattern])
+    if arguments.names and stored is None:
+        raise ParameterError("--names is only for stored samples: edge files contain the names")
+    facts = {"pattern": pattern.name, "induced": question.induced}
+    write = Writer(arguments, console).write
+    if arguments.edges:
+        if stored is not None:
+            raise ParameterError("--edges counts exactly, so it needs edge files and not a sample")
+        found = edge_counts_for(_request(arguments, console), pattern, question)
+        edges, facts = found.top(wanted), {"edges": len(found), **facts, "exact": True}
+        write(edges._text, edges.to_dict(), key="rows", facts=facts)
+        return
     if stored is None:
-        if arguments.names:
-            raise ParameterError("--names is only for stored samples: edge files contain the names")
         request = _request(arguments, console)
         counts, held = request.vertex_counts(pattern, question, exact=arguments.exact)
         counts = counts.top(wanted)
     else:
         counts, held = vertex_counts_in(stored, pattern, question, console).top(wanted), stored
         counts = _with_names_from_files(counts, arguments, console)
-
-    columns = counts.to_dict(intervals=True)
-    cells = [list(map(plain_value, column)) for column in columns.values()]
-    rows = [list(row) for row in zip(*cells, strict=True)]
-    data = {
-        "edges": report_edges(held, console),
-        "pattern": pattern.name,
-        "induced": question.induced,
-        "exact": counts.exact,
-        "confidence": question.confidence,
-        "vertices": [dict(zip(columns, row, strict=True)) for row in rows],
-    }
-    for row in rows:
-        row[0] = as_spreadsheet_text(row[0]) if isinstance(row[0], str) else row[0]
-    title, table = counts._title(), counts._table()
-    console.table(arguments, title=title, table=table, csv_rows=[columns, *rows], data=data)
+    facts = {"edges": report_edges(held, console), **facts}
+    facts |= {"exact": counts.exact, "confidence": question.confidence}
+    write(counts._text, counts.to_dict(intervals=True), key="vertices", facts=facts)
 
 
-def plain_value(value: Any) -> Any:
-    """Converts a value to a type that JSON has. NaN becomes None, and a UUID becomes text."""
-    value = value.item() if hasattr(value, "item") else value
-    if isinstance(value, bytes):
-        return value.decode(errors="backslashreplace")
-    if not isinstance(value, int | float):
-        return str(value)
-    return None if isinstance(value, float) and math.isnan(value) else value
+def write_estimates(
+    writer: Writer,
+    text: Callable[[], str],
+    estimates: Estimates,
+    held: Held,
+    edges: int,
+    *,
+    is_running: bool = False,
+) -> None:
+    """Prints estimates. The CSV of running estimates starts with the number of edges so far."""
+    columns, chosen = estimates.to_dict(), ["pattern", "count", "stderr", "low", "high"]
+    if isinstance(held, WholeGraph) and writer.as_json:
+        counts = [each.count if each.pattern == TRANSITIVITY else int(each) for each in estimates]
+        columns |= dict.fromkeys(["count", "low", "high", "unbiased"], counts)
+    if is_running and writer.as_csv:
+        columns["edges"], chosen = [edges] * len(estimates), ["edges", *chosen]
+    writer.write(text, columns, key="estimates", facts={"edges": edges}, csv_columns=chosen)
 
 
-def json_estimates(estimates: Estimates, held: Held) -> list[dict[str, Any]]:
-    """The estimates as JSON objects. With `--exact`, the counts are written as integers."""
-    rows = estimates.to_dicts()
-    for row in rows if isinstance(held, WholeGraph) else ():
-        row.update(dict.fromkeys(["count", "low", "high", "unbiased"], int(row["count"])))
-    return rows
-
-
-def question_from(arguments: Namespace, patterns: Iterable[Pattern] = ()) -> Question:
+def question_from(arguments: Namespace, patterns: Iterable[Wanted] = ()) -> Question:
     return Question.checked(
         arguments.confidence, arguments.max_work, None, induced=arguments.induced, about=patterns
     )
@@ -225,6 +229,8 @@ def _stored(arguments: Namespace) -> Sketcher | None:
         raise ParameterError(
             f"--{name} is only for edge files: a stored sample's settings cannot be changed"
         )
+    if not getattr(arguments, "names", None):
+        _refuse_reading_flags(arguments)
     total = load_sum(sketches, max_bytes=arguments.max_bytes, threads=arguments.threads)
     if total.method != "sample":
         raise ParameterError(
@@ -236,6 +242,16 @@ def _stored(arguments: Namespace) -> Sketcher | None:
             "--exact is only for edge files: a stored sample is exact only if the graph fit in it"
         )
     return total
+
+
+def _refuse_reading_flags(arguments: Namespace) -> None:
+    for name, value in vars(reading_from(arguments).options).items():
+        if value != getattr(ReadOptions, name):
+            flag = "no-signs" if name == "sign_column" and value is False else name
+            raise ParameterError(
+                f"--{flag.replace('_', '-')} is only for edge files, and cannot change a stored "
+                "sample: give it to `motifsketch sketch`, which makes the sample"
+            )
 
 
 def _request(arguments: Namespace, console: Console) -> Request:

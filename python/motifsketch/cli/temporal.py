@@ -10,9 +10,9 @@ from motifsketch._patterns.temporal import CODES_BY_NAME
 from motifsketch._results.heat_map import HEAT_MAP_INCHES
 from motifsketch._results.temporal import TemporalEstimates
 from motifsketch._support import checks
-from motifsketch._support.table import as_spreadsheet_text
 from motifsketch._temporal.answering import answer
 from motifsketch.cli.console import Console
+from motifsketch.cli.picture import Picture
 from motifsketch.cli.reading import (
     add_bipartite_flag,
     add_max_work_flag,
@@ -22,8 +22,7 @@ from motifsketch.cli.reading import (
     given,
     request_from,
 )
-from motifsketch.cli.tables import plain_value
-from motifsketch.cli.timeline import Picture
+from motifsketch.cli.writer import Writer, json_rows
 
 _CYCLE = "a->b b->c c->a"
 
@@ -90,34 +89,36 @@ def temporal(arguments: argparse.Namespace, console: Console) -> None:
         per_vertex=top is not None,
         **given(arguments, "ties", "memory", "max_work", "threads", "bipartite"),
     )
-    title = f"copies within {found.within}"
-    estimates = [
-        {"code": CODES_BY_NAME.get(each.pattern), **each.to_dict()} for each in found.estimates
-    ]
-    data = {
+    title, estimates = f"copies within {found.within}", found.estimates
+    columns = {"code": [CODES_BY_NAME.get(each.pattern) for each in estimates]}
+    columns |= estimates.to_dict()
+    facts = {
         "edges": found.totals.events,
         "tied": found.totals.tied,
         "within": found.within,
         "ties": arguments.ties,
-        "estimates": estimates,
     }
-    if found.vertices is None:
-        heading, table = ["code", "pattern", "count"], found.estimates._brief_table()
-        rows = [[each["code"] or "", each["pattern"], each["count"]] for each in estimates]
-        caption = f"{title} (exact)"
-    else:
-        vertices, (total,) = found.vertices.top(arguments.top), found.estimates
-        columns = {name: each for name, each in vertices.to_dict().items() if name != "stderr"}
-        heading, table = list(columns), vertices._table()
-        rows = [list(map(plain_value, row)) for row in zip(*columns.values(), strict=True)]
-        data["vertices"] = [dict(zip(heading, row, strict=True)) for row in rows]
-        for row in rows:
-            row[0] = as_spreadsheet_text(row[0]) if isinstance(row[0], str) else row[0]
-        caption = f"{total.pattern} through each vertex ({total.count:,} {title}, exact)"
     # Save the picture before printing, because a program such as `head` may close the pipe early.
     if picture is not None:
         picture.save(partial(_draw, found.estimates, title))
-    console.table(arguments, title=caption, table=table, csv_rows=[heading, *rows], data=data)
+    write = Writer(arguments, console).write
+    if found.vertices is None:
+        write(
+            lambda: f"{title} (exact)\n{estimates._brief_table().text()}",
+            columns,
+            key="estimates",
+            facts=facts,
+            csv_columns=["code", "pattern", "count"],
+        )
+        return
+    vertices, (total,) = found.vertices.top(arguments.top), estimates
+    caption = f"{total.pattern} through each vertex ({total.count:,} {title}, exact)"
+    write(
+        lambda: f"{caption}\n{vertices._table().text()}",
+        {name: column for name, column in vertices.to_dict().items() if name != "stderr"},
+        key="vertices",
+        facts=facts | {"estimates": json_rows(columns)},
+    )
 
 
 def _draw(estimates: TemporalEstimates, title: str, ax: Any) -> None:

@@ -3,21 +3,14 @@
 from __future__ import annotations
 
 import argparse
-import io
-import json
-import os
 from collections.abc import Callable
-from typing import Any
 
-import numpy as np
-
-from motifsketch._calls.sliding import Slider, Step, wanted_patterns
-from motifsketch._patterns.question import Question
-from motifsketch._support.files import write_atomically
-from motifsketch._support.machine import require
-from motifsketch._support.table import Table, csv_line
+from motifsketch._calls.sliding import Slider, Step
+from motifsketch._patterns.question import Question, wanted_patterns
+from motifsketch._support.table import Table
 from motifsketch._times.durations import UNIT_NS
 from motifsketch.cli.console import Console
+from motifsketch.cli.picture import Picture
 from motifsketch.cli.reading import (
     add_confidence_flag,
     add_induced_flag,
@@ -27,9 +20,8 @@ from motifsketch.cli.reading import (
     add_sample_group,
     request_from,
 )
-from motifsketch.cli.stored import check_output
 from motifsketch.cli.tables import question_from
-from motifsketch.errors import ParameterError
+from motifsketch.cli.writer import Writer
 from motifsketch.sources.rewind import rewinder
 from motifsketch.timelines import Row, Timeline
 
@@ -77,8 +69,8 @@ def add_timeline_flags(parser: argparse.ArgumentParser) -> None:
 def timeline(arguments: argparse.Namespace, console: Console) -> None:
     picture = Picture(arguments.plot, arguments.files) if arguments.plot else None
     request = request_from(arguments, console, "memory", "seed", "threads", "bipartite")
-    wanted = wanted_patterns(arguments.patterns or ["triangle"], directed=None)
-    question = question_from(arguments, filter(None, wanted))
+    wanted = wanted_patterns(arguments.patterns or ["triangle"])
+    question = question_from(arguments, wanted)
     slider = Slider(request, wanted, question, step=arguments.step, length=arguments.length)
     printer, steps = _Printer(arguments, console, slider, question), list[Step]()
 
@@ -104,7 +96,7 @@ def timeline(arguments: argparse.Namespace, console: Console) -> None:
         raise
     # Save the picture before printing, because a program such as `head` may close the pipe early.
     draw()
-    if not printer.has_started:
+    if not printer.writer.has_started:
         printer.whole(steps)
 
 
@@ -114,33 +106,25 @@ class _Printer:
     def __init__(
         self, arguments: argparse.Namespace, console: Console, slider: Slider, question: Question
     ) -> None:
-        self._arguments, self._console = arguments, console
+        self.writer = Writer(arguments, console)
         self._slider, self._question = slider, question
         self._widths: list[int] = []
-        self.has_started = False
 
     def whole(self, steps: list[Step]) -> None:
-        rows, arguments = Timeline._of(steps, self._question, self._slider.clock), self._arguments
-        self._console.table(
-            arguments,
-            title=self._title(is_exact=all(row.exact for row in rows)),
-            table=Table([], []) if arguments.json or arguments.csv else rows._table(),
-            csv_rows=[Row._fields, *map(_plain, rows)] if arguments.csv else [],
-            data=self._data(rows) if arguments.json else {},
-        )
+        rows = Timeline._of(steps, self._question, self._slider.clock)
+        title = self._title(is_exact=all(row.exact for row in rows))
+        self._write(rows, lambda: f"{title}\n{rows._table().text()}")
 
     def one_step(self, step: Step) -> None:
-        rows, console = Timeline._of([step], self._question, self._slider.clock), self._console
-        if self._arguments.json:
-            lines = [json.dumps(self._data(rows) | console.remarks())]
-        elif self._arguments.csv:
-            lines = list(map(csv_line, [Row._fields] * (not self.has_started)))
-            lines += map(csv_line, map(_plain, rows))
-        else:
-            lines = [self._title(is_exact=False)] * (not self.has_started) + self._aligned(rows)
-        self.has_started = True
-        for line in lines:
-            console.line(line)
+        rows = Timeline._of([step], self._question, self._slider.clock)
+        title = [] if self.writer.has_started else [self._title(is_exact=False)]
+        self._write(rows, lambda: "\n".join(title + self._aligned(rows)))
+
+    def _write(self, rows: Timeline, text: Callable[[], str]) -> None:
+        # `Timeline.to_dict` would print whole seconds with milliseconds.
+        columns = {name: [row[i] for row in rows] for i, name in enumerate(Row._fields)}
+        facts = {"induced": self._question.induced, "confidence": self._question.confidence}
+        self.writer.write(text, columns, key="rows", facts=facts)
 
     def _aligned(self, rows: Timeline) -> list[str]:
         """The lines of one step, in columns that are at least as wide as they were before."""
@@ -156,43 +140,10 @@ class _Printer:
             for name, width in zip(table.heading, self._widths, strict=True)
         ]
         words = [name for name in heading if name.strip() in table.words]
-        return Table(heading, table.rows, words).text().splitlines()[self.has_started :]
+        return Table(heading, table.rows, words).text().splitlines()[self.writer.has_started :]
 
     def _title(self, *, is_exact: bool) -> str:
         question = self._question
         certainty = "exact" if is_exact else f"{100 * question.confidence:g}% intervals"
         zone = ", in UTC" if self._slider.clock.kind == "dates" else ""
         return f"{'induced ' * question.induced}copies ({certainty}) from start until end{zone}"
-
-    def _data(self, rows: Timeline) -> dict[str, Any]:
-        return {
-            "induced": self._question.induced,
-            "confidence": self._question.confidence,
-            "rows": [dict(zip(Row._fields, _plain(row), strict=True)) for row in rows],
-        }
-
-
-def _plain(row: Row) -> list[Any]:
-    return [str(cell) if isinstance(cell, np.datetime64) else cell for cell in row]
-
-
-class Picture:
-    """The file that `--plot` writes.
-
-    Commands make this object before they read, so that a bad path does not waste a stream that
-    cannot be read again.
-    """
-
-    def __init__(self, path: str, inputs: list[str]) -> None:
-        self._path, self._format = path, os.path.splitext(path)[1][1:].lower()
-        check_output(path, inputs)
-        self._figure = require("matplotlib.figure", "plot").Figure((9, 4.5), layout="constrained")
-        if self._format not in self._figure.canvas.get_supported_filetypes():
-            raise ParameterError(f"--plot needs a name that ends in .png, .svg or .pdf, not {path}")
-
-    def save(self, draw: Callable[[Any], object]) -> None:
-        """Calls `draw` with the axes of an off-screen figure, and writes the file."""
-        draw(self._figure.subplots())
-        picture = io.BytesIO()
-        self._figure.savefig(picture, format=self._format, dpi=150)
-        write_atomically(self._path, picture.getvalue())

@@ -186,7 +186,7 @@ class ReadOptions:
     @classmethod
     def take_from(cls, keywords: dict[str, Any]) -> ReadOptions:
         """Removes the reading options from `keywords`, and returns them. Other keywords stay."""
-        return cls(**{f.name: keywords.pop(f.name) for f in fields(cls) if f.name in keywords})
+        return cls(**{name: keywords.pop(name) for name in READ_OPTIONS if name in keywords})
 
     @property
     def chooses_columns(self) -> bool:
@@ -208,6 +208,9 @@ class ReadOptions:
         source, target = _from_zero("source", self.source), _from_zero("target", self.target)
         weight, time = _from_zero("weight", self.weight), _from_zero("time", self.time)
         return Choices(source, target, sign, unsigned, weight, time)
+
+
+READ_OPTIONS = tuple(field.name for field in fields(ReadOptions))
 
 
 def _from_zero(name: str, column: Choice) -> Choice:
