@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import closing
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -14,9 +13,12 @@ from motifsketch._edges.names import Names
 from motifsketch._support import checks
 from motifsketch._support.keywords import also_takes
 from motifsketch._support.table import printable
-from motifsketch._times import Clock, TextColumn
+from motifsketch._times import Clock
+from motifsketch._times.values import Place
+from motifsketch.errors import InputError
 from motifsketch.sources.batch import Batch, Kind, Origin, Reading
 from motifsketch.sources.dispatch import batches
+from motifsketch.sources.events import doubt_times
 from motifsketch.sources.options import READ_OPTIONS, ReadOptions
 
 #: `inspect` stops after about this many edges. A shorter source is read and checked completely.
@@ -49,7 +51,8 @@ class Inspection:
         warnings: Messages that say where the source may have been misunderstood.
         weight: The number of the column that `weight=` chose, or None.
         time: The number of the column of times, whether it was chosen or detected, or None.
-        time_reading: A description of how the first times are read, or of why they cannot be read.
+        time_reading: How the times are read and their range, or why they cannot be read. Like the
+            warnings, it covers only the first rows unless `is_complete` is true.
     """
 
     name: str | None
@@ -115,17 +118,37 @@ class Inspection:
 
 
 class _DescribingClock(Clock):
-    """A clock that only describes the first times. It never fails, and gives 0 for every time."""
+    """A clock that keeps its batches for `description`. It never fails, and every time is 0."""
 
-    description: str | None = None
+    def __init__(self, options: ReadOptions) -> None:
+        super().__init__(options.time_unit, options.time_format, options.zone)
+        self._batches: list[tuple[Any, Place]] = []
 
-    def ticks(self, values: Any, place: Callable[[int], str] | None = None) -> NDArray[np.int64]:
-        if self.description is None and len(values):
-            self.description = self.describe(values, place)
+    def ticks(self, values: Any, place: Place = None) -> NDArray[np.int64]:
+        if len(values):
+            # An iterator may reuse its arrays, so indexing makes a copy.
+            self._batches.append((values[np.arange(len(values))], place))
         return np.zeros(len(values), np.int64)
 
-    def unreadable(self, column: TextColumn) -> NDArray[np.bool_]:
-        return np.zeros(len(column), np.bool_)
+    def unreadable(self, values: Any) -> NDArray[np.bool_]:
+        return np.zeros(len(values), np.bool_)
+
+    def description(self, reading: Reading) -> str | None:
+        """Says how the times are read, and adds the warnings about them to `reading`."""
+        if not self._batches:
+            return None
+        try:
+            scout = self._observed(self.scouting())
+            reading.clock = self._observed(self.knowing(day_first=scout.day_first))
+        except InputError as error:
+            return f"cannot be read: {error}"
+        doubt_times(reading, None)
+        return reading.clock.describe()
+
+    def _observed(self, clock: Clock) -> Clock:
+        for values, place in self._batches:
+            clock.observe(values, place)
+        return clock
 
 
 @also_takes(READ_OPTIONS)
@@ -156,7 +179,7 @@ def inspect(
 def inspect_with(graph: Any, reading: Reading, edges: int) -> Inspection:
     wanted = checks.integer("edges", edges, 0)
     reading.names = names = Names()
-    reading.clock = clock = _DescribingClock(reading.options.time_unit, reading.options.time_format)
+    reading.clock = clock = _DescribingClock(reading.options)
     first: list[Batch] = []
     seen, is_complete = 0, True
     with closing(batches(graph, reading)) as source:
@@ -181,6 +204,7 @@ def inspect_with(graph: Any, reading: Reading, edges: int) -> Inspection:
         for batch in first
         for i in range(len(batch.sources))
     ]
+    time_reading = clock.description(reading)
     origin = reading.origin or Origin(format="unknown")
     source_column, target_column, sign_column, weight, time = (
         None if index is None else index + 1
@@ -202,5 +226,5 @@ def inspect_with(graph: Any, reading: Reading, edges: int) -> Inspection:
         warnings=tuple(map(str, reading.doubts)),
         weight=weight,
         time=time,
-        time_reading=clock.description,
+        time_reading=time_reading,
     )

@@ -1,7 +1,10 @@
 """Every way to write times and durations, compared with Python's `datetime`."""
 
 import datetime as dt
+import os
 import pickle
+import signal
+import threading
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
@@ -51,6 +54,8 @@ def clock_with(duration, **options):
         "2024/3/13 14:05:09",
         "13.03.2024 14:05:09",
         "3/13/2024, 2:05:09 PM",
+        "3/13/2024, 2:05:09\u202fPM",
+        "\u200e13\xa0Mar\xa02024\xa014:05:09\xa0",
         "Wed, 13 Mar 2024 14:05:09 GMT",
         "Wednesday, March 13, 2024 at 2:05:09 pm",
         "[13/Mar/2024:07:05:09 -0700]",
@@ -223,7 +228,7 @@ def test_a_missing_time_names_its_place(column):
         Clock().column(column, lambda row: f"line {row + 7}")
 
 
-@pytest.mark.parametrize("column", [[True], np.ones(2, bool), np.ones((2, 2)), 5, "2024", [[1]]])
+@pytest.mark.parametrize("column", [[True], np.ones(2, bool), np.ones((2, 2)), True, [[1]]])
 def test_other_things_are_refused(column):
     with pytest.raises(ms.InputError):
         Clock().column(column)
@@ -250,6 +255,17 @@ def test_nothing_wraps():
     clock.ticks(["2024-01-01"])
     with pytest.raises(ms.InputError, match="64 bits"):
         clock.ticks(np.array(["9999-01-01"], "M8[D]"))
+
+
+@pytest.mark.parametrize("first", [[0], ["2024-01-01"]])
+@pytest.mark.parametrize("tick_ns", [1, 1500, SECOND, 3600 * SECOND])
+def test_an_array_is_restored_as_its_items_are(first, tick_ns):
+    clock = Clock()
+    clock.column(first)
+    counts = [-7, 0, 3, MOMENT * SECOND // tick_ns + 123_456]
+    restored = clock.restore(np.array(counts), tick_ns)
+    assert list(restored) == [clock.restore(count, tick_ns) for count in counts]
+    assert clock.restore(np.empty(0, np.int64), tick_ns).dtype == restored.dtype
 
 
 def test_steps_round_down():
@@ -288,7 +304,7 @@ def test_the_first_batch_leaves_room_for_finer_times_and_the_other_kind():
     clock.ticks(np.array(["2024-03-13"], "M8[D]"))
     assert clock.ticks([MOMENT]).tolist() == [MOMENT * SECOND // clock.tick_ns]
     assert clock.restore(MOMENT, SECOND) == np.datetime64("2024-03-13T14:05:09")
-    with pytest.raises(ms.InputError, match="time_unit="):
+    with pytest.raises(ms.InputError, match="mixes two units"):
         clock.ticks([MOMENT * 1000])
 
 
@@ -339,6 +355,10 @@ def test_a_clock_is_stored_whole():
     clock.ticks(["1 2 2024"])
     assert clock.to_bytes() == b"\x02\x02\x00\x01\x00\x01\x0d%d %m %Y"
     assert vars(pickle.loads(pickle.dumps(clock))) == vars(clock)
+    for code, unit in enumerate(["s", "ms", "us", "ns", "min", "h", "d"], 1):
+        assert Clock(unit).to_bytes() == bytes([code, 0, 0, 0, 0, 0, 0])
+        assert Clock.from_bytes(Clock(unit).to_bytes()).time_unit == unit
+    assert Clock.from_bytes(Clock(None, "excel").to_bytes()).time_format == "excel"
     for damaged in b"", b"\x09" * 7, bytes(7) + b"\xff", bytes([0, 0, 0, 1, 1, 0, 0]):
         with pytest.raises(ms.FormatError):
             Clock.from_bytes(damaged)
@@ -350,11 +370,129 @@ def test_the_unreadable_rows_of_any_column_can_be_marked():
         assert Clock().unreadable(column).tolist() == [True, False, False]
 
 
+@pytest.mark.parametrize(("unit", "seconds"), [("min", 60), ("h", 3600), ("d", 86_400)])
+def test_long_units_are_exact(unit, seconds):
+    texts = ["3", "0.125", "-1.5e2", "19783.000000001"]
+    truth = [Decimal(text) * seconds * SECOND for text in texts]
+    for column in texts, list(map(float, texts)):
+        assert nanoseconds(column, time_unit=unit) == truth
+    assert nanoseconds([10**12], time_unit=unit) == [10**12 * seconds * SECOND]
+    assert Clock(unit).duration("step", 2) == 2 * seconds * SECOND
+    with pytest.raises(ms.InputError, match="64 bits"):
+        Clock(unit).column(["9" * 30 + ".5"])
+
+
+def test_spreadsheet_days_agree_with_pandas():
+    moments = pd.to_datetime(
+        np.random.default_rng(0).integers(-(10**12), 4 * 10**12, 500), unit="ms"
+    )
+    days = np.asarray((moments - pd.Timestamp("1899-12-30")) / pd.Timedelta("1D"))
+    truth = moments.as_unit("ns").asi8.tolist()
+    for column in days, days.tolist(), [f"{day:.10f}" for day in days]:
+        assert nanoseconds(column, time_format="excel") == truth
+    assert nanoseconds(np.array([45352]), time_format="excel") == nanoseconds(["2024-03-01"])
+    with pytest.raises(ms.InputError, match=r"row 1: .* not a valid time"):
+        Clock(None, "excel").column([45352, MOMENT])
+
+
+def test_unix_seconds_as_dates_may_have_fractions():
+    for column in [MOMENT + 0.25, -0.5], [f"{MOMENT}.25", "-0.5"]:
+        assert nanoseconds(column, time_format="%s") == [MOMENT * SECOND + SECOND // 4, -5e8]
+    window = ms.Window("1h", step="1min", time_format="%s")
+    window.advance(MOMENT + 61.125)
+    assert window.end == np.datetime64("2024-03-13T14:07")
+    with pytest.raises(ms.InputError, match="not a valid time"):
+        window.advance(MOMENT * 1000)
+
+
+@pytest.mark.parametrize(
+    ("text", "layout"),
+    [
+        ("2024-03-13 14:05:09", "%Y-%m-%d %H:%M:%s"),
+        ("20240313140509", "%Y%m%d%H%M%s"),
+        (f"{MOMENT} 2024-03-13 15:05", "%s %Y-%m-%d %H:%M"),
+        ("20240313140509.0", "%Y%m%d%H%M%S"),
+        ("13/03/24 2:05:09 PM", "%d/%m/%y"),
+        ("13/03/24 2:05:09\u202fPM", "%d/%m/%y %I:%M:%S %p"),
+        ("13/03/24 2:05:09\u202fPM", "%d/%m/%y %I:%M:%S\u202f%p"),
+    ],
+)
+def test_formats_are_read_as_they_are_meant(text, layout):
+    assert nanoseconds([text], time_format=layout) == [MOMENT * SECOND]
+
+
+def test_a_format_never_throws_its_date_away():
+    with pytest.raises(ms.InputError, match="not a valid time"):
+        Clock(None, "%Y-%m-%d %s").column(["2024-03-13 50709"])
+
+
+@pytest.mark.parametrize("zone", ["Europe/Berlin", "America/Sao_Paulo", "Australia/Lord_Howe"])
+def test_a_zone_agrees_with_zoneinfo_across_changes_of_the_clocks(zone):
+    local = pd.date_range("2018-01-01", "2019-01-01", freq="110min")
+    truth = [
+        int(each.replace(tzinfo=ZoneInfo(zone)).timestamp()) * SECOND
+        for each in local.to_pydatetime()
+    ]
+    for column in local, local.astype(str):
+        assert nanoseconds(column, zone=zone) == truth
+    utc = local.as_unit("s").asi8
+    shown = local.tz_localize("UTC").tz_convert(zone).tz_localize(None)
+    assert (Clock(zone=zone).zone.local(utc) == shown.as_unit("s").asi8).all()
+
+
+@pytest.mark.parametrize("name", ["list"])
+def test_a_zone_does_not_move_times_that_have_one(name):
+    assert nanoseconds(COLUMNS[name], zone="Asia/Tokyo") == [each * SECOND for each in SECONDS]
+
+
+@pytest.mark.parametrize("zone", ["Berlin", "", "Etc/Unknown", "../zoneinfo", 1])
+def test_bad_zones(zone):
+    with pytest.raises(ms.ParameterError, match="zone must be"):
+        ms.inspect([(1, 2)], zone=zone)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork.*")
+def test_a_child_reads_zones_that_another_thread_was_reading():
+    texts = ["2024-03-01 09:00 Europe/Paris", "2024-03-01 09:00 Europe/London"] * 25_000
+    column, done = np.array(texts, "S"), threading.Event()
+
+    def keep_reading():
+        while not done.is_set():
+            Clock().column(column)
+
+    (reader := threading.Thread(target=keep_reading)).start()
+    try:
+        for _ in range(40):
+            if (child := os.fork()) == 0:
+                signal.signal(signal.SIGALRM, signal.SIG_DFL)
+                signal.alarm(60)
+                status = 1
+                try:
+                    status = nanoseconds(["1970-01-01 09:00 Asia/Tokyo"]) != [0]
+                finally:
+                    os._exit(status)
+            assert os.waitpid(child, 0)[1] == 0
+    finally:
+        done.set()
+        reader.join()
+
+
 def test_descriptions():
-    describe = Clock().describe
+    def describe(times, **options):
+        return ms.inspect({"src": [1, 2], "dst": [2, 3], "ts": times}, **options).time_reading
+
     assert describe(["13/03/2024", "01/04/2024"]) == (
         "day/month/year without a zone, so UTC, from 2024-03-13T00:00:00 to 2024-04-01T00:00:00"
     )
     assert describe(["1", "2.5"]) == "numbers of seconds, from 1 to 2.5"
-    assert "time_unit=" in describe([MOMENT * 1000])
-    assert describe(["03/04/2024"]).startswith("cannot be read")
+    assert "time_unit=" in describe([MOMENT * 1000] * 2)
+    assert describe(["03/04/2024"] * 2).startswith("cannot be read")
+
+
+def test_a_description_covers_every_part_that_was_read():
+    days = "03/04/2024", "04/13/2024", "05/01/2024"
+    parts = [pd.DataFrame({"src": [1], "dst": [2], "ts": [day]}) for day in days]
+    assert ms.inspect(iter(parts)).time_reading.endswith(
+        "2024-03-04T00:00:00 to 2024-05-01T00:00:00"
+    )

@@ -9,7 +9,7 @@ import pytest
 
 import motifsketch as ms
 from motifsketch.cli import main
-from motifsketch.cli.console import Console
+from motifsketch.cli.writer import Writer
 
 pytestmark = pytest.mark.filterwarnings("error::motifsketch.InputWarning")
 
@@ -33,11 +33,11 @@ def test_a_wrong_time_that_passes_the_rule_for_gaps_is_named():
     history = np.r_[0 : 400 * DAY : 3600, 700 * DAY : 710 * DAY : 3600]
     times = np.append(history, 1400 * DAY)
     window = week(history)
-    window.read(log(history[-50:]))
+    window.read(log(history[-50:]), time_unit="s")
     with pytest.warns(ms.InputWarning, match=f"starts at {1400 * DAY} .* 1 event"):
         week(times)
     with pytest.warns(ms.InputWarning, match=f"starts at {1400 * DAY} .* 1 event"):
-        week(history[:1]).read(log(times[::-1]))
+        week(history[:1]).read(log(times[::-1]), time_unit="s")
     week([0, YEAR, YEAR + 1])
     window.advance(1400 * DAY)
     window.update(EDGES, times=[1400 * DAY] * 3)
@@ -163,6 +163,6 @@ def test_periods_are_refused_with_advice():
 def test_the_plot_is_written_before_the_table(command, tmp_path, monkeypatch):
     log([0, 1, 2]).to_csv(path := tmp_path / "log.csv", index=False)
     plot, was_written = tmp_path / "plot.svg", []
-    monkeypatch.setattr(Console, "table", lambda *_, **__: was_written.append(plot.exists()))
+    monkeypatch.setattr(Writer, "write", lambda *_, **__: was_written.append(plot.exists()))
     main([*command, str(path), "--plot", str(plot)])
     assert was_written == [True]

@@ -26,6 +26,7 @@ from motifsketch.errors import ParameterError
 from motifsketch.pattern import Pattern, PatternLike
 from motifsketch.sketcher import Sketcher
 from motifsketch.sources.batch import Reading
+from motifsketch.sources.events import GivenTimes
 from motifsketch.sources.feed import Maker, sketch_source
 from motifsketch.sources.options import ReadOptions
 from motifsketch.vertices import VertexCounts
@@ -162,5 +163,5 @@ def request_for(graph: Any, times: Any, options: dict[str, Any]) -> Request:
     columns = Columns(
         np.array(graph, object) if isinstance(graph, list | tuple) else graph, has_times=True
     )
-    table = {"source": columns.sources, "target": columns.targets, "time": times}
+    table = GivenTimes(source=columns.sources, target=columns.targets, time=times)
     return Request(table, options | {name: name for name in table})

@@ -9,12 +9,25 @@ The first batch of a stream sets the scale. If a later time does not fit, `sourc
 the source again on a better scale where that is possible. Otherwise the error names the row.
 
 `columns` converts a column to an array or to text, and `values` reads one such column. A `Clock`
-remembers what must stay the same from batch to batch. `durations` reads lengths of time, and
-`doubts` finds times that are readable but probably wrong.
+remembers what must stay the same from batch to batch, and keeps a `Survey` of a source's times.
+`doubts` has all rules for times that are readable but probably wrong, and `advice` explains those
+that are not readable. `durations` reads lengths of time.
 """
 
 from motifsketch._edges.text import TextColumn
 from motifsketch._times.clock import Clock
+from motifsketch._times.columns import TimeCells, is_one_time
+from motifsketch._times.survey import Survey
+from motifsketch._times.units import TimeUnit
 from motifsketch._times.values import TimeError, Times
 
-__all__ = ["Clock", "TextColumn", "TimeError", "Times"]
+__all__ = [
+    "Clock",
+    "Survey",
+    "TextColumn",
+    "TimeCells",
+    "TimeError",
+    "TimeUnit",
+    "Times",
+    "is_one_time",
+]

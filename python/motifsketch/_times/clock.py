@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import re
-import time
-from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -13,12 +11,16 @@ from numpy.typing import NDArray
 from motifsketch import _native
 from motifsketch._edges.foreign import Column
 from motifsketch._support import checks
-from motifsketch._times import durations
-from motifsketch._times.columns import plain_column
-from motifsketch._times.durations import SECOND, UNIT_NS
+from motifsketch._times import advice, doubts, durations, survey
+from motifsketch._times.advice import ASK_FOR_UNIT
+from motifsketch._times.columns import IsoColumn, TimeCells, plain_column
+from motifsketch._times.durations import SECOND
+from motifsketch._times.survey import Survey
+from motifsketch._times.units import UNITS, unit_in_name
 from motifsketch._times.values import (
     LARGEST,
     Parsed,
+    Place,
     TimeError,
     Times,
     as_date,
@@ -27,16 +29,10 @@ from motifsketch._times.values import (
     parse,
     shown,
 )
-from motifsketch.errors import FormatError, InputError, MismatchError, ParameterError
+from motifsketch._times.zones import Zone
+from motifsketch.errors import FormatError, MismatchError, ParameterError
 
-Place = Callable[[int], str] | None
 Kind = Literal["numbers", "dates"]
-
-#: Numbers from 10**11 on are not taken for seconds. As seconds, 10**11 is after the year 5000. As
-#: milliseconds, it is in 1973.
-_HUGE_NS = 10**11 * SECOND
-_UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
-_ASK_FOR_UNIT = 'give the unit of the times with --time-unit (time_unit=): "s", "ms", "us" or "ns"'
 
 
 class _State(NamedTuple):
@@ -63,7 +59,7 @@ class _State(NamedTuple):
 #: A stored clock has one byte for its unit and one for each field of its state. Each byte is an
 #: index into the matching tuple here. `time_format` follows in UTF-8, if there is one.
 _STORED_VALUES: tuple[tuple[Any, ...], ...] = (
-    (None, "s", "ms", "us", "ns"),
+    (None, *UNITS),
     (None, "numbers", "dates"),
     (None, False, True),
     (False, True),
@@ -76,20 +72,34 @@ _STORED_VALUES: tuple[tuple[Any, ...], ...] = (
 class Clock:
     """Reads the durations of one stream, and then its times. A call that fails changes nothing.
 
-    Numbers count from 1970, so a stream may have both numbers and dates.
+    Numbers count from 1970, so a stream may have both numbers and dates. `to_bytes` stores the
+    unit, the format and the `_State`. The other attributes serve only while one source is read.
+
+    Attributes:
+        zone: The zone of dates that name none. None stands for UTC.
+        survey: A summary of the times that `ticks` and `observe` have read.
+        guessed: On a clock from `scouting`, the error that the first guess took the place of.
     """
 
-    def __init__(self, time_unit: str | None = None, time_format: str | None = None) -> None:
+    def __init__(
+        self, time_unit: str | None = None, time_format: str | None = None, zone: str | None = None
+    ) -> None:
         if time_unit is not None:
-            checks.choice("time_unit", time_unit, *_UNIT_NAMES)
+            checks.choice("time_unit", time_unit, *UNITS)
         if time_format is not None:
-            _check_format(time_format)
+            advice.check_format(time_format)
         self.time_unit, self.time_format = time_unit, time_format
-        self._state = _State()
+        self.zone = None if zone is None else Zone(zone)
+        self.survey = Survey()
+        self.guessed: str | None = None
+        self._state, self._may_guess = _State(), False
+        #: Whether an option was a plain number. It has the unit of the times, so a column's name
+        #: can no longer change that unit.
+        self._has_plain_option = False
 
     @property
     def unit_ns(self) -> int:
-        return UNIT_NS[self.time_unit or "s"]
+        return UNITS[self.time_unit or self.survey.named_unit or "s"].ns
 
     @property
     def kind(self) -> Kind | None:
@@ -117,64 +127,87 @@ class Clock:
         if has_unit and state.has_huge_numbers:
             raise ParameterError(
                 f"{name} has a unit, but the times are too large to be seconds: pass {name} as a "
-                f"plain number, or {_ASK_FOR_UNIT}"
+                f"plain number, or {ASK_FOR_UNIT}"
             )
         digits = max(state.duration_digits, len(str(length)))
         self._state = state._replace(is_real=state.is_real or has_unit, duration_digits=digits)
+        self._has_plain_option |= not has_unit and length > 0
         return length
 
+    def moment(self, name: str, value: object) -> int:
+        """Reads the option `name` as nanoseconds since time 0. It may always be in ISO 8601."""
+        column = plain_column([value], self.time_format)
+        try:
+            try:
+                parsed, _ = self._read(column, lambda _: name)
+            except TimeError:
+                if not (
+                    isinstance(value, str) and re.fullmatch(r"\d{4}-\d\d-\d\d[ -~]*", value, re.A)
+                ):
+                    raise
+                text = IsoColumn.joined(value.encode(), np.array([len(value)]))
+                parsed, _ = self._read(text, lambda _: name)
+        except TimeError as error:
+            raise ParameterError(str(error)) from None
+        self._has_plain_option |= parsed.spelling is None
+        return int(parsed.times.values[0]) * parsed.times.tick_ns
+
     def column(self, values: Any, place: Place = None) -> Times:
-        """Reads a column on the scale that suits this column. `place` names a row in an error."""
-        parsed, self._state = self._read(self._plain(values), place)
+        """Reads a column, or one time, on a scale of its own. `place` names a row in errors."""
+        parsed, self._state = self._read(plain_column(values, self.time_format), place)
         return parsed.times
 
+    def observe(self, values: Any, place: Place = None) -> None:
+        """Adds a batch of a source to `survey`, as `ticks` does, but puts it on no scale."""
+        _, _, self._state, self.survey = self._surveyed(values, place)
+
     def ticks(self, values: Any, place: Place = None) -> NDArray[np.int64]:
-        """Reads a column on the clock's scale, `tick_ns`. The first column sets that scale."""
-        column = self._plain(values)
-        parsed, state = self._read(column, place)
-        ticks, own_ns = parsed.times
+        """Reads a batch of a source on the clock's scale, `tick_ns`. The first batch sets it."""
+        column, times, state, seen = self._surveyed(values, place)
+        ticks, own_ns = times
         if not len(ticks):
             return ticks
-        tick_ns = state.tick_ns or self._first_tick(parsed.times, state)
+        tick_ns = state.tick_ns or self._first_tick(times, state)
         if tick_ns != own_ns:
             ticks = np.empty_like(ticks)
             try:
-                _native.rescale_times(parsed.times.values, own_ns, tick_ns, ticks)
+                _native.rescale_times(times.values, own_ns, tick_ns, ticks)
             except _native.BadTime as bad:
-                raise self._off_scale(bad, column, place, parsed.times, tick_ns) from None
-        self._state = state._replace(tick_ns=tick_ns)
+                raise self._off_scale(bad, column, place, times, tick_ns) from None
+        self._state, self.survey = state._replace(tick_ns=tick_ns), seen
         return ticks
 
     def restore(self, count: Any, tick_ns: int) -> Any:
         """Converts `count` ticks to a number or a date, by `kind`. `count` may be an array."""
-        if isinstance(count, np.ndarray):
-            return np.array([self.restore(one, tick_ns) for one in count.tolist()])
         if self.kind == "dates":
             return as_date(count, tick_ns)
         return as_number(count, tick_ns, self.unit_ns)
 
     def unreadable(self, values: Any) -> NDArray[np.bool_]:
-        """Marks the rows whose value is missing, or is not a time."""
-        return mark_unreadable(self._plain(values), self.unit_ns, self.time_format)
+        """Marks the rows whose value is missing or is not a time, and counts them as skipped."""
+        column = plain_column(values, self.time_format)
+        marks = mark_unreadable(column, self.unit_ns, self.time_format)
+        self.survey = self.survey.plus(Survey(skipped=int(np.count_nonzero(marks))))
+        return marks
 
-    def describe(self, values: Any, place: Place = None) -> str:
-        """Says how a column would be read, or why it cannot be read."""
-        try:
-            parsed, state = self._read(self._plain(values), place)
-        except InputError as error:
-            return f"cannot be read: {error}"
-        ticks, tick_ns = parsed.times
-        if not len(ticks):
+    def describe(self) -> str:
+        """Says how the times in `survey` were read, and gives their range."""
+        seen = self.survey
+        if seen.lowest is None or seen.highest is None:
             return "no times"
-        ends = [int(ticks.min()) * tick_ns, int(ticks.max()) * tick_ns]
-        if parsed.spelling is None:
-            unit_ns = self.unit_ns
-            first, last = (end / unit_ns if end % unit_ns else end // unit_ns for end in ends)
-            if state.has_huge_numbers:
-                return f"numbers too large to be seconds, from {first} to {last}: {_ASK_FOR_UNIT}"
-            return f"numbers of {_UNIT_NAMES[self.time_unit or 's']}, from {first} to {last}"
+        ends, unit = (seen.lowest, seen.highest), UNITS[self.time_unit or seen.named_unit or "s"]
+        if seen.spelling is None:
+            first, last = (end / unit.ns if end % unit.ns else end // unit.ns for end in ends)
+            if self._state.has_huge_numbers:
+                return (
+                    f"numbers too large to be {unit.plural}, from {first} to {last}: {ASK_FOR_UNIT}"
+                )
+            return f"numbers of {unit.plural}, from {first} to {last}"
+        zones = f"without a zone, so {self.zone.name if self.zone else 'UTC'}"
+        if seen.zoned:
+            zones = f"with zones, or {zones}" if seen.unzoned else "with zones"
         start, end = (np.datetime64(min(max(e // SECOND, -LARGEST), LARGEST), "s") for e in ends)
-        return f"{parsed.spelling}, from {start} to {end}"
+        return f"{seen.spelling} {zones}, from {start} to {end}" + " UTC" * bool(self.zone)
 
     def copy(self) -> Clock:
         clock = object.__new__(type(self))
@@ -186,6 +219,15 @@ class Clock:
         clock, state = self.copy(), self._state
         day_first = state.day_first if day_first is None else day_first
         clock._state = state._replace(day_first=day_first, tick_ns=tick_ns or state.tick_ns)
+        return clock
+
+    def scouting(self) -> Clock:
+        """Returns a copy that reads 03/04/2024 as April until a row shows the order.
+
+        If its `guessed` is then set, the times must be read again, `knowing` its `day_first`.
+        """
+        clock = self.copy()
+        clock._may_guess = True
         return clock
 
     def merged(self, other: Clock) -> Clock:
@@ -204,7 +246,7 @@ class Clock:
         if clock._state.is_real and clock._state.has_huge_numbers:
             raise MismatchError(
                 "one stream has dates or a duration with a unit, but the times of the other stream "
-                f"are numbers too large to be seconds: {_ASK_FOR_UNIT}"
+                f"are numbers too large to be seconds: {ASK_FOR_UNIT}"
             )
         return clock
 
@@ -226,29 +268,59 @@ class Clock:
             raise FormatError("the stored description of the times is damaged") from None
         return clock
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self).from_bytes, (self.to_bytes(),)
+    def _surveyed(self, values: Any, place: Place) -> tuple[Column, Times, _State, Survey]:
+        cells = values if isinstance(values, TimeCells) else TimeCells(values)
+        column, unit = plain_column(cells, self.time_format), self._named_unit(cells.name)
+        parsed, state = self._read(column, place, unit)
+        if not len(column):
+            return column, parsed.times, state, self.survey
+        unit_ns = UNITS[self.time_unit or unit or "s"].ns
+        found = survey.of_batch(cells, column, parsed, unit_ns, self.time_format)
+        if parsed.spelling is None and self.time_unit is None:
+            found = found._replace(
+                named_unit=unit, unlikely=0 if unit else found.rows - found.sizes[1]
+            )
+        return column, parsed.times, state, self.survey.plus(found)
 
-    def _plain(self, values: Any) -> Column:
-        return plain_column(values, has_format=self.time_format is not None)
+    def _named_unit(self, name: str | None) -> str | None:
+        """The unit in a column's name, unless the options have already given numbers a unit."""
+        has_plain_durations = self._state.duration_digits and not self._state.is_real
+        is_decided = self.time_unit or self._has_plain_option or has_plain_durations
+        return None if is_decided else unit_in_name(name)
 
-    def _read(self, column: Column, place: Place) -> tuple[Parsed, _State]:
-        state = self._state
+    def _read(self, column: Column, place: Place, unit: str | None = None) -> tuple[Parsed, _State]:
+        state, unit = self._state, self.time_unit or unit or "s"
         if not len(column):
             return Parsed(Times(np.empty(0, np.int64), self.unit_ns)), state
         try:
-            parsed = parse(column, self.unit_ns, self.time_format, state.day_first)
+            parsed = self._parse(column, place, UNITS[unit].ns)
             if parsed.spelling is not None:
                 if state.has_huge_numbers:
                     cause = "is a date, but the numbers before it are too large to be seconds"
-                    raise _native.BadTime(0, "unit", f"{cause}: {_ASK_FOR_UNIT}")
+                    raise _native.BadTime(0, "unit", f"{cause}: {ASK_FOR_UNIT}")
+                parsed = parsed.in_zone(self.zone) if self.zone else parsed
                 kind = state.kind or "dates"
                 return parsed, state._replace(kind=kind, day_first=parsed.day_first, is_real=True)
-            is_huge = self.time_unit is None and _are_huge(parsed.times, state)
+            is_huge = self.time_unit is None and doubts.check_numbers(
+                parsed.times,
+                unit,
+                is_real=state.is_real,
+                is_first=state.kind is None,
+                earlier=self.survey,
+            )
         except _native.BadTime as bad:
             raise _time_error(column, place, *bad.args) from None
         is_huge = is_huge or state.has_huge_numbers
         return parsed, state._replace(kind=state.kind or "numbers", has_huge_numbers=is_huge)
+
+    def _parse(self, column: Column, place: Place, unit_ns: int) -> Parsed:
+        try:
+            return parse(column, unit_ns, self.time_format, self._state.day_first)
+        except _native.BadTime as bad:
+            if not (self._may_guess and bad.args[1] == "unsettled"):
+                raise
+            self.guessed = self.guessed or str(_time_error(column, place, *bad.args))
+        return parse(column, unit_ns, self.time_format, True)._replace(day_first=None)
 
     def _first_tick(self, times: Times, state: _State) -> int:
         """The finest scale that leaves room for the times that are likely to follow."""
@@ -266,7 +338,7 @@ class Clock:
         if self.tick_ns is not None:
             cause += f", since the first times set the resolution to {durations.in_words(tick_ns)}"
         if fault == "large" and self.time_unit is None and self.kind == "numbers":
-            cause += f": if the times are not seconds, {_ASK_FOR_UNIT}"
+            cause += f": if the times are not seconds, {ASK_FOR_UNIT}"
         error = _time_error(column, place, row, fault, cause)
         # If the scale must become coarser, leave room for times that keep growing.
         reach_ns = times.largest_ns() * (1 if fault == "fine" else 10**6)
@@ -283,72 +355,12 @@ def _finest_tick(reach_ns: int, times: Times) -> int:
     return next((tick_ns for tick_ns in exact if reach_ns <= LARGEST * tick_ns), exact[-1])
 
 
-def _are_huge(times: Times, state: _State) -> bool:
-    """Whether numbers without a unit are too large to be seconds.
-
-    If the numbers must be real times (`state.is_real`), this function raises `BadTime` instead of
-    returning True. In that case it also refuses a first batch of numbers that look like dates.
-    """
-    largest_ns = times.largest_ns()
-    if state.is_real and largest_ns >= _HUGE_NS:
-        row = int(np.argmax(np.abs(times.values * float(times.tick_ns)) >= _HUGE_NS * (1 - 1e-15)))
-        cause = f"is too large to be in seconds: {_ASK_FOR_UNIT}"
-        for digits, spelling in (4, "%Y%m%d%H%M"), (6, "%Y%m%d%H%M%S"):
-            if _spell_days(times.values[:100] // 10**digits):
-                cause += f', or read it as a date with --time-format (time_format=) "{spelling}"'
-        raise _native.BadTime(row, "unit", cause)
-    is_first = state.is_real and state.kind is None and times.tick_ns == SECOND
-    if is_first and (layout := _date_layout(times.values)):
-        raise _native.BadTime(
-            0,
-            "unit",
-            f'may be a date or a number of seconds: pass --time-format (time_format=) "{layout}", '
-            'or --time-unit (time_unit=) "s"',
-        )
-    return largest_ns >= _HUGE_NS
-
-
-def _date_layout(numbers: NDArray[np.int64]) -> str | None:
-    """Returns a `time_format` if the numbers are more likely dates than seconds, or else None."""
-    if _spell_days(numbers):
-        return "%Y%m%d"
-    if not (_spell_days(numbers[:1] // 100) and _spell_days(numbers // 100)):
-        return None
-    # Some Unix times from 2030 to 2036 also look like 2024030109. The numbers are unlikely to be
-    # Unix times if they would be in the future, or if more than 31 are distinct: at most 31 evenly
-    # spaced Unix times can all look like dates.
-    is_unlikely = numbers.min() > time.time() + 86_400 or len(np.unique(numbers)) > 31
-    return "%Y%m%d%H" if is_unlikely and (numbers % 100 < 24).all() else None
-
-
-def _spell_days(numbers: NDArray[np.int64]) -> bool:
-    """Whether all of the numbers look like 20240301."""
-    if not 1900_00_00 < numbers.min() <= numbers.max() < 2100_00_00:
-        return False
-    months, days = numbers // 100 % 100, numbers % 100
-    return bool(((months >= 1) & (months <= 12) & (days >= 1) & (days <= 31)).all())
-
-
 def _time_error(column: Column, place: Place, row: int, fault: str, cause: str) -> TimeError:
+    if fault in ("unreadable", "unsettled"):
+        cause += f": {advice.for_text(column, row)}"
     cause = (
         "the time is missing" if fault == "missing" else f"the time {shown(column, row)} {cause}"
     )
     error = TimeError(f"{place(row) if place else f'row {row}'}: {cause}")
     error.row, error.cause, error.fault = row, cause, fault
     return error
-
-
-def _check_format(time_format: object) -> None:
-    if not isinstance(time_format, str) or len(time_format) > 200 or not time_format.isprintable():
-        raise ParameterError(f"time_format must be a short string, not {time_format!r:.60}")
-    letters = set(re.findall(r"%[-_0:.]*(.?)", time_format))
-    if unknown := letters - set("aAbBdDeFfGhHIjklmMpPQRsSTuUVwWyYzZ%"):
-        raise ParameterError(f"time_format has %{min(unknown)}, which cannot be used to read times")
-    if not letters & set("DFGsyY"):
-        raise ParameterError(
-            f'time_format must have a year, as in "%d/%m/%Y %H:%M", but it is {time_format!r}'
-        )
-    if letters & set("Il") and not letters & set("pP"):
-        raise ParameterError("time_format has the hour from 1 to 12, so it needs %p for AM and PM")
-    if letters & set("de") and not letters & set("mbBh"):
-        raise ParameterError("time_format has a day but no month: %m is the month, %M the minute")

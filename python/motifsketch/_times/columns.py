@@ -5,25 +5,70 @@ from __future__ import annotations
 import datetime
 import numbers
 from collections.abc import Iterable, Mapping, Set
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from motifsketch._edges.foreign import Column, column_of, is_masked
+from motifsketch import _native
+from motifsketch._edges.foreign import Column, column_of, is_masked, value_at
 from motifsketch._edges.text import TextColumn
+from motifsketch._times.durations import UNIT_NS
 from motifsketch.errors import InputError, InputTypeError
+
+#: The formats in which a date is one number, and the unit of that number.
+EPOCH_UNITS_NS = {"%s": UNIT_NS["s"], "excel": UNIT_NS["D"]}
+_ONE_TIME = (str, float, int, datetime.date, np.datetime64, np.number, Decimal, bytes)
 
 
 class IsoColumn(TextColumn):
     """Text in ISO 8601, usually made from `datetime` objects. `time_format` does not apply."""
 
 
-def plain_column(values: Any, *, has_format: bool) -> Column:
+@dataclass(frozen=True)
+class TimeCells:
+    """The times of one batch of a source.
+
+    Attributes:
+        values: The column of times, or of dates if there is a `time_of_day`.
+        name: The name of that column in this part of the source.
+        time_of_day: The second column, if the user chose two.
+    """
+
+    values: Any
+    name: str | None = None
+    time_of_day: Column | None = None
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, rows: slice | NDArray[np.integer[Any]]) -> TimeCells:
+        time_of_day = None if self.time_of_day is None else self.time_of_day[rows]
+        return replace(self, values=self.values[rows], time_of_day=time_of_day)
+
+    def shown(self, row: int) -> str:
+        columns = [self.values] if self.time_of_day is None else [self.values, self.time_of_day]
+        return " and ".join(f"{value_at(column, row)!r:.60}" for column in columns)
+
+
+def is_one_time(value: object) -> bool:
+    return isinstance(value, _ONE_TIME)
+
+
+def plain_column(values: Any, time_format: str | None) -> Column:
     """Returns `values` as an array of numbers or dates, or as text.
 
     Numbers such as 20240301 become text if there is a format. A column with a null becomes text.
     """
+    if isinstance(values, TimeCells):
+        if values.time_of_day is not None:
+            return _joined(values.values, values.time_of_day, time_format)
+        values = values.values
+    has_format = time_format is not None and time_format not in EPOCH_UNITS_NS
+    if is_one_time(values):
+        return _from_objects([values], has_format)
     if not (isinstance(values, TextColumn) or hasattr(values, "__array__")):
         if hasattr(values, "__dlpack__"):
             values = np.from_dlpack(values)
@@ -52,6 +97,33 @@ def plain_column(values: Any, *, has_format: bool) -> Column:
     return np.asarray(column)
 
 
+def _joined(dates: Column, times: Column, time_format: str | None) -> TextColumn:
+    """Writes each date and its time of day as one text."""
+    first, second = _as_texts(dates).packed(), _as_texts(times).packed()
+    size = sum(int(offsets[-1] - offsets[0]) for _, offsets in (first, second))
+    data = np.empty(size + _native.MOST_ADDED_BYTES * len(dates), np.uint8)
+    offsets = np.zeros(len(dates) + 1, np.int64)
+    _native.join_times(aligned(*first), aligned(*second), time_format, data, offsets[1:])
+    return TextColumn(data[: offsets[-1]], offsets)
+
+
+def aligned(
+    data: NDArray[Any], offsets: NDArray[Any]
+) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
+    """The buffers of a text column, as Rust borrows them."""
+    return np.require(data, np.uint8, ["C", "A"]), np.require(offsets, np.int64, ["C", "A"])
+
+
+def _as_texts(column: Column) -> TextColumn:
+    if isinstance(column, np.ndarray) and column.dtype.kind in "Mm":
+        # As objects, these would be integers if their unit were nanoseconds.
+        column = column.astype(f"{column.dtype.kind}8[us]")
+    if not isinstance(column, TextColumn):
+        column = _from_objects(column.tolist(), has_format=True)
+    assert isinstance(column, TextColumn)
+    return column
+
+
 def _from_objects(items: list[Any], has_format: bool) -> Column:
     kinds = set(map(type, items))
     if any(kind.__name__ == "Period" for kind in kinds):
@@ -76,8 +148,15 @@ def _from_objects(items: list[Any], has_format: bool) -> Column:
 
 def _as_text(item: object) -> str:
     """Converts one object to text that the parser reads as exactly the same time."""
-    if isinstance(item, datetime.date):
+    if isinstance(item, datetime.date | datetime.time):
         return item.isoformat()
+    if isinstance(item, datetime.timedelta) and item.days == 0:
+        # Databases return a time of day as the time since midnight.
+        return (
+            (datetime.datetime.min + datetime.timedelta(0, item.seconds, item.microseconds))
+            .time()
+            .isoformat()
+        )
     if isinstance(item, bytes):
         return item.decode(errors="replace")
     if isinstance(item, np.datetime64):

@@ -1,23 +1,334 @@
-"""Checks for times that can be read, but are probably not what the user meant."""
+"""The rules for times that can be read, but are probably not what the user meant.
+
+| Function | Applies to | Outcome |
+|---|---|---|
+| `check_numbers` | Each batch of numbers that has no `time_unit` | A refusal |
+| `of_source` | A source's `Survey`, so that parts and partitions give the same result | Warnings |
+| `check_first_batch` | The first `times=` of a window or a counter | A warning |
+| `check_not_far_ahead` | Each batch of a counter | A refusal |
+"""
 
 from __future__ import annotations
 
+import time
+from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from motifsketch import _native
 from motifsketch._support.warning import warn_caller
-from motifsketch._times.clock import Clock
-from motifsketch._times.durations import UNIT_NS, in_words
-from motifsketch._times.values import Times
-from motifsketch.errors import InputWarning
+from motifsketch._times.advice import ASK_FOR_UNIT, FORMAT, TIME_OF_DAY, TWO_COLUMNS, UNIT
+from motifsketch._times.durations import SECOND, UNIT_NS, YEAR, in_words, roughly
+from motifsketch._times.survey import UNIX_UNITS, Survey, recent_seconds
+from motifsketch._times.units import UNITS
+from motifsketch._times.values import LARGEST, Place, Times
+from motifsketch._times.zones import Zone
+from motifsketch.errors import InputError, InputWarning
 
 #: If at most this many events follow a gap, they may all have a wrong time, so there is a warning.
 #: This is one less than `MANY_EVENTS` in rust/core/src/window/arrivals.rs.
 HANDFUL = 15
 _LATEST = 2 * HANDFUL
 _DAY_NS = UNIT_NS["D"]
+#: Numbers from 10**11 on are not taken for seconds. As seconds, 10**11 is after the year 5000. As
+#: milliseconds, it is in 1973.
+_HUGE_NS = 10**11 * SECOND
+#: Rounded times are too coarse for a duration that is shorter than this many of their steps.
+_STEPS_IN_DURATION = 100
+_FAR_NS = 2 * YEAR
+
+#: The name and the nanoseconds of an option such as `step`.
+Duration = tuple[str, int]
+
+
+class Clock(Protocol):
+    """The parts of `clock.Clock` that the rules use. That class imports this module."""
+
+    time_unit: str | None
+    zone: Zone | None
+    survey: Survey
+
+    @property
+    def kind(self) -> str | None: ...
+    @property
+    def is_real(self) -> bool: ...
+    def restore(self, count: Any, tick_ns: int) -> Any: ...
+
+
+class Columns(NamedTuple):
+    """The columns of a source: their names, the first rows as text, and the index of the times."""
+
+    names: Sequence[str] = ()
+    first_rows: Sequence[Sequence[str]] = ()
+    time: int | None = None
+
+    def unread_time_of_day(self) -> int | None:
+        """The index of a column, other than the times, that holds texts such as 09:15."""
+        filled = (
+            list(filter(None, map(str.strip, cells)))
+            for cells in zip(*self.first_rows, strict=False)
+        )
+        found = [
+            i for i, cells in enumerate(filled) if cells and all(map(TIME_OF_DAY.fullmatch, cells))
+        ]
+        # The column that follows the date is likelier than one that holds, say, a call's length.
+        found.sort(key=lambda index: index - 1 != self.time)
+        return next((index for index in found if index != self.time), None)
+
+    def choice(self, index: int) -> str | int:
+        """The value of `time=` that chooses a column."""
+        name = self.names[index] if index < len(self.names) else ""
+        return index + 1 if name in ("", f"column {index + 1}") or name.isdecimal() else name
+
+    def choose_both(self, date: int, time_of_day: int) -> str:
+        first, second = both = [self.choice(date), self.choice(time_of_day)]
+        return f"pass --time {first!r} --time {second!r} (time={both!r})"
+
+
+def check_numbers(
+    times: Times, unit: str, *, is_real: bool, is_first: bool, earlier: Survey
+) -> bool:
+    """Returns whether numbers without `time_unit` are too large for `unit`.
+
+    If they must be real times, this function raises `BadTime` instead of returning True. It then
+    also refuses a first batch of numbers that look like dates.
+    """
+    is_huge, unit_ns = times.largest_ns() >= _HUGE_NS, UNITS[unit].ns
+    if is_real and is_huge:
+        sizes = np.abs(times.values * float(times.tick_ns))
+        cause = f"is too large to be in {UNITS[unit].plural}: {ASK_FOR_UNIT}"
+        recent, numbers = recent_seconds(), sizes / unit_ns
+        if earlier.sizes[1] or ((numbers >= recent.start) & (numbers < recent.stop)).any():
+            cause = (
+                "is too large to be in seconds, but other times are seconds since 1970. If the "
+                "column mixes two units, convert all its times to one"
+            )
+        for digits, spelling in (4, "%Y%m%d%H%M"), (6, "%Y%m%d%H%M%S"):
+            if _spell_days(numbers[:100] // 10**digits):
+                cause += f', or read it as a date with {FORMAT} "{spelling}"'
+        raise _native.BadTime(int(np.argmax(sizes >= _HUGE_NS * (1 - 1e-15))), "unit", cause)
+    if is_real and is_first and (layout := _date_layout(times, unit_ns)):
+        cause = f'may be a date or a number of {UNITS[unit].plural}: pass {FORMAT} "{layout}"'
+        raise _native.BadTime(0, "unit", f'{cause}, or {UNIT} "{unit}"')
+    return is_huge
+
+
+def _date_layout(times: Times, unit_ns: int) -> str | None:
+    """Returns a `time_format` if the numbers are more likely dates than seconds, or else None."""
+    first = np.array([int(times.values[0]) * times.tick_ns // unit_ns])
+    if not (_spell_days(first) or _spell_days(first // 100)):
+        return None
+    numbers, fractions = np.divmod(times.values, unit_ns // times.tick_ns)
+    if fractions.any():
+        return None
+    if _spell_days(numbers):
+        return "%Y%m%d"
+    if not _spell_days(numbers // 100):
+        return None
+    # Some Unix times from 2030 to 2036 also look like 2024030109. The numbers are unlikely to be
+    # Unix times if they would be in the future, or if more than 31 are distinct: at most 31 evenly
+    # spaced Unix times can all look like dates.
+    is_unlikely = numbers.min() > time.time() + 86_400 or len(np.unique(numbers)) > 31
+    return "%Y%m%d%H" if is_unlikely and (numbers % 100 < 24).all() else None
+
+
+def _spell_days(numbers: NDArray[np.number]) -> bool:
+    """Whether all of the numbers look like 20240301."""
+    if not 1900_00_00 < numbers.min() <= numbers.max() < 2100_00_00:
+        return False
+    months, days = numbers // 100 % 100, numbers % 100
+    return bool(((months >= 1) & (months <= 12) & (days >= 1) & (days <= 31)).all())
+
+
+def of_source(
+    clock: Clock, duration: Duration | None, columns: Columns, *, is_given: bool = False
+) -> dict[str, str]:
+    """The warnings about the times in `clock.survey`, each under the name of its rule.
+
+    `is_given` says that the times were passed as `times=`, by a programmer who knows them.
+    """
+    survey = clock.survey
+    name = survey.column and f"column {survey.column!r}"
+    if survey.column is None or survey.column.removeprefix("column ").isdecimal():
+        name = "the column of times"
+    found = {"hours": _lacks_hours(survey, duration, columns), "changes": _changes(survey, clock)}
+    if not is_given:
+        found |= {
+            "unit": _mixes_units(survey, name) or _wrong_unit(survey, clock, name),
+            "precision": duration and _too_coarse(survey, name, *duration),
+            "zones": _mixes_zones(survey, clock, name),
+            "skipped": _mostly_skipped(survey),
+        }
+    return {rule: message for rule, message in found.items() if message}
+
+
+def _wrong_unit(survey: Survey, clock: Clock, name: str | None) -> str | None:
+    """Numbers are taken for seconds in silence only if all of them can be recent Unix seconds."""
+    if survey.lowest is None or survey.highest is None:
+        return None
+    span = roughly(survey.highest - survey.lowest)
+    if survey.named_unit not in (None, "s") and survey.sizes[1] == survey.rows:
+        return (
+            f"{name} was read as {UNITS[survey.named_unit or 's'].plural} because of its name, so "
+            f'the events span {span}. But its numbers could be seconds since 1970: pass {UNIT} "s" '
+            f'or "{survey.named_unit}"'
+        )
+    if not (survey.unlikely and clock.is_real):
+        return None
+    reading = f"{name} was read as seconds, so the events span {span}"
+    if 2 * survey.unlikely < survey.rows:
+        return (
+            f"{reading}. Of its times, {survey.unlikely:,} are not in recent decades, and may "
+            f'stand for an unknown time: remove those rows, or pass {UNIT} "s" if they are right'
+        )
+    ends = [end // SECOND for end in (survey.lowest, survey.highest)]
+    advice = f'Give its unit with {UNIT}, such as "s", "ms", "min", "h" or "d"'
+    for low, high, format in (1800, 2100, "%Y"), (20_000, 80_000, "excel"), (19e6, 21e6, "%Y%m%d"):
+        if any(low <= end < high for end in ends):
+            return f'{reading}. {advice}. If it holds dates, pass {FORMAT} "{format}"'
+    return f"{reading}. {advice}"
+
+
+def _mixes_units(survey: Survey, name: str | None) -> str | None:
+    # Numbers that count from 0 also pass through these sizes, but then they fill the gaps too.
+    units = [
+        (rows, unit) for rows, unit in zip(survey.sizes[1::2], UNIX_UNITS, strict=True) if rows
+    ]
+    if len(units) < 2 or sum(survey.sizes[2::2]) >= min(units)[0]:
+        return None
+    parts = " and ".join(f"{rows:,} like {UNITS[unit].plural}" for rows, unit in units)
+    return f"{name} seems to mix units: of its times, {parts} since 1970. Convert all to one unit"
+
+
+def _too_coarse(survey: Survey, name: str | None, option: str, duration_ns: int) -> str | None:
+    """Finds times that a narrow float, a spreadsheet or a short number format has rounded."""
+    least_ns, divisor = duration_ns // _STEPS_IN_DURATION, survey.divisor
+    if survey.float_gap and survey.float_gap[0] > least_ns:
+        step_ns, cause = survey.float_gap[0], f"the type {survey.float_gap[1]}"
+    elif 10 * survey.rounded > survey.rows and (survey.last_digit or 0) > least_ns:
+        step_ns, cause = survey.last_digit or 0, "numbers with an exponent and few digits"
+    elif (
+        # Rounding to 24 bits or to six digits leaves these steps, which no clock would have.
+        (divisor % (64 * SECOND) == 0 or divisor % (10_000 * SECOND) == 0)
+        and divisor % UNIT_NS["m"]
+        and divisor > duration_ns
+        and _are_recent(survey)
+    ):
+        step_ns, cause = divisor, "numbers that seem to have been rounded"
+    else:
+        return None
+    return (
+        f"{name} has {cause}, so its times move in steps of {roughly(step_ns)}, which is too "
+        f"coarse for the value of {option}. Get the times again with all their digits, as integers "
+        "or as dates"
+    )
+
+
+def _are_recent(survey: Survey) -> bool:
+    """Whether there are several different times, and all of them are in recent decades."""
+    ends = {survey.lowest or 0, survey.highest or 0}
+    return len(ends) == 2 and all(end // SECOND in recent_seconds() for end in ends)
+
+
+def _lacks_hours(survey: Survey, duration: Duration | None, columns: Columns) -> str | None:
+    if survey.divisor % _DAY_NS or not (survey.spelling or _are_recent(survey)):
+        return None
+    if columns.time is not None and (unread := columns.unread_time_of_day()) is not None:
+        return (
+            f"all the times are whole days, and the time of day in column "
+            f"{columns.choice(unread)!r} was not read: {columns.choose_both(columns.time, unread)}"
+        )
+    if duration is None or duration[1] % _DAY_NS == 0:
+        return None
+    return _whole_days(*duration, TWO_COLUMNS)
+
+
+def _whole_days(option: str, duration_ns: int, advice: str) -> str:
+    return (
+        f"all the times are whole days, but {option} is {in_words(duration_ns)}. If the time of "
+        f"day is in a column of its own, {advice}"
+    )
+
+
+def _mixes_zones(survey: Survey, clock: Clock, name: str | None) -> str | None:
+    if clock.zone or not (survey.zoned and survey.unzoned):
+        return None
+    return (
+        f"{name} mixes times with a zone ({survey.zoned:,}) and times without one "
+        f"({survey.unzoned:,}), which were read as UTC. Give their zone with --zone (zone=), such "
+        'as "UTC" or "Europe/Berlin"'
+    )
+
+
+def _changes(survey: Survey, clock: Clock) -> str | None:
+    if not (survey.unclear and clock.zone):
+        return None
+    return (
+        f"times that a change of the clocks in {clock.zone.name} repeats or skips: "
+        f"{survey.unclear:,}, first {survey.first_unclear}. They were read with the offset from "
+        "before the change. To be exact, write each time with its UTC offset"
+    )
+
+
+def _mostly_skipped(survey: Survey) -> str | None:
+    if survey.skipped <= survey.rows:
+        return None
+    return (
+        f"most rows were skipped because their time cannot be read: {survey.skipped:,} of "
+        f"{survey.skipped + survey.rows:,}. Run without --skip-bad-rows (skip_bad_rows=) to see why"
+    )
+
+
+def check_first_batch(times: Times, clock: Clock, name: str, duration_ns: int) -> None:
+    """Warns if the first batch has only dates without a time of day.
+
+    The batch must have two different days, because a stream may really start at midnight.
+    """
+    if clock.kind != "dates" or duration_ns % _DAY_NS == 0 or not len(times.values):
+        return
+    if times.divisor_ns(_DAY_NS) % _DAY_NS == 0 and times.values.min() < times.values.max():
+        advice = 'join it to the date, as with df["date"] + " " + df["time"]'
+        warn_caller(InputWarning(_whole_days(name, duration_ns, advice)))
+
+
+def check_not_far_ahead(
+    times: Times, newest_ns: int | None, within_ns: int, clock: Clock, place: Place = None
+) -> None:
+    """Refuses a time that is years beyond the wall clock, `newest_ns` and the batch's other times.
+
+    A counter takes no event that is older than its newest, so one such time would end its work.
+    """
+    ticks, tick_ns = times
+    if not len(ticks):
+        return
+    highest = int(ticks[0] if len(ticks) == 1 else ticks.max()) * tick_ns
+    if newest_ns is not None and highest - newest_ns <= _FAR_NS:
+        return
+    now, far_ns = time.time_ns(), max(_FAR_NS, within_ns)
+    start = int(ticks.min()) * tick_ns if newest_ns is None else newest_ns
+    if not (clock.is_real or clock.time_unit):
+        # These numbers may count anything. They are times only if the stream is near the present.
+        if not now - 10 * YEAR < start < now + _FAR_NS:
+            return
+        far_ns = max(far_ns, 1000 * within_ns)
+    reached = max(now, start)
+    if highest - reached <= far_ns:
+        return
+    ahead = np.unique(ticks[ticks > reached // tick_ns])
+    is_far = np.diff(ahead, prepend=reached // tick_ns).view(np.uint64) > min(
+        far_ns // tick_ns, LARGEST
+    )
+    if is_far.any():
+        row = int(np.argmax(ticks >= ahead[is_far.argmax()]))
+        raise InputError(
+            f"{place(row) if place else f'row {row}'}: the time "
+            f"{clock.restore(int(ticks[row]) * tick_ns // SECOND, SECOND)} is years after both the "
+            "present and the events before it, so this batch was not added. If the time is right, "
+            "call advance with it first"
+        )
 
 
 def latest_times(times: NDArray[np.int64], *earlier: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -42,28 +353,3 @@ def lone_step(latest: list[int], before: int | None, length: int) -> int | None:
             # If most of the first batch follows the gap, the wrong time is the one before the gap.
             return step if before is not None or 2 * after <= len(steps) else None
     return None
-
-
-def may_lack_hours(times: Times, clock: Clock, duration_ns: int) -> bool:
-    """Whether all times are dates at midnight, while the duration is not a whole number of days."""
-    if clock.kind != "dates" or duration_ns % _DAY_NS == 0:
-        return False
-    ticks_in_day = _DAY_NS // int(np.gcd(_DAY_NS, times.tick_ns))
-    return not (times.values[:1] % ticks_in_day).any() and not (times.values % ticks_in_day).any()
-
-
-def lacking_hours(name: str, duration_ns: int) -> str:
-    return (
-        f"all the times are whole days, but {name} is {in_words(duration_ns)}. A time of day in a "
-        "column of its own is not read: join it to the date, as in 2024-03-01T09:00, or with "
-        'df["date"] + " " + df["time"]'
-    )
-
-
-def check_first_batch(times: Times, clock: Clock, name: str, duration_ns: int) -> None:
-    """Warns if the first batch has only dates without a time of day.
-
-    The batch must have two different days, because a stream may really start at midnight.
-    """
-    if may_lack_hours(times, clock, duration_ns) and (times.values != times.values[:1]).any():
-        warn_caller(InputWarning(lacking_hours(name, duration_ns)))

@@ -13,6 +13,8 @@ import numpy as np
 from motifsketch.errors import ParameterError
 
 SECOND = 10**9
+#: The mean length of a year.
+YEAR = 31_556_952 * SECOND
 #: The nanoseconds in each unit that has a fixed length, under NumPy's name for it.
 UNIT_NS = {
     "W": 604_800 * SECOND,
@@ -59,6 +61,15 @@ def in_words(length_ns: int) -> str:
     """Writes a length as text such as "90min", in the longest unit up to days that divides it."""
     unit = next(unit for unit, size in UNIT_NS.items() if unit != "W" and length_ns % size == 0)
     return f"{length_ns // UNIT_NS[unit]}{_SPELLINGS[unit].split()[0]}"
+
+
+def roughly(length_ns: int) -> str:
+    """Writes a length as text such as "12 minutes", in the longest unit that it has two of."""
+    sizes = {"years": YEAR} | {
+        _SPELLINGS[unit].split()[-1]: ns for unit, ns in UNIT_NS.items() if unit != "W"
+    }
+    word = next((word for word, size in sizes.items() if length_ns >= 2 * size), "seconds")
+    return f"{round(length_ns / sizes[word]):,} {word}"
 
 
 def _exact_length(name: str, value: object, unit_ns: int) -> tuple[Fraction | None, bool]:

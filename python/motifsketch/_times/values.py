@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +12,13 @@ from numpy.typing import NDArray
 from motifsketch import _native
 from motifsketch._edges.foreign import Column
 from motifsketch._edges.text import TextColumn
-from motifsketch._times.columns import IsoColumn
-from motifsketch._times.durations import UNIT_NS, in_words
+from motifsketch._times.columns import EPOCH_UNITS_NS, IsoColumn, aligned
+from motifsketch._times.durations import SECOND, UNIT_NS, in_words
+from motifsketch._times.zones import Zone
 from motifsketch.errors import InputError
+
+#: Gives the name of a row, for messages.
+Place = Callable[[int], str] | None
 
 LARGEST = 2**63 - 1
 _TOO_LARGE = "is too far from time 0 to be kept in 64 bits"
@@ -58,13 +64,47 @@ class Times(NamedTuple):
         """The largest absolute value of the times, in nanoseconds."""
         return max(int(self.values.max()), -int(self.values.min())) * self.tick_ns
 
+    def divisor_ns(self, least_ns: int) -> int:
+        """The greatest common divisor of the times if `least_ns` divides it, and otherwise 1."""
+        # The first few times usually decide, which saves a slow pass over the rest.
+        for ticks in self.values[:8], self.values:
+            divisor = abs(int(np.gcd.reduce(ticks))) * self.tick_ns
+            if divisor % least_ns:
+                return 1
+        return divisor
+
 
 class Parsed(NamedTuple):
-    """The times of a column. `spelling` describes how its dates are written, or is None."""
+    """The times of a column.
+
+    Attributes:
+        spelling: Describes how the dates are written. It is None for numbers.
+        zoned: Whether the dates name their zone, for the whole column or for each row.
+        local: The times as they are written, if `in_zone` has moved them.
+        unclear: Marks the times that a change of the clocks in that zone repeats or skips.
+    """
 
     times: Times
     spelling: str | None = None
     day_first: bool | None = None
+    zoned: bool | NDArray[np.bool_] = False
+    local: Times | None = None
+    unclear: NDArray[np.bool_] | None = None
+
+    def in_zone(self, zone: Zone) -> Parsed:
+        """Takes the dates that name no zone to be in `zone`."""
+        if self.spelling is None or np.all(self.zoned):
+            return self
+        ticks, tick_ns = np.empty_like(self.times.values), math.gcd(self.times.tick_ns, SECOND)
+        _native.rescale_times(*self.times, tick_ns, ticks)
+        local = ticks // (SECOND // tick_ns)
+        utc, unclear = zone.resolved(local)
+        shifts = np.where(self.zoned, 0, utc - local) * (SECOND // tick_ns)
+        moved = ticks + shifts
+        if (wrapped := (moved < ticks) != (shifts < 0)).any():
+            raise _native.BadTime(int(wrapped.argmax()), "large", _TOO_LARGE)
+        unclear &= np.logical_not(self.zoned)
+        return self._replace(times=Times(moved, tick_ns), local=self.times, unclear=unclear)
 
 
 def parse(column: Column, unit_ns: int, format: str | None, day_first: bool | None) -> Parsed:
@@ -72,18 +112,18 @@ def parse(column: Column, unit_ns: int, format: str | None, day_first: bool | No
     if isinstance(column, TextColumn):
         format = None if isinstance(column, IsoColumn) else format
         reader = _native.TimeReader(unit_ns, format, day_first)
-        ticks = np.empty(len(column), np.int64)
-        times = Times(ticks, reader.read(*_buffers(column), ticks))
-        if reader.spelling is None:
+        ticks, zoned = np.empty(len(column), np.int64), np.empty(len(column), np.bool_)
+        times = Times(ticks, reader.read(*buffers(column), ticks, zoned))
+        if (spelling := reader.spelling) is None:
             return Parsed(times, None, day_first)
-        zones = "with zones" if reader.has_zones else "without a zone, so UTC"
-        return Parsed(times, f"{format or reader.spelling} {zones}", reader.day_first)
+        return Parsed(times, format or spelling, reader.day_first, zoned)
     if column.dtype.kind == "M":
-        return Parsed(_from_datetime64(column), "timestamps", day_first)
-    if column.dtype.kind == "f":
+        has_zone = "has_zone" in (column.dtype.metadata or ())
+        return Parsed(_from_datetime64(column), "timestamps", day_first, has_zone)
+    if column.dtype.kind == "f" or format in EPOCH_UNITS_NS:
         ticks = np.empty(len(column), np.int64)
-        tick_ns = _native.float_times(_for_rust(column, np.float64), unit_ns, ticks)
-        return Parsed(Times(ticks, tick_ns), None, day_first)
+        tick_ns = _native.float_times(_for_rust(column, np.float64), unit_ns, format, ticks)
+        return Parsed(Times(ticks, tick_ns), format, day_first, format == "%s")
     if column.dtype.kind == "u" and int(column.max()) > LARGEST:
         raise _native.BadTime(int(np.argmax(column > np.uint64(LARGEST))), "large", _TOO_LARGE)
     return Parsed(Times(_for_rust(column, np.int64), unit_ns), None, day_first)
@@ -94,16 +134,21 @@ def mark_unreadable(column: Column, unit_ns: int, format: str | None) -> NDArray
         return np.asarray(~np.isfinite(column))
     marks = np.empty(len(column), np.bool_)
     reader = _native.TimeReader(unit_ns, None if isinstance(column, IsoColumn) else format, None)
-    reader.mark_unreadable(*_buffers(column), marks)
+    reader.mark_unreadable(*buffers(column), marks)
     return marks
 
 
-def shown(column: Column, row: int) -> str:
-    """One time as the user wrote it, for a message."""
+def written(column: Column, row: int) -> str:
+    """One time as the user wrote it."""
     if not isinstance(column, TextColumn):
         return str(column[row])
     data, (start, end) = column[row : row + 1].packed()
-    return repr(data[start:end][:60].tobytes().decode(errors="replace").strip())
+    return str(data[start:end][:60].tobytes().decode(errors="replace").strip())
+
+
+def shown(column: Column, row: int) -> str:
+    """One time for a message, in quotes if it is text."""
+    return repr(written(column, row)) if isinstance(column, TextColumn) else written(column, row)
 
 
 def _for_rust(array: NDArray[Any], dtype: Any) -> NDArray[Any]:
@@ -111,9 +156,8 @@ def _for_rust(array: NDArray[Any], dtype: Any) -> NDArray[Any]:
     return np.require(array, dtype, ["C", "A"])
 
 
-def _buffers(column: TextColumn) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
-    data, offsets = column.packed()
-    return _for_rust(data, np.uint8), _for_rust(offsets, np.int64)
+def buffers(column: TextColumn) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
+    return aligned(*column.packed())
 
 
 def _from_datetime64(column: NDArray[np.datetime64]) -> Times:
@@ -132,16 +176,34 @@ def _from_datetime64(column: NDArray[np.datetime64]) -> Times:
     return _from_datetime64(converted)
 
 
-def as_number(count: int, tick_ns: int, unit_ns: int) -> int | float:
+def as_number(count: Any, tick_ns: int, unit_ns: int) -> Any:
     """Ticks as a number of units: an integer if a tick is a whole number of units."""
-    nanoseconds = int(count) * tick_ns
-    return nanoseconds / unit_ns if tick_ns % unit_ns else nanoseconds // unit_ns
+    if not isinstance(count, np.ndarray):
+        nanoseconds = int(count) * tick_ns
+        return nanoseconds / unit_ns if tick_ns % unit_ns else nanoseconds // unit_ns
+    common = math.gcd(tick_ns, unit_ns)
+    factor, divisor = tick_ns // common, unit_ns // common
+    if _largest(count) * factor > LARGEST:
+        return np.array([as_number(one, tick_ns, unit_ns) for one in count.tolist()])
+    if divisor == 1:
+        return count * factor
+    # A float cannot hold a larger numerator, so the whole part of such a number is found first.
+    parts = count * factor
+    whole = np.where(np.abs(parts) < 2**53, 0, parts // divisor)
+    return whole + (parts - whole * divisor) / divisor
 
 
-def as_date(count: int, tick_ns: int) -> np.datetime64:
-    """Ticks as a `datetime64`, in seconds unless a tick needs a finer unit."""
+def as_date(count: Any, tick_ns: int) -> Any:
+    """Ticks as `datetime64`, in seconds unless a tick needs a finer unit."""
     unit: Any = next(unit for unit in ("s", "ms", "us", "ns") if tick_ns % UNIT_NS[unit] == 0)
-    value = int(count) * tick_ns // UNIT_NS[unit]
-    if abs(value) > LARGEST:
+    factor, is_array = tick_ns // UNIT_NS[unit], isinstance(count, np.ndarray)
+    if (_largest(count) if is_array else abs(int(count))) * factor > LARGEST:
         raise InputError(f"a time {_TOO_LARGE}, as a datetime64[{unit}]")
-    return np.datetime64(value, unit)
+    if is_array:
+        return (count * factor).astype(f"M8[{unit}]")
+    return np.datetime64(int(count) * factor, unit)
+
+
+def _largest(counts: NDArray[np.int64]) -> int:
+    """The largest absolute value, or 1 if that is more."""
+    return max(int(counts.max(initial=1)), -int(counts.min(initial=0)))

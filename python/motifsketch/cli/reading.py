@@ -8,6 +8,7 @@ from typing import Any
 
 from motifsketch._calls.request import Request
 from motifsketch._support.machine import MAX_WORK
+from motifsketch._times.units import UNITS
 from motifsketch.cli.console import Console
 from motifsketch.sources.batch import Reading
 from motifsketch.sources.formats import TEXT_FORMATS
@@ -63,19 +64,27 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add(
         "--time",
         **column,
-        help="the column with the time of each event. It is never chosen as a source or a target "
-        "(default: detected, if the command needs times)",
+        action="append",
+        help="the column with the time of each event. Give it twice for a date and a time of day. "
+        "It is never chosen as a source or a target (default: detected, if the command needs "
+        "times)",
     )
     add(
         "--time-format",
         metavar="FORMAT",
-        help="how the times are written, in the notation of strptime, such as %%d/%%m/%%Y "
-        "(default: detected)",
+        help="how the times are written, in the notation of strptime, such as "
+        "'%%d/%%m/%%Y %%H:%%M', or excel for a spreadsheet's numbers of days (default: detected)",
     )
     add(
         "--time-unit",
-        choices=["s", "ms", "us", "ns"],
-        help="the unit of times and durations that are plain numbers (default: s)",
+        choices=list(UNITS),
+        help="the unit of times and durations that are plain numbers (default: the unit in the "
+        "column's name, or s)",
+    )
+    add(
+        "--zone",
+        metavar="NAME",
+        help="the time zone of dates that name none, such as Europe/Berlin (default: UTC)",
     )
     add(
         "--repeats",

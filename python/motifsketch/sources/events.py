@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motifsketch._support.table import printable
-from motifsketch._times import Clock, TimeError, Times
-from motifsketch._times.clock import Place
-from motifsketch._times.doubts import lacking_hours, may_lack_hours
+from motifsketch._times import Clock, TimeError, doubts
+from motifsketch._times.doubts import Duration
+from motifsketch._times.values import Place
 from motifsketch.errors import InputError
 from motifsketch.sources._time_order import TimeSorter, is_sorted, times_of
 from motifsketch.sources.batch import Batch, Reading
@@ -33,6 +33,10 @@ class Events(NamedTuple):
     bipartite: bool
 
 
+class GivenTimes(dict[str, Any]):
+    """A table whose times were passed as `times=`, so that the programmer answers for them."""
+
+
 class _OutOfOrderError(Exception):
     """A source that was assumed to be sorted by time is not sorted."""
 
@@ -45,7 +49,9 @@ def read_events(
     directed: bool,
     bipartite: bool | None,
     in_order: bool,
-    duration: tuple[str, int] | None = None,
+    duration: Duration | None = None,
+    once: bool = False,
+    check: Callable[[Batch], object] | None = None,
 ) -> _Result:
     """Calls `consume` with the events of `graph`, and returns its result.
 
@@ -62,13 +68,16 @@ def read_events(
         directed: Whether the edges are counted with their directions.
         bipartite: Whether the two ends are separate sets. None leaves it to the source.
         in_order: Whether to sort the events by time. Events with equal times keep their order.
-        duration: The name and the nanoseconds of an option such as `step`. If it is not a whole
-            number of days, dates without a time of day cause a warning.
+        duration: The name and the nanoseconds of an option such as `step`. Times that are too
+            coarse for it cause a warning.
+        once: Whether to sort before the first call even if the source can be read twice. With
+            `in_order`, `consume` is then called only once.
+        check: Called with each batch as soon as it is read, before any sorting.
     """
     assert reading.clock is not None
     clock, rewind = reading.clock.copy(), rewinder(graph)
     can_restart = rewind is not None and rewind.is_certain
-    sorts, has_rescaled = in_order and not can_restart, False
+    sorts, has_rescaled = in_order and (once or not can_restart), False
     reading.bipartite, reading.directed = bool(bipartite), directed
     while True:
         try:
@@ -77,14 +86,16 @@ def read_events(
                 _spilling_names(source, reading) as kept,
             ):
                 stream, is_bipartite = _events(kept, reading, bipartite)
-                if duration is not None:
-                    stream = _watching_hours(stream, reading, *duration)
+                doubt = _doubter(reading, duration, isinstance(graph, GivenTimes))
+                stream = _watched(stream, reading, doubt, check)
                 if in_order:
                     stream = _sorted(stream) if sorts else _while_in_order(stream)
                 with closing(stream):
                     first = next(stream, None)
                     started = stream if first is None else chain([first], stream)
-                    return consume(Events(started, is_bipartite))
+                    result = consume(Events(started, is_bipartite))
+                doubt()
+                return result
         except _OutOfOrderError:
             sorts = True
         except InputError as error:
@@ -156,25 +167,46 @@ def _no_time_column(reading: Reading) -> str:
     return printable(f"{place}the column of times was not found: {advice}. Columns: {listed}")
 
 
-def _watching_hours(
-    stream: Iterator[Batch], reading: Reading, name: str, duration_ns: int
+def doubt_times(reading: Reading, duration: Duration | None) -> None:
+    """Adds the warnings about the times that the clock of `reading` has surveyed."""
+    _doubter(reading, duration, is_given=False)()
+
+
+def _doubter(reading: Reading, duration: Duration | None, is_given: bool) -> Callable[[], None]:
+    """Returns a function that adds the warnings about the times so far, each rule's only once."""
+    warned: set[str] = set()
+
+    def doubt() -> None:
+        assert reading.clock is not None
+        found = doubts.of_source(reading.clock, duration, _columns(reading), is_given=is_given)
+        for rule, message in found.items():
+            if rule not in warned:
+                warned.add(rule)
+                reading.doubt(message)
+
+    return doubt
+
+
+def _columns(reading: Reading) -> doubts.Columns:
+    if (origin := reading.origin) is None or reading.options.time_of_day is not None:
+        return doubts.Columns()
+    return doubts.Columns(origin.columns, getattr(origin, "first_rows", ()), origin.time)
+
+
+def _watched(
+    stream: Iterator[Batch],
+    reading: Reading,
+    doubt: Callable[[], None],
+    check: Callable[[Batch], object] | None,
 ) -> Generator[Batch, None, None]:
-    """Warns if all dates are at midnight, because the time of day may be in another column."""
-    first = None
     for batch in stream:
         assert reading.clock is not None
-        times = Times(times_of(batch), reading.clock.tick_ns or 1)
-        if not may_lack_hours(times, reading.clock, duration_ns):
-            yield batch
-            yield from stream
-            return
-        first = times.values[0] if first is None else first
-        if reading.every and (times.values != first).any():
-            # A live stream may never end, so warn as soon as there are two different days.
-            reading.doubt(lacking_hours(name, duration_ns))
+        if check is not None:
+            check(batch)
+        if reading.every and reading.clock.survey.lowest != reading.clock.survey.highest:
+            # A live stream may never end, so warn as soon as there are two different times.
+            doubt()
         yield batch
-    if first is not None:
-        reading.doubt(lacking_hours(name, duration_ns))
 
 
 def _while_in_order(stream: Iterator[Batch]) -> Generator[Batch, None, None]:
@@ -204,21 +236,14 @@ def _time_error_behind(error: BaseException | None) -> TimeError | None:
 class _Scout(Clock):
     """A clock that only looks for the order of day and month. It gives 0 for every time."""
 
-    first_doubt: str | None = None
-
     def ticks(self, values: Any, place: Place = None) -> NDArray[np.int64]:
-        try:
-            self.column(values, place)
-        except TimeError as error:
-            if error.fault != "unsettled":
-                raise
-            self.first_doubt = self.first_doubt or str(error)
+        self.column(values, place)
         return np.zeros(len(values), np.int64)
 
 
 def _find_day_order(graph: Any, reading: Reading, doubt: TimeError) -> bool | None:
     """Reads until a row shows whether the day comes first. Returns None if no row shows it."""
-    scout = _Scout(reading.options.time_unit)
+    scout = _Scout(reading.options.time_unit).scouting()
     survey = Reading(
         reading.options, bipartite=reading.bipartite, directed=reading.directed, clock=scout
     )
@@ -227,4 +252,4 @@ def _find_day_order(graph: Any, reading: Reading, doubt: TimeError) -> bool | No
             if scout.day_first is not None:
                 break
     # If the first ambiguous row differs from last time, the source did not really start again.
-    return scout.day_first if scout.first_doubt == str(doubt) else None
+    return scout.day_first if scout.guessed == str(doubt) else None

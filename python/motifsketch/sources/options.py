@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import codecs
-from dataclasses import dataclass, fields
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, NamedTuple
 
 from motifsketch._support import checks
+from motifsketch._times import Clock, TimeUnit
+from motifsketch._times.units import UNITS
+from motifsketch._times.zones import Zone
 from motifsketch.errors import ParameterError
 from motifsketch.sources.formats import TEXT_FORMATS
 
 Choice = int | str | None
 
-_COLUMN_OPTIONS = ("source", "target", "sign_column", "weight", "time")
+_COLUMN_OPTIONS = ("source", "target", "sign_column", "weight")
 
 
 class Choices(NamedTuple):
@@ -110,13 +114,16 @@ class ReadOptions:
             default is the only column with a name such as `ts` or `created_at`, or else the only
             column that holds dates or seconds since 1970.
 
-            A time of day in a separate column is not read. So there is a warning if all dates are
-            at midnight while `step` or `within` is not a whole number of days. Convert a pandas
-            `Period` column with `.dt.to_timestamp()`.
+            Two columns, as in `time=["date", "clock"]` or `--time date --time clock`, hold a date
+            and a time of day. They are read as one text, with a space between them. Convert a
+            pandas `Period` column with `.dt.to_timestamp()`.
         time_format: How times are written, in the notation of `strptime`, such as
-            `"%d/%m/%y %H.%M"`. It must include the year. It also applies to numbers such as
-            `20240301`. By default, the common ways to write a date are detected. Use `"%s"` to
-            read seconds since 1970 as dates, so that the results show dates too.
+            `"%d/%m/%y %H.%M"`. By default, the common ways to write a date are detected. The format
+            must include the year. If it describes only the date, any usual time of day may follow.
+            It also applies to numbers such as `20240301`.
+
+            `"%s"` reads seconds since 1970 as dates, so that the results show dates too. `"excel"`
+            reads a spreadsheet's days since 1899-12-30, rounded to the millisecond.
 
             Without a format, `03/04/2024` is read only if another row shows the order of day and
             month. In a file or a data frame, that row may be anywhere. In a pipe, an iterator or a
@@ -127,13 +134,17 @@ class ReadOptions:
             abbreviation such as `UTC`, `CEST` or `PST`. Abbreviations with several meanings, such
             as `CST`, `IST` and `BST`, are refused. A local time that daylight saving repeats or
             skips is also refused, unless it has an offset.
-        time_unit: The unit of a time or a duration that is a plain number: `"s"`, `"ms"`, `"us"` or
-            `"ns"`. The default is seconds. A float stands for the decimal that is printed for it,
-            so the time 0.3 is in the fourth step of length 0.1.
+        time_unit: The unit of a time or a duration that is a plain number: `"s"`, `"ms"`, `"us"`,
+            `"ns"`, `"min"`, `"h"` or `"d"`. The default is the unit in a column's name such as
+            `time_ms`, or else seconds. A float stands for the decimal that is printed for it, so
+            the time 0.3 is in the fourth step of length 0.1.
 
             If the stream also has dates, or a duration with a unit, two kinds of numbers are
             refused until you pass `time_unit` or `time_format`. Numbers of 10¹¹ or more cannot be
             seconds. Numbers that all look like `20240301` or `2024030109` may be dates.
+        zone: The zone of dates that name none, as an IANA name such as `"Europe/Berlin"`. The
+            default is UTC. A time that daylight saving repeats or skips gets the offset from before
+            the change, and a warning.
     """
 
     source: Choice = None
@@ -150,9 +161,10 @@ class ReadOptions:
     ids: Literal["auto", "text"] = "auto"
     member: str | None = None
     weight: Choice = None
-    time: Choice = None
+    time: Choice | Sequence[int | str] = None
     time_format: str | None = None
-    time_unit: Literal["s", "ms", "us", "ns"] | None = None
+    time_unit: TimeUnit | None = None
+    zone: str | None = None
 
     def __post_init__(self) -> None:
         checks.choice("repeats", self.repeats, "auto", "drop", "keep")
@@ -162,7 +174,11 @@ class ReadOptions:
         if not isinstance(self.member, str | None):
             raise ParameterError(f"member must be a shell pattern, not {self.member!r:.60}")
         if self.time_unit is not None:
-            checks.choice("time_unit", self.time_unit, "s", "ms", "us", "ns")
+            checks.choice("time_unit", self.time_unit, *UNITS)
+        if isinstance(self.time, list | tuple):
+            object.__setattr__(self, "time", _one_or_two(self.time))
+        if self.zone is not None:
+            Zone(self.zone)
         if not isinstance(self.time_format, str | None):
             raise ParameterError(f"time_format must be a string, not {self.time_format!r:.60}")
         if self.format is not None:
@@ -188,6 +204,26 @@ class ReadOptions:
         """Removes the reading options from `keywords`, and returns them. Other keywords stay."""
         return cls(**{name: keywords.pop(name) for name in READ_OPTIONS if name in keywords})
 
+    def clock(self) -> Clock:
+        return Clock(self.time_unit, self.time_format, self.zone)
+
+    @property
+    def time_of_day(self) -> Choice:
+        """The second of two columns in `time`."""
+        return self.time[1] if isinstance(self.time, tuple) else None
+
+    @property
+    def _first_time(self) -> Any:
+        return self.time[0] if isinstance(self.time, tuple) else self.time
+
+    def with_columns(self, **roles: Any) -> ReadOptions:
+        """A copy with other columns. `roles` has keys as in `chosen_columns`."""
+        first, second = (
+            roles.pop("time", self._first_time),
+            roles.pop("time_of_day", self.time_of_day),
+        )
+        return replace(self, **roles, time=first if None in (first, second) else (first, second))
+
     @property
     def chooses_columns(self) -> bool:
         return bool(self.chosen_columns) or self.sign_column is False
@@ -196,6 +232,7 @@ class ReadOptions:
     def chosen_columns(self) -> dict[str, int | str]:
         """The options that name or number a column, with their values as they were given."""
         given = {role: getattr(self, role) for role in _COLUMN_OPTIONS}
+        given |= {"time": self._first_time, "time_of_day": self.time_of_day}
         return {role: c for role, c in given.items() if c is not None and c is not False}
 
     @property
@@ -206,11 +243,21 @@ class ReadOptions:
         unsigned = self.sign_column is False
         sign = None if unsigned else _from_zero("sign_column", self.sign_column)
         source, target = _from_zero("source", self.source), _from_zero("target", self.target)
-        weight, time = _from_zero("weight", self.weight), _from_zero("time", self.time)
+        weight, time = _from_zero("weight", self.weight), _from_zero("time", self._first_time)
         return Choices(source, target, sign, unsigned, weight, time)
 
 
 READ_OPTIONS = tuple(field.name for field in fields(ReadOptions))
+
+
+def _one_or_two(columns: Sequence[Any]) -> Any:
+    if len(columns) not in (1, 2) or None in columns or columns[0] in columns[1:]:
+        raise ParameterError(
+            f"time must be one column, or a date and a time of day in two, not {columns!r:.80}"
+        )
+    for column in columns:
+        _from_zero("time", column)
+    return columns[0] if len(columns) == 1 else tuple(columns)
 
 
 def _from_zero(name: str, column: Choice) -> Choice:

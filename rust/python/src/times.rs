@@ -2,7 +2,7 @@
 
 use std::num::{NonZeroI128, NonZeroU64};
 
-use motifsketch_times::{self as times, BadRow, Cells, DayOrder, Fault};
+use motifsketch_times::{self as times, BadRow, Cells, DayOrder, Epoch, Fault, Zone};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -17,7 +17,8 @@ fn bad_time(BadRow { row, fault }: BadRow) -> PyErr {
         Fault::Unsettled => "unsettled",
         Fault::TooLarge => "large",
         Fault::TooFine => "fine",
-        _ => "unreadable",
+        Fault::Unreadable => "unreadable",
+        _ => "invalid",
     };
     BadTime::new_err((row, name, fault.to_string()))
 }
@@ -27,7 +28,7 @@ fn same_length(rows: usize, places: usize) -> PyResult<()> {
 }
 
 fn checked_unit(unit_ns: i64) -> PyResult<i64> {
-    let is_known = [1, 1_000, 1_000_000, 1_000_000_000].contains(&unit_ns);
+    let is_known = times::UNITS_NS.contains(&unit_ns);
     is_known.then_some(unit_ns).ok_or_else(|| PyValueError::new_err("the unit is unknown"))
 }
 
@@ -50,11 +51,13 @@ impl TimeReader {
         data: PyReadonlyArray1<u8>,
         offsets: PyReadonlyArray1<i64>,
         mut out: PyReadwriteArray1<i64>,
+        mut zoned: PyReadwriteArray1<bool>,
     ) -> PyResult<i64> {
+        let zoned = zoned.as_slice_mut()?;
         let cells = Cells { data: data.as_slice()?, offsets: offsets.as_slice()? };
         let out = out.as_slice_mut()?;
         same_length(cells.rows(), out.len())?;
-        py.detach(|| self.0.read(cells, out)).map_err(bad_time)
+        py.detach(|| self.0.read(cells, out, zoned)).map_err(bad_time)
     }
 
     fn mark_unreadable(
@@ -80,11 +83,6 @@ impl TimeReader {
     fn spelling(&self) -> Option<&'static str> {
         self.0.spelling()
     }
-
-    #[getter]
-    fn has_zones(&self) -> bool {
-        self.0.has_zones()
-    }
 }
 
 #[pyfunction]
@@ -92,11 +90,82 @@ fn float_times(
     py: Python,
     values: PyReadonlyArray1<f64>,
     unit_ns: i64,
+    format: Option<&str>,
     mut out: PyReadwriteArray1<i64>,
 ) -> PyResult<i64> {
     let (values, unit_ns, out) = (values.as_slice()?, checked_unit(unit_ns)?, out.as_slice_mut()?);
     same_length(values.len(), out.len())?;
-    py.detach(|| times::read_floats(values, unit_ns, out)).map_err(bad_time)
+    let epoch = format.and_then(Epoch::of);
+    py.detach(|| times::read_floats(values, unit_ns, epoch, out)).map_err(bad_time)
+}
+
+#[pyfunction]
+fn written_precision(
+    data: PyReadonlyArray1<u8>,
+    offsets: PyReadonlyArray1<i64>,
+) -> PyResult<(usize, i64)> {
+    Ok(times::written_precision(Cells { data: data.as_slice()?, offsets: offsets.as_slice()? }))
+}
+
+type Texts<'py> = (PyReadonlyArray1<'py, u8>, PyReadonlyArray1<'py, i64>);
+
+#[pyfunction]
+fn join_times(
+    py: Python,
+    dates: Texts,
+    times: Texts,
+    format: Option<&str>,
+    mut data: PyReadwriteArray1<u8>,
+    mut ends: PyReadwriteArray1<i64>,
+) -> PyResult<()> {
+    check_spare_for_few()?;
+    let dates = Cells { data: dates.0.as_slice()?, offsets: dates.1.as_slice()? };
+    let times = Cells { data: times.0.as_slice()?, offsets: times.1.as_slice()? };
+    let (data, ends) = (data.as_slice_mut()?, ends.as_slice_mut()?);
+    py.detach(|| times::join(dates, times, format, data, ends))
+        .ok_or_else(|| PyValueError::new_err("the lengths differ"))
+}
+
+/// A zone of the IANA database. Its methods convert seconds since 1970 in place.
+#[pyclass(frozen, module = "motifsketch._native")]
+struct TimeZone(Zone);
+
+#[pymethods]
+impl TimeZone {
+    #[new]
+    fn new(name: &str) -> PyResult<Self> {
+        check_spare_for_few()?;
+        Zone::named(name).map(Self).ok_or_else(|| PyValueError::new_err("the zone is unknown"))
+    }
+
+    #[getter]
+    fn name(&self) -> &str {
+        self.0.name()
+    }
+
+    fn to_local(&self, py: Python, mut seconds: PyReadwriteArray1<i64>) -> PyResult<()> {
+        let seconds = seconds.as_slice_mut()?;
+        py.detach(|| seconds.iter_mut().for_each(|time| *time = self.0.local(*time)));
+        Ok(())
+    }
+
+    /// `unclear` gets a mark for each time that a change of the clocks repeats or skips.
+    fn to_utc(
+        &self,
+        py: Python,
+        mut seconds: PyReadwriteArray1<i64>,
+        mut unclear: PyReadwriteArray1<bool>,
+    ) -> PyResult<()> {
+        let (seconds, unclear) = (seconds.as_slice_mut()?, unclear.as_slice_mut()?);
+        same_length(seconds.len(), unclear.len())?;
+        py.detach(|| {
+            for (time, mark) in seconds.iter_mut().zip(unclear) {
+                let (utc, fault) = self.0.utc(*time);
+                (*time, *mark) = (utc, fault.is_some());
+            }
+        });
+        Ok(())
+    }
 }
 
 #[pyfunction]
@@ -128,7 +197,11 @@ fn time_steps(
 
 pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("BadTime", module.py().get_type::<BadTime>())?;
+    module.add("MOST_ADDED_BYTES", times::MOST_ADDED_BYTES)?;
     module.add_class::<TimeReader>()?;
+    module.add_class::<TimeZone>()?;
+    module.add_function(wrap_pyfunction!(join_times, module)?)?;
+    module.add_function(wrap_pyfunction!(written_precision, module)?)?;
     module.add_function(wrap_pyfunction!(float_times, module)?)?;
     module.add_function(wrap_pyfunction!(rescale_times, module)?)?;
     module.add_function(wrap_pyfunction!(time_steps, module)?)

@@ -2,8 +2,9 @@
 //! row fits in 64 bits.
 
 use crate::dates::{Dates, DayOrder};
+use crate::epochs::Epoch;
 use crate::formats::Format;
-use crate::{BadRow, Fault, numbers};
+use crate::{BadRow, Fault, SECOND, numbers, with_plain_spaces};
 
 /// No time is written with more bytes than this.
 const LONGEST_CELL: usize = 200;
@@ -27,7 +28,7 @@ impl<'a> Cells<'a> {
 
     /// A cell without the spaces around it. Offsets that are out of range give an empty cell.
     #[inline]
-    fn get(&self, row: usize) -> &'a [u8] {
+    pub(crate) fn get(&self, row: usize) -> &'a [u8] {
         let range = self.offsets[row] as usize..self.offsets[row + 1] as usize;
         self.data.get(range).unwrap_or_default().trim_ascii()
     }
@@ -42,8 +43,8 @@ pub struct TextReader {
 }
 
 impl TextReader {
-    /// `unit_ns` is the unit of plain numbers in nanoseconds, a power of ten from 1 to 10⁹. `order`
-    /// is the order of day and month, if earlier rows have shown it.
+    /// `unit_ns` is the unit of plain numbers, one of [`UNITS_NS`](crate::UNITS_NS). `order` is
+    /// the order of day and month, if earlier rows have shown it.
     pub fn new(unit_ns: i64, format: Option<&str>, order: Option<DayOrder>) -> Self {
         let mut dates = Dates::default();
         dates.order = order;
@@ -51,8 +52,14 @@ impl TextReader {
     }
 
     /// Fills `ticks`, which has one entry for each cell, and returns the nanoseconds in one tick.
-    pub fn read(&mut self, cells: Cells, ticks: &mut [i64]) -> Result<i64, BadRow> {
-        self.choose_kind(cells);
+    /// `zoned` gets a mark for each date that names its zone, as far as it reaches.
+    pub fn read(
+        &mut self,
+        cells: Cells,
+        ticks: &mut [i64],
+        zoned: &mut [bool],
+    ) -> Result<i64, BadRow> {
+        self.choose_kind(cells, VOTING_CELLS);
         let mut integers = ticks.iter_mut().enumerate();
         if self.has_numbers
             && integers
@@ -61,21 +68,42 @@ impl TextReader {
             return Ok(self.unit_ns);
         }
         let unit_ns = self.has_numbers.then_some(self.unit_ns);
-        fit(ticks, unit_ns, |row| match self.cell(cells.get(row)) {
-            Err(Fault::Unsettled) if self.settle(cells, row) => self.cell(cells.get(row)),
-            result => result,
+        fit(ticks, unit_ns, |row| {
+            let time = match self.cell(cells.get(row)) {
+                Err(Fault::Unsettled) if self.settle(cells, row) => self.cell(cells.get(row)),
+                result => result,
+            };
+            if let Some(mark) = zoned.get_mut(row) {
+                *mark = self.dates.zones.was_given;
+            }
+            time
         })
     }
 
     /// Marks the cells that are missing or are not times. Ambiguous times are not marked.
     pub fn mark_unreadable(&mut self, cells: Cells, marks: &mut [bool]) {
-        self.choose_kind(cells);
-        for (row, mark) in marks.iter_mut().enumerate() {
-            let fault = self.cell(cells.get(row)).err();
-            *mark = matches!(
-                fault,
-                Some(Fault::Missing | Fault::NotANumber | Fault::Unreadable | Fault::NotInFormat)
-            );
+        // The first cells are enough to choose between numbers and dates only if that choice keeps
+        // most of the column.
+        for voters in [VOTING_CELLS, usize::MAX] {
+            self.choose_kind(cells, voters);
+            for (row, mark) in marks.iter_mut().enumerate() {
+                let mut fault = self.cell(cells.get(row)).err();
+                if fault == Some(Fault::Unsettled) {
+                    // Either order shows whether the rest of the cell can be read.
+                    self.dates.order = Some(DayOrder::DayFirst);
+                    fault = self.cell(cells.get(row)).err();
+                    self.dates.order = None;
+                }
+                *mark = matches!(
+                    fault,
+                    Some(
+                        Fault::Missing | Fault::NotANumber | Fault::Unreadable | Fault::NotInFormat
+                    )
+                );
+            }
+            if 2 * marks.iter().filter(|&&mark| mark).count() <= marks.len() {
+                return;
+            }
         }
     }
 
@@ -89,36 +117,50 @@ impl TextReader {
         (!self.has_numbers).then_some(self.dates.spelling)
     }
 
-    /// Whether any of the dates had a zone.
-    pub fn has_zones(&self) -> bool {
-        self.dates.zones.were_given
-    }
-
-    /// Decides whether the column holds numbers or dates. One cell is not enough, because a column
-    /// of dates may have a 0 for an unknown date. So the majority of the first readable cells
-    /// decides, and the first of them breaks a tie.
-    fn choose_kind(&mut self, cells: Cells) {
-        let vote = |cell: &[u8]| match numbers::nanoseconds(cell, self.unit_ns) {
-            Err(Fault::NotANumber) if Dates::default().read(cell) == Err(Fault::Unreadable) => None,
-            Err(Fault::NotANumber) => Some(-1),
-            _ => Some(1),
+    /// Decides whether the column holds numbers or dates, by the majority of its first `voters`
+    /// readable cells. The first of them breaks a tie. A 0 or a -1 often stands for an unknown
+    /// date, so those decide only if no other cell is readable.
+    fn choose_kind(&mut self, cells: Cells, voters: usize) {
+        if self.format.is_some() {
+            return;
+        }
+        let (mut has_placeholder, mut dates) = (false, Dates::default());
+        let mut vote = |cell: &[u8]| match numbers::nanoseconds(cell, 1) {
+            _ if matches!(cell, b"0" | b"-1" | b"0.0" | b"-1.0") => {
+                has_placeholder = true;
+                None
+            }
+            Err(Fault::NotANumber) => (dates.read(cell) != Err(Fault::Unreadable)).then_some(-1),
+            _ => Some(1_i64),
         };
         let short = (0..cells.rows()).map(|row| cells.get(row)).filter(|cell| is_short(cell));
-        let mut votes = short.filter_map(vote).take(VOTING_CELLS);
-        self.has_numbers = self.format.is_none()
-            && votes.next().is_some_and(|first| 3 * first + 2 * votes.sum::<i32>() > 0);
+        let mut votes = short
+            .filter_map(|cell| match cell.is_ascii() {
+                true => vote(cell),
+                false => vote(with_plain_spaces(cell).trim_ascii()),
+            })
+            .take(voters);
+        let majority = votes.next().map(|first| 3 * first + 2 * votes.sum::<i64>() > 0);
+        self.has_numbers = majority.unwrap_or(has_placeholder);
     }
 
     #[inline]
     fn cell(&mut self, cell: &[u8]) -> Result<i128, Fault> {
+        self.plain_cell(cell).or_else(|fault| match is_short(cell) && !cell.is_ascii() {
+            true => self.plain_cell(with_plain_spaces(cell).trim_ascii()),
+            false => Err(fault),
+        })
+    }
+
+    #[inline]
+    fn plain_cell(&mut self, cell: &[u8]) -> Result<i128, Fault> {
         let result = match &self.format {
             _ if !is_short(cell) => Err(Fault::Unreadable),
             Some(format) => format.read(cell, &mut self.dates.zones),
             None if self.has_numbers => numbers::nanoseconds(cell, self.unit_ns),
             None => self.dates.read(cell),
         };
-        let is_missing = || MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word.as_bytes()));
-        result.map_err(|fault| if is_missing() { Fault::Missing } else { fault })
+        result.map_err(|fault| if is_missing(cell) { Fault::Missing } else { fault })
     }
 
     /// Searches the rows from `start` for a date that shows the order of day and month. Returns
@@ -132,8 +174,31 @@ fn is_short(cell: &[u8]) -> bool {
     cell.len() <= LONGEST_CELL
 }
 
-/// Fills `ticks` from floats whose unit is `unit_ns`, and returns the nanoseconds in one tick.
-pub fn read_floats(values: &[f64], unit_ns: i64, ticks: &mut [i64]) -> Result<i64, BadRow> {
+pub fn is_missing(cell: &[u8]) -> bool {
+    MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word.as_bytes()))
+}
+
+/// Finds the numbers that are written with an exponent, as rounded numbers are. Returns how many
+/// there are, and the least power of ten that any of their last digits stands for.
+pub fn written_precision(cells: Cells) -> (usize, i64) {
+    if !cells.data.contains(&b'e') && !cells.data.contains(&b'E') {
+        return (0, i64::MAX);
+    }
+    let places = (0..cells.rows()).filter_map(|row| numbers::last_place(cells.get(row)));
+    places.fold((0, i64::MAX), |(rows, least), place| (rows + 1, least.min(place)))
+}
+
+/// Fills `ticks` from floats, and returns the nanoseconds in one tick. The floats are dates if
+/// there is an `epoch`, and otherwise their unit is `unit_ns`.
+pub fn read_floats(
+    values: &[f64],
+    unit_ns: i64,
+    epoch: Option<Epoch>,
+    ticks: &mut [i64],
+) -> Result<i64, BadRow> {
+    if let Some(epoch) = epoch {
+        return fit(ticks, None, |row| epoch.read_float(values[row]));
+    }
     let is_whole = |(tick, &value): (&mut i64, &f64)| {
         *tick = value as i64;
         *tick as f64 == value && tick.unsigned_abs() < 1 << 53
@@ -147,14 +212,15 @@ pub fn read_floats(values: &[f64], unit_ns: i64, ticks: &mut [i64]) -> Result<i6
 /// Fills `ticks`, and returns the nanoseconds in one tick: the least power of ten at which all rows
 /// fit in 64 bits.
 ///
-/// `unit_ns` is given if the times are numbers, and a tick is then never longer than that unit. If
-/// the tick is shorter than the unit, numbers are rounded to whole ticks, which keeps 18 digits of
-/// the largest number. Dates are never rounded.
+/// `unit_ns` is given if the times are numbers, and a tick is never longer than that unit or a
+/// second. If the tick is shorter than both, numbers are rounded to whole ticks, which keeps 18
+/// digits of the largest number. Dates are never rounded.
 fn fit(
     ticks: &mut [i64],
     unit_ns: Option<i64>,
     mut nanoseconds: impl FnMut(usize) -> Result<i128, Fault>,
 ) -> Result<i64, BadRow> {
+    let longest = unit_ns.unwrap_or(i64::MAX).min(SECOND as i64);
     let (mut tick_ns, mut row) = (1_i64, 0);
     while row < ticks.len() {
         let bad = |fault| BadRow { row, fault };
@@ -162,7 +228,7 @@ fn fit(
         let (mut count, length) = (time, i128::from(tick_ns));
         if tick_ns > 1 {
             count = time.saturating_add(length / 2).div_euclid(length);
-            if time % length != 0 && unit_ns.is_none_or(|unit_ns| unit_ns == tick_ns) {
+            if time % length != 0 && (unit_ns.is_none() || tick_ns == longest) {
                 return Err(bad(Fault::TooFine));
             }
         }
@@ -173,7 +239,7 @@ fn fit(
         }
         while i64::try_from(count).is_err() {
             (count, tick_ns) = (count / 10, tick_ns * 10);
-            if tick_ns > unit_ns.unwrap_or(1_000_000_000) {
+            if tick_ns > longest {
                 return Err(bad(Fault::TooLarge));
             }
         }

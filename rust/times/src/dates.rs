@@ -162,7 +162,7 @@ fn with_year_last(text: &[u8]) -> Option<(Date, &[u8])> {
 
 /// Reads what follows a date: the seconds since midnight, the nanoseconds, and the zone's text.
 #[inline]
-fn time_of_day(text: &[u8]) -> Option<(i64, i64, &[u8])> {
+pub fn time_of_day(text: &[u8]) -> Option<(i64, i64, &[u8])> {
     let clock = match text {
         [] | b"Z" => return Some((0, 0, text)),
         [b',', b' ', clock @ ..] | [b' ', b'a', b't', b' ', clock @ ..] => clock,

@@ -7,16 +7,24 @@
 
 mod column;
 mod dates;
+mod epochs;
 mod formats;
+mod joining;
 mod numbers;
 mod scale;
 mod zones;
 
-pub use column::{Cells, TextReader, read_floats};
+pub use column::{Cells, TextReader, read_floats, written_precision};
 pub use dates::DayOrder;
+pub use epochs::Epoch;
+pub use joining::{MOST_ADDED_BYTES, join};
 pub use scale::{rescale, steps};
+pub use zones::Zone;
 
 const SECOND: i128 = 1_000_000_000;
+/// The nanoseconds in each unit that numbers may have, from a nanosecond to a day.
+pub const UNITS_NS: [i64; 7] =
+    [1, 1_000, 1_000_000, 1_000_000_000, 60_000_000_000, 3_600_000_000_000, 86_400_000_000_000];
 
 /// What is wrong with one time. Each message continues "the time X ...".
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -26,17 +34,11 @@ pub enum Fault {
     Missing,
     #[error("is not a number, but the other times are numbers")]
     NotANumber,
-    #[error(
-        "cannot be read: if it is a valid time, say how it is written with --time-format \
-         (time_format=), such as \"%d.%m.%Y %H:%M\""
-    )]
+    #[error("cannot be read")]
     Unreadable,
     #[error("is not a valid time in the format that --time-format (time_format=) gives")]
     NotInFormat,
-    #[error(
-        "may have the day or the month first, and no other row shows which: pass --time-format \
-         (time_format=), such as \"%d/%m/%Y\" or \"%m/%d/%Y\""
-    )]
+    #[error("may have the day or the month first, and no other row shows which")]
     Unsettled,
     #[error("has its day and month in the other order than the times of other rows")]
     OtherDayOrder,
@@ -67,6 +69,14 @@ pub struct BadRow {
 /// Splits `text` after the digits that it starts with.
 fn split_digits(text: &[u8]) -> (&[u8], &[u8]) {
     text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count())
+}
+
+/// Replaces the no-break and thin spaces that browsers and spreadsheets put into times, and removes
+/// the invisible marks of text direction.
+fn with_plain_spaces(text: &[u8]) -> Vec<u8> {
+    let text =
+        String::from_utf8_lossy(text).replace(['\u{a0}', '\u{2007}', '\u{2009}', '\u{202f}'], " ");
+    text.replace(['\u{200e}', '\u{200f}'], "").into_bytes()
 }
 
 /// The value of at most 18 digits.

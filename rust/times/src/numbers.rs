@@ -2,10 +2,10 @@
 
 use std::io::Write;
 
-use crate::{Fault, split_digits, value_of};
+use crate::{Fault, SECOND, split_digits, value_of};
 
 /// Further digits are dropped once a mantissa is this large. That leaves room to multiply the
-/// mantissa by the nanoseconds in a unit.
+/// mantissa by the seconds in a day.
 const FULL_MANTISSA: i128 = 10_i128.pow(27);
 
 fn split_sign(text: &[u8]) -> (bool, &[u8]) {
@@ -28,6 +28,25 @@ pub fn integer(text: &[u8]) -> Option<i64> {
         value = value * 10 + u64::from(byte.checked_sub(b'0').filter(|&digit| digit < 10)?);
     }
     i64::try_from(value).ok().map(|value| if is_negative { -value } else { value })
+}
+
+/// The digits of a whole number that is written as a float, such as `20240131.0`.
+pub fn whole_number(text: &[u8]) -> Option<&[u8]> {
+    let (digits, rest) = split_digits(text);
+    let zeros = rest.strip_prefix(b".")?;
+    (!digits.is_empty() && zeros.iter().all(|&byte| byte == b'0')).then_some(digits)
+}
+
+/// The power of ten that the last digit stands for, in a number such as `1.71003E+12`. Returns
+/// `None` for a number without an exponent.
+pub fn last_place(text: &[u8]) -> Option<i64> {
+    let (_, rest) = split_digits(split_sign(text).1);
+    match rest.strip_prefix(b".").map_or((&[][..], rest), split_digits) {
+        (fraction, [b'e' | b'E', exponent @ ..]) => {
+            Some(integer(exponent)?.saturating_sub(fraction.len() as i64))
+        }
+        _ => None,
+    }
 }
 
 /// Reads a number of units, such as `12`, `-0.5` or `1.7e+09`, to the nearest nanosecond.
@@ -55,15 +74,23 @@ pub fn nanoseconds(text: &[u8], unit_ns: i64) -> Result<i128, Fault> {
             }
         }
     }
-    let size = times_ten_to(mantissa, power.saturating_add(unit_ns.ilog10().into()))?;
+    let size = in_units(mantissa, power, unit_ns)?;
     Ok(if is_negative { -size } else { size })
 }
 
-fn times_ten_to(mantissa: i128, power: i64) -> Result<i128, Fault> {
+/// The nanoseconds in `mantissa` × 10^`power` units. A unit is a power of ten below a second, or a
+/// whole number of seconds up to a day.
+#[inline]
+fn in_units(mantissa: i128, power: i64, unit_ns: i64) -> Result<i128, Fault> {
+    let (seconds, zeros) = match unit_ns / SECOND as i64 {
+        0 => (1, unit_ns.ilog10().into()),
+        seconds => (seconds, 9),
+    };
+    let (mantissa, power) = (mantissa * i128::from(seconds), power.saturating_add(zeros));
     match power {
         _ if mantissa == 0 => Ok(0),
-        0..=9 => Ok(mantissa * i128::from(10_i64.pow(power as u32))),
-        10..=38 => mantissa.checked_mul(10_i128.pow(power as u32)).ok_or(Fault::TooLarge),
+        0..=9 if mantissa < FULL_MANTISSA => Ok(mantissa * i128::from(10_i64.pow(power as u32))),
+        0..=38 => mantissa.checked_mul(10_i128.pow(power as u32)).ok_or(Fault::TooLarge),
         39.. => Err(Fault::TooLarge),
         _ => {
             let divisor = 10_i128.pow(power.unsigned_abs().min(38) as u32);
@@ -83,7 +110,7 @@ pub fn float_nanoseconds(value: f64, unit_ns: i64) -> Result<i128, Fault> {
     for (scale, power) in [(1.0, 0), (1e3, -3), (1e6, -6)] {
         let scaled = (value.abs() * scale + 0.5) as i64;
         if scaled < 1 << 52 && scaled as f64 / scale == value.abs() {
-            let size = times_ten_to(scaled.into(), power + i64::from(unit_ns.ilog10()))?;
+            let size = in_units(scaled.into(), power, unit_ns)?;
             return Ok(if value < 0.0 { -size } else { size });
         }
     }

@@ -1,7 +1,8 @@
-//! The zone that follows a time: an offset, an abbreviation, or a name from the IANA database.
+//! Time zones: the offset, abbreviation or IANA name that follows a time, and the zone that the
+//! user gives for times that name none.
 
 use jiff::Timestamp;
-use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone, TimeZoneDatabase};
 
 use crate::{Fault, split_digits, value_of};
 
@@ -32,19 +33,66 @@ const ABBREVIATIONS: [(&str, i64); 22] = [
     ("NZDT", 13),
 ];
 
+thread_local! {
+    /// jiff's global database has locks, which a forked child could inherit from a thread that no
+    /// longer exists. The only thread of a child is the one that forked, so its database is free.
+    static DATABASE: TimeZoneDatabase = TimeZoneDatabase::from_env();
+}
+
+/// A zone of the IANA database. Its methods take and give seconds since 1970.
+pub struct Zone(TimeZone);
+
+impl Zone {
+    /// Looks up a name such as `Europe/Berlin`, in any letter case.
+    pub fn named(name: &str) -> Option<Self> {
+        let zone = DATABASE.try_with(|database| database.get(name).ok()).ok()??;
+        (!zone.is_unknown()).then_some(Self(zone))
+    }
+
+    /// The zone's name as the database spells it.
+    pub fn name(&self) -> &str {
+        self.0.iana_name().unwrap_or("UTC")
+    }
+
+    /// The time that the zone's clocks show at the moment `utc`.
+    pub fn local(&self, utc: i64) -> i64 {
+        utc.saturating_add(self.0.to_offset(nearest_timestamp(utc)).seconds().into())
+    }
+
+    /// The moment at which the zone's clocks show `local`. If a change of the clocks repeats or
+    /// skips that time, the offset before the change is used, and the fault is returned too.
+    pub fn utc(&self, local: i64) -> (i64, Option<Fault>) {
+        let shown = Offset::UTC.to_datetime(nearest_timestamp(local));
+        let (offset, fault) = match self.0.to_ambiguous_timestamp(shown).offset() {
+            AmbiguousOffset::Unambiguous { offset } => (offset, None),
+            AmbiguousOffset::Fold { before, .. } => (before, Some(Fault::Repeated)),
+            AmbiguousOffset::Gap { before, .. } => (before, Some(Fault::Skipped)),
+        };
+        (local.saturating_sub(offset.seconds().into()), fault)
+    }
+}
+
+fn nearest_timestamp(seconds: i64) -> Timestamp {
+    Timestamp::from_second(seconds).unwrap_or(if seconds < 0 {
+        Timestamp::MIN
+    } else {
+        Timestamp::MAX
+    })
+}
+
 /// Converts local times to UTC. It caches the last IANA zone, since a column rarely has several.
 #[derive(Default)]
 pub struct Zones {
-    last: Option<TimeZone>,
-    /// Whether any time so far had a zone.
-    pub were_given: bool,
+    last: Option<Zone>,
+    /// Whether the last time had a zone.
+    pub was_given: bool,
 }
 
 impl Zones {
     /// The seconds since 1970 at which clocks in `zone` showed `local`. No zone means UTC.
     #[inline]
     pub fn utc_of(&mut self, local: i64, zone: &[u8]) -> Result<i64, Fault> {
-        self.were_given |= !zone.is_empty();
+        self.was_given = !zone.is_empty();
         match zone {
             [] | b"Z" | b"z" => Ok(local),
             _ => self.offset(local, zone.trim_ascii_start()).map(|offset| local - offset),
@@ -79,15 +127,11 @@ impl Zones {
     fn named_offset(&mut self, local: i64, name: &[u8]) -> Result<i64, Fault> {
         let name = str::from_utf8(name).map_err(|_| Fault::UnknownZone)?;
         let zone = match &mut self.last {
-            Some(zone) if zone.iana_name() == Some(name) => zone,
-            last => last.insert(TimeZone::get(name).map_err(|_| Fault::UnknownZone)?),
+            Some(zone) if zone.name() == name => zone,
+            last => last.insert(Zone::named(name).ok_or(Fault::UnknownZone)?),
         };
-        let shown = Timestamp::from_second(local).map_err(|_| Fault::TooLarge)?;
-        match zone.to_ambiguous_timestamp(Offset::UTC.to_datetime(shown)).offset() {
-            AmbiguousOffset::Unambiguous { offset } => Ok(offset.seconds().into()),
-            AmbiguousOffset::Fold { .. } => Err(Fault::Repeated),
-            AmbiguousOffset::Gap { .. } => Err(Fault::Skipped),
-        }
+        let (utc, fault) = zone.utc(local);
+        fault.map_or(Ok(local - utc), Err)
     }
 }
 
