@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -21,6 +21,7 @@ from motifsketch._edges.foreign import (
     value_at,
 )
 from motifsketch._edges.ids import Dictionary, checked_ids, is_null
+from motifsketch._edges.joining import joined_columns
 from motifsketch._edges.text import TextColumn
 from motifsketch.errors import InputError, InputTypeError
 
@@ -35,18 +36,56 @@ Kind = Literal["pairs", "undirected", "bipartite"]
 
 
 class Batch(NamedTuple):
-    """Edges as contiguous columns. `times` is set only if the source is read with a clock."""
+    """Edges as contiguous columns. Use `rows`, `joined` and `_replace`, which drop no column.
+
+    Attributes:
+        times: The time of each edge, if the source is read with a clock.
+        numbers: The number of each edge's row in its source, if the `Reading` asks for them.
+        extras: The extra columns that the `Reading` asks for, by name. A text file gives text, in
+            which an empty cell is a null. A table gives its own types.
+    """
 
     sources: NDArray[np.uint64]
     targets: NDArray[np.uint64]
     signs: NDArray[np.int8] | None = None
     kind: Kind = "pairs"
     times: NDArray[np.int64] | None = None
+    numbers: NDArray[np.int64] | None = None
+    extras: Mapping[str, Column] | None = None
 
     def rows(self, chosen: slice | NDArray[np.bool_] | NDArray[np.intp]) -> Batch:
-        signs = None if self.signs is None else self.signs[chosen]
-        times = None if self.times is None else self.times[chosen]
-        return Batch(self.sources[chosen], self.targets[chosen], signs, self.kind, times)
+        """The rows that a slice, a mask or an array of indexes selects."""
+        sources, targets, signs, kind, times, numbers, extras = self
+        if extras is not None:
+            is_mask = not isinstance(chosen, slice) and chosen.dtype == bool
+            picks: Any = np.flatnonzero(chosen) if is_mask else chosen  # type: ignore[arg-type]
+            extras = {name: column[picks] for name, column in extras.items()}
+        return Batch(
+            sources[chosen],
+            targets[chosen],
+            None if signs is None else signs[chosen],
+            kind,
+            None if times is None else times[chosen],
+            None if numbers is None else numbers[chosen],
+            extras,
+        )
+
+    @staticmethod
+    def joined(batches: Sequence[Batch]) -> Batch:
+        """The rows of one or more batches. All that are not empty must have the same columns."""
+        batches = [batch for batch in batches if len(batch.sources)] or batches[:1]
+        if len(batches) == 1:
+            return batches[0]
+        sources, targets, signs, kinds, times, numbers, extras = zip(*batches, strict=True)
+        return Batch(
+            np.concatenate(sources),
+            np.concatenate(targets),
+            None if signs[0] is None else np.concatenate(signs),
+            kinds[0],
+            None if times[0] is None else np.concatenate(times),
+            None if numbers[0] is None else np.concatenate(numbers),
+            extras[0] and {n: joined_columns([each[n] for each in extras]) for n in extras[0]},
+        )
 
 
 class Columns:
@@ -99,12 +138,8 @@ class Columns:
 
     def whole(self) -> Batch:
         """All the rows as one batch."""
-        parts = list(self.batches()) or [Batch(np.empty(0, np.uint64), np.empty(0, np.uint64))]
-        if len(parts) == 1:
-            return parts[0]
-        sources, targets, signs = zip(*(part[:3] for part in parts), strict=True)
-        all_signs = None if self.signs is None else np.concatenate(signs)
-        return Batch(np.concatenate(sources), np.concatenate(targets), all_signs)
+        nothing = np.empty(0, np.uint64)
+        return Batch.joined(list(self.batches()) or [Batch(nothing, nothing)])
 
 
 def listed_pairs(edges: list[Any], targets: object) -> NDArray[np.uint64] | None:

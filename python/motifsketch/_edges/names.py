@@ -66,10 +66,6 @@ class Names:
         for id_, row in zip(ids[rows].tolist(), rows.tolist(), strict=True):
             self._objects.setdefault(id_, values[row])
 
-    def record_texts(self, ids: Ids, text: NDArray[np.uint8], offsets: NDArray[np.int64]) -> None:
-        """Records the names of `ids`. Name i is `text[offsets[i] : offsets[i + 1]]`."""
-        self.record(ids, TextColumn(text, offsets))
-
     def keep(self, ids: Ids) -> None:
         """Discards every name except the names of `ids`."""
         ids = _contiguous(ids)

@@ -88,6 +88,12 @@ class TextColumn:
 
         return [value and UUID(bytes=value) for value in values]
 
+    def nulls(self) -> NDArray[np.bool_]:
+        """Marks the rows that are null."""
+        if self.valid is None:
+            return np.zeros(len(self), bool) if self.picks is None else self.picks < 0
+        return (self.valid if self.picks is None else np.append(self.valid, 0)[self.picks]) == 0
+
     def packed(self) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
         """The bytes of the rows, and the offsets that bound each. A null is an empty text."""
         if self.offsets is None or self.valid is not None or self.picks is not None:

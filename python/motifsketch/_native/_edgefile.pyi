@@ -7,6 +7,7 @@ from typing_extensions import Self
 _Ids: TypeAlias = NDArray[np.uint64]
 _Kind: TypeAlias = Literal["pairs", "undirected", "bipartite"]
 _Choice: TypeAlias = int | str | None
+_Texts: TypeAlias = tuple[NDArray[np.uint8], NDArray[np.int64]]
 
 @final
 class ParserOptions:
@@ -32,29 +33,22 @@ class ParserOptions:
         keeps_spellings: bool = False,
         weight: _Choice = None,
         time: _Choice = None,
+        time_of_day: _Choice = None,
         wants_times: bool = False,
         directed: bool = False,
+        extras: list[str] | None = None,
+        wants_numbers: bool = False,
     ) -> Self: ...
-
-@final
-class Texts:
-    ids: _Ids
-    text: NDArray[np.uint8]
-    offsets: NDArray[np.int64]
-
-@final
-class Cells:
-    lines: NDArray[np.uint64]
-    text: NDArray[np.uint8]
-    offsets: NDArray[np.int64]
 
 @final
 class Edges:
     sources: _Ids
     targets: _Ids
     signs: NDArray[np.int8] | None
-    times: Cells | None
-    names: Texts | None
+    cells: list[_Texts]
+    lines: NDArray[np.uint64] | None
+    numbers: NDArray[np.int64] | None
+    names: tuple[_Ids, _Texts] | None
 
 @final
 class Roles:
@@ -63,6 +57,7 @@ class Roles:
     sign: int | None
     weight: int | None
     time: int | None
+    time_of_day: int | None
     watched: int | None
     by_evidence: bool
 
@@ -81,10 +76,11 @@ class Description:
 class FileEnd:
     edges: Edges
     has_text_ids: bool
+    rows: int
     zero_weights: int
     notes: list[str]
     warnings: list[str]
-    spellings: Texts | None
+    spellings: tuple[_Ids, _Texts] | None
 
 @final
 class EdgeParser:
@@ -133,6 +129,7 @@ class TableReading:
     format: str
     kind: _Kind
     roles: Roles | None
+    extras: list[int]
     has_row_labels: bool
     is_square: bool
     wants_more_rows: bool

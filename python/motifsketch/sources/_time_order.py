@@ -8,19 +8,27 @@ most one block of each run has to wait in memory.
 
 from __future__ import annotations
 
+import pickle
 import tempfile
+from array import array
 from collections.abc import Iterator
 from typing import IO
 
 import numpy as np
 from numpy.typing import NDArray
 
+from motifsketch._edges.foreign import Column
+from motifsketch._edges.joining import joined_columns
+from motifsketch._edges.text import TextColumn
 from motifsketch.sources.batch import BATCH_ROWS, Batch
 
-#: The number of events that are held in memory, at 24 bytes each.
+#: The number of events that are held in memory, at 24 bytes each, or 32 with their rows' numbers.
+#: A run also ends when its extra columns take as many bytes.
 RUN_ROWS = 1 << 21
 BLOCK_ROWS = 1 << 10
 _ROW_BYTES = 24
+#: The rough size of a Python object in an extra column.
+_OBJECT_BYTES = 64
 
 
 def times_of(batch: Batch) -> NDArray[np.int64]:
@@ -36,80 +44,130 @@ class TimeSorter:
     """Collects events with `add`, and yields them in time order from `batches`. Call `close`."""
 
     def __init__(self) -> None:
-        #: The times, sources and targets of the run that is being filled.
-        self._columns = np.empty((3, RUN_ROWS), np.int64)
-        self._rows = 0
+        #: The run that is being filled: a row of `_integers` for each of `_integers_of`, and the
+        #: pieces of each extra column.
+        self._integers = np.empty((3, 0), np.int64)
+        self._extras: dict[str, list[Column]] = {}
+        self._rows = self._extra_bytes = 0
         self._file: IO[bytes] | None = None
-        #: The first time of each block in the file.
-        self._first_times: list[NDArray[np.int64]] = []
+        #: The first time, the offset and the number of rows of each block in the file.
+        self._first_times, self._offsets, self._lengths = array("q"), array("q"), array("q")
 
     def add(self, batch: Batch) -> None:
-        columns = times_of(batch), batch.sources.view(np.int64), batch.targets.view(np.int64)
-        done = 0
-        while done < len(batch.sources):
-            if self._rows == RUN_ROWS:
+        while len(batch.sources):
+            if self._rows == RUN_ROWS or self._extra_bytes >= RUN_ROWS * _ROW_BYTES:
                 self._spill()
-            rows = min(RUN_ROWS - self._rows, len(batch.sources) - done)
-            for held, column in zip(self._columns, columns, strict=True):
-                held[self._rows : self._rows + rows] = column[done : done + rows]
-            self._rows, done = self._rows + rows, done + rows
+            room = RUN_ROWS - self._rows
+            self._hold(batch.rows(slice(room)))
+            batch = batch.rows(slice(room, None))
 
     def batches(self) -> Iterator[Batch]:
         if self._file is None:
-            return map(_as_batch, _in_order(self._columns[:, : self._rows]))
+            return _in_order(self._take_run())
         self._spill()
-        self._columns = np.empty((3, 0), np.int64)
-        return map(_as_batch, self._merged(self._file))
+        self._integers = np.empty((len(self._integers), 0), np.int64)
+        return self._merged(self._file)
 
     def close(self) -> None:
         if self._file is not None:
             self._file.close()
 
+    def _hold(self, batch: Batch) -> None:
+        columns, end = _integers_of(batch), self._rows + len(batch.sources)
+        if not self._integers.size:
+            self._integers = np.empty((len(columns), RUN_ROWS), np.int64)
+        for held, column in zip(self._integers, columns, strict=True):
+            held[self._rows : end] = column
+        self._rows = end
+        for name, extra in _own_extras(batch).items():
+            self._extras.setdefault(name, []).append(extra)
+            self._extra_bytes += _size_of(extra)
+
+    def _take_run(self) -> Batch:
+        extras = {name: joined_columns(self._extras.pop(name)) for name in list(self._extras)}
+        run = _as_batch(self._integers[:, : self._rows], extras)
+        self._rows = self._extra_bytes = 0
+        return run
+
     def _spill(self) -> None:
         try:
-            # The file has no name, so the system removes it even if the process is killed.
-            self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115
-            for columns in _in_order(self._columns[:, : self._rows]):
-                self._file.write(np.stack(list(columns), axis=1).data)
-                self._first_times.append(columns[0, ::BLOCK_ROWS].copy())
-            self._file.flush()
+            # The file has no name, so the system removes it even if the process is killed, and no
+            # one else can change what is unpickled from it.
+            file = self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115
+            for batch in _in_order(self._take_run()):
+                for start in range(0, len(batch.sources), BLOCK_ROWS):
+                    self._write(batch.rows(slice(start, start + BLOCK_ROWS)), file)
+            file.flush()
         except OSError as error:
             cause = f"{error.strerror}, while sorting the events; set TMPDIR to another folder"
             raise OSError(error.errno, cause, tempfile.gettempdir()) from None
-        self._rows = 0
 
-    def _merged(self, file: IO[bytes]) -> Iterator[NDArray[np.int64]]:
-        # Only the last block of the file can be short, so a block's number gives its offset.
-        first_times = np.concatenate(self._first_times)
-        order = np.argsort(first_times, kind="stable")
-        waiting: dict[int, NDArray[np.int64]] = {}
-        group = RUN_ROWS // BLOCK_ROWS // 4
+    def _write(self, block: Batch, file: IO[bytes]) -> None:
+        self._first_times.append(times_of(block)[0])
+        self._offsets.append(file.tell())
+        self._lengths.append(len(block.sources))
+        file.writelines(column.data for column in _integers_of(block))
+        pickle.dump(_own_extras(block), file, pickle.HIGHEST_PROTOCOL)
+
+    def _read(self, block: int, file: IO[bytes]) -> Batch:
+        integers = np.empty((len(self._integers), self._lengths[block]), np.int64)
+        file.seek(self._offsets[block])
+        file.readinto(integers.data)  # type: ignore[attr-defined]
+        return _as_batch(integers, pickle.load(file))
+
+    def _merged(self, file: IO[bytes]) -> Iterator[Batch]:
+        order = np.argsort(self._first_times, kind="stable")
+        waiting: dict[int, Batch] = {}
+        # Together, the blocks of a group take about a quarter of the memory of a run.
+        group = max(1, RUN_ROWS * _ROW_BYTES // 4 * len(order) // file.tell())
         for start in range(0, len(order), group):
             for block in order[start : start + group].tolist():
-                file.seek(block * BLOCK_ROWS * _ROW_BYTES)
-                rows = np.frombuffer(file.read(BLOCK_ROWS * _ROW_BYTES), np.int64)
-                waiting[block] = rows.reshape(-1, 3).T
+                waiting[block] = self._read(block, file)
             following = order[start + group] if start + group < len(order) else None
             final = []
             # Of two events with equal times, the one in the earlier block came first in the source.
             for block in sorted(waiting):
-                columns = waiting.pop(block)
-                cut = columns.shape[1]
+                batch = waiting.pop(block)
+                times = times_of(batch)
+                cut = len(times)
                 if following is not None:
-                    bound, is_earlier = first_times[following], block < following
-                    cut = int(columns[0].searchsorted(bound, "right" if is_earlier else "left"))
-                final.append(columns[:, :cut])
-                if cut < columns.shape[1]:
-                    waiting[block] = columns[:, cut:]
-            yield from _in_order(np.ascontiguousarray(np.concatenate(final, axis=1)))
+                    bound, is_earlier = self._first_times[following], block < following
+                    cut = int(times.searchsorted(bound, "right" if is_earlier else "left"))
+                if cut < len(times):
+                    batch, waiting[block] = batch.rows(slice(cut)), batch.rows(slice(cut, None))
+                final.append(batch)
+            yield from _in_order(Batch.joined(final))
 
 
-def _in_order(columns: NDArray[np.int64]) -> Iterator[NDArray[np.int64]]:
-    """Sorts three columns by the first column, and yields `BATCH_ROWS` rows at a time."""
-    order = None if is_sorted(columns[0]) else _stable_order(columns[0])
-    for start in range(0, columns.shape[1], BATCH_ROWS):
+def _integers_of(batch: Batch) -> list[NDArray[np.int64]]:
+    columns = [times_of(batch), batch.sources.view(np.int64), batch.targets.view(np.int64)]
+    return columns if batch.numbers is None else [*columns, batch.numbers]
+
+
+def _as_batch(integers: NDArray[np.int64], extras: dict[str, Column]) -> Batch:
+    times, sources, targets, *numbers = integers
+    batch = Batch(sources.view(np.uint64), targets.view(np.uint64), times=times)
+    return batch._replace(numbers=numbers[0] if numbers else None, extras=extras or None)
+
+
+def _own_extras(batch: Batch) -> dict[str, Column]:
+    """Copies the extra columns, since a slice of text would keep the whole of its buffer."""
+    return {name: joined_columns([column]) for name, column in (batch.extras or {}).items()}
+
+
+def _size_of(column: Column) -> int:
+    if isinstance(column, TextColumn):
+        return sum(buffer.nbytes for buffer in column.packed())
+    return column.nbytes + _OBJECT_BYTES * len(column) * (column.dtype == object)
+
+
+def _in_order(batch: Batch) -> Iterator[Batch]:
+    """Sorts events by time, and yields `BATCH_ROWS` of them at a time."""
+    times = times_of(batch)
+    order = None if is_sorted(times) else _stable_order(times)
+    for start in range(0, len(times), BATCH_ROWS):
         rows = slice(start, start + BATCH_ROWS)
-        yield columns[:, rows] if order is None else np.array([c[order[rows]] for c in columns])
+        yield batch.rows(rows if order is None else order[rows])
 
 
 def _stable_order(times: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -129,8 +187,3 @@ def _stable_order(times: NDArray[np.int64]) -> NDArray[np.int64]:
     keys.sort()
     keys &= np.uint64((1 << row_bits) - 1)
     return keys.view(np.int64)
-
-
-def _as_batch(columns: NDArray[np.int64]) -> Batch:
-    times, sources, targets = columns
-    return Batch(sources.view(np.uint64), targets.view(np.uint64), times=times)

@@ -16,6 +16,7 @@ from motifsketch._edges.names import Names
 from motifsketch._support.table import printable
 from motifsketch._support.warning import warn_caller
 from motifsketch.errors import InputError, InputWarning
+from motifsketch.sources.numbering import RowNumbers
 from motifsketch.sources.options import ReadOptions
 from motifsketch.sources.spellings import Spellings
 
@@ -82,6 +83,9 @@ class Reading:
         directed: Whether the edges are counted with their directions.
         clock: If given, it turns the time column into the `times` of each batch. Otherwise no time
             is parsed.
+        extras: The names of further columns that each batch should carry.
+        wants_numbers: Whether each batch should have its rows' numbers, even without `extras`.
+        rows: The count and the places of the rows. They are right only if `is_numbered`.
         notes: Messages about what was dropped or chosen.
         doubts: Warnings that the source may have been misunderstood.
         missing: The rows that lack a source or a target.
@@ -105,6 +109,9 @@ class Reading:
     bipartite: bool = False
     directed: bool = False
     clock: Clock | None = None
+    extras: tuple[str, ...] = ()
+    wants_numbers: bool = False
+    rows: RowNumbers = field(default_factory=RowNumbers)
     notes: list[str] = field(default_factory=list)
     doubts: list[Warning] = field(default_factory=list)
     missing: Tally = field(default_factory=Tally)
@@ -118,7 +125,12 @@ class Reading:
     _noted: set[str] = field(default_factory=set)
     _doubted: set[str] = field(default_factory=set)
 
+    @property
+    def is_numbered(self) -> bool:
+        return self.wants_numbers or bool(self.extras)
+
     def restart(self) -> None:
+        self.rows = RowNumbers()
         self.notes.clear()
         self._noted.clear()
         self.missing, self.bad, self.zeros = Tally(), Tally(), 0
@@ -133,10 +145,11 @@ class Reading:
     def within(self, batches: Iterator[Batch], format: str, name: str) -> Iterator[Batch]:
         """Yields the batches of a table in a file, and records that file's name and format."""
         is_first = self.origin is None
-        for batch in batches:
-            if is_first and self.origin:
-                self.origin, is_first = replace(self.origin, format=format, name=name), False
-            yield batch
+        with self.rows.in_file(name):
+            for batch in batches:
+                if is_first and self.origin:
+                    self.origin, is_first = replace(self.origin, format=format, name=name), False
+                yield batch
 
     def note(self, message: str, place: str | None = None) -> None:
         """Adds a note. A message that applies to several files is kept only for the first file."""

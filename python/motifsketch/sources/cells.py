@@ -34,6 +34,8 @@ class Cells(NamedTuple):
     Attributes:
         has_default_sign: Whether a row without a sign inserts its edge. This is true for rows that
             are dicts, which may lack the key of the sign.
+        numbers: The number of each row in the source, if they are wanted.
+        extras: The extra columns, if any are wanted.
     """
 
     sources: Column
@@ -42,6 +44,8 @@ class Cells(NamedTuple):
     weights: Column | None = None
     times: Column | None = None
     has_default_sign: bool = False
+    numbers: NDArray[np.int64] | None = None
+    extras: dict[str, Column] | None = None
 
 
 def skip_bad(reading: Reading, rows: int, first: InputError, file: str | None) -> None:
@@ -85,7 +89,7 @@ class CellReader:
             signs = np.nan_to_num(sign_numbers(cells.signs), nan=default).astype(np.int8)
             sieve.drop_bad(signs == 0, cells.signs, sign_refusal)
         times = None if cells.times is None else sieve.ticks(cells.times)
-        batch = Batch(sources.ids, targets.ids, signs, kind)
+        batch = Batch(sources.ids, targets.ids, signs, kind, None, cells.numbers, cells.extras)
         if (kept := sieve.kept()) is not None:
             batch, ends = batch.rows(kept), (cells.sources[kept], cells.targets[kept])
         self._see(ends[0], batch.sources)

@@ -26,9 +26,21 @@ def batches(graph: Any, reading: Reading) -> Generator[Batch, None, None]:
     reader, has_edges = _Reader(reading), False
     for batch in reader.batches(graph, is_whole=True):
         has_edges = has_edges or len(batch.sources) > 0
-        yield batch
+        yield _numbered(batch, reading) if reading.is_numbered else batch
     reader.tables.finish()
     reading.finish(has_edges=has_edges)
+
+
+def _numbered(batch: Batch, reading: Reading) -> Batch:
+    """Numbers the edges of a source that has no rows. Such a source has no extra columns."""
+    if reading.extras and batch.extras is None and len(batch.sources):
+        raise InputError(
+            f"no column is named {reading.extras[0]!r:.60}: only a table or a list of edges has "
+            "columns, and this source is a matrix, a graph or a list of neighbours"
+        )
+    if batch.numbers is not None:
+        return batch
+    return batch._replace(numbers=reading.rows.take(len(batch.sources)))
 
 
 class _Reader:

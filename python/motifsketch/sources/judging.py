@@ -38,6 +38,7 @@ def judge(
         bipartite=reading.bipartite,
         directed=reading.directed,
         wants_times=reading.clock is not None,
+        extras=list(reading.extras),
     )
     size = sum(sum(map(len, row)) for row in rows)
     return _native.judge_table(_names(table), rows, native_options, size=size, is_whole=is_whole)

@@ -35,18 +35,24 @@ class Block(NamedTuple):
     """Rows that are read together.
 
     Attributes:
-        numbers: The number of each row in its source.
-        unit: What the `numbers` count: "row" or "line".
+        positions: The position of each row in its part of the source, for messages.
+        unit: What the `positions` count: "row" or "line".
         is_last: Whether this is known to be the last block.
+        numbers: The number of each row in the whole source, once the rows have been counted.
     """
 
     rows: list[Any]
-    numbers: Sequence[int]
+    positions: Sequence[int]
     unit: str
     is_last: bool
+    numbers: Sequence[int] | None = None
 
     def place(self, row: int) -> str:
-        return f"{self.unit} {self.numbers[row]}"
+        return f"{self.unit} {self.positions[row]}"
+
+    def placed(self, table: Table) -> Table:
+        """Gives the places and numbers of these rows to the `table` that was made of them."""
+        return table._replace(place=self.place, numbers=self.numbers)
 
 
 def row_blocks(rows: Iterator[Any], most: int | None) -> Iterator[Block]:
@@ -79,12 +85,14 @@ def row_batches(blocks: Iterable[Block], tables: TableReader, *, is_whole: bool)
     form: _Records | _Sequences | None = None
     seen = 0
     for block in blocks:
+        if block.numbers is None and tables.reading.is_numbered:
+            block = block._replace(numbers=tables.reading.rows.take(len(block.rows)).tolist())
         if (
             isinstance(form, _Sequences)
             and not _needs_values(tables.reading, seen)
             and (table := form.hashed(block.rows)) is not None
         ):
-            yield from tables.batches(table._replace(place=block.place))
+            yield from tables.batches(block.placed(table))
             continue
         seen += len(block.rows)
         if form is None:
@@ -98,8 +106,7 @@ def row_batches(blocks: Iterable[Block], tables: TableReader, *, is_whole: bool)
             # A whole table of two rows may be read as a row of sources and a row of targets. Two
             # tuples are always two edges, so they are never marked as a whole table.
             is_whole = is_whole and block.is_last and len(block.rows) > 2
-            table = form.table(block.rows)._replace(place=block.place)
-            yield from tables.batches(table, is_whole=is_whole)
+            yield from tables.batches(block.placed(form.table(block.rows)), is_whole=is_whole)
         is_whole = False
     if isinstance(form, _Records):
         form.finish()
@@ -127,8 +134,9 @@ def _without_misfits(
         row = fitting.index(False)
         cause = f"expected {expected}, not {block.rows[row]!r:.60}"
         tables.skip_bad(misfits, InputError(f"{block.place(row)}: {cause}"))
-    rows, numbers = (list(compress(each, fitting)) for each in (block.rows, block.numbers))
-    return block._replace(rows=rows, numbers=numbers)
+    rows, positions = (list(compress(each, fitting)) for each in (block.rows, block.positions))
+    numbers = block.numbers and list(compress(block.numbers, fitting))
+    return block._replace(rows=rows, positions=positions, numbers=numbers)
 
 
 class _Sequences:
@@ -173,7 +181,9 @@ class _Records:
     def __init__(self, first: dict[Any, Any], tables: TableReader) -> None:
         self._usual = set(first)
         self._keys = list(first)
-        chosen = tables.reading.options.chosen_columns.values()
+        chosen = dict.fromkeys(
+            [*tables.reading.options.chosen_columns.values(), *tables.reading.extras]
+        )
         #: The keys that the options name, and that no row has had so far.
         self._awaited = [name for name in chosen if isinstance(name, str)]
 

@@ -11,6 +11,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from motifsketch import _native
 from motifsketch._edges.columns import sign_numbers
@@ -73,9 +74,9 @@ class TableReader:
     ) -> list[Any] | None:
         """The names of the columns that must be loaded, or None if all columns are needed.
 
-        The source and the target come first, and then any sign, weight, time and watched columns.
-        `first_rows` is a table with the first rows of some columns. `is_bulky` takes the name of a
-        column, and says whether its values are too large to be signs or weights.
+        The source and the target come first, and then any sign, weight, time, watched and extra
+        columns. `first_rows` is a table with the first rows of some columns. `is_bulky` takes the
+        name of a column, and says whether its values are too large to be signs or weights.
         """
         rows = []
         if first_rows is not None:
@@ -105,7 +106,7 @@ class TableReader:
         weights = plan.zero_watch[0] if plan.zero_watch else None
         if weights is not None and weights not in needed and not is_bulky(names[weights]):
             needed.append(weights)
-        return [names[index] for index in needed]
+        return [names[index] for index in dict.fromkeys(needed + plan.extras)]
 
     def follows_a_part(self, names: list[Any]) -> bool:
         """Whether an earlier part of the source decides the ends of a table with these columns."""
@@ -130,7 +131,7 @@ class TableReader:
             return
         plan = self._plan_for(table, is_whole)
         if plan.roles is not None:
-            yield from self._edge_rows(table, plan.roles)
+            yield from self._edge_rows(table, plan.roles, plan.extras)
         elif plan.format == "matrix":
             yield from self._matrix(table, plan)
         else:
@@ -194,9 +195,11 @@ class TableReader:
                 self.reading.doubt(warning)
         return plan
 
-    def _edge_rows(self, table: Table, roles: _native.Roles) -> Iterator[Batch]:
+    def _edge_rows(self, table: Table, roles: _native.Roles, extras: list[int]) -> Iterator[Batch]:
         time = None if self.reading.clock is None else roles.time
-        watched = self._watched(table, roles)
+        used = {roles.source, roles.target, roles.weight, roles.time, roles.time_of_day, *extras}
+        unused = [index for index in range(len(table.labels)) if index not in used]
+        watched = self._watched(table, roles, unused)
         for first in range(0, table.rows, BATCH_ROWS):
             for index in watched:
                 watch = self._watches.setdefault(table.labels[index], _native.SignWatch())
@@ -210,13 +213,32 @@ class TableReader:
                 _piece(table, roles.weight, first),
                 _piece(table, time, first),
                 has_default_sign=table.optional is not None,
+                numbers=self._numbers(table, first),
+                extras=self._extras(table, extras, first),
             )
             batch = self._batch(cells, table.place and _from_row(table.place, first))
-            self._see_words(table, roles, first)
+            self._see_words(table, unused, first)
             self._see_zeros(table, first)
             if table.optional and len(batch.sources) < len(cells.sources):
                 self._check_keys(table, cells, first)
             yield batch
+
+    def _numbers(self, table: Table, first: int) -> NDArray[np.int64] | None:
+        if not self.reading.is_numbered:
+            return None
+        if table.numbers is None:
+            return self.reading.rows.take(min(BATCH_ROWS, table.rows - first))
+        return np.array(table.numbers[first : first + BATCH_ROWS], np.int64)
+
+    def _extras(self, table: Table, places: list[int], first: int) -> dict[str, Column] | None:
+        extras = {}
+        for name, index in zip(self.reading.extras, places, strict=True):
+            column = table.piece(index, first, BATCH_ROWS)
+            if getattr(column, "ndim", 1) != 1:
+                raise InputError(f"column {name!r:.60} has several values in each row")
+            # Copy an array, because an iterator may reuse it while it is still in use.
+            extras[name] = column.copy() if isinstance(column, np.ndarray) else column
+        return extras or None
 
     def _watch_zeros(self, table: Table, plan: _native.TableReading) -> None:
         if plan.zero_watch and self._zeros is None:
@@ -237,13 +259,11 @@ class TableReader:
                 )
                 self._zeros = zeros._replace(has_zero=bool((weights == 0).any()))
 
-    def _see_words(self, table: Table, roles: _native.Roles, first: int) -> None:
+    def _see_words(self, table: Table, unused: list[int], first: int) -> None:
         """Passes one batch of each unused column to its `WordWatch`."""
         if not table.has_names or self._options.sign_column is not None:
             return
-        taken = roles.source, roles.target, roles.weight, roles.time
-        free = [index for index in range(len(table.labels)) if index not in taken]
-        for index in free[-_MOST_FOLLOWED:]:
+        for index in unused[-_MOST_FOLLOWED:]:
             words = self._words.setdefault(table.labels[index], WordWatch())
             # An unused column may have any type, so a failure to convert it is not an error.
             with suppress(TypeError, ValueError, OverflowError, NotImplementedError):
@@ -264,14 +284,13 @@ class TableReader:
                 f"{others[0]!r} and {others[1]!r}: give the ends the same keys in all rows"
             )
 
-    def _watched(self, table: Table, roles: _native.Roles) -> list[int]:
+    def _watched(self, table: Table, roles: _native.Roles, unused: list[int]) -> list[int]:
         """The columns that might hold signs. They include every key that the first dict lacked."""
         if roles.watched is None:
             return []
         self._suspects |= {table.labels[roles.watched]}
-        taken = roles.source, roles.target, roles.weight, roles.time, roles.watched
-        optional = (i for i, label in enumerate(table.labels) if label in (table.optional or ()))
-        return [roles.watched, *(index for index in optional if index not in taken)]
+        optional = (index for index in unused if table.labels[index] in (table.optional or ()))
+        return [roles.watched, *(index for index in optional if index != roles.watched)]
 
     def _matrix(self, table: Table, plan: _native.TableReading) -> Iterator[Batch]:
         first = int(plan.has_row_labels)

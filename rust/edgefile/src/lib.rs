@@ -40,7 +40,7 @@ pub use id::{IdError, binary_id, is_binary, text_id, text_id_as_written};
 pub use memory::{Room, ensure_headroom};
 pub use missing::MissingWords;
 pub use options::{Column, Format, Options, Precedent, Separator, Signs};
-pub use output::{Description, Edges, Kind, MissingEnds, Names, Summary, Texts, Times};
+pub use output::{Description, Edges, Kind, MissingEnds, Names, Summary, Texts};
 pub use parser::Parser;
 pub use signs::{SignWatch, sign, weight};
 pub use text::lines::{MAX_LINE, MAX_LIST_LINE};

@@ -144,8 +144,15 @@ pub struct Options {
     pub weight: Option<Column>,
     /// The column with the time of each edge.
     pub time: Option<Column>,
-    /// Whether to look for a column of times, and to fill in [`Edges::times`](crate::Edges::times).
+    /// The column with the time of day, if `time` has only the date.
+    pub time_of_day: Option<Column>,
+    /// Whether to look for a column of times, and to carry it in
+    /// [`Edges::cells`](crate::Edges::cells).
     pub wants_times: bool,
+    /// Further columns to carry. They may have a role too, and do not affect the choice of ends.
+    pub extras: Vec<Column>,
+    /// Whether to fill in [`Edges::numbers`](crate::Edges::numbers).
+    pub wants_numbers: bool,
     /// A line that starts with one of these bytes is a comment.
     pub comment: Vec<u8>,
     /// The number of lines to skip at the start of the file.
@@ -180,7 +187,10 @@ impl Default for Options {
             signs: Signs::Declared,
             weight: None,
             time: None,
+            time_of_day: None,
             wants_times: false,
+            extras: Vec::new(),
+            wants_numbers: false,
             directed: false,
             comment: b"#%".to_vec(),
             skip_lines: 0,

@@ -5,16 +5,6 @@ use std::collections::TryReserveError;
 use crate::memory::Room;
 use crate::{Format, Roles, Separator};
 
-/// One row of an edge list, once it has been read.
-pub(crate) struct Edge<'a> {
-    pub source: u64,
-    pub target: u64,
-    pub sign: Option<i8>,
-    /// The cell that holds the edge's time, if times are wanted.
-    pub time: Option<&'a [u8]>,
-    pub line: u64,
-}
-
 /// A batch of edges, as columns of equal length.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Edges {
@@ -24,8 +14,15 @@ pub struct Edges {
     pub targets: Vec<u64>,
     /// +1 or -1 for each edge. Empty if the file has no signs.
     pub signs: Vec<i8>,
-    /// The time of each edge. Empty unless the options want times, and the file has them.
-    pub times: Times,
+    /// The cells of the carried columns, without quotes or padding, for the caller to parse. The
+    /// time and the time of day come first, if they are wanted and the file has them. The extra
+    /// columns follow.
+    pub cells: Vec<Texts>,
+    /// The line number of each edge, for messages. Empty unless there are `cells` or `numbers`.
+    pub lines: Vec<u64>,
+    /// The number of each edge's row among the rows of an edge list, from 0. Skipped rows count.
+    /// Empty unless `wants_numbers` is set.
+    pub numbers: Vec<i64>,
     /// Each hashed id with its text, once for each occurrence. Empty unless `keeps_names` is set.
     pub names: Names,
 }
@@ -45,20 +42,6 @@ impl Edges {
         self.targets.push(target);
         Ok(())
     }
-
-    #[inline(always)]
-    pub(crate) fn add(&mut self, edge: Edge) -> Result<(), TryReserveError> {
-        if let Some(sign) = edge.sign {
-            self.signs.make_room(1)?;
-            self.signs.push(sign);
-        }
-        if let Some(time) = edge.time {
-            self.times.lines.make_room(1)?;
-            self.times.lines.push(edge.line);
-            self.times.texts.push(time)?;
-        }
-        self.push(edge.source, edge.target)
-    }
 }
 
 /// A column of texts, laid out as in Arrow.
@@ -77,23 +60,25 @@ impl Default for Texts {
 }
 
 impl Texts {
+    /// Appends a text.
     #[inline]
-    fn push(&mut self, text: &[u8]) -> Result<(), TryReserveError> {
+    pub fn push(&mut self, text: &[u8]) -> Result<(), TryReserveError> {
         self.offsets.make_room(1)?;
         self.bytes.make_room(text.len())?;
         self.bytes.extend_from_slice(text);
         self.offsets.push(self.bytes.len() as i64);
         Ok(())
     }
-}
 
-/// Times as they were written, for the caller to parse.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Times {
-    /// The cells, without quotes or padding.
-    pub texts: Texts,
-    /// The line number of each cell, for error messages.
-    pub lines: Vec<u64>,
+    /// The text that was pushed after `index` others.
+    pub fn get(&self, index: usize) -> &[u8] {
+        &self.bytes[self.offsets[index] as usize..self.offsets[index + 1] as usize]
+    }
+
+    /// The number of texts.
+    pub fn count(&self) -> usize {
+        self.offsets.len() - 1
+    }
 }
 
 /// Ids with the texts that they came from.
@@ -159,6 +144,8 @@ pub struct Summary {
     pub has_text_ids: bool,
     /// The rows with a missing end, if there are any.
     pub missing_ends: Option<MissingEnds>,
+    /// The number of rows of an edge list, with those that were skipped.
+    pub rows: u64,
     /// The number of rows whose weight is 0.
     pub zero_weights: u64,
     /// Messages about choices that the parser made and is sure of.

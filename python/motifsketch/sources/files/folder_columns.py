@@ -31,7 +31,7 @@ def with_folder_columns(
         try:
             yield from batches
         except InputError as error:
-            for column in columns.intersection(options.chosen_columns.values()):
+            for column in columns.intersection([*options.chosen_columns.values(), *reading.extras]):
                 if f'no column is named "{column}"' in str(error):
                     raise EdgeFileError(_unread(column), place) from error
             raise

@@ -30,12 +30,20 @@ def _row_blocks(blocks: Iterable[bytes], name: str, reading: Reading) -> Iterato
     decode = json.JSONDecoder(parse_float=_exactly).decode
     most = min(reading.every or _BLOCK_ROWS, _BLOCK_ROWS)
     rows: list[Any] = []
+    lines: list[int] = []
     numbers: list[int] = []
     size = 0
+
+    def block(*, is_last: bool) -> Block:
+        if reading.is_numbered:
+            reading.rows.record_lines(name, numbers, lines)
+        return Block(rows, lines, "line", is_last, numbers)
+
     for number, line in enumerate(_lines(blocks, name), 1):
         text = line.decode().lstrip("\ufeff").strip()
         if not text or number <= reading.options.skip_lines:
             continue
+        reading.rows.count += 1
         try:
             row = decode(text)
             if not (isinstance(row, dict) or (isinstance(row, list) and len(row) >= 2)):
@@ -47,13 +55,14 @@ def _row_blocks(blocks: Iterable[bytes], name: str, reading: Reading) -> Iterato
             reading.bad = reading.bad.plus(1, f"{name}, line {number}: {cause}")
             continue
         rows.append(row)
-        numbers.append(number)
+        lines.append(number)
+        numbers.append(reading.rows.count - 1)
         size += len(line)
         if len(rows) >= most or size >= _BLOCK_BYTES:
-            yield Block(rows, numbers, "line", is_last=False)
-            rows, numbers, size = [], [], 0
+            yield block(is_last=False)
+            rows, lines, numbers, size = [], [], [], 0
     if rows:
-        yield Block(rows, numbers, "line", is_last=True)
+        yield block(is_last=True)
 
 
 def _exactly(number: str) -> int | float:

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import chain, pairwise
+from dataclasses import replace
+from itertools import chain
 
 import numpy as np
+from numpy.typing import NDArray
 
 from motifsketch import _native
-from motifsketch._times import Clock, TextColumn, TimeError
+from motifsketch._edges.text import TextColumn
+from motifsketch._times import Clock, TimeError
 from motifsketch.errors import EdgeFileError, InputError
 from motifsketch.sources import formats
 from motifsketch.sources.batch import Batch, Origin, Reading
@@ -35,7 +38,8 @@ def text_batches(stream: ByteStream, name: str, reading: Reading) -> Iterator[Ba
         has_text_ids = True
     else:
         parser = _Parser(name, suggested, reading)
-        yield from parser.batches(blocks)
+        with reading.rows.in_file(name):
+            yield from parser.batches(blocks)
         has_text_ids = parser.has_text_ids
     if has_text_ids and text.guessed_code_page:
         reading.doubt(
@@ -83,7 +87,7 @@ class _Parser:
     def __init__(self, name: str, suggested_format: str | None, reading: Reading) -> None:
         self._name, self._reading, options = name, reading, reading.options
         self._is_described = self.has_text_ids = False
-        self._missing_rows = 0
+        self._missing_rows, self._first_row = 0, reading.rows.count
         native_options = _native.ParserOptions(
             **options.choices()._asdict(),
             format=options.format,
@@ -99,6 +103,8 @@ class _Parser:
             precedent=reading.precedent,
             directed=reading.directed,
             wants_times=reading.clock is not None,
+            extras=list(reading.extras),
+            wants_numbers=reading.is_numbered,
             keeps_names=reading.names is not None,
             keeps_spellings=reading.checks_spellings,
         )
@@ -119,7 +125,9 @@ class _Parser:
         self._reading.zeros += end.zero_weights
         self.has_text_ids = end.has_text_ids
         if end.spellings is not None:
-            self._reading.check_spellings(_decoded(end.spellings), self._name)
+            self._reading.check_spellings(TextColumn(*end.spellings[1]).tolist(), self._name)
+        if self._reading.is_numbered and end.rows:
+            self._reading.rows.count = self._first_row + end.rows
         yield batch
 
     def _count_missing_ends(self) -> None:
@@ -137,21 +145,30 @@ class _Parser:
             self._describe(found)
         reading, names = self._reading, edges.names
         if names is not None and reading.names is not None:
-            reading.names.record_texts(names.ids, names.text, names.offsets)
+            reading.names.record(names[0], TextColumn(*names[1]))
         batch = Batch(edges.sources, edges.targets, edges.signs, self._native.kind())
-        if edges.times is None or reading.clock is None:
+        if (lines := edges.lines) is None:
             return batch
-        return self._with_times(batch, edges.times, reading.clock)
+        cells = [TextColumn(*buffers) for buffers in edges.cells]
+        if edges.numbers is not None:
+            numbers = edges.numbers + self._first_row
+            reading.rows.record_lines(self._name, numbers, lines)
+            batch = batch._replace(numbers=numbers)
+        if reading.extras:
+            extras = [_empty_as_null(cells.pop()) for _ in reading.extras][::-1]
+            batch = batch._replace(extras=dict(zip(reading.extras, extras, strict=True)))
+        if not cells or reading.clock is None:
+            return batch
+        return self._with_times(batch, cells[0], lines, reading.clock)
 
-    def _with_times(self, batch: Batch, cells: _native.Cells, clock: Clock) -> Batch:
-        column, lines = TextColumn(cells.text, cells.offsets), cells.lines
+    def _with_times(
+        self, batch: Batch, column: TextColumn, lines: NDArray[np.uint64], clock: Clock
+    ) -> Batch:
         if self._reading.options.skip_bad_rows and (is_bad := clock.unreadable(column)).any():
             first = f"{self._place(lines[is_bad.argmax()])}: the time cannot be read"
             self._reading.bad = self._reading.bad.plus(int(is_bad.sum()), first)
-            lengths = np.diff(cells.offsets)
-            offsets = np.concatenate([[0], np.cumsum(lengths[~is_bad])])
-            column = TextColumn(cells.text[np.repeat(~is_bad, lengths)], offsets)
-            batch, lines = batch.rows(~is_bad), lines[~is_bad]
+            kept = np.flatnonzero(~is_bad)
+            batch, column, lines = batch.rows(kept), column[kept], lines[kept]
         try:
             return batch._replace(times=clock.ticks(column, lambda row: f"line {lines[row]}"))
         except TimeError as error:
@@ -190,6 +207,6 @@ class _Parser:
             self._reading.doubt(warning, self._name)
 
 
-def _decoded(texts: _native.Texts) -> list[str]:
-    text, offsets = texts.text.tobytes(), texts.offsets.tolist()
-    return [text[start:end].decode("utf-8", "replace") for start, end in pairwise(offsets)]
+def _empty_as_null(column: TextColumn) -> TextColumn:
+    is_filled = np.diff(column.packed()[1]) > 0
+    return column if is_filled.all() else replace(column, valid=is_filled.view(np.uint8))

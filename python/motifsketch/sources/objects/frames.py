@@ -31,6 +31,7 @@ class Table(NamedTuple):
         optional: For rows that are dicts, the keys that the first row lacks. None for other tables.
         place: Gives the name of a row for messages. If it is None, rows are numbered from 0 across
             all parts.
+        numbers: The number of each row in the source, if the rows have been counted already.
     """
 
     labels: list[Any]
@@ -38,6 +39,7 @@ class Table(NamedTuple):
     has_names: bool = True
     optional: Set[Any] | None = None
     place: Callable[[int], str] | None = None
+    numbers: Sequence[int] | None = None
 
     @property
     def rows(self) -> int:

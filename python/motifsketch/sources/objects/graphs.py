@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import compress, islice
 from typing import Any
 
 import numpy as np
@@ -53,7 +53,7 @@ def _kind(is_directed: bool) -> Kind:
 
 
 def _wants_attributes(reading: Reading) -> bool:
-    return reading.clock is not None or reading.options.weight is not None
+    return reading.clock is not None or reading.options.weight is not None or bool(reading.extras)
 
 
 def _networkx_batches(graph: Any, reading: Reading) -> Iterator[Batch]:
@@ -132,20 +132,23 @@ def _named_batches(
     options = replace(reading.options, source=_ENDS[0], target=_ENDS[1], sign_column=False)
     reader = TableReader(reading, replace(options, format="edges"))
     while block:
+        numbers = reading.rows.take(len(block)) if reading.is_numbered else None
         if len(ids) < len(nodes):
-            for edge in block:
-                if edge[0] not in ids or edge[1] not in ids:
-                    reading.skip_missing(1, f"the edge {edge[:2]!r:.60}")
-            block = [edge for edge in block if edge[0] in ids and edge[1] in ids]
+            is_kept = [edge[0] in ids and edge[1] in ids for edge in block]
+            if missing := is_kept.count(False):
+                reading.skip_missing(missing, f"the edge {block[is_kept.index(False)][:2]!r:.60}")
+            block = list(compress(block, is_kept))
+            numbers = None if numbers is None else numbers[is_kept]
         sources, targets = (np.array([ids[edge[i]] for edge in block], np.uint64) for i in (0, 1))
         if reading.names is not None:
             reading.names.record(sources, column_of([edge[0] for edge in block]))
             reading.names.record(targets, column_of([edge[1] for edge in block]))
         if wants_attributes:
             table = _with_attributes(block, [sources, targets], keys, reading)
+            table = table._replace(numbers=None if numbers is None else numbers.tolist())
             yield from (batch._replace(kind=kind) for batch in reader.batches(table))
         else:
-            yield Batch(sources, targets, None, kind)
+            yield Batch(sources, targets, None, kind, numbers=numbers)
         block = list(islice(edges, BATCH_ROWS))
 
 
@@ -168,11 +171,12 @@ def _node_ids(nodes: list[Any], reading: Reading) -> dict[Any, int]:
 
 def _attribute_names(edges: list[Any], reading: Reading) -> list[Any]:
     keys = list(dict.fromkeys(key for edge in edges for key in edge[2]))
-    for role in ("weight", "time") if edges else ():
-        chosen = reading.options.chosen_columns.get(role)
-        if chosen is not None and str(chosen).lower() not in (str(key).lower() for key in keys):
+    chosen, known = reading.options.chosen_columns, {str(key).lower() for key in keys}
+    wanted = [(f"{role}=", chosen[role]) for role in ("weight", "time") if role in chosen]
+    for option, name in [*wanted, *(("", name) for name in reading.extras)] if edges else ():
+        if str(name).lower() not in known:
             raise InputError(
-                f"{role}={chosen!r}: the edges have no attribute of that name, only {keys!r:.200}"
+                f"{option}{name!r}: the edges have no attribute of that name, only {keys!r:.200}"
             )
     return keys
 

@@ -8,7 +8,7 @@ use crate::detect::lookalikes::{check_lookalikes, check_wrapping};
 use crate::detect::matrix_market::Size;
 use crate::detect::names::{are_paired, mention, usual_ends};
 use crate::detect::preamble::{KEEP_TAGS, Preamble};
-use crate::detect::roles::assign_roles;
+use crate::detect::roles::{assign_roles, locate_extras};
 use crate::detect::sizes::{SizeSuspect, size_rows};
 use crate::detect::widths::{Widths, find_change_of_width};
 use crate::{Column, Error, Kind, MissingWords, Options, Roles, Signs, Summary, ZeroWatch};
@@ -19,6 +19,7 @@ const NO_ROWS: Roles = Roles {
     sign: None,
     weight: None,
     time: None,
+    time_of_day: None,
     watched: None,
     by_evidence: false,
 };
@@ -28,6 +29,8 @@ pub(crate) struct Layout {
     /// Lines before this one are titles and headers.
     pub first_line: u64,
     pub roles: Roles,
+    /// The positions of the extra columns.
+    pub extras: Vec<usize>,
     pub columns: Vec<String>,
     pub has_header: bool,
     /// How many of the columns have a name in the header.
@@ -104,6 +107,7 @@ impl Layout {
         let mut roles = assign_roles(&columns, evidence, told, &mut summary.warnings)
             .or_else(|message| if data.is_empty() { Ok(NO_ROWS) } else { Err(message) })
             .map_err(|message| Error::new(line, message))?;
+        let extras = locate_extras(&columns, options).unwrap_or_default();
         if is_declared {
             roles.watched = None;
         }
@@ -131,8 +135,9 @@ impl Layout {
         }
         check_wrapping(data, ends)?;
         let mut unnamed = columns.iter().skip(header.map_or(usize::MAX, |row| row.count));
-        let relies_on_names =
-            ends[0].max(ends[1]) > 1 && !roles.by_evidence || roles.weight.or(roles.time).is_some();
+        let relies_on_names = ends[0].max(ends[1]) > 1 && !roles.by_evidence
+            || roles.weight.or(roles.time).is_some()
+            || !extras.is_empty();
         if relies_on_names && !columns[0].is_empty() && unnamed.any(|name| !name.is_empty()) {
             summary.warnings.push(format!(
                 "line {line}: the header has fewer fields than the rows, so its names may be \
@@ -169,6 +174,7 @@ impl Layout {
             kind: kind.or(preamble.konect.map(|konect| konect.kind)).unwrap_or_default(),
             first_line: titles.last().map_or(first_line, |row| row.line + 1),
             roles,
+            extras,
             has_header: header.is_some(),
             zero_watch: ZeroWatch::find(&columns, sample, roles, options).filter(|_| !is_declared),
             named_columns: header.map_or(0, Row::filled),
@@ -193,6 +199,12 @@ impl Layout {
             has_values: preamble.matrix.is_some_and(|banner| banner.value_columns > 0)
                 && roles.sign.is_none(),
         })
+    }
+
+    /// The columns whose cells go to [`Edges::cells`](crate::Edges::cells).
+    pub fn carried(&self, options: &Options) -> Vec<usize> {
+        let times = [self.roles.time, self.roles.time_of_day].into_iter().flatten();
+        times.filter(|_| options.wants_times).chain(self.extras.iter().copied()).collect()
     }
 }
 

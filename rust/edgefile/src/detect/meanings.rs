@@ -8,6 +8,7 @@ use crate::detect::ends::{Ends, MAX_COLUMNS};
 use crate::detect::evidence::IdCounts;
 use crate::detect::head::Row;
 use crate::detect::names::{self, mention};
+use crate::detect::roles::locate_extras;
 use crate::error::excerpt;
 use crate::signs::weight;
 use crate::{Format, Options, Roles};
@@ -54,7 +55,9 @@ impl ZeroWatch {
         options: &Options,
     ) -> Option<Self> {
         let (ends, width) = (roles.ends(), names.len().min(MAX_COLUMNS));
-        let is_free = |column: &usize| !ends.contains(column) && Some(*column) != roles.time;
+        let mut used = locate_extras(names, options).ok()?;
+        used.extend(ends.into_iter().chain(roles.time).chain(roles.time_of_day));
+        let is_free = |column: &usize| !used.contains(column);
         let further: Vec<_> = (0..width).filter(is_free).collect();
         let table = Table { names, rows, ends, further: &further };
         let is_settled =

@@ -24,6 +24,8 @@ pub struct Roles {
     pub weight: Option<usize>,
     /// The column of times. The user chose it, or it was detected because times are wanted.
     pub time: Option<usize>,
+    /// The column with the time of day, if the user chose one beside the date.
+    pub time_of_day: Option<usize>,
     /// An ignored column that may hold signs. It is an error if the column holds only 1 and -1.
     pub watched: Option<usize>,
     /// Whether the rows showed the ends to be other columns than the expected ones.
@@ -61,6 +63,11 @@ fn locate(column: Option<&Column>, names: &[String]) -> Result<Option<usize>, St
     }
 }
 
+/// The positions of the extra columns that `options` asks for.
+pub(crate) fn locate_extras(names: &[String], options: &Options) -> Result<Vec<usize>, String> {
+    options.extras.iter().filter_map(|extra| locate(Some(extra), names).transpose()).collect()
+}
+
 /// Assigns the roles to columns.
 ///
 /// A column that is chosen in `options` always gets its role. Otherwise the ends are expected in
@@ -77,7 +84,8 @@ pub(crate) fn assign_roles(
     let sign = locate(options.sign_column(), names)?;
     let weight = locate(options.weight.as_ref(), names)?;
     let time = locate(options.time.as_ref(), names)?;
-    let others: Vec<usize> = [sign, weight, time].into_iter().flatten().collect();
+    let time_of_day = locate(options.time_of_day.as_ref(), names)?;
+    let others: Vec<usize> = [sign, weight, time, time_of_day].into_iter().flatten().collect();
     let mut taken: Vec<usize> = source.into_iter().chain(target).chain(others.clone()).collect();
     if (1..taken.len()).any(|i| taken[..i].contains(&taken[i])) {
         return Err(
@@ -164,19 +172,22 @@ pub(crate) fn assign_roles(
             "cannot tell which of the columns {columns} are the ends of an edge: {CHOOSE_ENDS}"
         ));
     }
+    // The caller knows what an extra column means, so such a column causes no doubt.
+    let extras = locate_extras(names, options)?;
+    let unused = || free().filter(|index| !extras.contains(index));
     // Watch one column for signs: a column named like `sign`, or else normally the first further
     // column. If that column holds only 1 and -1, it is an error. Other such columns get a warning.
     let watched = (options.signs == Signs::Declared).then(|| {
-        let named = free().find(|&index| names::names_signs(&names[index]));
+        let named = unused().find(|&index| names::names_signs(&names[index]));
         let has_moved = found.is_some() || question.skips_attributes;
-        let likely = free().find(|&index| has_moved && may_hold_signs(rows, index));
-        let watched = named.or(likely).or_else(|| free().next());
+        let likely = unused().find(|&index| has_moved && may_hold_signs(rows, index));
+        let watched = named.or(likely).or_else(|| unused().next());
         let doubt = |index| deletions_doubt(names, rows, index, Some(index) == watched);
-        warnings.extend(free().find_map(doubt));
+        warnings.extend(unused().find_map(doubt));
         watched
     });
     let watched = watched.flatten();
-    let further: Vec<_> = free().take(MAX_COLUMNS).collect();
+    let further: Vec<_> = unused().take(MAX_COLUMNS).collect();
     let table = Table { names, rows, ends, further: &further };
     if options.format != Some(Format::Edges) {
         warnings.extend(table.zeros_doubt().filter(|_| weight.is_none() && sign.is_none()));
@@ -188,7 +199,7 @@ pub(crate) fn assign_roles(
     warnings.extend(two_sets_doubt(names, rows, ends, is_chosen).filter(|_| !options.bipartite));
     let time = time.or_else(|| options.wants_times.then(|| find_times(names, rows, free()))?);
     let ([source, target], by_evidence) = (ends, found.is_some());
-    Ok(Roles { source, target, sign, weight, time, watched, by_evidence })
+    Ok(Roles { source, target, sign, weight, time, time_of_day, watched, by_evidence })
 }
 
 /// The warning for `ends` that were used only because no pair of columns was convincing.

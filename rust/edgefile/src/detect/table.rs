@@ -6,14 +6,14 @@ use crate::detect::head::Row;
 use crate::detect::lists::{edge_index_doubt, find_two_rows};
 use crate::detect::matrix::{Known, find_matrix};
 use crate::detect::names::usual_ends;
-use crate::detect::roles::assign_roles;
+use crate::detect::roles::{assign_roles, locate_extras};
 use crate::{Format, MatrixPlan, Options, Roles, ZeroWatch};
 
 /// The format of a table.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum TableShape {
-    /// An edge in each row.
-    Edges(Roles),
+    /// An edge in each row. The list has the positions of the extra columns.
+    Edges(Roles, Vec<usize>),
     /// A dense matrix.
     Matrix(MatrixPlan),
     /// A row of sources and a row of targets.
@@ -83,7 +83,7 @@ pub fn judge_table(
     }
     let roles = assign_roles(&names, rows, options, &mut warnings)?;
     Ok(TableReading {
-        shape: TableShape::Edges(roles),
+        shape: TableShape::Edges(roles, locate_extras(&names, options)?),
         warnings,
         wants_more_rows: wants_more_rows(&all),
         zero_watch: ZeroWatch::find(&names, rows, roles, options),

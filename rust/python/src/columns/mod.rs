@@ -10,6 +10,8 @@ use motifsketch_edgefile::Room;
 use pyo3::import_exception;
 use pyo3::prelude::*;
 
+pub use self::text::{TextArrays, text_arrays};
+
 import_exception!(motifsketch.errors, AllocationError);
 
 fn no_memory(_: TryReserveError) -> PyErr {

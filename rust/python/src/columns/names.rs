@@ -1,13 +1,13 @@
 //! A table from ids to the texts that they came from. The texts are bytes, not Python objects.
 
 use foldhash::{HashMap, HashSet};
-use motifsketch_edgefile::ensure_headroom;
+use motifsketch_edgefile::{Texts, ensure_headroom};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString};
 
 use super::ids::of_number;
-use super::text::{Packed, PackedArrays, TextColumn};
+use super::text::{TextArrays, TextColumn, text_arrays};
 use super::{no_memory, with_room};
 use crate::supervise::check_spare;
 
@@ -16,13 +16,13 @@ use crate::supervise::check_spare;
 struct NameTable {
     /// The position of each id's text in `texts`.
     places: HashMap<u64, usize>,
-    texts: Packed,
+    texts: Texts,
     wanted: Option<HashSet<u64>>,
 }
 
 impl NameTable {
     fn empty() -> Self {
-        Self { places: HashMap::default(), texts: Packed::new(), wanted: None }
+        Self { places: HashMap::default(), texts: Texts::default(), wanted: None }
     }
 
     #[inline(always)]
@@ -35,8 +35,8 @@ impl NameTable {
         if self.places.len() == self.places.capacity() {
             self.places.try_reserve(1).and_then(|()| ensure_headroom(0)).map_err(no_memory)?;
         }
-        self.texts.push(text)?;
-        self.places.insert(id, self.texts.texts() - 1);
+        self.texts.push(text).map_err(no_memory)?;
+        self.places.insert(id, self.texts.count() - 1);
         Ok(())
     }
 
@@ -66,7 +66,7 @@ impl NameTable {
 
     /// The length of all the texts together.
     fn text_bytes(&self) -> usize {
-        self.texts.bytes()
+        self.texts.bytes.len()
     }
 
     /// Records the text in each row of `column` as the name of that row's id in `ids`.
@@ -128,16 +128,16 @@ impl NameTable {
         &self,
         py: Python<'py>,
         ids: PyReadonlyArray1<u64>,
-    ) -> PyResult<(PackedArrays<'py>, Bound<'py, PyArray1<u8>>)> {
+    ) -> PyResult<(TextArrays, Bound<'py, PyArray1<u8>>)> {
         check_spare()?;
         let ids = ids.as_slice()?;
-        let (mut texts, mut valid) = (Packed::new(), with_room(ids.len())?);
+        let (mut texts, mut valid) = (Texts::default(), with_room(ids.len())?);
         for &id in ids {
             let name = self.name(id);
-            texts.push(name.unwrap_or_default())?;
+            texts.push(name.unwrap_or_default()).map_err(no_memory)?;
             valid.push(u8::from(name.is_some()));
         }
-        Ok((texts.into_arrays(py), valid.into_pyarray(py)))
+        Ok((text_arrays(py, texts), valid.into_pyarray(py)))
     }
 
     /// Keeps the texts of `ids`, and drops all other texts.

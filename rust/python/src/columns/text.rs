@@ -2,7 +2,7 @@
 //!
 //! Other libraries wrote these buffers, so every offset and index is checked where it is used.
 
-use motifsketch_edgefile::{self as edgefile, Room};
+use motifsketch_edgefile::{self as edgefile, Texts};
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::import_exception;
 use pyo3::prelude::*;
@@ -193,51 +193,21 @@ fn unless_null<'a>(
     stored.map(Some).ok_or(Damaged)
 }
 
-pub type PackedArrays<'py> = (Bound<'py, PyArray1<u8>>, Bound<'py, PyArray1<i64>>);
+/// The bytes and the offsets of [`Texts`].
+pub type TextArrays = (Py<PyArray1<u8>>, Py<PyArray1<i64>>);
 
-/// Texts in one buffer. Text `i` is `data[offsets[i]..offsets[i + 1]]`.
-pub struct Packed {
-    data: Vec<u8>,
-    offsets: Vec<i64>,
-}
-
-impl Packed {
-    pub fn new() -> Self {
-        Self { data: Vec::new(), offsets: vec![0] }
-    }
-
-    pub fn push(&mut self, text: &[u8]) -> PyResult<()> {
-        self.data.make_room(text.len()).and(self.offsets.make_room(1)).map_err(no_memory)?;
-        self.data.extend_from_slice(text);
-        self.offsets.push(self.data.len() as i64);
-        Ok(())
-    }
-
-    pub fn get(&self, index: usize) -> &[u8] {
-        &self.data[self.offsets[index] as usize..self.offsets[index + 1] as usize]
-    }
-
-    pub fn texts(&self) -> usize {
-        self.offsets.len() - 1
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.data.len()
-    }
-
-    pub fn into_arrays(self, py: Python<'_>) -> PackedArrays<'_> {
-        (self.data.into_pyarray(py), self.offsets.into_pyarray(py))
-    }
+pub fn text_arrays(py: Python, texts: Texts) -> TextArrays {
+    (texts.bytes.into_pyarray(py).unbind(), texts.offsets.into_pyarray(py).unbind())
 }
 
 /// The rows as bytes and offsets. A null becomes an empty text.
 #[pyfunction]
-fn packed_texts<'py>(py: Python<'py>, column: TextColumn) -> PyResult<PackedArrays<'py>> {
-    let (cells, mut packed) = (column.cells()?, Packed::new());
+fn packed_texts(py: Python, column: TextColumn) -> PyResult<TextArrays> {
+    let (cells, mut texts) = (column.cells()?, Texts::default());
     for row in 0..cells.rows() {
-        packed.push(cells.row(row)?.unwrap_or_default())?;
+        texts.push(cells.row(row)?.unwrap_or_default()).map_err(no_memory)?;
     }
-    Ok(packed.into_arrays(py))
+    Ok(text_arrays(py, texts))
 }
 
 /// The rows as a list of `str` for a column of text, or else of `bytes`. A null becomes `None`.

@@ -4,67 +4,48 @@ use motifsketch_edgefile as edgefile;
 use numpy::{Element, IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
-fn array<T: Element>(py: Python, values: Vec<T>) -> Py<PyArray1<T>> {
+use crate::columns::{TextArrays, text_arrays};
+
+type Array<T> = Py<PyArray1<T>>;
+
+/// Ids with their texts.
+pub type Names = (Array<u64>, TextArrays);
+
+fn array<T: Element>(py: Python, values: Vec<T>) -> Array<T> {
     values.into_pyarray(py).unbind()
 }
 
-/// Ids with their texts. The text of `ids[i]` is `text[offsets[i]..offsets[i + 1]]`.
-#[pyclass(module = "motifsketch._native", frozen, get_all)]
-pub struct Texts {
-    ids: Py<PyArray1<u64>>,
-    text: Py<PyArray1<u8>>,
-    offsets: Py<PyArray1<i64>>,
+fn unless_empty<T: Element>(py: Python, values: Vec<T>) -> Option<Array<T>> {
+    (!values.is_empty()).then(|| array(py, values))
 }
 
-impl Texts {
-    /// Returns `None` if there are no names.
-    pub fn new(py: Python, names: edgefile::Names) -> PyResult<Option<Py<Self>>> {
-        let edgefile::Names { ids, texts } = names;
-        if ids.is_empty() {
-            return Ok(None);
-        }
-        let (text, offsets) = (array(py, texts.bytes), array(py, texts.offsets));
-        Py::new(py, Self { ids: array(py, ids), text, offsets }).map(Some)
-    }
-}
-
-/// The cells of a file's time column, each with its line number. The layout is that of [`Texts`].
-#[pyclass(module = "motifsketch._native", frozen, get_all)]
-pub struct Cells {
-    lines: Py<PyArray1<u64>>,
-    text: Py<PyArray1<u8>>,
-    offsets: Py<PyArray1<i64>>,
-}
-
-impl Cells {
-    fn new(py: Python, times: edgefile::Times) -> PyResult<Option<Py<Self>>> {
-        let edgefile::Times { lines, texts } = times;
-        if lines.is_empty() {
-            return Ok(None);
-        }
-        let (text, offsets) = (array(py, texts.bytes), array(py, texts.offsets));
-        Py::new(py, Self { lines: array(py, lines), text, offsets }).map(Some)
-    }
+/// Returns `None` if there are no names.
+pub fn name_arrays(py: Python, names: edgefile::Names) -> Option<Names> {
+    Some((unless_empty(py, names.ids)?, text_arrays(py, names.texts)))
 }
 
 #[pyclass(module = "motifsketch._native", frozen, get_all)]
 pub struct Edges {
-    sources: Py<PyArray1<u64>>,
-    targets: Py<PyArray1<u64>>,
-    signs: Option<Py<PyArray1<i8>>>,
-    times: Option<Py<Cells>>,
-    names: Option<Py<Texts>>,
+    sources: Array<u64>,
+    targets: Array<u64>,
+    signs: Option<Array<i8>>,
+    cells: Vec<TextArrays>,
+    lines: Option<Array<u64>>,
+    numbers: Option<Array<i64>>,
+    names: Option<Names>,
 }
 
 impl Edges {
-    pub fn new(py: Python, edges: edgefile::Edges) -> PyResult<Self> {
-        let edgefile::Edges { sources, targets, signs, times, names } = edges;
-        Ok(Self {
+    pub fn new(py: Python, edges: edgefile::Edges) -> Self {
+        let edgefile::Edges { sources, targets, signs, cells, lines, numbers, names } = edges;
+        Self {
             sources: array(py, sources),
             targets: array(py, targets),
-            signs: (!signs.is_empty()).then(|| array(py, signs)),
-            times: Cells::new(py, times)?,
-            names: Texts::new(py, names)?,
-        })
+            signs: unless_empty(py, signs),
+            cells: cells.into_iter().map(|texts| text_arrays(py, texts)).collect(),
+            lines: unless_empty(py, lines),
+            numbers: unless_empty(py, numbers),
+            names: name_arrays(py, names),
+        }
     }
 }

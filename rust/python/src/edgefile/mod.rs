@@ -29,9 +29,7 @@ fn kind_name(kind: Kind) -> &'static str {
 }
 
 pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add_class::<batch::Cells>()?;
     module.add_class::<batch::Edges>()?;
-    module.add_class::<batch::Texts>()?;
     module.add_class::<options::ParserOptions>()?;
     module.add_class::<parser::Description>()?;
     module.add_class::<parser::EdgeParser>()?;

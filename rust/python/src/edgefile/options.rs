@@ -32,7 +32,8 @@ impl ParserOptions {
         *, source, target, sign, ignores_signs, format, header, bipartite, suggested_format=None,
         separator=None, comment="", skip_lines=0, skip_bad_rows=false, lookahead=None,
         precedent=None, ids_as_written=false, keeps_names=false, keeps_spellings=false,
-        weight=None, time=None, wants_times=false, directed=false,
+        weight=None, time=None, time_of_day=None, wants_times=false, directed=false,
+        extras=None, wants_numbers=false,
     ))]
     #[expect(clippy::too_many_arguments, reason = "Python passes them by name")]
     fn new(
@@ -55,8 +56,11 @@ impl ParserOptions {
         keeps_spellings: bool,
         weight: Option<Choice>,
         time: Option<Choice>,
+        time_of_day: Option<Choice>,
         wants_times: bool,
         directed: bool,
+        extras: Option<Vec<String>>,
+        wants_numbers: bool,
     ) -> PyResult<Self> {
         let unknown = |what: &str| PyValueError::new_err(format!("the parser has no {what:?}"));
         let named =
@@ -84,7 +88,10 @@ impl ParserOptions {
             keeps_spellings,
             weight: weight.map(Column::from),
             time: time.map(Column::from),
+            time_of_day: time_of_day.map(Column::from),
             wants_times,
+            extras: extras.into_iter().flatten().map(Column::Name).collect(),
+            wants_numbers,
             directed,
         }))
     }

@@ -4,7 +4,7 @@ use motifsketch_edgefile as edgefile;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
-use super::batch::{Edges, Texts};
+use super::batch::{Edges, Names, name_arrays};
 use super::options::ParserOptions;
 use super::{AllocationError, EdgeFileError, kind_name, no_memory};
 use crate::supervise::check_spare;
@@ -18,14 +18,24 @@ pub struct Roles {
     sign: Option<usize>,
     weight: Option<usize>,
     time: Option<usize>,
+    time_of_day: Option<usize>,
     watched: Option<usize>,
     by_evidence: bool,
 }
 
 impl From<edgefile::Roles> for Roles {
     fn from(roles: edgefile::Roles) -> Self {
-        let edgefile::Roles { source, target, sign, weight, time, watched, by_evidence } = roles;
-        Self { source, target, sign, weight, time, watched, by_evidence }
+        let edgefile::Roles {
+            source,
+            target,
+            sign,
+            weight,
+            time,
+            time_of_day,
+            watched,
+            by_evidence,
+        } = roles;
+        Self { source, target, sign, weight, time, time_of_day, watched, by_evidence }
     }
 }
 
@@ -59,10 +69,11 @@ impl Description {
 pub struct FileEnd {
     edges: Py<Edges>,
     has_text_ids: bool,
+    rows: u64,
     zero_weights: u64,
     notes: Vec<String>,
     warnings: Vec<String>,
-    spellings: Option<Py<Texts>>,
+    spellings: Option<Names>,
 }
 
 #[pyclass(module = "motifsketch._native")]
@@ -96,16 +107,17 @@ impl EdgeParser {
         edges.make_room(self.last_rows + self.last_rows / 8).map_err(no_memory)?;
         py.detach(|| self.parser.push(text, &mut edges)).map_err(|error| self.raise(py, error))?;
         self.last_rows = edges.sources.len();
-        Edges::new(py, edges)
+        Ok(Edges::new(py, edges))
     }
 
     fn finish(&mut self, py: Python) -> PyResult<FileEnd> {
         check_spare()?;
         let mut edges = edgefile::Edges::default();
-        let edgefile::Summary { has_text_ids, zero_weights, notes, warnings, spellings, .. } =
-            self.parser.finish(&mut edges).map_err(|error| self.raise(py, error))?;
-        let (edges, spellings) = (Py::new(py, Edges::new(py, edges)?)?, Texts::new(py, spellings)?);
-        Ok(FileEnd { edges, has_text_ids, zero_weights, notes, warnings, spellings })
+        let edgefile::Summary {
+            has_text_ids, rows, zero_weights, notes, warnings, spellings, ..
+        } = self.parser.finish(&mut edges).map_err(|error| self.raise(py, error))?;
+        let (edges, spellings) = (Py::new(py, Edges::new(py, edges))?, name_arrays(py, spellings));
+        Ok(FileEnd { edges, has_text_ids, rows, zero_weights, notes, warnings, spellings })
     }
 
     fn kind(&self) -> &'static str {

@@ -109,6 +109,6 @@ impl Distinct {
             self.output = Some(py.detach(|| input.finish()).map_err(sorting_failed)?);
         }
         let output = self.output.as_mut().ok_or_else(|| PyValueError::new_err("sorting failed"))?;
-        Edges::new(py, py.detach(|| output.take(limit)).map_err(sorting_failed)?)
+        Ok(Edges::new(py, py.detach(|| output.take(limit)).map_err(sorting_failed)?))
     }
 }

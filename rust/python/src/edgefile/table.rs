@@ -16,6 +16,7 @@ pub struct TableReading {
     format: &'static str,
     kind: &'static str,
     roles: Option<Roles>,
+    extras: Vec<usize>,
     has_row_labels: bool,
     is_square: bool,
     wants_more_rows: bool,
@@ -49,8 +50,8 @@ pub fn judge_table(
         ..Default::default()
     };
     Ok(match shape {
-        TableShape::Edges(roles) => {
-            TableReading { format: Format::Edges.name(), roles: Some(roles.into()), ..base }
+        TableShape::Edges(roles, extras) => {
+            TableReading { format: Format::Edges.name(), roles: Some(roles.into()), extras, ..base }
         }
         TableShape::EdgeIndex { has_row_labels } => {
             TableReading { format: Format::EdgeIndex.name(), has_row_labels, ..base }

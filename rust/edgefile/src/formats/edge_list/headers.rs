@@ -53,14 +53,14 @@ impl EdgeList {
         let Some(names) = self.names_in_row(line) else {
             return Ok(false);
         };
-        let Layout { ref columns, roles, has_header, .. } = self.layout;
+        let Layout { ref columns, has_header, .. } = self.layout;
         let is_named = |name: &&String| !name.is_empty();
         let is_first_again = |names: &[String]| {
             let first = columns.iter().filter(is_named).take(self.layout.named_columns);
             first.eq(names.iter().filter(is_named))
         };
         if has_header && is_first_again(&names) {
-            self.set_columns(roles, self.layout.widths);
+            self.restore_columns();
             return Ok(true);
         }
         if names.iter().any(|name| spell(name.as_bytes()) != Spelling::Other) {
@@ -88,7 +88,8 @@ impl EdgeList {
             self.report.header_like_rows.add(line.number, || excerpt(line.text));
             return Ok(false);
         }
-        let has_only_ends = self.roles.sign.or(self.roles.weight).is_none() && !self.wants_times;
+        let has_only_ends =
+            self.roles.sign.or(self.roles.weight).is_none() && self.carried.is_empty();
         if ends == Some(self.roles.ends())
             && self.fields.count() == self.widths.usual
             && has_only_ends
@@ -109,9 +110,7 @@ impl EdgeList {
             names.len() == columns.len() && columns.iter().all(|name| names.contains(name))
         };
         match self.names_in_row(line).filter(is_header) {
-            Some(names) if names == *columns => {
-                self.set_columns(self.layout.roles, self.layout.widths)
-            }
+            Some(names) if names == *columns => self.restore_columns(),
             Some(names) => self.follow(&names, line)?,
             None => return Ok(false),
         }
@@ -131,7 +130,7 @@ impl EdgeList {
         (roles.source, roles.target) = (find(roles.source)?, find(roles.target)?);
         roles.sign = roles.sign.map(find).transpose()?;
         roles.weight = roles.weight.map(find).transpose()?;
-        roles.time = roles.time.filter(|_| self.wants_times).map(find).transpose()?;
+        self.carried = self.first_carried.iter().copied().map(find).collect::<Result<_, _>>()?;
         roles.watched = roles.watched.and_then(|column| find(column).ok());
         let tie = self.tie.and(self.layout.zero_watch.as_ref());
         self.tie = tie.and_then(|watch| find(watch.column).ok());
@@ -143,6 +142,12 @@ impl EdgeList {
         tally.add(line.number, || excerpt(line.text));
         self.set_columns(roles, widths);
         Ok(())
+    }
+
+    /// Goes back to the columns of the first header.
+    fn restore_columns(&mut self) {
+        self.carried.clone_from(&self.first_carried);
+        self.set_columns(self.layout.roles, self.layout.widths);
     }
 
     fn set_columns(&mut self, mut roles: Roles, widths: Widths) {

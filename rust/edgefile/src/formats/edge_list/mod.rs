@@ -21,8 +21,8 @@ use crate::detect::widths::Widths;
 use crate::error::{Fault, excerpt};
 use crate::formats::vertices::{Id, Vertices};
 use crate::id::{Spelling, integer, spell};
+use crate::memory::Room;
 use crate::missing::{IdSet, Quoting};
-use crate::output::Edge;
 use crate::signs::{SignWatch, sign, spells_zero, weight};
 use crate::text::fields::{Fields, is_quoted};
 use crate::text::lines::{Line, Lines, MAX_LINE};
@@ -55,7 +55,11 @@ pub(crate) struct EdgeList {
     /// The current roles and widths. A later header may make them differ from those in `layout`.
     roles: Roles,
     widths: Widths,
-    wants_times: bool,
+    wants_numbers: bool,
+    /// The columns whose cells go to [`Edges::cells`], under the current header.
+    carried: Vec<usize>,
+    /// The same columns under the first header.
+    first_carried: Vec<usize>,
     fields: Fields,
     /// A reusable buffer for the ranges of a row's fields, for `read_simple`.
     places: Vec<Range<usize>>,
@@ -76,7 +80,9 @@ impl EdgeList {
         Self {
             roles: layout.roles,
             widths: layout.widths,
-            wants_times: options.wants_times && layout.roles.time.is_some(),
+            wants_numbers: options.wants_numbers,
+            carried: layout.carried(options),
+            first_carried: layout.carried(options),
             fields: Fields::new(separator),
             places: Vec::new(),
             notable: IdSet::of(layout.missing.ids().chain(header_names.ids())),
@@ -97,6 +103,7 @@ impl EdgeList {
         ids: &mut Vertices,
         edges: &mut Edges,
     ) -> Result<(), Error> {
+        edges.cells.resize_with(self.carried.len(), Default::default);
         loop {
             if self.entries > 0 {
                 self.take_shortcut(lines, options, ids, edges)?;
@@ -203,6 +210,7 @@ impl EdgeList {
         edges: &mut Edges,
     ) -> Result<(), Refusal> {
         if self.fields.len() == 0 {
+            self.report.empty_rows += u64::from(self.fields.count() > 1);
             return Ok(());
         }
         if self.widths.has_single_gaps && self.fields.count() < self.widths.usual {
@@ -224,6 +232,10 @@ impl EdgeList {
             }
         }
 
+        // A separator without quotes, as in `1,234.50`, would cut an extra cell short.
+        if !self.layout.extras.is_empty() && self.fields.len() > self.widths.most {
+            return Err(Refusal::Long(self.fields.count()));
+        }
         let ends = [self.check_id(0, found[0]?, options)?, self.check_id(1, found[1]?, options)?];
         if let Some(Size { rows, columns, .. }) = self.layout.size {
             if ends[0].value > rows || ends[1].value > columns {
@@ -367,8 +379,28 @@ impl EdgeList {
         }
         ids.keep(ends[0], || cell(roles.source), &mut edges.names)?;
         ids.keep(ends[1], || cell(roles.target), &mut edges.names)?;
-        let time = roles.time.filter(|_| self.wants_times).map(&cell);
-        Ok(edges.add(Edge { source: ends[0].value, target: ends[1].value, sign, time, line })?)
+        if let Some(sign) = sign {
+            edges.signs.make_room(1)?;
+            edges.signs.push(sign);
+        }
+        if self.carries_more() {
+            edges.lines.make_room(1)?;
+            edges.lines.push(line);
+            for (texts, &column) in edges.cells.iter_mut().zip(&self.carried) {
+                texts.push(cell(column))?;
+            }
+        }
+        if self.wants_numbers {
+            edges.numbers.make_room(1)?;
+            edges.numbers.push(self.rows() as i64 - 1);
+        }
+        Ok(edges.push(ends[0].value, ends[1].value)?)
+    }
+
+    /// Whether an edge takes more from its row than its ends and its sign.
+    #[inline(always)]
+    fn carries_more(&self) -> bool {
+        self.wants_numbers || !self.carried.is_empty()
     }
 
     /// Fails if the watched column has held only 1 and -1 so far, with at least one -1.

@@ -43,6 +43,8 @@ pub(super) struct Report {
     /// A line within the first long run of bad rows.
     long_run: Option<u64>,
     missing: Option<MissingEnds>,
+    /// The rows that have separators and nothing else. A data frame has a row for each of them.
+    pub empty_rows: u64,
     pub zero_entries: u64,
     pub zero_weights: u64,
     pub has_zero_tie: bool,
@@ -131,6 +133,13 @@ impl EdgeList {
         self.report.missing
     }
 
+    /// The number of rows so far, with those that were skipped.
+    #[inline]
+    pub(super) fn rows(&self) -> u64 {
+        let Report { bad, missing, empty_rows, .. } = &self.report;
+        self.entries + bad.count + missing.map_or(0, |ends| ends.rows) + empty_rows
+    }
+
     /// Makes the checks that need the whole file, and adds the notes and warnings to `summary`.
     ///
     /// A wrong number of entries is an error in Matrix Market, but only a warning in KONECT.
@@ -142,7 +151,7 @@ impl EdgeList {
     ) -> Result<(), Error> {
         self.check_signs()?;
         let report = &self.report;
-        let rows = self.entries + report.bad.count + report.missing.map_or(0, |ends| ends.rows);
+        let rows = self.rows() - report.empty_rows;
         if let Some(size) = self.layout.size
             && size.entries != rows
             && (report.bad.count == 0 || size.entries > rows)
@@ -153,6 +162,7 @@ impl EdgeList {
         }
 
         (summary.missing_ends, summary.zero_weights) = (report.missing, report.zero_weights);
+        summary.rows = self.rows();
         summary.notes.extend(report.notes());
         let warnings = &mut summary.warnings;
         warnings.extend(report.warnings().chain(self.layout.missing.doubt()));

@@ -28,7 +28,7 @@ impl EdgeList {
         let Layout { numeric, size, has_values, digits, .. } = self.layout;
         let (roles, is_matrix) = (self.roles, size.is_some() || has_values);
         let last = roles.source.max(roles.target).max(roles.sign.or(roles.watched).unwrap_or(0));
-        let has_other_roles = roles.weight.is_some() || self.wants_times;
+        let has_other_roles = roles.weight.is_some() || self.carries_more();
         let may_be_plain =
             numeric == [true; 2] && last < self.widths.most.min(4) && !has_other_roles;
         if may_be_plain && ids.allows_shortcut() {
