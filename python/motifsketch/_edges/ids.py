@@ -158,7 +158,11 @@ def refusal(column: Column, row: int, place: str) -> InputError:
     elif fault == BAD:
         cause = f"an id was rounded to scientific notation and has lost digits: {shown}"
     else:
-        return InputTypeError(f"{place}: an id must be an integer or Unicode text, not {shown}")
+        is_list = isinstance(value, list | set | np.ndarray)
+        advice = "; give each id of a list its own row, as df.explode(column) does" * is_list
+        return InputTypeError(
+            f"{place}: an id must be an integer or Unicode text, not {shown}{advice}"
+        )
     return InputError(f"{place}: {cause}")
 
 

@@ -1,13 +1,26 @@
-"""Warns of ids that differ only in leading zeros, letter case or Unicode form."""
+"""Warns of ids that are probably not written as the user thinks.
+
+Two ids may differ only in leading zeros, letter case or Unicode form. One cell may list several
+ids. A UUID may have lost its type, and be read as bytes.
+"""
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
 MAX_SPELLINGS = 1 << 14
 MAX_LOOKS = 1 << 18
+#: This many cells that may be lists are kept, until their items have been seen as ids.
+_MOST_LISTS = 1 << 8
+_LIST_MARKS = re.compile(r"[,;|]|@.*\s.*@")
+_UUID_AS_BYTES = (
+    "the ids look like UUIDs, but were read as plain bytes, which are other vertices than the same "
+    "UUIDs in a file or as text: pass the Parquet file itself, or convert each id with "
+    'uuid.UUID(bytes=id); if all your sources have bytes, pass --ids text (ids="text")'
+)
 
 
 class Spellings:
@@ -17,6 +30,8 @@ class Spellings:
         self._first: dict[str, str] = {}
         self._looks_left = MAX_LOOKS
         self._faults_named: set[str] = set()
+        #: The cells that may list several ids. None once there has been a warning.
+        self._lists: list[str] | None = []
 
     @property
     def is_full(self) -> bool:
@@ -24,8 +39,12 @@ class Spellings:
 
     def doubts(self, values: Iterable[object]) -> Iterator[str]:
         """Takes ids as they were written, and yields at most one warning of each kind."""
-        texts = [value for value in islice(values, self._looks_left) if isinstance(value, str)]
-        self._looks_left -= len(texts)
+        values = list(islice(values, self._looks_left))
+        texts = [value for value in values if isinstance(value, str)]
+        keys = [] if texts else [value for value in values if isinstance(value, bytes)]
+        self._looks_left -= len(texts) + len(keys)
+        if keys and all(map(_is_uuid, keys)):
+            yield _UUID_AS_BYTES
         for written in islice(dict.fromkeys(texts), MAX_SPELLINGS):
             text = written.strip().replace("\xa0", " ")
             if text.lstrip("+-").isdigit():
@@ -38,6 +57,45 @@ class Spellings:
                 if fault not in self._faults_named:
                     self._faults_named.add(fault)
                     yield f"the ids {first!a:.60} and {text!a:.60} {fault}"
+        yield from self._list_doubts(texts)
+
+    def _list_doubts(self, texts: list[str]) -> Iterator[str]:
+        if self._lists is None:
+            return
+        lists = [*self._lists, *filter(_LIST_MARKS.search, dict.fromkeys(texts))]
+        found = next(filter(self._is_list, lists), None)
+        self._lists = lists[:_MOST_LISTS] if found is None else None
+        if found is not None:
+            yield _list_warning(found)
+
+    def _is_list(self, cell: str) -> bool:
+        """Whether `cell` lists ids. A name such as "Smith, Ann" does not: its parts are not ids."""
+        items = [item.strip(" '\"") for item in re.split("[,;|]", cell.strip("[]{}"))]
+        items = [unicodedata.normalize("NFC", item).casefold() for item in items if item]
+        are_known = all(
+            item in self._first or (item.isdigit() and "," not in cell) for item in items
+        )
+        has_brackets = cell[0] + cell[-1] in ("[]", "{}")
+        return cell.count("@") > 1 or (len(items) > 1 and (are_known or has_brackets))
+
+
+def _list_warning(cell: str) -> str:
+    if cell.count("@") > 1:
+        split = r'findall(r"[\w.+-]+@[\w.-]+")'
+    elif cell[0] in "[{":
+        split = r"""replace(r"[\[\]{}'\"]", "", regex=True).str.split(",")"""
+    else:
+        split = 'split("[,;|]")'
+    return (
+        f"the cell {cell!a:.60} seems to list several ids, but was read as one vertex: give each "
+        f"id its own row, as pandas does for a column c with df[c] = df[c].str.{split}; "
+        'df = df.explode(c), or pass --ids text (ids="text") if it is one id'
+    )
+
+
+def _is_uuid(key: bytes) -> bool:
+    """Whether `key` has the length, the version and the variant of a UUID."""
+    return len(key) == 16 and 1 <= key[6] >> 4 <= 8 and key[8] >> 6 == 0b10
 
 
 def _fault(one: str, other: str) -> str:
