@@ -32,6 +32,7 @@ _INLINE_BYTES = 12
 _FEW_HEAPS = 8
 #: With this many rows, Polars text is read faster through pyarrow, even if that must be imported.
 _ROWS_FOR_ARROW = 100_000
+_PERIOD = "pandas.period"
 
 
 def library_of(value: object) -> set[str]:
@@ -47,8 +48,31 @@ def is_masked(values: object) -> bool:
 def column_of(values: Any) -> Column:
     """Converts any column to an array or to buffers of text, without copying where possible.
 
-    Integers with nulls become a masked array, since floats would round them. Times are in UTC.
+    Integers with nulls become a masked array, since floats would round them. Times that have a zone
+    are in UTC, and the metadata of their dtype has the key "has_zone". An infinite time is a null.
     """
+    column = _converted(values)
+    if isinstance(column, TextColumn) or column.dtype.kind != "M":
+        return column
+    column = _without_infinities(column)
+    kind = getattr(values, "dtype", None) or getattr(values, "type", None)
+    kind = getattr(kind, "pyarrow_dtype", kind)
+    if getattr(kind, "tz", None) is None and getattr(kind, "time_zone", None) is None:
+        return column
+    return column.view(np.dtype(column.dtype, metadata={"has_zone": True}))
+
+
+def _without_infinities(times: NDArray[Any]) -> NDArray[Any]:
+    """Replaces DuckDB's `infinity` and `-infinity`, the largest counts of their types, by NaT."""
+    counts = np.asarray(times).view(times.dtype.byteorder + "i8")
+    largest = 2**31 - 1 if np.datetime_data(times.dtype)[0] == "D" else 2**63 - 1
+    if counts.size and (counts.max() >= largest or counts.min() <= -largest):
+        times = times.copy()
+        times[np.abs(counts) == largest] = np.datetime64("NaT")
+    return times
+
+
+def _converted(values: Any) -> Column:
     if isinstance(values, TextColumn):
         return values
     if isinstance(values, np.ndarray):
@@ -107,6 +131,20 @@ def columns_of(frame: Any) -> tuple[list[Any], list[Any]]:
     if "polars" in library:
         return frame.columns, frame.get_columns()
     return frame.schema.names, frame.columns
+
+
+def period_labels(frame: Any) -> set[str]:
+    """The columns of an Arrow or Polars table that hold pandas periods, stored as integers."""
+    if "polars" in library_of(frame):
+        types = frame.schema.items()
+        return {n for n, kind in types if hasattr(kind, "ext_name") and kind.ext_name() == _PERIOD}
+    # Until pandas has registered the type, only the metadata of a field names it.
+    return {
+        field.name
+        for field in frame.schema
+        if getattr(field.type, "extension_name", None) == _PERIOD
+        or (field.metadata or {}).get(b"ARROW:extension:name") == _PERIOD.encode()
+    }
 
 
 def are_keys(values: NDArray[Any]) -> bool:

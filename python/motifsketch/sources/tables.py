@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from motifsketch import _native
 from motifsketch._edges.columns import sign_numbers
 from motifsketch._edges.foreign import Column, to_numpy
-from motifsketch.errors import InputError
+from motifsketch.errors import InputError, InputTypeError
 from motifsketch.sources import judging
 from motifsketch.sources.batch import BATCH_ROWS, Batch, Kind, Reading, no_edges
 from motifsketch.sources.cells import CellReader, Cells, Place, skip_bad, weights_of
@@ -197,6 +197,11 @@ class TableReader:
 
     def _edge_rows(self, table: Table, roles: _native.Roles, extras: list[int]) -> Iterator[Batch]:
         time = None if self.reading.clock is None else roles.time
+        if time is not None and table.labels[time] in table.periods:
+            raise InputTypeError(
+                f"column {table.labels[time]!r:.60} holds pandas periods, which are spans of time, "
+                "not moments: read it with pandas, and convert it with .dt.to_timestamp()"
+            )
         used = {roles.source, roles.target, roles.weight, roles.time, roles.time_of_day, *extras}
         unused = [index for index in range(len(table.labels)) if index not in used]
         watched = self._watched(table, roles, unused)

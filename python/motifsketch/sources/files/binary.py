@@ -18,6 +18,7 @@ from motifsketch._support.machine import require
 from motifsketch.errors import InputError
 from motifsketch.sources.arrays import ArrayReader
 from motifsketch.sources.batch import BATCH_ROWS, Batch, Reading
+from motifsketch.sources.files.int96 import doubting_int96, int96_columns, open_parquet
 from motifsketch.sources.formats import Format
 from motifsketch.sources.objects.frames import LONG_SAMPLE_ROWS, SAMPLE_ROWS
 from motifsketch.sources.tables import TableReader
@@ -59,10 +60,7 @@ def _arrow_batches(path: str, format: Format, reading: Reading) -> Iterator[Batc
     try:
         with arrow.OSFile(path) as file:
             if format.name == "parquet":
-                parquet = require("pyarrow.parquet", "arrow").ParquetFile(
-                    file, buffer_size=1 << 20, pre_buffer=False, page_checksum_verification=True
-                )
-                yield from parquet_batches(parquet, reading)
+                yield from parquet_batches(open_parquet(file, reading), reading, is_exact=True)
             else:
                 opener = arrow.ipc.open_file if format.name == "arrow" else arrow.ipc.open_stream
                 schema = opener(file).schema
@@ -188,14 +186,19 @@ def _first_values(schema: Any, scan: Scan, ends: list[str] | None) -> dict[str, 
     return found
 
 
-def parquet_batches(parquet: Any, reading: Reading) -> Iterator[Batch]:
-    """Reads a `ParquetFile`. If it has more rows than columns, only needed columns are loaded."""
+def parquet_batches(parquet: Any, reading: Reading, *, is_exact: bool = False) -> Iterator[Batch]:
+    """Reads a `ParquetFile`. If it has more rows than columns, only needed columns are loaded.
+
+    `is_exact` says that the file was opened so that no INT96 time wraps.
+    """
+    int96 = [] if is_exact else int96_columns(parquet.metadata, reading)
     names, rows = parquet.schema_arrow.names, parquet.metadata.num_rows
     reader = TableReader(reading)
     follows = reader.follows_a_part(names)
     # A short table may be a matrix or an edge index, in which every column matters.
     if 0 < rows <= len(names) and not (follows or reading.options.chooses_ends):
-        yield from reader.batches(parquet.read(), is_whole=True)
+        (whole,) = doubting_int96([parquet.read()], int96, reading)
+        yield from reader.batches(whole, is_whole=True)
     elif rows:
         short = _short_columns(parquet)
         first = None
@@ -204,7 +207,8 @@ def parquet_batches(parquet: Any, reading: Reading) -> Iterator[Batch]:
                 parquet.iter_batches(LONG_SAMPLE_ROWS, columns=short[:_SAMPLE_COLUMNS]), None
             )
         columns = reader.columns_needed(names, first, lambda name: name not in short)
-        for part in parquet.iter_batches(BATCH_ROWS, columns=columns):
+        parts = parquet.iter_batches(BATCH_ROWS, columns=columns)
+        for part in doubting_int96(parts, int96, reading):
             yield from reader.batches(part)
     reader.finish()
 

@@ -7,7 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from motifsketch._edges.foreign import Column, columns_of, is_frame, library_of, piece_of, to_numpy
+from motifsketch._edges.foreign import (
+    Column,
+    columns_of,
+    is_frame,
+    library_of,
+    period_labels,
+    piece_of,
+    to_numpy,
+)
 from motifsketch._edges.ids import is_null
 from motifsketch.errors import InputError, InputTypeError
 from motifsketch.sources.options import ReadOptions
@@ -32,6 +40,7 @@ class Table(NamedTuple):
         place: Gives the name of a row for messages. If it is None, rows are numbered from 0 across
             all parts.
         numbers: The number of each row in the source, if the rows have been counted already.
+        periods: The labels of the integer columns that stand for pandas periods.
     """
 
     labels: list[Any]
@@ -40,6 +49,7 @@ class Table(NamedTuple):
     optional: Set[Any] | None = None
     place: Callable[[int], str] | None = None
     numbers: Sequence[int] | None = None
+    periods: Set[Any] = frozenset()
 
     @property
     def rows(self) -> int:
@@ -92,7 +102,7 @@ def table_of(value: Any, options: ReadOptions) -> Table:
     elif "pandas" in library_of(value):
         table = _with_index(value if value.ndim == 2 else value.to_frame(), options)
     else:
-        table = Table(*columns_of(value))
+        table = Table(*columns_of(value), periods=period_labels(value))
     if not all(
         hasattr(c, "__getitem__")
         and hasattr(c, "__len__")

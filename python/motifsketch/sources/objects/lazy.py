@@ -8,8 +8,9 @@ from typing import Any
 from motifsketch._edges.foreign import library_of
 from motifsketch._support.machine import require
 from motifsketch.errors import InputError
-from motifsketch.sources.batch import BATCH_ROWS, Batch
+from motifsketch.sources.batch import BATCH_ROWS, Batch, Reading
 from motifsketch.sources.files.binary import narrowed_batches, parquet_batches
+from motifsketch.sources.files.int96 import doubting_int96, int96_columns
 from motifsketch.sources.tables import TableReader
 
 #: Computing Dask's partitions one by one repeats the tasks that they share. That is accepted if it
@@ -66,7 +67,7 @@ def _arrow_batches(table: Any, reader: TableReader) -> Iterator[Batch]:
     try:
         if hasattr(type(table), "iter_batches") and "pyarrow" in library_of(table):
             yield from parquet_batches(table, reader.reading)
-        elif scan := _scan_of(table):
+        elif scan := _scan_of(table, reader.reading):
             yield from narrowed_batches(table.schema, scan, reader.reading)
         else:
             for part in _arrow_parts(table, arrow):
@@ -77,7 +78,7 @@ def _arrow_batches(table: Any, reader: TableReader) -> Iterator[Batch]:
         raise InputError(f"cannot read this {type(table).__name__}: {error}") from error
 
 
-def _scan_of(table: Any) -> Callable[[list[str] | None], Iterable[Any]] | None:
+def _scan_of(table: Any, reading: Reading) -> Callable[[list[str] | None], Iterable[Any]] | None:
     """For an Arrow data set, a function that reads the named columns, or all columns for None."""
     # By default a data set reads far ahead.
     options = {"batch_size": BATCH_ROWS, "batch_readahead": 1, "fragment_readahead": 1}
@@ -86,9 +87,11 @@ def _scan_of(table: Any) -> Callable[[list[str] | None], Iterable[Any]] | None:
     # A `ParquetDataset` has no public way to apply its filters without loading everything.
     if hasattr(table, "_dataset") and hasattr(table, "_filter_expression"):
         table, options = table._dataset, {**options, "filter": table._filter_expression}
-    if hasattr(table, "scanner"):
-        return lambda names: table.to_batches(columns=names, **options)
-    return None
+    if not hasattr(table, "scanner"):
+        return None
+    first: Any = next(iter(table.get_fragments()), None) if hasattr(table, "files") else table
+    int96 = int96_columns(first.metadata, reading) if hasattr(first, "row_groups") else []
+    return lambda names: doubting_int96(table.to_batches(columns=names, **options), int96, reading)
 
 
 def _arrow_parts(table: Any, arrow: Any) -> Any:
