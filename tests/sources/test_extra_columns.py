@@ -34,6 +34,8 @@ def written(folder, name):
     path = folder / name
     if name.endswith("jsonl"):
         path.write_text("".join(json.dumps(row) + "\n" for row in ROWS))
+    elif name.endswith("csv"):
+        FRAME.to_csv(path, index=False)
     else:
         getattr(FRAME, f"to_{path.suffix[1:]}")(path)
     return path
@@ -76,6 +78,14 @@ def test_rows_keep_their_numbers_and_cells_across_parts(kind, tmp_path):
 def test_an_unknown_column_is_refused_with_the_choices(kind, tmp_path):
     with pytest.raises(InputError, match=r"no column is named .amount.: found .*sign.*kind"):
         read(SOURCES[kind](tmp_path), "amount", "sign")
+
+
+@pytest.mark.parametrize("kind", SOURCES)
+def test_a_table_of_vertices_gives_its_first_column_as_both_ends(kind, tmp_path):
+    reading, source = Reading.of_vertices(("kind",), "auto"), SOURCES[kind](tmp_path)
+    batch = Batch.joined(list(batches(source, reading)))
+    assert batch.sources.tolist() == batch.targets.tolist() == [1, 2, 3, 3, 4]
+    assert texts(batch.extras["kind"]) == ["wire", None, "lost", "cash, é", "lost"]
 
 
 def test_a_text_file_counts_bad_rows_but_not_comments_or_headers(tmp_path):

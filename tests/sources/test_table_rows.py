@@ -338,15 +338,14 @@ def test_unused_arrow_columns_are_not_loaded(new, kind, tmp_path):
 
 def test_names_wait_on_disk_while_repeats_are_dropped(monkeypatch):
     monkeypatch.setattr(names_module, "PRUNE_FROM", 50)
-    sizes, spill = [], names_module.Names.spill_if_due
+    sizes, record = [], names_module.Names.record
     monkeypatch.setattr(
-        names_module.Names,
-        "spill_if_due",
-        lambda *given: sizes.append(len(given[0])) or spill(*given),
+        names_module.Names, "record", lambda *given: sizes.append(len(given[0])) or record(*given)
     )
     parts = ([(f"a{i}", f"b{i}-{j}") for j in range(50)] for i in range(200))
     counts = ms.vertex_counts(parts, "wedge", repeats="drop", memory="16KiB")
-    assert max(sizes) < 300
+    # The last calls read back the names that are needed.
+    assert max(sizes[:400]) < 300
     assert not counts.exact
     assert {type(vertex) for vertex in counts.vertices} == {str}
 

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import pickle
-from collections.abc import Callable
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from typing import IO, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from motifsketch import _native
+from motifsketch._edges.columns import Batch
 from motifsketch._edges.foreign import Column
 from motifsketch._edges.text import TextColumn, TextKind
 
@@ -82,6 +85,29 @@ class Names:
         if self._alive is not None and self._size() >= self._limit:
             self.keep(np.concatenate([self._alive(), *coming]))
             self._limit = max(PRUNE_FROM, 2 * self._size())
+
+    @contextmanager
+    def spilling(self, batches: Iterator[Batch]) -> Iterator[Iterator[Batch]]:
+        """Passes on `batches`, and moves the names to a temporary file whenever they are many.
+
+        Use this instead of `prune_if_due` while `alive` does not yet know which ids are needed.
+        When the block ends, the names of those ids are read back.
+        """
+        file: IO[bytes] | None = None
+
+        def spilled() -> Iterator[Batch]:
+            nonlocal file
+            for batch in batches:
+                if self._alive is not None and self._size() >= 4 * PRUNE_FROM:
+                    # The file has no name, so no one else can change what is unpickled from it.
+                    file = file or stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+                    self._spill(file)
+                yield batch
+
+        with ExitStack() as stack:
+            yield spilled()
+            if file is not None:
+                self.recall(file)
 
     def spill_if_due(self, file: IO[bytes]) -> None:
         """Moves the names to `file` if they are many. `recall` unpickles them, so keep it private.

@@ -92,7 +92,8 @@ class TextColumn:
         """Marks the rows that are null."""
         if self.valid is None:
             return np.zeros(len(self), bool) if self.picks is None else self.picks < 0
-        return (self.valid if self.picks is None else np.append(self.valid, 0)[self.picks]) == 0
+        valid = self.valid if self.picks is None else np.append(self.valid, 0)[self.picks]
+        return ~valid.astype(bool)
 
     def packed(self) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
         """The bytes of the rows, and the offsets that bound each. A null is an empty text."""

@@ -38,6 +38,7 @@ class ParserOptions:
         directed: bool = False,
         extras: list[str] | None = None,
         wants_numbers: bool = False,
+        lists_vertices: bool = False,
     ) -> Self: ...
 
 @final
@@ -66,6 +67,7 @@ class Description:
     format: str
     separator: str
     columns: list[str]
+    first_rows: list[list[str]]
     roles: Roles | None
     has_header: bool
     has_signed_ids: bool | None
@@ -134,6 +136,7 @@ class TableReading:
     is_square: bool
     wants_more_rows: bool
     zero_watch: tuple[int, int, int, str] | None
+    note: str | None
     warnings: list[str]
 
 def judge_table(

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
@@ -32,7 +33,11 @@ def no_edges(kind: Kind = "pairs") -> Batch:
 
 @dataclass(frozen=True, kw_only=True)
 class Origin:
-    """The file, format and columns that a source's edges come from. Columns are counted from 0."""
+    """The file, format and columns that a source's edges come from. Columns are counted from 0.
+
+    Attributes:
+        first_rows: Up to five rows as text, each with a cell for every column.
+    """
 
     format: str
     name: str | None = None
@@ -43,6 +48,17 @@ class Origin:
     sign: int | None = None
     weight: int | None = None
     time: int | None = None
+    time_of_day: int | None = None
+    first_rows: tuple[tuple[str, ...], ...] = ()
+
+    def with_roles(self, roles: _native.Roles | None, rows: list[list[str]]) -> Origin:
+        """Fills in the roles of the columns, and the first rows."""
+        if roles is None:
+            return self
+        width = len(self.columns)
+        first_rows = tuple((*row, *[""] * width)[:width] for row in rows[:5])
+        names = "source", "target", "sign", "weight", "time", "time_of_day"
+        return replace(self, first_rows=first_rows, **{n: getattr(roles, n) for n in names})
 
 
 class Lead(NamedTuple):
@@ -85,6 +101,7 @@ class Reading:
             is parsed.
         extras: The names of further columns that each batch should carry.
         wants_numbers: Whether each batch should have its rows' numbers, even without `extras`.
+        lists_vertices: Whether each row describes a vertex. See `of_vertices`.
         rows: The count and the places of the rows. They are right only if `is_numbered`.
         notes: Messages about what was dropped or chosen.
         doubts: Warnings that the source may have been misunderstood.
@@ -111,6 +128,7 @@ class Reading:
     clock: Clock | None = None
     extras: tuple[str, ...] = ()
     wants_numbers: bool = False
+    lists_vertices: bool = False
     rows: RowNumbers = field(default_factory=RowNumbers)
     notes: list[str] = field(default_factory=list)
     doubts: list[Warning] = field(default_factory=list)
@@ -124,6 +142,12 @@ class Reading:
     _spellings: Spellings = field(default_factory=Spellings)
     _noted: set[str] = field(default_factory=set)
     _doubted: set[str] = field(default_factory=set)
+
+    @classmethod
+    def of_vertices(cls, extras: tuple[str, ...], ids: Literal["auto", "text"]) -> Reading:
+        """Reads a table with a header, whose first column has ids. Both ends are then that id."""
+        options = ReadOptions(source=1, target=1, sign_column=False, header=True, ids=ids)
+        return cls(options, extras=extras, lists_vertices=True)
 
     @property
     def is_numbered(self) -> bool:
@@ -150,6 +174,10 @@ class Reading:
                 if is_first and self.origin:
                     self.origin, is_first = replace(self.origin, format=format, name=name), False
                 yield batch
+
+    def spilling_names(self, batches: Iterator[Batch]) -> AbstractContextManager[Iterator[Batch]]:
+        """Applies `Names.spilling`, if names are recorded."""
+        return nullcontext(batches) if self.names is None else self.names.spilling(batches)
 
     def note(self, message: str, place: str | None = None) -> None:
         """Adds a note. A message that applies to several files is kept only for the first file."""

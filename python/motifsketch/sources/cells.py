@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from motifsketch.sources.objects.frames import as_text
 
 #: Whether a word such as NA is a name or a missing end is decided from about this many ids at the
 #: start of the table.
-_FIRST_ROWS = 200
+FIRST_ROWS = 200
 #: The most ids of one column in a batch whose spellings are compared. Without this limit, the first
 #: batch's sources would use up `spellings.MAX_SPELLINGS` and leave nothing for its targets.
 _SPELLINGS_PER_BATCH = 1 << 13
@@ -60,14 +60,17 @@ def _in_file(place: str, file: str | None) -> str:
 
 
 class CellReader:
-    """Reads the batches of one table. `file` names the table in messages about skipped rows."""
+    """Reads the batches of one table. `file` names the table in messages about skipped rows.
 
-    def __init__(self, reading: Reading, file: str | None) -> None:
+    If the batches are a later part of the table, `first_ids` has the ids of its `FIRST_ROWS` rows.
+    """
+
+    def __init__(self, reading: Reading, file: str | None, first_ids: Sequence[str] = ()) -> None:
         self._reading, self._file = reading, file
         self._as_written = reading.options.ids == "text"
         self._dictionaries = Dictionary(), Dictionary()
-        self._first_ids: list[str] = []
-        self._words: _native.MissingWords | None = None
+        self._first_ids = list(first_ids)
+        self._words = self._missing_words() if first_ids else None
 
     def batch(self, cells: Cells, place: Place, kind: Kind = "pairs") -> Batch:
         """Converts `cells` to a batch. `place` gives the name of a row, for messages."""
@@ -100,14 +103,17 @@ class CellReader:
         if self._words is not None and (doubt := self._words.doubt()):
             self._reading.doubt(doubt, self._file)
 
+    def _missing_words(self) -> _native.MissingWords:
+        return _native.MissingWords(self._first_ids, as_written=self._as_written)
+
     def _missing(self, ends: tuple[Column, Column], sources: Found, targets: Found) -> _Rows | None:
         marks = [
             found.faults == MISSING for found in (sources, targets) if found.faults is not None
         ]
-        if any(map(holds_text, ends)) and len(self._first_ids) < _FIRST_ROWS:
+        if any(map(holds_text, ends)) and len(self._first_ids) < FIRST_ROWS:
             self.finish()
-            self._first_ids += [id_ for end in ends for id_ in as_text(end[:_FIRST_ROWS]) if id_]
-            self._words = _native.MissingWords(self._first_ids, as_written=self._as_written)
+            self._first_ids += [id_ for end in ends for id_ in as_text(end[:FIRST_ROWS]) if id_]
+            self._words = self._missing_words()
         # Later rows of text may arrive already hashed, so the words are looked up by their ids.
         if self._words is not None and len(rows := self._words.rows(sources.ids, targets.ids)):
             marks.append(np.zeros(len(sources.ids), bool))

@@ -8,14 +8,13 @@ from __future__ import annotations
 
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, nullcontext
+from contextlib import closing
 from itertools import chain
-from typing import IO, Any, NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from motifsketch import _native
-from motifsketch._edges.names import Names
 from motifsketch.errors import InputError, ParameterError, RepeatedEdgesWarning
 from motifsketch.sources.batch import BATCH_ROWS, Batch, Reading, no_edges
 from motifsketch.sources.dispatch import batches
@@ -206,30 +205,14 @@ class _FirstPass(NamedTuple):
 def _sketch_distinct(
     graph: Any, make: Maker[AnySink], reading: Reading, first_pass: _FirstPass | None = None
 ) -> AnySink:
-    with closing(batches(graph, reading)) as source, _spill_file(reading) as spilled:
+    with closing(batches(graph, reading)) as source:
         sketch, stream = _start(source, make, reading)
         if first_pass is not None:
             stream = first_pass.compared(stream, ordered=is_ordered(sketch))
-        if reading.names is not None:
-            stream = _spilling(stream, reading.names, spilled)
-        _add_distinct(stream, sketch, reading)
-        if reading.names is not None:
-            reading.names.recall(spilled)
+        # The sketch gets its edges only after the sort, so until then no name can be discarded.
+        with reading.spilling_names(stream) as spilled:
+            _add_distinct(spilled, sketch, reading)
     return sketch
-
-
-def _spill_file(reading: Reading) -> Any:
-    return nullcontext() if reading.names is None else tempfile.TemporaryFile()
-
-
-def _spilling(stream: Iterator[Batch], names: Names, file: IO[bytes]) -> Iterator[Batch]:
-    """Yields the batches, and moves the recorded names to `file` whenever they become many.
-
-    The sketch gets its edges only after the sort, so until then no name can be discarded.
-    """
-    for batch in stream:
-        names.spill_if_due(file)
-        yield batch
 
 
 def _add_distinct(stream: Iterator[Batch], sketch: Sink, reading: Reading) -> None:

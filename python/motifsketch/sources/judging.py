@@ -30,7 +30,7 @@ def judge(
 ) -> _native.TableReading:
     """Judges one table, ignoring other parts. `is_whole` says that `rows` is the whole source."""
     by_label: dict[str, Any] = {role: str(c) for role, c in _labelled(table, options).items()}
-    format = options.format
+    format = "edges" if reading.lists_vertices else options.format
     native_options = _native.ParserOptions(
         **replace(options, **by_label).choices()._asdict(),
         format=format if format in ("edges", "matrix", "edge-index") else None,
@@ -39,6 +39,7 @@ def judge(
         directed=reading.directed,
         wants_times=reading.clock is not None,
         extras=list(reading.extras),
+        lists_vertices=reading.lists_vertices,
     )
     size = sum(sum(map(len, row)) for row in rows)
     return _native.judge_table(_names(table), rows, native_options, size=size, is_whole=is_whole)
@@ -137,23 +138,13 @@ def report(
         reading.note(f"read the table as {TEXT_FORMATS[plan.format].title}")
         return
     names, ends = tuple(_names(table)), _ends(table, roles)
-    reading.describe(
-        Origin(
-            format="table",
-            columns=names,
-            source=roles.source,
-            target=roles.target,
-            sign=roles.sign,
-            weight=roles.weight,
-            time=roles.time,
-        )
-    )
+    reading.describe(Origin(format="table", columns=names).with_roles(roles, rows))
     if table.has_names:
         _record_lead(Lead(names, *ends, is_firm=len(rows) >= _ROWS_TO_LEAD), reading)
+    if plan.note:
+        reading.note(plan.note)
     if len(names) <= 2 or None not in _chosen_ends(options):
         return
-    source, target = table.labels[roles.source], table.labels[roles.target]
-    reading.note(f"took the edges from the columns {source!r} and {target!r}")
     is_explained = table.has_names or options.chooses_columns or reading.clock or plan.warnings
     if not is_explained and _all_hold_vertices(rows):
         reading.doubt(

@@ -16,6 +16,7 @@
 //! ```
 #![warn(missing_docs)]
 
+mod columns;
 mod dedup;
 mod detect;
 mod error;

@@ -153,6 +153,8 @@ pub struct Options {
     pub extras: Vec<Column>,
     /// Whether to fill in [`Edges::numbers`](crate::Edges::numbers).
     pub wants_numbers: bool,
+    /// Whether each row describes one vertex, whose id in the first column then is both ends.
+    pub lists_vertices: bool,
     /// A line that starts with one of these bytes is a comment.
     pub comment: Vec<u8>,
     /// The number of lines to skip at the start of the file.
@@ -191,6 +193,7 @@ impl Default for Options {
             wants_times: false,
             extras: Vec::new(),
             wants_numbers: false,
+            lists_vertices: false,
             directed: false,
             comment: b"#%".to_vec(),
             skip_lines: 0,

@@ -120,6 +120,8 @@ pub struct Description {
     pub separator: Separator,
     /// For an edge list, the name of each column: from the header, or `column 1` and so on.
     pub columns: Vec<String>,
+    /// For an edge list, the cells of its first few rows.
+    pub first_rows: Vec<Vec<String>>,
     /// For an edge list, what the columns mean.
     pub roles: Option<Roles>,
     /// Whether `columns` come from a header.

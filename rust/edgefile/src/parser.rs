@@ -125,6 +125,7 @@ impl Parser {
             format,
             separator,
             columns: layout.map_or(Vec::new(), |layout| layout.columns.clone()),
+            first_rows: layout.map_or(Vec::new(), |layout| layout.first_rows.clone()),
             roles: layout.map(|layout| layout.roles),
             has_header: layout.is_some_and(|layout| layout.has_header),
             has_signed_ids: layout.and_then(|layout| layout.has_signed_ids),
@@ -234,7 +235,7 @@ fn choose_body(
         head = opening.split(separator, LONG_SAMPLE)?;
     }
     let layout = Layout::detect(&mut head, preamble, options, summary)?;
-    let reader = Reader::EdgeList(Box::new(EdgeList::new(layout, separator, options)));
+    let reader = Reader::EdgeList(Box::new(EdgeList::new(layout, &head, options)));
     Ok(Some(Body { format: Format::Edges, separator, reader }))
 }
 

@@ -90,7 +90,7 @@ class _Parser:
         self._missing_rows, self._first_row = 0, reading.rows.count
         native_options = _native.ParserOptions(
             **options.choices()._asdict(),
-            format=options.format,
+            format="edges" if reading.lists_vertices else options.format,
             suggested_format=suggested_format,
             separator=options.separator,
             header=options.header,
@@ -105,6 +105,7 @@ class _Parser:
             wants_times=reading.clock is not None,
             extras=list(reading.extras),
             wants_numbers=reading.is_numbered,
+            lists_vertices=reading.lists_vertices,
             keeps_names=reading.names is not None,
             keeps_spellings=reading.checks_spellings,
         )
@@ -176,19 +177,13 @@ class _Parser:
 
     def _describe(self, found: _native.Description) -> None:
         reading, roles = self._reading, found.roles
-        reading.describe(
-            Origin(
-                name=self._name,
-                format=found.format,
-                separator=found.separator,
-                columns=tuple(found.columns),
-                source=roles.source if roles else None,
-                target=roles.target if roles else None,
-                sign=roles.sign if roles else None,
-                weight=roles.weight if roles else None,
-                time=roles.time if roles else None,
-            )
+        origin = Origin(
+            name=self._name,
+            format=found.format,
+            separator=found.separator,
+            columns=tuple(found.columns),
         )
+        reading.describe(origin.with_roles(roles, found.first_rows))
         if roles and (roles.by_evidence or found.has_header):
             reading.precedent = found
         if reading.signed_ids is None:

@@ -19,10 +19,17 @@ pub(crate) fn is_attribute(names: &[String], rows: &[Row], column: usize) -> boo
     let profile = || Profile::of(rows, column);
     // A column named "t" may be a tail or a target, and not a time.
     names::names_time(name) && name.len() > 1
+        || names::hints_at_time(name) && profile().may_be_times()
         || names::names_measure(name)
         || names::names_number(name) && profile().nature == Nature::Integers
         || names::names_class(name) && profile().has_few_values()
         || names::names_event(names, column) && profile().distinct() == rows.len()
+}
+
+/// Whether `column` holds dates or times of day.
+pub(crate) fn holds_dates(rows: &[Row], column: usize) -> bool {
+    let rows = &rows[..rows.len().min(ROWS_SEEN)];
+    column < MAX_COLUMNS && Profile::of(rows, column).nature == Nature::Times
 }
 
 /// Finds the column of times among the `free` columns. It is the only column with a name such as
@@ -32,13 +39,19 @@ pub(crate) fn find_times(
     rows: &[Row],
     free: impl Iterator<Item = usize> + Clone,
 ) -> Option<usize> {
-    let holds_times = |&column: &usize| {
-        let profile = Profile::of(&rows[..rows.len().min(ROWS_SEEN)], column);
-        profile.nature == Nature::Times || profile.may_be_times()
-    };
+    let rows = &rows[..rows.len().min(ROWS_SEEN)];
+    let holds_times = |&i: &usize| holds_dates(rows, i) || Profile::of(rows, i).may_be_times();
     let named: Vec<_> = free.clone().filter(|&i| names::names_time(&names[i])).collect();
-    let holding: Vec<_> = free.take(MAX_COLUMNS).filter(holds_times).collect();
+    let holding: Vec<_> = free.clone().take(MAX_COLUMNS).filter(holds_times).collect();
+    // Beside a column of days, `09:15` or `915` is only the time of day.
+    let has_day = holding.len() > 1 || free.into_iter().any(|i| names::names_day(&names[i]));
+    let is_clock = |column| {
+        let is_hhmm = |row: &Row| row.integer(column).is_some_and(|n| n < 240_001 && n % 100 < 60);
+        let has_hour = |row: &Row| row.cell(column).bytes().take(3).any(|byte| byte == b':');
+        !rows.is_empty() && rows.iter().all(|r| r.lacks(column) || is_hhmm(r) || has_hour(r))
+    };
     match (&named[..], &holding[..]) {
+        (&[column], _) if has_day && is_clock(column) => None,
         // If only other columns hold dates, a name such as `response_time` is probably a duration.
         (&[column], _) if holding.is_empty() || holding.contains(&column) => Some(column),
         ([], &[column]) => Some(column),

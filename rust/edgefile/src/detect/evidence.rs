@@ -68,13 +68,15 @@ pub(crate) fn look(text: &str) -> String {
 }
 
 fn is_time(text: &str) -> bool {
-    let look = look(&text.replace('-', "/"));
+    let look = look(&text.replace('-', "/").replace(char::is_whitespace, " "));
     let numbers: Vec<_> = text.split(|c: char| !c.is_ascii_digit()).take(3).map(str::len).collect();
     let has_date = look.starts_with("9/9/9") || look == "9.9.9" || look.starts_with("9.9.9 ");
     match numbers[..] {
         [4, 1 | 2, 1 | 2] | [1 | 2, 1 | 2, 4] if has_date => true,
         [1 | 2, 1 | 2, 2] if has_date => text.contains('/'),
-        [1 | 2, 2, ..] => ["9:9", "9:9:9", "9:9:9.9"].contains(&look.as_str()),
+        [1 | 2, 2, ..] => {
+            ["9:9", "9:9:9", "9:9:9.9"].contains(&look.strip_suffix(" a").unwrap_or(&look))
+        }
         _ => false,
     }
 }
@@ -108,7 +110,7 @@ pub(crate) struct Profile {
     pub counts: IdCounts,
     /// The id in each row, if there is one.
     ids: Vec<Option<u64>>,
-    /// For integers, the smallest and the largest value.
+    /// For numbers, the smallest and the largest whole part.
     pub range: (i128, i128),
     /// For text, the fraction of the cells that have each `look`, and the mean length of a cell.
     looks: BTreeMap<String, f64>,
@@ -149,6 +151,10 @@ impl Profile {
             id => Some(i128::from(id)),
         };
         let values: Vec<_> = rows.iter().filter_map(value).collect();
+        let fractions = cells.iter().filter(|_| nature == Nature::Fractions);
+        let wholes = fractions.filter_map(|cell| cell.replace(',', ".").parse::<f64>().ok());
+        let wholes = wholes.filter(|number| number.abs() < 1e30).map(|number| number as i128);
+        let numbers: Vec<_> = wholes.chain(values.iter().copied()).collect();
         let mut looks = BTreeMap::new();
         if nature == Nature::Text {
             for cell in present().flatten() {
@@ -157,7 +163,7 @@ impl Profile {
         }
         Self {
             nature,
-            range: (*values.iter().min().unwrap_or(&0), *values.iter().max().unwrap_or(&0)),
+            range: (*numbers.iter().min().unwrap_or(&0), *numbers.iter().max().unwrap_or(&0)),
             looks,
             length: present().flatten().map(str::len).sum::<usize>() as f64 / filled.max(1) as f64,
             is_grouped: ids.chunk_by(PartialEq::eq).count() <= counts.distinct(),
@@ -205,7 +211,7 @@ impl Profile {
         let is_date =
             |id: &u64| (1..=12).contains(&(id / 100 % 100)) && (1..=31).contains(&(id % 100));
         let mut units = [1, 1000, 1_000_000, 1_000_000_000].into_iter();
-        self.nature == Nature::Integers
+        matches!(self.nature, Nature::Integers | Nature::Fractions)
             && (units.any(|unit| within(300_000_000 * unit, 2_600_000_000 * unit))
                 || within(19_000_000, 21_000_000) && self.counts.0.keys().all(is_date))
     }
@@ -219,11 +225,12 @@ impl Profile {
     }
 
     /// Whether this column and `other` look like start and end times: in each row the value of
-    /// `other` is at least as large, and it is often equal.
+    /// `other` is at least as large. It is often equal, or is a Unix time that is not much later.
     pub fn leads(&self, other: &Self) -> bool {
-        let pairs = || self.ids.iter().zip(&other.ids);
-        pairs().all(|(start, end)| start <= end)
-            && 10 * pairs().filter(|(start, end)| start == end).count() > self.ids.len().max(20)
+        let pairs = || self.ids.iter().zip(&other.ids).filter_map(|(start, end)| start.zip(*end));
+        let is_soon = self.may_be_times() && pairs().all(|(a, b)| a.abs_diff(b) < a / 100);
+        let is_often_equal = 10 * pairs().filter(|(a, b)| a == b).count() > self.ids.len().max(20);
+        pairs().all(|(start, end)| start <= end) && (is_soon || is_often_equal)
     }
 
     /// The fraction of the cells that have the same `look` as `text`.

@@ -1,28 +1,18 @@
 //! Detects from the first rows of an edge list where the data starts and what each column means.
 
+use crate::columns::{locate_extras, note_of};
 use crate::detect::head::{Head, Row, mostly};
 use crate::detect::header::{
     column_names, find_second_header, find_start, header_doubt, is_like_numbered_ids, recurs,
 };
 use crate::detect::lookalikes::{check_lookalikes, check_wrapping};
 use crate::detect::matrix_market::Size;
-use crate::detect::names::{are_paired, mention, usual_ends};
+use crate::detect::names::are_paired;
 use crate::detect::preamble::{KEEP_TAGS, Preamble};
-use crate::detect::roles::{assign_roles, locate_extras};
+use crate::detect::roles::assign_roles;
 use crate::detect::sizes::{SizeSuspect, size_rows};
 use crate::detect::widths::{Widths, find_change_of_width};
 use crate::{Column, Error, Kind, MissingWords, Options, Roles, Signs, Summary, ZeroWatch};
-
-const NO_ROWS: Roles = Roles {
-    source: 0,
-    target: 1,
-    sign: None,
-    weight: None,
-    time: None,
-    time_of_day: None,
-    watched: None,
-    by_evidence: false,
-};
 
 pub(crate) struct Layout {
     pub kind: Kind,
@@ -32,6 +22,7 @@ pub(crate) struct Layout {
     /// The positions of the extra columns.
     pub extras: Vec<usize>,
     pub columns: Vec<String>,
+    pub first_rows: Vec<Vec<String>>,
     pub has_header: bool,
     /// How many of the columns have a name in the header.
     pub named_columns: usize,
@@ -104,12 +95,18 @@ impl Layout {
         let declared = declared_signs(data, preamble, options);
         let evidence = if is_declared { &[] } else { sample };
         let told = declared.as_ref().unwrap_or(options);
+        let no_rows = Roles { target: 1, ..Roles::default() };
         let mut roles = assign_roles(&columns, evidence, told, &mut summary.warnings)
-            .or_else(|message| if data.is_empty() { Ok(NO_ROWS) } else { Err(message) })
+            .or_else(|message| if data.is_empty() { Ok(no_rows) } else { Err(message) })
             .map_err(|message| Error::new(line, message))?;
         let extras = locate_extras(&columns, options).unwrap_or_default();
         if is_declared {
             roles.watched = None;
+        }
+        // KONECT's fourth column is the time.
+        if preamble.konect.is_some() && options.wants_times && !data.is_empty() {
+            let is_free = !roles.ends().contains(&3) && roles.sign.or(roles.weight) != Some(3);
+            roles.time = roles.time.or((columns.len() > 3 && is_free).then_some(3));
         }
         if options.signs == Signs::Ignored {
             roles.sign = None;
@@ -124,14 +121,8 @@ impl Layout {
         if preamble.matrix.is_none() {
             summary.notes.extend(titles_note(titles, header));
         }
-        let is_chosen = options.source.is_some() && options.target.is_some();
-        let has_odd_header = header.is_some() && usual_ends(&columns).is_none();
-        if !data.is_empty() && !is_chosen && (columns.len() > 2 || has_odd_header) {
-            let [source, target] = ends.map(|end| mention(&columns, end));
-            summary.notes.push(format!("took the edges from the columns {source} and {target}"));
-        }
-        if let Some(column) = roles.time.filter(|_| options.time.is_none()) {
-            summary.notes.push(format!("took the times from column {}", mention(&columns, column)));
+        if !data.is_empty() {
+            summary.notes.extend(note_of(&columns, roles, options, header.is_some()));
         }
         check_wrapping(data, ends)?;
         let mut unnamed = columns.iter().skip(header.map_or(usize::MAX, |row| row.count));
@@ -175,6 +166,7 @@ impl Layout {
             first_line: titles.last().map_or(first_line, |row| row.line + 1),
             roles,
             extras,
+            first_rows: data.iter().take(5).map(|row| row.cells.clone()).collect(),
             has_header: header.is_some(),
             zero_watch: ZeroWatch::find(&columns, sample, roles, options).filter(|_| !is_declared),
             named_columns: header.map_or(0, Row::filled),
@@ -199,12 +191,6 @@ impl Layout {
             has_values: preamble.matrix.is_some_and(|banner| banner.value_columns > 0)
                 && roles.sign.is_none(),
         })
-    }
-
-    /// The columns whose cells go to [`Edges::cells`](crate::Edges::cells).
-    pub fn carried(&self, options: &Options) -> Vec<usize> {
-        let times = [self.roles.time, self.roles.time_of_day].into_iter().flatten();
-        times.filter(|_| options.wants_times).chain(self.extras.iter().copied()).collect()
     }
 }
 

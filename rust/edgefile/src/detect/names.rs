@@ -63,26 +63,14 @@ const SIGN_NAMES: [&str; 6] = ["sign", "signs", "op", "action", "delta", "change
 const TIME_WORDS: [&str; 9] =
     ["time", "times", "timestamp", "ts", "date", "datetime", "unixtime", "epoch", "when"];
 
-const ATTRIBUTE_NAMES: [&str; 18] = [
-    "weight",
-    "count",
-    "amount",
-    "value",
-    "score",
-    "rating",
-    "cost",
-    "distance",
-    "bytes",
-    "time",
-    "timestamp",
-    "ts",
-    "date",
-    "year",
-    "step",
-    "type",
-    "label",
-    "relation",
-];
+/// With values that may be Unix times, one of these words in a name shows that they are.
+const MOMENT_WORDS: [&str; 8] = ["start", "end", "begin", "stop", "valid", "until", "at", "on"];
+const UNIT_WORDS: [&str; 10] = ["s", "ms", "us", "ns", "h", "min", "utc", "unix", "stamp", "in"];
+const UNIT_STEMS: [&str; 7] = ["sec", "milli", "micro", "nano", "msec", "minute", "hour"];
+
+/// The common names of attributes, other than the `MEASURE_WORDS` and the `TIME_WORDS`.
+const ATTRIBUTE_NAMES: [&str; 8] =
+    ["value", "distance", "bytes", "year", "step", "type", "label", "relation"];
 /// A column whose name has one of these words holds a quantity or a flag.
 const MEASURE_WORDS: [&str; 13] = [
     "amount", "amt", "balance", "fee", "price", "cost", "count", "weight", "score", "rating",
@@ -247,19 +235,13 @@ pub(crate) fn usual_ends(names: &[String]) -> Option<[usize; 2]> {
     })
 }
 
-pub(crate) fn find_name(names: &[String], wanted: &str) -> Option<usize> {
-    let lowered = wanted.trim().to_lowercase();
-    let exact = names.iter().position(|name| name == wanted);
-    exact.or_else(|| names.iter().position(|name| name.trim().to_lowercase() == lowered))
-}
-
 pub(crate) fn numbers_rows(name: &str) -> bool {
     ROW_NUMBER_NAMES.contains(&simplify(name).as_str())
 }
 
 /// Whether `name` is a common name for an attribute of an edge, such as `weight`.
 pub(crate) fn names_attribute(name: &str) -> bool {
-    ATTRIBUTE_NAMES.contains(&simplify(name).as_str())
+    [&ATTRIBUTE_NAMES[..], &MEASURE_WORDS, &TIME_WORDS].concat().contains(&&*simplify(name))
 }
 
 /// The words of a name such as `TXN_ID`, `createdAt` or `friend1`, in lower case.
@@ -281,15 +263,24 @@ fn words(name: &str) -> Vec<String> {
 
 /// Whether `name` clearly names a time, as `ts`, `event_time` and `created_at` do.
 pub(crate) fn names_time(name: &str) -> bool {
-    let words = words(name);
-    let is_unit = |word: &str| ["s", "ms", "us", "ns", "sec", "utc", "stamp"].contains(&word);
-    match &words[..] {
+    let is_unit = |w: &&String| {
+        UNIT_WORDS.contains(&w.as_str()) || UNIT_STEMS.iter().any(|stem| w.starts_with(stem))
+    };
+    match &words(name)[..] {
         [only] if only == "t" => true,
         [verb, at] if at == "at" => verb.ends_with("ed") || verb == "sent",
-        [.., word, unit] if is_unit(unit) => TIME_WORDS.contains(&word.as_str()),
-        [.., word] => TIME_WORDS.contains(&word.as_str()),
-        [] => false,
+        all => all.iter().rfind(|w| !is_unit(w)).is_some_and(|w| TIME_WORDS.contains(&w.as_str())),
     }
+}
+
+/// Whether `name` suggests a time, as `startdate` and `valid_from` do, but does not prove it.
+pub(crate) fn hints_at_time(name: &str) -> bool {
+    let has_ending = ["time", "date", "stamp"].iter().any(|end| simplify(name).ends_with(end));
+    has_ending || has_word(name, &MOMENT_WORDS) && !has_word(name, &["id", "node", "user"])
+}
+
+pub(crate) fn names_day(name: &str) -> bool {
+    has_word(name, &["day", "month", "dayof"])
 }
 
 fn has_word(name: &str, wanted: &[&str]) -> bool {

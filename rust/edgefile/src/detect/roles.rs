@@ -1,18 +1,18 @@
 //! Decides which columns hold the ends of the edges, for files and data frames alike.
 
-use crate::detect::attributes::{find_times, is_attribute};
+use crate::columns::{listing, locate, locate_extras};
+use crate::detect::attributes::{find_times, holds_dates, is_attribute};
 use crate::detect::doubts::{deletions_doubt, matrix_doubt, may_hold_signs, two_sets_doubt};
 use crate::detect::ends::{Ends, MAX_COLUMNS, Question, Verdict, judge};
 use crate::detect::head::{Row, mostly};
 use crate::detect::meanings::Table;
-use crate::detect::names::{self, CHOOSE_ENDS, find_name, mention, usual_ends};
-use crate::error::excerpt;
-use crate::{Column, Format, Options, Precedent, Signs};
+use crate::detect::names::{self, CHOOSE_ENDS, mention, usual_ends};
+use crate::{Format, Options, Signs};
 
 const QUICK_LOOK_ROWS: usize = 100;
 
 /// The positions of the columns that matter, counted from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Roles {
     /// The column of sources.
     pub source: usize,
@@ -43,31 +43,6 @@ impl Roles {
     }
 }
 
-fn listing(names: &[String]) -> String {
-    let shown: Vec<_> = names.iter().take(20).map(excerpt).collect();
-    let more = if names.len() > shown.len() { ", ..." } else { "" };
-    shown.join(", ") + more
-}
-
-fn locate(column: Option<&Column>, names: &[String]) -> Result<Option<usize>, String> {
-    match column {
-        None => Ok(None),
-        Some(Column::Index(index)) if *index < names.len() => Ok(Some(*index)),
-        Some(Column::Index(index)) => {
-            let (number, width) = (index.saturating_add(1), names.len());
-            Err(format!("there is no column {number}: the last is column {width}"))
-        }
-        Some(Column::Name(name)) => find_name(names, name).map(Some).ok_or_else(|| {
-            format!("no column is named {}: found {}", excerpt(name), listing(names))
-        }),
-    }
-}
-
-/// The positions of the extra columns that `options` asks for.
-pub(crate) fn locate_extras(names: &[String], options: &Options) -> Result<Vec<usize>, String> {
-    options.extras.iter().filter_map(|extra| locate(Some(extra), names).transpose()).collect()
-}
-
 /// Assigns the roles to columns.
 ///
 /// A column that is chosen in `options` always gets its role. Otherwise the ends are expected in
@@ -79,6 +54,9 @@ pub(crate) fn assign_roles(
     options: &Options,
     warnings: &mut Vec<String>,
 ) -> Result<Roles, String> {
+    if options.lists_vertices {
+        return locate_extras(names, options).map(|_| Roles::default());
+    }
     let source = locate(options.source.as_ref(), names)?;
     let target = locate(options.target.as_ref(), names)?;
     let sign = locate(options.sign_column(), names)?;
@@ -95,10 +73,16 @@ pub(crate) fn assign_roles(
 
     let spare = names.len().saturating_sub(2 + others.len());
     let first = names.iter().take(spare).take_while(|name| names::numbers_rows(name)).count();
-    let usual = usual_ends(names).map_or(Vec::new(), Vec::from);
+    // Without a header, and if no time is needed, an edge may well join a user and a day.
+    let skips_dates = spare > first && (options.wants_times || names::are_real(names));
+    let is_date = |index: usize| skips_dates && holds_dates(rows, index);
+    let usual = usual_ends(names).filter(|ends| !ends.iter().any(|&end| is_date(end)));
+    let usual = usual.map_or(Vec::new(), Vec::from);
     let is_chosen = source.is_some() && target.is_some();
     let is_aside = |&index: &usize| {
-        !taken.contains(&index) && !usual.contains(&index) && is_attribute(names, rows, index)
+        !taken.contains(&index)
+            && !usual.contains(&index)
+            && (is_attribute(names, rows, index) || is_date(index))
     };
     let mut aside: Vec<_> = (first..names.len()).filter(|_| !is_chosen).filter(is_aside).collect();
     // If only one column is not an attribute, an attribute must be the second end.
@@ -165,7 +149,7 @@ pub(crate) fn assign_roles(
     if by_position
         && spare > first
         && found.is_none()
-        && names::lone_ends(names).any(|i| is_free(&i))
+        && names::lone_ends(names).any(|i| is_free(&i) && !is_date(i))
     {
         let columns = listing(names);
         return Err(format!(
@@ -265,20 +249,4 @@ fn overrule(
         ));
     }
     found
-}
-
-impl Precedent {
-    /// The columns in `names` that have the same names as the ends of the earlier file.
-    pub(crate) fn ends_by_name(&self, names: &[String]) -> Option<Ends> {
-        let name = |end: usize| self.columns.get(end).filter(|_| self.has_header);
-        let [source, target] = self.ends.map(|end| find_name(names, name(end)?));
-        Some([source?, target?]).filter(|[source, target]| source != target)
-    }
-
-    /// The positions of the ends in the earlier file. They apply if this file has the same number
-    /// of columns, with either the same names or no real names.
-    fn ends_by_place(&self, names: &[String]) -> Option<Ends> {
-        let is_alike = *names == self.columns || !names::are_real(names);
-        (is_alike && names.len() == self.columns.len()).then_some(self.ends)
-    }
 }

@@ -71,7 +71,10 @@ impl SizeSuspect {
         };
         let bounds_ids = largest_id(later).is_none_or(|largest| largest <= vertices);
         let suspect = Self { line: first.line, count, bounds_ids, has_two_numbers: first.len == 2 };
-        (count >= MIN_EDGES && vertices > count.isqrt()).then_some(suspect)
+        // In a small graph, the row must fit the others exactly. An edge of a triangle could.
+        let least = if largest_id(later) < Some(vertices) { 2 } else { 4 };
+        let fits = bounds_ids && first.len == 2 && count == later.len() as u64 && count >= least;
+        ((count >= MIN_EDGES || fits) && vertices > count.isqrt()).then_some(suspect)
     }
 
     /// Whether the row is so likely to be the size that detection should examine more rows.

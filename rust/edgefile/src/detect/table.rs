@@ -1,12 +1,13 @@
 //! Detects how to read a data frame, by the same rules as for files. The caller gives the first
 //! rows as text.
 
+use crate::columns::{locate_extras, note_of};
 use crate::detect::ends::wants_more_rows;
 use crate::detect::head::Row;
 use crate::detect::lists::{edge_index_doubt, find_two_rows};
 use crate::detect::matrix::{Known, find_matrix};
 use crate::detect::names::usual_ends;
-use crate::detect::roles::{assign_roles, locate_extras};
+use crate::detect::roles::assign_roles;
 use crate::{Format, MatrixPlan, Options, Roles, ZeroWatch};
 
 /// The format of a table.
@@ -27,6 +28,8 @@ pub enum TableShape {
 pub struct TableReading {
     /// The format of the table.
     pub shape: TableShape,
+    /// Which columns were taken, unless that is plain.
+    pub note: Option<String>,
     /// Messages that say how the table may have been misread.
     pub warnings: Vec<String>,
     /// Whether more rows, if there are any, could change the result.
@@ -48,6 +51,9 @@ pub fn judge_table(
     let (rows, mut warnings) = (&all[1..], Vec::new());
     let may_be = |format| options.format.map_or(options.leaves_shape_open(), |told| told == format);
 
+    let without_roles = |shape, warnings| {
+        Ok(TableReading { shape, note: None, warnings, wants_more_rows: false, zero_watch: None })
+    };
     let has_header = options.header != Some(false);
     let known = Known {
         has_header: Some(has_header),
@@ -59,23 +65,13 @@ pub fn judge_table(
         && let Some(plan) = find_matrix(if has_header { &all } else { rows }, known)
     {
         warnings.extend(plan.doubt.map(String::from));
-        return Ok(TableReading {
-            shape: TableShape::Matrix(plan),
-            warnings,
-            wants_more_rows: false,
-            zero_watch: None,
-        });
+        return without_roles(TableShape::Matrix(plan), warnings);
     }
     if may_be(Format::EdgeIndex) && rows.len() == 2 {
         let found = find_two_rows(rows, is_whole);
         if found.as_ref().is_some_and(|found| found.is_clear) || options.format.is_some() {
             let has_row_labels = found.is_some_and(|found| found.has_row_labels);
-            return Ok(TableReading {
-                shape: TableShape::EdgeIndex { has_row_labels },
-                warnings,
-                wants_more_rows: false,
-                zero_watch: None,
-            });
+            return without_roles(TableShape::EdgeIndex { has_row_labels }, warnings);
         }
         if usual_ends(&names).is_none() {
             warnings.extend(edge_index_doubt(rows, is_whole));
@@ -84,6 +80,7 @@ pub fn judge_table(
     let roles = assign_roles(&names, rows, options, &mut warnings)?;
     Ok(TableReading {
         shape: TableShape::Edges(roles, locate_extras(&names, options)?),
+        note: note_of(&names, roles, options, false),
         warnings,
         wants_more_rows: wants_more_rows(&all),
         zero_watch: ZeroWatch::find(&names, rows, roles, options),

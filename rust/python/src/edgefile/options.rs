@@ -33,7 +33,7 @@ impl ParserOptions {
         separator=None, comment="", skip_lines=0, skip_bad_rows=false, lookahead=None,
         precedent=None, ids_as_written=false, keeps_names=false, keeps_spellings=false,
         weight=None, time=None, time_of_day=None, wants_times=false, directed=false,
-        extras=None, wants_numbers=false,
+        extras=None, wants_numbers=false, lists_vertices=false,
     ))]
     #[expect(clippy::too_many_arguments, reason = "Python passes them by name")]
     fn new(
@@ -61,6 +61,7 @@ impl ParserOptions {
         directed: bool,
         extras: Option<Vec<String>>,
         wants_numbers: bool,
+        lists_vertices: bool,
     ) -> PyResult<Self> {
         let unknown = |what: &str| PyValueError::new_err(format!("the parser has no {what:?}"));
         let named =
@@ -92,6 +93,7 @@ impl ParserOptions {
             wants_times,
             extras: extras.into_iter().flatten().map(Column::Name).collect(),
             wants_numbers,
+            lists_vertices,
             directed,
         }))
     }

@@ -23,6 +23,7 @@ pub struct TableReading {
     /// `(column, least, most, warning)`. Give the warning if the column holds a zero, and the
     /// whole table has from `least` to `most` rows.
     zero_watch: Option<(usize, u64, u64, String)>,
+    note: Option<String>,
     warnings: Vec<String>,
 }
 
@@ -39,10 +40,11 @@ pub fn judge_table(
 ) -> PyResult<TableReading> {
     let cells = (rows.len() + 2) * names.len();
     edgefile::ensure_headroom(4 * size + 200 * cells).map_err(no_memory)?;
-    let edgefile::TableReading { shape, warnings, wants_more_rows, zero_watch } =
+    let edgefile::TableReading { shape, note, warnings, wants_more_rows, zero_watch } =
         edgefile::judge_table(names.extract()?, rows.extract()?, is_whole, &options.0)
             .map_err(InputError::new_err)?;
     let base = TableReading {
+        note,
         warnings,
         wants_more_rows,
         zero_watch: zero_watch.map(|w| (w.column, *w.rows.start(), *w.rows.end(), w.warning)),

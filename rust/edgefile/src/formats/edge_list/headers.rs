@@ -4,11 +4,13 @@
 //! It is an error if the header lacks a needed column.
 
 use super::{EdgeList, Refusal};
+use crate::columns::find_name;
+use crate::detect::head::Head;
 use crate::detect::layout::Layout;
-use crate::detect::names::{commonest_names, find_name, usual_ends};
+use crate::detect::names::{commonest_names, usual_ends};
 use crate::detect::widths::Widths;
 use crate::error::excerpt;
-use crate::id::{Spelling, binary_id, spell};
+use crate::id::{Spelling, binary_id, is_missing, spell};
 use crate::missing::IdSet;
 use crate::text::lines::Line;
 use crate::{Options, Roles};
@@ -28,7 +30,34 @@ pub(super) fn likely_names(layout: &Layout) -> IdSet {
     }))
 }
 
+/// Whether a cell has a digit or an `@`, as numbers, dates, `user_12` and addresses do.
+#[inline(always)]
+pub(super) fn is_unlike_a_name(cell: &[u8]) -> bool {
+    cell.iter().rev().any(|byte| matches!(byte, b'0'..=b'9' | b'@'))
+}
+
+/// Finds a column in which nearly all of the first cells are unlike names. An end will do only if
+/// both ends are such columns. Among integer ids, a header stands out without this help.
+pub(super) fn witness(head: &Head, layout: &Layout) -> Option<usize> {
+    let (rows, ends) = (head.body(), layout.roles.ends());
+    let is_telling = |column: &usize| {
+        let names = rows.iter().filter(|row| !is_unlike_a_name(row.cell(*column).as_bytes()));
+        rows.len() >= 4 && names.count() <= 1 + rows.len() / 50
+    };
+    let mut others = (0..layout.columns.len()).filter(|column| !ends.contains(column));
+    let found = others.find(is_telling).or_else(|| ends.iter().all(is_telling).then_some(ends[0]));
+    found.filter(|_| layout.numeric == [false; 2])
+}
+
 impl EdgeList {
+    /// Whether every cell of the row in `fields` is a word, and none stands for a missing value.
+    pub(super) fn has_only_words(&self) -> bool {
+        let is_word = |cell: &[u8]| !is_unlike_a_name(cell) && !is_missing(cell);
+        let is_filled = |&column: &usize| !self.fields.get(column).is_empty();
+        self.roles.ends().iter().chain(&self.witness).all(is_filled)
+            && (0..self.fields.len()).all(|column| is_word(self.fields.get(column)))
+    }
+
     /// The cells of the row that `fields` holds, if they could be the names of columns.
     fn names_in_row(&self, line: Line) -> Option<Vec<String>> {
         if self.fields.len() > MAX_NAMES || line.text.len() > MAX_BYTES {
@@ -53,7 +82,7 @@ impl EdgeList {
         let Some(names) = self.names_in_row(line) else {
             return Ok(false);
         };
-        let Layout { ref columns, has_header, .. } = self.layout;
+        let Layout { ref columns, roles, has_header, .. } = self.layout;
         let is_named = |name: &&String| !name.is_empty();
         let is_first_again = |names: &[String]| {
             let first = columns.iter().filter(is_named).take(self.layout.named_columns);

@@ -14,6 +14,7 @@ use std::ops::Range;
 use memchr::memmem;
 
 use self::report::Report;
+use crate::detect::head::Head;
 use crate::detect::layout::Layout;
 use crate::detect::matrix_market::{Size, is_zero};
 use crate::detect::preamble::is_tag;
@@ -64,6 +65,8 @@ pub(crate) struct EdgeList {
     /// A reusable buffer for the ranges of a row's fields, for `read_simple`.
     places: Vec<Range<usize>>,
     header_names: IdSet,
+    /// A column whose cells are unlike names, so that a header with unknown names stands out.
+    witness: Option<usize>,
     /// The ids that need the general reader: words for missing values, and names of columns.
     notable: IdSet,
     /// The number of rows that were read as edges, or skipped for a weight or matrix entry of zero.
@@ -75,15 +78,19 @@ pub(crate) struct EdgeList {
 }
 
 impl EdgeList {
-    pub fn new(layout: Layout, separator: Separator, options: &Options) -> Self {
+    pub fn new(layout: Layout, head: &Head, options: &Options) -> Self {
+        let times = [layout.roles.time, layout.roles.time_of_day].into_iter().flatten();
+        let times = times.filter(|_| options.wants_times);
+        let carried: Vec<_> = times.chain(layout.extras.iter().copied()).collect();
         let header_names = headers::likely_names(&layout);
         Self {
             roles: layout.roles,
             widths: layout.widths,
             wants_numbers: options.wants_numbers,
-            carried: layout.carried(options),
-            first_carried: layout.carried(options),
-            fields: Fields::new(separator),
+            first_carried: carried.clone(),
+            carried,
+            witness: headers::witness(head, &layout).filter(|_| options.header != Some(false)),
+            fields: Fields::new(head.separator),
             places: Vec::new(),
             notable: IdSet::of(layout.missing.ids().chain(header_names.ids())),
             header_names,
@@ -221,9 +228,13 @@ impl EdgeList {
         let is_ordinary = |end: usize| found[end].is_ok_and(|id| self.is_ordinary(id, end));
         // The header that pandas writes, `,0,1`, differs from an edge only in its empty first cell.
         let has_shape = self.has_usual_width() && !self.fields.get(0).is_empty();
-        if !(has_shape && is_ordinary(0) && is_ordinary(1)) {
+        let is_wordy = self.witness.is_some() && self.has_only_words();
+        if is_wordy || !(has_shape && is_ordinary(0) && is_ordinary(1)) {
             if self.follows_header(line, options)? {
                 return Ok(());
+            }
+            if is_wordy {
+                self.report.header_like_rows.add(line.number, || excerpt(line.text));
             }
             self.check_width(line, options)?;
             if (0..2).any(|end| self.is_missing(end, found[end].ok())) {

@@ -12,6 +12,7 @@ const LONG_RUN: u64 = 8;
 #[derive(Default)]
 pub(super) struct Tally {
     count: u64,
+    last_line: u64,
     example: String,
 }
 
@@ -20,7 +21,9 @@ impl Tally {
         if self.count == 0 {
             self.example = format!("line {line}: {}", describe());
         }
-        self.count += 1;
+        // Two checks may find the same row.
+        self.count += u64::from(self.count == 0 || line != self.last_line);
+        self.last_line = line;
     }
 
     pub fn has_any(&self) -> bool {
@@ -28,7 +31,7 @@ impl Tally {
     }
 
     fn report(&self, what: &str, advice: &str) -> Option<String> {
-        let (Self { count, example }, gap) = (self, if advice.is_empty() { "" } else { "; " });
+        let (Self { count, example, .. }, gap) = (self, if advice.is_empty() { "" } else { "; " });
         (*count > 0).then(|| format!("{what}: {count}, first at {example}{gap}{advice}"))
     }
 }

@@ -3,6 +3,7 @@
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::EdgeList;
+use super::headers::is_unlike_a_name;
 use crate::detect::layout::Layout;
 use crate::detect::matrix_market::{Size, is_zero};
 use crate::error::Fault;
@@ -198,6 +199,9 @@ impl EdgeList {
             }
             let padded = |column: usize| &text[places.get(column).cloned().unwrap_or_default()];
             let cell = |column| trim(padded(column));
+            if self.witness.is_some_and(|column| !is_unlike_a_name(padded(column))) {
+                break;
+            }
             let source = self.ordinary_id(padded(roles.source), 0, rows.is_ascii, ids);
             let target = self.ordinary_id(padded(roles.target), 1, rows.is_ascii, ids);
             let (Some(source), Some(target)) = (source, target) else {

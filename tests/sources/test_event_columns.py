@@ -1,0 +1,163 @@
+"""Finding the ends and the time in a log of events, and reading the types that times come in."""
+
+import datetime as dt
+import io
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pyarrow.dataset
+import pyarrow.parquet as pq
+import pytest
+from edge_sources import EDGES, NAMED, id_pairs, lines, read
+
+import motifsketch as ms
+from motifsketch._edges.foreign import column_of
+from motifsketch._times import Clock
+from motifsketch.sources.batch import Batch, Reading
+from motifsketch.sources.dispatch import batches
+from motifsketch.sources.options import ReadOptions
+
+CYCLE = "a->b b->c c->a"
+
+
+def events(source, /, **options):
+    """Returns the times of a source in nanoseconds, or None, and the `Reading`."""
+    source = io.BytesIO(source.encode()) if isinstance(source, str) else source
+    reading = Reading(ReadOptions(**options), clock=Clock())
+    times = Batch.joined(list(batches(source, reading))).times
+    return None if times is None else [t * reading.clock.tick_ns for t in times.tolist()], reading
+
+
+def both_forms(text):
+    return text, pd.read_csv(io.StringIO(text))
+
+
+@pytest.mark.parametrize(
+    "names", ["startdate,enddate", "start,end", "valid_from,valid_to", "from,to", "first,second"]
+)
+@pytest.mark.parametrize("spelling", [str, lambda s: str(np.datetime64(s, "s"))])
+def test_start_and_end_times_are_not_the_ends(names, spelling):
+    if names == "from,to" and spelling is str:
+        names = "t_start,t_end"  # Under the usual names of ends, ten digits may well be ids.
+    rng = np.random.default_rng(1)
+    phones = 3_200_000_000 + rng.integers(700_000_000, size=100)
+    calls = [tuple(rng.choice(phones, 2, replace=False).tolist()) for _ in range(400)]
+    starts = (1_672_531_200 + 60 * rng.integers(3000, size=len(calls))).tolist()
+    text = f"cell_site,calling,called,{names}\n" + "".join(
+        f"{7000 + start % 887},{u},{v},{spelling(start)},{spelling(start + 60 + 60 * (u % 7))}\n"
+        for (u, v), start in zip(calls, starts, strict=True)
+    )
+    for source in both_forms(text):
+        assert read(source)[0] == id_pairs(calls)
+
+
+def test_dates_between_the_ends_are_passed_over():
+    text = "who,logged,place\n" + lines("user{u},2024-03-0{few},shop-{v}")
+    for source in both_forms(text):
+        assert read(source) == (id_pairs((f"user{u}", f"shop-{v}") for u, v in EDGES), "")
+
+
+@pytest.mark.parametrize("clock", ["517", "05:17", "5:17 AM"])
+@pytest.mark.parametrize("day", [("year,month,day", "2022,1,{few}"), ("flown", "2022-01-0{few}")])
+def test_a_time_of_day_is_not_taken_for_the_time(day, clock):
+    text = f"{day[0]},dep_time,origin,dest\n" + lines(f"{day[1]},{clock},a{{u}},a{{v}}")
+    for source in both_forms(text.replace("flown", "flown")):
+        with pytest.raises(ms.InputError, match=r"column of times was not found.*dep_time"):
+            ms.temporal_counts(
+                io.StringIO(source) if isinstance(source, str) else source, within=60
+            )
+
+
+@pytest.mark.parametrize("form", ["{u},{v},{few},{time}.25", "{u} {v} {few}.5 {time}.25"])
+def test_a_column_of_unix_times_with_fractions_is_found(form):
+    assert events(lines(form))[0][0] == 1_600_000_000_250_000_000
+
+
+@pytest.mark.parametrize("name", ["Time (ms)", "timestamp_millis", "time in seconds", "ts_utc"])
+def test_a_unit_does_not_hide_the_name_of_a_time(name):
+    assert events(f"src,dst,n,{name}\n" + lines("{u},{v},{few},{i}"))[1].origin.time == 3
+
+
+def test_the_fourth_column_of_konect_is_the_time():
+    times, _ = events("% asym positive\n% 3 3 3\n1 2 5 10\n2 3 1 20\n3 1 2 35\n")
+    assert times == [10 * 10**9, 20 * 10**9, 35 * 10**9]
+    assert events("% asym positive\n1 2 5\n2 3 1\n")[0] is None
+
+
+@pytest.mark.parametrize(
+    ("header", "options", "note"),
+    [
+        ("source,target,n,time", {}, None),
+        ("who,whom,n,seen", {"source": "who", "target": 2, "time": "seen"}, None),
+        ("who,whom,n,time", {}, 'the edges from the columns "who" and "whom"'),
+        ("src,dst,n,seen", {}, 'the times from column "seen"'),
+        (
+            "who,whom,n,seen",
+            {},
+            'the edges from the columns "who" and "whom", and the times from column "seen"',
+        ),
+    ],
+)
+def test_one_note_names_the_columns_that_were_not_plainly_named(header, options, note):
+    for source in both_forms(f"{header}\n" + lines("{u},{v},{few},{time}", NAMED)):
+        notes = [each.removeprefix("<stream>: ") for each in events(source, **options)[1].notes]
+        assert notes == ([] if note is None else [f"took {note}"])
+
+
+def int96_file(folder, times):
+    table = pa.table({"src": [1, 2], "dst": [2, 3], "ts": times})
+    path = folder / "events.parquet"
+    pq.write_table(table, path, use_deprecated_int96_timestamps=True, store_schema=False)
+    return path
+
+
+@pytest.mark.parametrize("year", [1, 9999])
+def test_an_int96_time_beyond_nanoseconds_keeps_its_year(tmp_path, year):
+    moments = [dt.datetime(2024, 3, 1), dt.datetime(year, 12, 31)]
+    path = int96_file(tmp_path, moments)
+    expected = [int(np.datetime64(moment, "s").astype(int)) * 10**9 for moment in moments]
+    assert events(path)[0] == expected
+    for opened in pq.ParquetFile(path), pyarrow.dataset.dataset(path):
+        assert 'coerce_int96_timestamp_unit="us"' in str(events(opened)[1].doubts)
+    times, reading = events(pq.ParquetFile(path, coerce_int96_timestamp_unit="us"))
+    assert (times, reading.doubts) == (expected, [])
+
+
+def test_other_int96_times_keep_their_nanoseconds(tmp_path):
+    times, reading = events(int96_file(tmp_path, pa.array([1, 10**18 + 1], "timestamp[ns]")))
+    assert (times, reading.doubts) == ([1, 10**18 + 1], [])
+
+
+@pytest.mark.parametrize("writer", ["to_parquet", "to_feather"])
+def test_periods_in_a_file_are_refused_as_in_a_frame(tmp_path, writer):
+    days = pd.PeriodIndex(["2024-01-05", "2024-03-05", "2024-06-05"] * 2, freq="D")
+    frame = pd.DataFrame({"src": [1, 2, 3] * 2, "dst": [2, 3, 1] * 2, "ts": days})
+    getattr(frame, writer)(path := tmp_path / "payments")
+    # A process that has not used pandas sees only the metadata of the field.
+    field = pa.field("ts", pa.int64(), metadata={"ARROW:extension:name": "pandas.period"})
+    plain = pa.table(frame[["src", "dst"]]).append_column(field, [days.asi8])
+    for source in path, pa.table(frame), plain:
+        with pytest.raises(ms.InputError, match=r"periods.*to_timestamp"):
+            ms.temporal_counts(source, CYCLE, within="1h")
+    assert ms.exact_count(path) == 1
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(("kind", "bits"), [("timestamp[us]", 63), ("date32", 31)])
+@pytest.mark.parametrize("convert", [pa.table, pl.from_arrow])
+def test_an_infinite_time_is_a_missing_time(convert, kind, bits, sign):
+    counts = pa.array([0, 1, sign * (2**bits - 1), 2], f"int{bits + 1}")
+    table = convert(pa.table({"src": [1, 2, 7, 3], "dst": [2, 3, 8, 1], "ts": counts.view(kind)}))
+    with pytest.raises(ms.InputError, match="row 2: the time is missing"):
+        events(table)
+    assert len(events(table, skip_bad_rows=True)[0]) == 3
+
+
+@pytest.mark.parametrize("zone", [None, "Europe/Berlin"])
+def test_a_column_of_times_says_whether_it_has_a_zone(zone):
+    series = pd.Series(pd.to_datetime(["2024-03-01 09:00", None])).dt.tz_localize(zone)
+    backed = series.astype(pd.ArrowDtype(pa.array(series).type))
+    for values in series, backed, pa.array(series), pl.from_pandas(series):
+        assert bool(column_of(values).dtype.metadata) == bool(zone)
