@@ -3,6 +3,7 @@
 import datetime as dt
 import io
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -70,6 +71,54 @@ def test_a_time_of_day_is_not_taken_for_the_time(day, clock):
             )
 
 
+LOG = "Date,Time,who,whom\n" + "".join(
+    f"2024-05-{day},{clock},{u}{day},{v}{day}\n"
+    for day in (14, 18, 22)
+    for clock, u, v in [("09:15:00", "x", "y"), ("11:40:00", "y", "z"), ("16:05:00", "z", "x")]
+)
+
+
+@pytest.mark.parametrize("form", ["csv", "parquet", "feather", "json", "frame", "graph", "joined"])
+def test_a_date_and_a_time_of_day_are_read_from_two_columns(form, tmp_path):
+    frame, source = both_forms(LOG)[1], tmp_path / "log"
+    if form == "frame":
+        source = frame
+    elif form == "graph":
+        source = nx.from_pandas_edgelist(frame, "who", "whom", True, nx.DiGraph)
+    elif form == "joined":
+        source.write_text(frame[:4].to_csv(index=False) + frame.iloc[4:, ::-1].to_csv(index=False))
+    else:
+        keywords = {"json": {"orient": "records", "lines": True}, "csv": {"index": False}}
+        getattr(frame, f"to_{form}")(source, **keywords.get(form, {}))
+    for within, cycles in ("410min", 3), ("409min", 0):
+        counts = ms.temporal_counts(source, CYCLE, time=["date", "time"], within=within)
+        assert counts[0].count == cycles
+
+
+@pytest.mark.parametrize("within", ["1d", "7d", "8h"])
+def test_the_advice_about_an_unread_time_of_day_leads_to_the_true_count(within):
+    for source in lambda: io.StringIO(LOG), lambda: both_forms(LOG)[1]:
+        with pytest.warns(ms.InputWarning, match=r"time=\[.Date., .Time.\]"):
+            ms.temporal_counts(source(), CYCLE, time="Date", within=within)
+        for time in ["Date", "Time"], [1, 2]:
+            assert ms.temporal_counts(source(), CYCLE, time=time, within=within)[0].count == 3
+
+
+def test_a_bad_time_of_day_is_named_or_skipped():
+    for source, place in zip(
+        both_forms(LOG + "2024-05-23,noon,a,b\n"), ["line 11", "row 9"], strict=True
+    ):
+        with pytest.raises(ms.InputError, match=f"{place}: .*noon"):
+            events(source, time=["Date", "Time"])
+        times, reading = events(source, time=["Date", "Time"], skip_bad_rows=True)
+        assert (len(times), reading.bad.rows) == (9, 1)
+
+
+def test_dates_with_no_break_spaces_are_found():
+    times, _ = events(lines("{u};{v};2{few}.03.2020\xa013:00;{few}"))
+    assert times[0] == pd.Timestamp("2020-03-21 13:00").value
+
+
 @pytest.mark.parametrize("form", ["{u},{v},{few},{time}.25", "{u} {v} {few}.5 {time}.25"])
 def test_a_column_of_unix_times_with_fractions_is_found(form):
     assert events(lines(form))[0][0] == 1_600_000_000_250_000_000
@@ -77,7 +126,8 @@ def test_a_column_of_unix_times_with_fractions_is_found(form):
 
 @pytest.mark.parametrize("name", ["Time (ms)", "timestamp_millis", "time in seconds", "ts_utc"])
 def test_a_unit_does_not_hide_the_name_of_a_time(name):
-    assert events(f"src,dst,n,{name}\n" + lines("{u},{v},{few},{i}"))[1].origin.time == 3
+    for source in both_forms(f"src,dst,n,{name}\n" + lines("{u},{v},{few},{i}")):
+        assert events(source)[0][1] == (10**6 if "ms" in name or "milli" in name else 10**9)
 
 
 def test_the_fourth_column_of_konect_is_the_time():

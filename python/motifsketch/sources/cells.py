@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from motifsketch._edges.columns import sign_numbers, sign_refusal
 from motifsketch._edges.foreign import Column, is_masked, value_at
 from motifsketch._edges.ids import BAD, MISSING, Dictionary, Found, column_ids, holds_text, refusal
 from motifsketch._edges.text import TextColumn
+from motifsketch._times import TimeCells
 from motifsketch.errors import InputError
 from motifsketch.sources.batch import Batch, Kind, Reading
 from motifsketch.sources.objects.frames import as_text
@@ -26,6 +27,7 @@ _SPELLINGS_PER_BATCH = 1 << 13
 
 Place = Callable[[int], str]
 _Rows = NDArray[np.bool_]
+_Cells = TypeVar("_Cells")
 
 
 class Cells(NamedTuple):
@@ -42,7 +44,7 @@ class Cells(NamedTuple):
     targets: Column
     signs: Column | None = None
     weights: Column | None = None
-    times: Column | None = None
+    times: TimeCells | None = None
     has_default_sign: bool = False
     numbers: NDArray[np.int64] | None = None
     extras: dict[str, Column] | None = None
@@ -152,7 +154,7 @@ class _Sieve:
             self._reading.skip_missing(len(rows), _in_file(self._place(int(rows[0])), self._file))
 
     def drop_bad(
-        self, marks: _Rows, column: Column, explain: Callable[[Column, int, str], InputError]
+        self, marks: _Rows, column: _Cells, explain: Callable[[_Cells, int, str], InputError]
     ) -> None:
         if len(rows := self._drop(marks)):
             row = int(rows[0])
@@ -160,19 +162,19 @@ class _Sieve:
 
     def drop_by_weight(self, column: Column) -> None:
         weights = weights_of(column)
-        self.drop_bad(np.isnan(weights), column, _not_a("weight", "a number"))
+        self.drop_bad(np.isnan(weights), column, _not_a_weight)
         self._reading.zeros += len(self._drop(weights == 0))
 
-    def ticks(self, column: Column) -> NDArray[np.int64] | None:
+    def ticks(self, column: TimeCells) -> NDArray[np.int64] | None:
         """The times of the remaining rows. Call this after every other method that drops rows."""
         if (clock := self._reading.clock) is None:
             return None
         if self._reading.options.skip_bad_rows:
-            self.drop_bad(clock.unreadable(column), column, _not_a("time", "a number or a date"))
+            self.drop_bad(clock.unreadable(column), column, _not_a_time)
         if (kept := self.kept()) is None:
             ticks = clock.ticks(column, self._place)
             # Copy the times, because an iterator may reuse its array while they are still in use.
-            return ticks if ticks.flags.owndata and ticks is not column else ticks.copy()
+            return ticks if ticks.flags.owndata and ticks is not column.values else ticks.copy()
         return clock.ticks(column[kept], lambda row: self._place(int(kept[row])))
 
     def _drop(self, marks: _Rows) -> NDArray[np.intp]:
@@ -182,13 +184,12 @@ class _Sieve:
         return rows
 
 
-def _not_a(role: str, expected: str) -> Callable[[Column, int, str], InputError]:
-    def explain(column: Column, row: int, place: str) -> InputError:
-        return InputError(
-            f"{place}: a {role} must be {expected}, not {value_at(column, row)!r:.60}"
-        )
+def _not_a_weight(column: Column, row: int, place: str) -> InputError:
+    return InputError(f"{place}: a weight must be a number, not {value_at(column, row)!r:.60}")
 
-    return explain
+
+def _not_a_time(cells: TimeCells, row: int, place: str) -> InputError:
+    return InputError(f"{place}: a time must be a number or a date, not {cells.shown(row)}")
 
 
 def weights_of(column: Column) -> NDArray[np.float64]:

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from motifsketch import _native
 from motifsketch._edges.columns import sign_numbers
 from motifsketch._edges.foreign import Column, to_numpy
+from motifsketch._times import TimeCells
 from motifsketch.errors import InputError, InputTypeError
 from motifsketch.sources import judging
 from motifsketch.sources.batch import BATCH_ROWS, Batch, Kind, Reading, no_edges
@@ -91,11 +92,12 @@ class TableReader:
         if (roles := plan.roles) is None:
             return None
         judging.report(table, rows, plan, self._options, self.reading)
-        time = None if self.reading.clock is None else roles.time
         chosen = {"source": roles.source, "target": roles.target, "sign_column": roles.sign}
-        chosen |= {"weight": roles.weight, "time": time}
+        chosen["weight"] = roles.weight
+        if self.reading.clock is not None:
+            chosen |= {"time": roles.time, "time_of_day": roles.time_of_day}
         by_name: dict[str, Any] = {r: str(names[i]) for r, i in chosen.items() if i is not None}
-        self._options = replace(replace(self._options, time=None), **by_name)
+        self._options = replace(self._options, time=None).with_columns(**by_name)
         self._is_narrowed, self._has_seen_rows = True, bool(rows) or follows
         if (watched := roles.watched) is not None:
             seen = {row[watched].strip() for row in rows} - {""}
@@ -196,12 +198,6 @@ class TableReader:
         return plan
 
     def _edge_rows(self, table: Table, roles: _native.Roles, extras: list[int]) -> Iterator[Batch]:
-        time = None if self.reading.clock is None else roles.time
-        if time is not None and table.labels[time] in table.periods:
-            raise InputTypeError(
-                f"column {table.labels[time]!r:.60} holds pandas periods, which are spans of time, "
-                "not moments: read it with pandas, and convert it with .dt.to_timestamp()"
-            )
         used = {roles.source, roles.target, roles.weight, roles.time, roles.time_of_day, *extras}
         unused = [index for index in range(len(table.labels)) if index not in used]
         watched = self._watched(table, roles, unused)
@@ -216,7 +212,7 @@ class TableReader:
                 table.piece(roles.target, first, BATCH_ROWS),
                 _piece(table, roles.sign, first),
                 _piece(table, roles.weight, first),
-                _piece(table, time, first),
+                self._times(table, roles, first),
                 has_default_sign=table.optional is not None,
                 numbers=self._numbers(table, first),
                 extras=self._extras(table, extras, first),
@@ -227,6 +223,18 @@ class TableReader:
             if table.optional and len(batch.sources) < len(cells.sources):
                 self._check_keys(table, cells, first)
             yield batch
+
+    def _times(self, table: Table, roles: _native.Roles, first: int) -> TimeCells | None:
+        if self.reading.clock is None or roles.time is None:
+            return None
+        if (label := table.labels[roles.time]) in table.periods:
+            raise InputTypeError(
+                f"column {label!r:.60} holds pandas periods, which are spans of time, not moments: "
+                "read it with pandas, and convert it with .dt.to_timestamp()"
+            )
+        values = table.piece(roles.time, first, BATCH_ROWS)
+        name = str(label) if table.has_names else None
+        return TimeCells(values, name, _piece(table, roles.time_of_day, first))
 
     def _numbers(self, table: Table, first: int) -> NDArray[np.int64] | None:
         if not self.reading.is_numbered:

@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from motifsketch import _native
 from motifsketch._edges.text import TextColumn
-from motifsketch._times import Clock, TimeError
+from motifsketch._times import Clock, TimeCells, TimeError
 from motifsketch.errors import EdgeFileError, InputError
 from motifsketch.sources import formats
 from motifsketch.sources.batch import Batch, Origin, Reading
 from motifsketch.sources.files.json_lines import json_batches
 from motifsketch.sources.files.streams import ByteStream, TextBlocks
+from motifsketch.sources.judging import native_choices
 from motifsketch.sources.options import ReadOptions
 
 _OPENING_BYTES = 1 << 16
@@ -88,8 +89,9 @@ class _Parser:
         self._name, self._reading, options = name, reading, reading.options
         self._is_described = self.has_text_ids = False
         self._missing_rows, self._first_row = 0, reading.rows.count
+        self._time_name: str | None = None
         native_options = _native.ParserOptions(
-            **options.choices()._asdict(),
+            **native_choices(options),
             format="edges" if reading.lists_vertices else options.format,
             suggested_format=suggested_format,
             separator=options.separator,
@@ -160,10 +162,11 @@ class _Parser:
             batch = batch._replace(extras=dict(zip(reading.extras, extras, strict=True)))
         if not cells or reading.clock is None:
             return batch
-        return self._with_times(batch, cells[0], lines, reading.clock)
+        times = TimeCells(cells[0], self._time_name, *cells[1:])
+        return self._with_times(batch, times, lines, reading.clock)
 
     def _with_times(
-        self, batch: Batch, column: TextColumn, lines: NDArray[np.uint64], clock: Clock
+        self, batch: Batch, column: TimeCells, lines: NDArray[np.uint64], clock: Clock
     ) -> Batch:
         if self._reading.options.skip_bad_rows and (is_bad := clock.unreadable(column)).any():
             first = f"{self._place(lines[is_bad.argmax()])}: the time cannot be read"
@@ -184,6 +187,8 @@ class _Parser:
             columns=tuple(found.columns),
         )
         reading.describe(origin.with_roles(roles, found.first_rows))
+        if roles and roles.time is not None and found.has_header:
+            self._time_name = found.columns[roles.time]
         if roles and (roles.by_evidence or found.has_header):
             reading.precedent = found
         if reading.signed_ids is None:

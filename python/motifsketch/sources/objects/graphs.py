@@ -172,7 +172,8 @@ def _node_ids(nodes: list[Any], reading: Reading) -> dict[Any, int]:
 def _attribute_names(edges: list[Any], reading: Reading) -> list[Any]:
     keys = list(dict.fromkeys(key for edge in edges for key in edge[2]))
     chosen, known = reading.options.chosen_columns, {str(key).lower() for key in keys}
-    wanted = [(f"{role}=", chosen[role]) for role in ("weight", "time") if role in chosen]
+    options = {"weight": "weight=", "time": "time=", "time_of_day": "time="}
+    wanted = [(option, chosen[role]) for role, option in options.items() if role in chosen]
     for option, name in [*wanted, *(("", name) for name in reading.extras)] if edges else ():
         if str(name).lower() not in known:
             raise InputError(
