@@ -21,6 +21,17 @@ _TICK_FORMATS = ["%Y", "%b\n%Y", "%d %b\n%Y", "%H:%M", "%H:%M", "%S.%f"]
 _FEW_POINTS = 40
 
 
+def as_written(text: str) -> str:
+    """Escapes a name or a label, so that matplotlib shows it as it was written.
+
+    matplotlib reads the text between two dollar signs as a formula, and leaves a label that starts
+    with an underscore out of the legend. A space without width hides such an underscore.
+    """
+    if require("matplotlib", "plot").rcParams["text.parse_math"]:
+        text = text.replace("$", r"\$")
+    return "\N{ZERO WIDTH SPACE}" * text.startswith("_") + text
+
+
 class Mark(NamedTuple):
     name: str
     low: float
@@ -35,15 +46,15 @@ def draw(marks: Sequence[Mark], quantity: str, ax: Any, label: str | None) -> An
         ax = pyplot.subplots(figsize=(7, 1.2 + 0.3 * len(marks)), layout="constrained")[1]
     earlier = len(ax.containers)
     known = [text.get_text() for text in ax.get_yticklabels()] if earlier else []
-    names = list(dict.fromkeys([*known, *(mark.name for mark in marks)]))
+    names = list(dict.fromkeys([*known, *(as_written(mark.name) for mark in marks)]))
     ax.errorbar(
         [mark.value for mark in marks],
-        [names.index(mark.name) + _SHIFT * earlier for mark in marks],
+        [names.index(as_written(mark.name)) + _SHIFT * earlier for mark in marks],
         xerr=[[m.value - m.low for m in marks], [m.high - m.value for m in marks]],
         fmt="o",
         markersize=4,
         capsize=3,
-        label=label,
+        label=None if label is None else as_written(str(label)),
     )
     least, most = ax.dataLim.intervalx
     if most > _WIDE_RANGE * max(least, 1):
@@ -86,7 +97,7 @@ def draw_over_time(series: Sequence[Series], quantity: str, time_label: str, ax:
         color = f"C{sum(len(drawn.lines) for drawn in [ax, *twins])}"
         marker = "." if len(each.times) <= _FEW_POINTS else None
         style = {"linestyle": "--" if axes is not ax else "-", "marker": marker}
-        axes.plot(each.times, each.values, color=color, label=each.name, **style)
+        axes.plot(each.times, each.values, color=color, label=as_written(each.name), **style)
         axes.fill_between(each.times, each.low, each.high, color=color, alpha=0.25, linewidth=0)
         axes.set_ylabel("transitivity" if each.is_ratio else quantity)
 
@@ -100,9 +111,11 @@ def draw_over_time(series: Sequence[Series], quantity: str, time_label: str, ax:
         axes.set_ylim(bottom=least / 2, auto=None)
     if series and series[0].times.dtype.kind == "M":
         dates = require("matplotlib.dates", "plot")
+        # Without a zone of its own, an axis would follow matplotlib's setting "timezone".
+        ax.xaxis.set_major_locator(locator := dates.AutoDateLocator("UTC"))
         # By default matplotlib shows only the year of the last tick, which misleads if the axis
         # crosses into a new year. So each label of a month or a day gets its own year.
-        formatter = dates.ConciseDateFormatter(ax.xaxis.get_major_locator(), formats=_TICK_FORMATS)
+        formatter = dates.ConciseDateFormatter(locator, "UTC", formats=_TICK_FORMATS)
         formatter.zero_formats[:3], formatter.offset_formats[:3] = _TICK_FORMATS[:3], [""] * 3
         ax.xaxis.set_major_formatter(formatter)
     ax.set_xlabel(time_label)
