@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from motifsketch import _native
-from motifsketch._edges.columns import Columns
-from motifsketch._state.sketch import _PLAIN
-from motifsketch._state.stored import Storable
+from motifsketch._edges.columns import CHUNK_ROWS, Columns
+from motifsketch._state.mergeable import PLAIN_TYPES, Mergeable
 from motifsketch._support import checks
 from motifsketch._support.checks import byte_count, format_bytes
 from motifsketch._support.keywords import also_takes
 from motifsketch._support.machine import DEFAULT_MEMORY, machine
 from motifsketch._support.warning import warn_caller
-from motifsketch._times import Clock, TimeError, Times, doubts
+from motifsketch._times import Clock, TimeError, Times, TimeUnit, doubts, is_one_time
 from motifsketch._times.columns import IsoColumn
 from motifsketch._times.durations import in_words
+from motifsketch._times.pieces import TimePieces
 from motifsketch.errors import InputError, InputTypeError, InputWarning, ParameterError
 from motifsketch.sketcher import Sketcher
 from motifsketch.sources.batch import Reading
@@ -26,13 +28,14 @@ from motifsketch.sources.events import Events, read_events
 from motifsketch.sources.options import READ_OPTIONS, ReadOptions
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
+    from numpy.typing import ArrayLike, NDArray
     from typing_extensions import Self
 
 _MOST_STEPS = 2**32 - 1
+_Outcome = TypeVar("_Outcome", bound="_native.WindowOutcome | None")
 
 
-class Window(Storable):
+class Window(Mergeable[_native.Window]):
     """The graph of the most recent events of a stream, in fixed memory.
 
     The window covers the times `start <= time < end`, and moves in whole steps. It ends with the
@@ -43,7 +46,8 @@ class Window(Storable):
     Any number of threads may use one window, and an operation that fails changes nothing.
 
     `a + b`, `a += b` and `sum(windows)` merge windows, as `merge` does. `a == b` is true if both
-    windows have the same parameters, end and edges. A window can be pickled.
+    windows have the same parameters, end and edges, even if `late` differs. A window can be
+    pickled.
 
     Args:
         length: The length of the window: text such as "24h", a `timedelta` or a number. It must be
@@ -73,7 +77,7 @@ class Window(Storable):
         threads: int | None = None,
         directed: bool = False,
         bipartite: bool = False,
-        time_unit: Literal["s", "ms", "us", "ns"] | None = None,
+        time_unit: TimeUnit | None = None,
         time_format: str | None = None,
     ) -> None:
         clock = Clock(time_unit, time_format)
@@ -99,11 +103,15 @@ class Window(Storable):
         self._native, self._settings, self._clock = native, native.settings(), clock
         return self
 
-    def _add_step(self, sources: ArrayLike, targets: ArrayLike, step: int) -> None:
+    def _add_step(
+        self, sources: NDArray[np.uint64], targets: NDArray[np.uint64], step: int
+    ) -> None:
         """Adds edges that all belong to `step`. The window moves there with no check for gaps."""
         self._native.advance(step)
-        steps = np.broadcast_to(np.int64(step), np.shape(sources))
-        self._add(sources, targets, Times(steps, self._settings.step_ns))
+        sources, targets = (np.require(end, requirements="A") for end in (sources, targets))
+        steps = np.broadcast_to(np.int64(step), len(sources))
+        outcome = self._native.update(sources, targets, steps, self._settings.step_ns, True)
+        assert outcome is not None
 
     def update(self, edges: ArrayLike, targets: ArrayLike | None = None, *, times: Any) -> None:
         """Adds a batch of events, and moves the window forward to the newest event.
@@ -127,46 +135,75 @@ class Window(Storable):
                 integers is not copied.
             targets: The column of targets, if `edges` has only the sources.
             times: The time of each event, as numbers, text, or the timestamps of Python, NumPy,
-                pandas, Polars or Arrow.
+                pandas, Polars or Arrow. One time stands for all events of the batch.
 
         Raises:
             InputError: An id or a time cannot be read, or a gap is refused.
         """
-        clock, before = self._clock.copy(), self._native.newest()
-        column = clock.column(times)
-        outcome = self._add(edges, targets, column)
-        if (step := outcome.too_far_ahead) is not None:
-            row = np.argmax(column.steps(self._settings.step_ns) == step)
-            raise self._too_far_ahead(f"row {row}: the time", step, clock)
+        clock, step_ns = self._clock.copy(), self._settings.step_ns
+        if is_one_time(times):
+            columns, (tick, tick_ns) = (
+                Columns(edges, targets, has_times=True),
+                clock.column(times),
+            )
+            edges, targets = columns.sources, columns.targets
+            times = Times(np.broadcast_to(tick, len(columns)), tick_ns)
+        pieces = TimePieces(times, clock)
+        if self._native.newest() is None:
+            doubts.check_first_batch(pieces.piece(0), clock, "step", step_ns)
+        if (step := self._add(edges, targets, pieces, clock).too_far_ahead) is not None:
+            row = pieces.row_in(step, step_ns)
+            raise self._too_far_ahead(
+                "a time" if row is None else f"row {row}: the time", step, clock
+            )
         self._clock = clock
-        self._warn_of_late_events(outcome)
-        if before is None:
-            doubts.check_first_batch(column, clock, "step", self._settings.step_ns)
-        if self._has_jumped(before):
-            self._warn_of_lone_events(
-                Times(doubts.latest_times(column.values), column.tick_ns), before
+
+    def _add(
+        self, edges: object, targets: object, times: TimePieces, clock: Clock
+    ) -> _native.WindowOutcome:
+        def in_place(first: object, second: object) -> _native.WindowOutcome | None:
+            whole = times.whole
+            return whole and self._warned(
+                partial(self._native.update, first, second, *whole), clock
             )
 
-    def _add(self, edges: object, targets: object, times: Times) -> _native.WindowOutcome:
-        if {type(edges), type(targets)} <= _PLAIN and (
-            outcome := self._native.update(edges, targets, *times)
-        ):
+        if {type(edges), type(targets)} <= PLAIN_TYPES and (outcome := in_place(edges, targets)):
             return outcome
         columns = Columns(edges, targets, has_times=True)
-        if len(columns) != len(times.values):
-            raise InputError(
-                f"the lengths differ: {len(columns)} edges but {len(times.values)} times"
-            )
-        if (arrays := columns.unmasked()) and (outcome := self._native.update(*arrays[:2], *times)):
+        if len(columns) != len(times):
+            raise InputError(f"the lengths differ: {len(columns)} edges but {len(times)} times")
+        if (arrays := columns.unmasked()) and (outcome := in_place(*arrays[:2])):
             return outcome
         # A later chunk may still be refused, so all chunks first go into a draft: a temporary
         # window that `commit` adds to this window.
-        draft, first = self._native.draft(), 0
-        for batch in columns.batches():
-            ticks = times.values[first : first + len(batch.sources)]
-            draft.update(batch.sources, batch.targets, ticks, times.tick_ns)
-            first += len(ticks)
-        return self._native.commit(draft)
+        draft = self._native.draft()
+        for chunk, batch in enumerate(columns.batches()):
+            draft.update(batch.sources, batch.targets, *times.piece(chunk * CHUNK_ROWS), False)
+        return self._warned(partial(self._native.commit, draft), clock)
+
+    def _warned(self, add: Callable[[bool], _Outcome], clock: Clock) -> _Outcome:
+        """Calls `add`. If the batch needs warnings, they come first, because they may raise."""
+        outcome = add(False)
+        if outcome is None or outcome.is_added or outcome.too_far_ahead is not None:
+            return outcome
+        if events := outcome.first_late:
+            warn_caller(
+                InputWarning(
+                    f"left out {events:,} late event{'s' * (events > 1)} from before the window's "
+                    "start. Further late events are counted in Window.late, without a warning"
+                )
+            )
+        if outcome.lone is not None:
+            step, events = outcome.lone
+            warn_caller(
+                InputWarning(
+                    f"a time in the step that starts at {self._shown(step, clock)} follows a "
+                    "period without events that is at least as long as the window, so the window "
+                    f"holds at most {events} event{'s' * (events > 1)}. If that time is wrong, "
+                    "start again without it, because a window cannot move back"
+                )
+            )
+        return add(True)
 
     @also_takes(READ_OPTIONS)
     def read(self, source: Any, /, **options: Any) -> None:
@@ -179,25 +216,23 @@ class Window(Storable):
             source: Any source that [`count`][motifsketch.count] reads, with a column of times.
             **options: The fields of [`ReadOptions`][motifsketch.sources.options.ReadOptions].
                 `time` chooses the column of times. `time_unit` and `time_format` default to the
-                window's own.
+                window's own. `zone` is the zone of times that name none, but moves no step.
         """
         for name in "time_unit", "time_format":
             if options.get(name) is None:
                 options[name] = getattr(self._clock, name)
         chosen = ReadOptions(**options)
-        clock = Clock(chosen.time_unit, chosen.time_format).merged(self._clock)
+        clock = chosen.clock().merged(self._clock)
         reading = Reading(chosen, clock=clock)
 
-        def into_draft(events: Events) -> tuple[_native.Window, Times]:
-            latest = np.empty(0, np.int64)
+        def into_draft(events: Events) -> _native.Window:
             draft, tick_ns = self._native.draft(), (reading.clock or clock).tick_ns or 1
             for batch in events.batches:
                 assert batch.times is not None
-                draft.update(batch.sources, batch.targets, batch.times, tick_ns)
-                latest = doubts.latest_times(batch.times, latest)
-            return draft, Times(latest, tick_ns)
+                draft.update(batch.sources, batch.targets, batch.times, tick_ns, False)
+            return draft
 
-        draft, latest = read_events(
+        draft = read_events(
             source,
             reading,
             into_draft,
@@ -208,15 +243,11 @@ class Window(Storable):
         )
         clock = self._clock.merged(reading.clock or clock)
         reading.announce()
-        before = self._native.newest()
-        outcome = self._native.commit(draft)
+        outcome = self._warned(partial(self._native.commit, draft), clock)
         if (step := outcome.too_far_ahead) is not None:
             place = reading.origin.name if reading.origin else None
             raise self._too_far_ahead(f"{place}: a time" if place else "a time", step, clock)
         self._clock = clock
-        self._warn_of_late_events(outcome)
-        if self._has_jumped(before):
-            self._warn_of_lone_events(latest, before)
 
     def advance(self, now: Any) -> None:
         """Moves the window forward, by any distance, until it contains the time `now`.
@@ -333,13 +364,11 @@ class Window(Storable):
             raise InputTypeError(f"a window merges with a window, not with {type(other).__name__}")
         clock = self._clock.merged(other._clock)
         ours, theirs = self._native.newest(), other._native.newest()
-        self._native.merge(other._native)
-        self._clock = clock
-        if ours is not None and theirs is not None and self._has_jumped(min(ours, theirs)):
-            # A snapshot makes the window compress its edges, which can change its sampling rates.
-            # So call `copy` first.
-            edges = self.copy().snapshot().distinct_edges
-            if 0 < edges <= doubts.HANDFUL:
+        if ours is not None and theirs is not None and abs(ours - theirs) > self._settings.steps:
+            # The warning may raise, so it is about a copy and comes before the merge.
+            trial = self.copy()
+            trial._native.merge(other._native)
+            if 0 < (edges := trial.snapshot().distinct_edges) <= doubts.HANDFUL:
                 later, earlier = (self._shown(pick(ours, theirs), clock) for pick in (max, min))
                 warn_caller(
                     InputWarning(
@@ -349,21 +378,9 @@ class Window(Storable):
                         "is wrong, merge the shards again without that event"
                     )
                 )
+        self._native.merge(other._native)
+        self._clock = clock
         return self
-
-    def __add__(self, other: Window) -> Self:
-        return self.copy().merge(other) if isinstance(other, Window) else NotImplemented
-
-    def __radd__(self, other: int) -> Self:
-        # sum() starts from 0.
-        return self.copy() if isinstance(other, int) and other == 0 else NotImplemented
-
-    def __iadd__(self, other: Window) -> Self:
-        return self.merge(other) if isinstance(other, Window) else NotImplemented
-
-    def __eq__(self, other: object) -> bool:
-        """Whether both windows have the same parameters, end and edges. `late` may differ."""
-        return self._native.equals(other._native) if isinstance(other, Window) else NotImplemented
 
     def copy(self) -> Self:
         """Returns an equal window. Later changes to one window do not affect the other."""
@@ -376,9 +393,6 @@ class Window(Storable):
     def _open(self, data: bytes, max_bytes: int, machine: _native.Machine) -> None:
         native, clock = _native.Window.from_bytes(data, max_bytes, machine)
         self._adopt(native, Clock.from_bytes(clock))
-
-    def __sizeof__(self) -> int:
-        return super().__sizeof__() + self.nbytes
 
     def __repr__(self) -> str:
         steps, step_ns = self._settings.steps, self._settings.step_ns
@@ -394,23 +408,6 @@ class Window(Storable):
         except InputError:
             return f"{step:,} steps after time 0"
 
-    def _has_jumped(self, before: int | None) -> bool:
-        """Whether there may be a gap as long as the window after the step `before`."""
-        return before is None or (self._native.newest() or 0) - before > self._settings.steps
-
-    def _warn_of_lone_events(self, latest: Times, before: int | None) -> None:
-        steps = [time * latest.tick_ns // self._settings.step_ns for time in latest.values.tolist()]
-        if (step := doubts.lone_step(steps, before, self._settings.steps)) is not None:
-            events = sum(each >= step for each in steps)
-            warn_caller(
-                InputWarning(
-                    f"a time in the step that starts at {self._shown(step, self._clock)} follows a "
-                    "period without events that is at least as long as the window, so the window "
-                    f"holds at most {events} event{'s' * (events > 1)}. If that time is wrong, "
-                    "start again without it, because a window cannot move back"
-                )
-            )
-
     def _too_far_ahead(self, subject: str, step: int, clock: Clock) -> InputError:
         shown = self._shown(step, clock)
         return InputError(
@@ -418,15 +415,6 @@ class Window(Storable):
             "events) at least as long as the window. It would empty the window, so no events were "
             "added. If the time is right, first move the window there with advance()"
         )
-
-    def _warn_of_late_events(self, outcome: _native.WindowOutcome) -> None:
-        if events := outcome.first_late:
-            warn_caller(
-                InputWarning(
-                    f"left out {events:,} late event{'s' * (events > 1)} from before the window's "
-                    "start. Further late events are counted in Window.late, without a warning"
-                )
-            )
 
 
 def _whole_steps(name: str, length_ns: int, step_ns: int) -> int:

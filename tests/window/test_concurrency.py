@@ -3,7 +3,10 @@
 import _thread
 import multiprocessing
 import os
+import subprocess
+import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
@@ -56,11 +59,18 @@ def test_writing_to_the_times_meanwhile_leaves_a_window_that_can_be_stored():
     def scribble():
         times[-1000:] = 10**9
         times[:] = 3
+        time.sleep(0)
 
+    accepted, deadline = 0, time.monotonic() + 120
     with meanwhile(scribble):
-        for _ in range(100):
+        while accepted < 50:
+            assert time.monotonic() < deadline, "the updates are being refused"
             with suppress(ms.InputError):
                 window.update(sources, targets, times=times)
+                accepted += 1
+    # Only the last 1,000 rows can have had a wrong time.
+    assert ROWS - 1000 <= window.snapshot().edges <= ROWS
+    assert window.end == 10
     assert ms.Window.from_bytes(window.to_bytes()) == window
 
 
@@ -89,6 +99,29 @@ def test_ctrl_c_drops_the_whole_batch():
     before = window.to_bytes()
     with pytest.raises(KeyboardInterrupt):
         threading.Timer(0.3, _thread.interrupt_main).start()
-        # `update` would need memory for each event's time, so this uses a private method.
-        window._add_step(endless, endless, 9)
+        window.update(endless, endless, times=9)
     assert window.to_bytes() == before
+
+
+WAITER = """
+import _thread, os, threading, time
+import numpy as np
+import motifsketch as ms
+
+window, endless = ms.Window(10, step=1), np.broadcast_to(1, 10**12)
+threading.Thread(target=window.update, args=[endless, endless], kwargs={"times": 9}).start()
+for call in lambda: window.update([(1, 2)], times=9), lambda: window.late, window.to_bytes:
+    try:
+        threading.Timer(0.1, _thread.interrupt_main).start()
+        while True:  # A call ends only if the endless update has not yet taken the lock.
+            call()
+    except KeyboardInterrupt:
+        print("heard", flush=True)
+os._exit(0)
+"""
+
+
+def test_ctrl_c_ends_the_wait_for_another_thread():
+    """This needs its own process, because nothing can stop the other thread."""
+    output = subprocess.check_output([sys.executable, "-c", WAITER], text=True, timeout=120)
+    assert output.split() == ["heard"] * 3

@@ -1,6 +1,7 @@
 """How a window moves: late events, times far ahead, and whole histories."""
 
 import datetime
+import tracemalloc
 import warnings
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 import pytest
 
 import motifsketch as ms
+from motifsketch._edges.columns import CHUNK_ROWS
 
 HOUR, DAY, YEAR = 3600, 86_400, 365 * 86_400
 NOW = 1_700_000_000 // DAY * DAY
@@ -74,6 +76,95 @@ def test_late_events_are_counted_and_only_the_first_are_warned_of():
         # The first event expires within its own batch, but it does not count as late.
         feed(window, [NOW, NOW + DAY])
     assert (window.late, (window + window).late) == (3, 6)
+
+
+def test_a_replayed_batch_changes_only_late():
+    window, times = ms.Window(10, step=1), np.arange(25)
+    before = feed(window, times).copy()
+    with pytest.warns(ms.InputWarning, match="left out 15 late events"):
+        assert (feed(window, times), window.late) == (before, 15)
+
+
+@pytest.mark.parametrize("how", ["arrays", "lists", "read"])
+@pytest.mark.parametrize(
+    ("earlier", "times", "cause"),
+    [
+        ([100], [1, 100, 101], "1 late event"),
+        ([], [*range(0, 400, 20), 440], "starts at 440 .* at most 1 event"),
+        ([], ["2024-03-01", "2024-03-02"] * 20, "whole days"),
+    ],
+)
+def test_a_warning_that_raises_leaves_the_window_as_it_was(earlier, times, cause, how):
+    length, step = ("48h", "1h") if cause == "whole days" else (10, 1)
+    window = feed(ms.Window(length, step=step), earlier)
+    before, edges = window.to_bytes(), np.arange(2 * len(times)).reshape(-1, 2) + 50
+
+    def add():
+        if how == "read":
+            window.read(frame_of(edges, times), time="ts")
+        else:
+            window.update(edges if how == "arrays" else edges.astype(str).tolist(), times=times)
+
+    with warnings.catch_warnings(), pytest.raises(ms.InputWarning, match=cause):
+        warnings.simplefilter("error")
+        add()
+    assert window.to_bytes() == before
+    with pytest.warns(ms.InputWarning, match=cause) as caught:
+        add()
+    assert len(caught) == 1
+    assert window.to_bytes() != before
+
+
+def test_a_warning_that_raises_leaves_a_merge_undone():
+    window, ahead = running(), feed(ms.Window("24h", step="1h"), [NOW + YEAR])
+    with warnings.catch_warnings(), pytest.raises(ms.InputWarning, match="is only 1"):
+        warnings.simplefilter("error")
+        window += ahead
+    assert window == running()
+
+
+@pytest.mark.parametrize(
+    "now", [NOW + 0.5, "2024-03-01 09:30", datetime.date(2024, 3, 1), pd.Timestamp("2024-03-01")]
+)
+@pytest.mark.parametrize("edges", [np.array([(1, 2), (2, 3)]), [("a", "b"), ("b", "c")], []])
+def test_one_time_stands_for_the_whole_batch(edges, now):
+    one, each = (ms.Window("24h", step="1h") for _ in "ab")
+    one.update(edges, times=now)
+    each.update(edges, times=[now] * len(edges))
+    assert (one, one.end, one.snapshot().edges) == (each, each.end, len(edges))
+
+
+def test_a_long_column_that_is_converted_in_pieces_means_the_same():
+    times = NOW + np.arange(CHUNK_ROWS + 9) % (2 * DAY)
+    whole = feed(ms.Window("24h", step="1h"), times)
+    for column in times + 0.25, times.tolist(), pd.Series(times, np.flip(times), np.uint32):
+        assert feed(ms.Window("24h", step="1h"), column) == whole
+    for wrong, cause in (np.nan, "missing"), (NOW + YEAR, "silence"):
+        with pytest.raises(ms.InputError, match=f"row {len(times)}: .*{cause}"):
+            feed(ms.Window("24h", step="1h"), np.append(times + 0.25, wrong))
+    window = feed(ms.Window("30d", step="1d"), ["05/03/2024"] * CHUNK_ROWS + ["25/03/2024"])
+    assert (window.end, window.snapshot().edges) == (np.datetime64("2024-03-26"), CHUNK_ROWS + 1)
+
+
+@pytest.mark.parametrize("kind", ["unsorted", "floats", "strided", "midnights"])
+def test_the_times_of_an_update_are_never_copied_whole(kind):
+    """NumPy reports its arrays to `tracemalloc`. A copy of these times takes 8 bytes a row."""
+    rows = 8 * CHUNK_ROWS
+    times = NOW + np.arange(rows)[::-1] % DAY
+    times = {
+        "unsorted": times,
+        "floats": times + 0.25,
+        "strided": times[::-1],
+        "midnights": np.full(rows, "2024-03-01", "M8[s]"),
+    }[kind]
+    window, ends = ms.Window("24h", step="1h"), np.ones(rows, np.uint64)
+    tracemalloc.start()
+    try:
+        window.update(ends, ends, times=times)
+        assert tracemalloc.get_traced_memory()[1] < 8 * rows
+    finally:
+        tracemalloc.stop()
+    assert window.end is not None
 
 
 WRONG = {

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from contextlib import closing
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
 
 from motifsketch import _native
 from motifsketch._edges.columns import CHUNK_ROWS, Columns, listed_pairs
-from motifsketch._state.stored import Storable
+from motifsketch._state.mergeable import PLAIN_TYPES, Mergeable
 from motifsketch.errors import FormatError, InputTypeError, MismatchError
 from motifsketch.pattern import Pattern
 from motifsketch.sources.updater import Updater
@@ -21,14 +21,10 @@ if TYPE_CHECKING:
     from motifsketch._native import Machine
     from motifsketch._native._sketch import _Sketch
 
-# The types that go to Rust unconverted. Other subclasses of ndarray may carry information, such as
-# a mask, that Rust would ignore.
-_PLAIN = frozenset({np.ndarray, np.memmap, type(None)})
-
 Native = TypeVar("Native", bound="_Sketch")
 
 
-class BaseSketch(Storable, Generic[Native]):
+class BaseSketch(Mergeable[Native]):
     """The base class of sketches, which wraps a native (Rust) sketch.
 
     Any number of threads may use one sketch. An operation that fails changes nothing.
@@ -36,7 +32,6 @@ class BaseSketch(Storable, Generic[Native]):
 
     #: Maps each native class to the public class that wraps it. Subclasses register with `holds=`.
     _holders: ClassVar[dict[type, type]] = {}
-    _native: Native
     _patterns: tuple[Pattern, ...]
 
     def __init_subclass__(cls, *, holds: tuple[type, ...] = (), **options: Any) -> None:
@@ -107,7 +102,7 @@ class BaseSketch(Storable, Generic[Native]):
     def _add(self, edges: object, targets: object, signs: object, *, negated: bool) -> None:
         if type(edges) is list and (pairs := listed_pairs(edges, targets)) is not None:
             edges, targets = pairs, None
-        is_plain = type(edges) in _PLAIN and type(targets) in _PLAIN and type(signs) in _PLAIN
+        is_plain = {type(edges), type(targets), type(signs)} <= PLAIN_TYPES
         if is_plain and self._native.update(edges, targets, signs, negated):
             return
         columns = Columns(edges, targets, signs)
@@ -146,10 +141,6 @@ class BaseSketch(Storable, Generic[Native]):
         """
         return self._native.nbytes()
 
-    def __sizeof__(self) -> int:
-        # Dask uses this size to choose the worker for a merge, and to track its memory.
-        return super().__sizeof__() + self.nbytes
-
     def copy(self) -> Self:
         """Returns an equal sketch that can be changed independently of this one."""
         return self._with_native(self._native.copy())
@@ -183,28 +174,13 @@ class BaseSketch(Storable, Generic[Native]):
         self._native.combine(other._native, subtract)
         return self
 
-    def __add__(self, other: Self) -> Self:
-        return self.copy().merge(other) if isinstance(other, BaseSketch) else NotImplemented
-
-    def __radd__(self, other: int) -> Self:
-        # sum() starts from 0.
-        return self.copy() if isinstance(other, int) and other == 0 else NotImplemented
-
     def __sub__(self, other: Self) -> Self:
         return self.copy().__isub__(other)
-
-    def __iadd__(self, other: Self) -> Self:
-        return self.merge(other) if isinstance(other, BaseSketch) else NotImplemented
 
     def __isub__(self, other: Self) -> Self:
         if not isinstance(other, BaseSketch):
             return NotImplemented
         return self._combine(other, subtract=True)
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, BaseSketch) or type(other._native) is not type(self._native):
-            return NotImplemented
-        return self._native.equals(other._native)
 
     def to_bytes(self) -> bytes:
         """Returns the stored form of the sketch, which `from_bytes` opens.

@@ -63,17 +63,17 @@ sketch_class!(Counters(CounterSketch) {
         Ok(Self::holding(sketch, machine.0))
     }
 
-    fn banks(&self, py: Python) -> Vec<SizedBank> {
+    fn banks(&self, py: Python) -> PyResult<Vec<SizedBank>> {
         self.shared.peek(py, |sketch| sketch.parameters().banks().iter().cloned().map(SizedBank).collect())
     }
 
-    fn settings(&self, py: Python) -> CounterSettings {
+    fn settings(&self, py: Python) -> PyResult<CounterSettings> {
         self.shared.peek(py, |sketch| (*sketch.parameters().settings()).into())
     }
 
     fn locate(&self, py: Python, pattern: Pattern) -> PyResult<Option<Location>> {
         check_spare()?;
-        Ok(locate(&self.shared.peek(py, |sketch| sketch.parameters().clone()), &pattern))
+        Ok(locate(&self.shared.peek(py, |sketch| sketch.parameters().clone())?, &pattern))
     }
 
     fn sums(
@@ -86,11 +86,11 @@ sketch_class!(Counters(CounterSketch) {
     ) -> PyResult<Vec<Sums>> {
         let route = sparse.map_or(Route::Auto, |sparse| if sparse { Route::Sparse } else { Route::Dense });
         let request = Request { threads: self.machine.threads, max_work, route };
-        final_step(py, &self.shared.snapshot(py), patterns, request, progress)
+        final_step(py, &*self.shared.snapshot(py)?, patterns, request, progress)
     }
 
     fn repeat_evidence(&self, py: Python) -> PyResult<RepeatEvidence> {
-        repeat_evidence(py, &self.shared.snapshot(py), self.machine.threads)
+        repeat_evidence(py, &*self.shared.snapshot(py)?, self.machine.threads)
     }
 });
 

@@ -38,10 +38,10 @@ sketch_class!(Kmss(kmss::Kmss) {
         Ok(Self::holding(kmss::Kmss::new(parameters).or_raise()?, machine.0))
     }
 
-    fn parameters(&self, py: Python) -> KmssParameters {
+    fn parameters(&self, py: Python) -> PyResult<KmssParameters> {
         let Parameters { pattern, seed, instances, colors, half_edge_hashes, dim } =
-            self.shared.peek(py, |sketch| sketch.parameters().clone());
-        KmssParameters { pattern: Pattern(pattern), seed, instances, colors, half_edge_hashes, dim }
+            self.shared.peek(py, |sketch| sketch.parameters().clone())?;
+        Ok(KmssParameters { pattern: Pattern(pattern), seed, instances, colors, half_edge_hashes, dim })
     }
 
     fn instance_sums<'py>(
@@ -50,7 +50,7 @@ sketch_class!(Kmss(kmss::Kmss) {
         max_work: f64,
         progress: Option<Py<PyAny>>,
     ) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        let (sketch, threads) = (self.shared.snapshot(py), self.machine.threads);
+        let (sketch, threads) = (self.shared.snapshot(py)?, self.machine.threads);
         let sums = supervise(py, progress, |job| sketch.instance_sums(threads, max_work, job))?;
         Ok(sums.into_pyarray(py))
     }

@@ -55,18 +55,18 @@ sketch_class!(Sample(sample::Sample) {
         Ok(Self::holding(sample::Sample::new(parameters, &unwrapped(patterns)).or_raise()?, machine.0))
     }
 
-    fn patterns(&self, py: Python) -> Vec<Pattern> {
+    fn patterns(&self, py: Python) -> PyResult<Vec<Pattern>> {
         self.shared.peek(py, |sample| sample.patterns().iter().cloned().map(Pattern).collect())
     }
 
-    fn settings(&self, py: Python) -> SampleSettings {
+    fn settings(&self, py: Python) -> PyResult<SampleSettings> {
         let Parameters { seed, memory, directed, symmetric, bipartite } =
-            self.shared.peek(py, sample::Sample::parameters);
-        SampleSettings { seed, memory, directed, symmetric, bipartite }
+            self.shared.peek(py, sample::Sample::parameters)?;
+        Ok(SampleSettings { seed, memory, directed, symmetric, bipartite })
     }
 
     fn shrunk_to(&self, py: Python, memory: u64) -> PyResult<Self> {
-        let sample = self.shared.snapshot(py);
+        let sample = self.shared.snapshot(py)?;
         let shrunk = supervise(py, None, |control| sample.shrunk_to(memory, self.machine, control))?;
         Ok(Self::holding(shrunk, self.machine))
     }

@@ -43,27 +43,10 @@ pub fn python_bytes<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, P
     })
 }
 
-/// Declares a Python class around a `Shared<$sketch>`. The class has the common methods below, and
-/// the methods in `$own`.
+/// Declares the Python class of a sketch, with the methods below and those in `$own`.
 macro_rules! sketch_class {
     ($class:ident($sketch:ty) { $($own:tt)* }) => {
-        #[pyclass(frozen, module = "motifsketch._native")]
-        pub struct $class {
-            pub shared: $crate::shared::Shared<$sketch>,
-            pub machine: motifsketch_core::runtime::Machine,
-        }
-
-        impl $class {
-            pub fn holding(
-                sketch: impl Into<std::sync::Arc<$sketch>>,
-                machine: motifsketch_core::runtime::Machine,
-            ) -> Self {
-                Self { shared: $crate::shared::Shared::new(sketch), machine }
-            }
-        }
-
-        #[pymethods]
-        impl $class {
+        $crate::shared::shared_class!($class($sketch) {
             /// Adds a batch. Returns false and changes nothing if Python must first convert one of
             /// the arrays.
             fn update(
@@ -82,28 +65,12 @@ macro_rules! sketch_class {
 
             fn combine(&self, py: Python, other: &Self, subtract: bool) -> PyResult<()> {
                 $crate::supervise::check_spare_for_few()?;
-                self.shared.combine(py, &other.shared.snapshot(py), subtract, self.machine)
-            }
-
-            fn draft(&self, py: Python) -> PyResult<Self> {
-                $crate::supervise::check_spare()?;
-                Ok(Self::holding(self.shared.peek(py, Sketch::draft).or_raise()?, self.machine))
+                self.shared.combine(py, &*other.shared.snapshot(py)?, subtract, self.machine)
             }
 
             fn commit(&self, py: Python, draft: &Self) -> PyResult<()> {
                 $crate::supervise::check_spare_for_few()?;
-                self.shared.commit(py, &draft.shared.snapshot(py), self.machine)
-            }
-
-            fn equals(&self, py: Python, other: &Self) -> PyResult<bool> {
-                let (ours, theirs) = (self.shared.settled(py, self.machine)?, other.shared.settled(py, other.machine)?);
-                py.detach(|| ours.equals(&theirs)).or_raise()
-            }
-
-            /// Returns a copy, which shares its memory with this sketch until one of them changes.
-            fn copy(&self, py: Python) -> PyResult<Self> {
-                $crate::supervise::check_spare()?;
-                Ok(Self::holding(self.shared.snapshot(py), self.machine))
+                self.shared.commit(py, &*draft.shared.snapshot(py)?, self.machine)
             }
 
             /// Finishes any deferred work, and returns a copy of the sketch. Several reads of the
@@ -114,7 +81,7 @@ macro_rules! sketch_class {
 
             fn empty_like(&self, py: Python) -> PyResult<Self> {
                 $crate::supervise::check_spare()?;
-                Ok(Self::holding(self.shared.peek(py, Sketch::empty_like).or_raise()?, self.machine))
+                Ok(Self::holding(self.shared.peek(py, Sketch::empty_like)?.or_raise()?, self.machine))
             }
 
             fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, pyo3::types::PyBytes>> {
@@ -122,14 +89,10 @@ macro_rules! sketch_class {
                 $crate::sketch::python_bytes(py, &py.detach(move || sketch.to_bytes()).or_raise()?)
             }
 
-            fn totals(&self, py: Python) -> $crate::sketch::Totals {
+            fn totals(&self, py: Python) -> PyResult<$crate::sketch::Totals> {
                 let motifsketch_core::sketch::Totals { edges, self_loops, asymmetry } =
-                    self.shared.peek(py, Sketch::totals);
-                $crate::sketch::Totals { edges, self_loops, asymmetry }
-            }
-
-            fn nbytes(&self, py: Python) -> usize {
-                self.shared.peek(py, Sketch::nbytes)
+                    self.shared.peek(py, Sketch::totals)?;
+                Ok($crate::sketch::Totals { edges, self_loops, asymmetry })
             }
 
             fn threads(&self) -> usize {
@@ -137,7 +100,7 @@ macro_rules! sketch_class {
             }
 
             $($own)*
-        }
+        });
     };
 }
 pub(crate) use sketch_class;

@@ -46,6 +46,11 @@ fn require(has_memory: bool) -> PyResult<()> {
     }
 }
 
+/// Runs Python's signal handlers, for a thread that has released the GIL and holds no lock.
+pub fn check_signals() -> PyResult<()> {
+    Python::try_attach(|py| py.check_signals()).unwrap_or(Ok(()))
+}
+
 /// Runs `work` on a new thread, so that the calling thread can run Python's signal handlers.
 ///
 /// `progress` is called regularly with the fraction that is done. If a signal handler or
@@ -55,18 +60,32 @@ pub fn supervise<R: Send>(
     progress: Option<Py<PyAny>>,
     work: impl FnOnce(&Control) -> Result<R> + Send,
 ) -> PyResult<R> {
+    let (mut work, mut result) = (Some(work), None);
+    watch(py, progress.as_ref(), &mut |control| result = work.take().map(|work| work(control)))?;
+    let result = result.unwrap_or(Err(Error::Cancelled)).or_raise()?;
+    report(py, progress.as_ref(), 1.0)?;
+    Ok(result)
+}
+
+fn report(py: Python, progress: Option<&Py<PyAny>>, done: f64) -> PyResult<()> {
+    py.check_signals()?;
+    progress.map_or(Ok(()), |progress| progress.call1(py, (done,)).map(drop))
+}
+
+/// The part of [`supervise`] that is not generic, so that it is compiled only once.
+fn watch(
+    py: Python,
+    progress: Option<&Py<PyAny>>,
+    work: &mut (dyn FnMut(&Control) + Send),
+) -> PyResult<()> {
     check_spare()?;
-    let control = Control::default();
-    let report = |py: Python, done: f64| {
-        py.check_signals()?;
-        progress.as_ref().map_or(Ok(()), |progress| progress.call1(py, (done,)).map(drop))
-    };
-    let work = Mutex::new(Some(work));
-    let run = || work.lock().ok().and_then(|mut work| work.take()).map(|work| work(&control));
-    let result = py.detach(|| {
+    let (control, work) = (Control::default(), Mutex::new(work));
+    let run = || work.lock().map_or((), |mut work| work(&control));
+    py.detach(|| {
         // If no thread can start, the work runs on this thread, without progress or Ctrl-C.
         if memory::threads_that_fit(1) == 0 {
-            return Ok(run());
+            run();
+            return Ok(());
         }
         thread::scope(|scope| -> PyResult<_> {
             let (alive, ended) = channel::<()>();
@@ -74,15 +93,16 @@ pub fn supervise<R: Send>(
                 let _dropped_at_the_end = alive;
                 run()
             });
-            let Ok(worker) = spawned else { return Ok(run()) };
+            let Ok(worker) = spawned else {
+                run();
+                return Ok(());
+            };
             while ended.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
-                Python::attach(|py| report(py, control.progress()))
+                Python::attach(|py| report(py, progress, control.progress()))
                     .inspect_err(|_| control.cancel())?;
             }
-            Ok(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            Ok(())
         })
-    })?;
-    let result = result.unwrap_or(Err(Error::Cancelled)).or_raise()?;
-    report(py, 1.0)?;
-    Ok(result)
+    })
 }

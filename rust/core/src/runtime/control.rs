@@ -24,7 +24,8 @@ impl Control {
         (self.done.load(Relaxed) as f64 / WHOLE).min(1.0)
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
+    /// Fails if the computation was cancelled.
+    pub fn check(&self) -> Result<()> {
         if self.cancelled.load(Relaxed) {
             return Err(Error::Cancelled);
         }

@@ -4,20 +4,38 @@
 //! release, and data that is half changed. [`ProcessLock`] deals with the first, and [`ForkDelay`]
 //! with the second.
 
+use std::convert::Infallible;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::SeqCst};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::Duration;
 use std::{process, thread};
 
 use arc_swap::ArcSwapOption;
 
-/// A lock that is free again in a forked child, whoever held it in the parent.
-pub(crate) struct ProcessLock(ArcSwapOption<OwnedMutex>);
+use super::parallel::lock;
 
-struct OwnedMutex {
+/// The time between two checks of a thread that waits for a lock.
+const CHECK_EVERY: Duration = Duration::from_millis(100);
+
+/// A lock that is free again in a forked child, whoever held it in the parent.
+pub(crate) struct ProcessLock(ArcSwapOption<OwnedLock>);
+
+/// The lock of one process. A plain `Mutex` would not do, because a wait for it cannot be ended.
+#[derive(Default)]
+struct OwnedLock {
     process: u32,
-    mutex: Mutex<()>,
+    users: Mutex<Users>,
+    released: Condvar,
 }
+
+#[derive(Default)]
+struct Users {
+    is_held: bool,
+    waiting: usize,
+}
+
+/// Releases the lock when it is dropped, even if the holder panics.
+struct Held<'a>(&'a OwnedLock);
 
 impl ProcessLock {
     pub const fn new() -> Self {
@@ -25,15 +43,54 @@ impl ProcessLock {
     }
 
     pub fn with<R>(&self, work: impl FnOnce() -> R) -> R {
-        let process = process_id();
+        let Ok(result) = self.with_checks(|| Ok::<_, Infallible>(()), work);
+        result
+    }
+
+    /// Calls `work` while holding the lock. As long as another thread holds the lock, `check` is
+    /// called regularly, and an error from `check` ends the wait.
+    pub fn with_checks<R, E>(
+        &self,
+        mut check: impl FnMut() -> Result<(), E>,
+        work: impl FnOnce() -> R,
+    ) -> Result<R, E> {
+        // The process is looked up again after each check, because a check may fork.
         loop {
-            let current = self.0.load_full();
+            let (process, current) = (process_id(), self.0.load_full());
             if let Some(ours) = current.as_ref().filter(|owned| owned.process == process) {
-                let _held = ours.mutex.lock().unwrap_or_else(PoisonError::into_inner);
-                return work();
+                match ours.try_to_hold() {
+                    Some(_held) => return Ok(work()),
+                    None => check()?,
+                }
+            } else {
+                let fresh = Arc::new(OwnedLock { process, ..OwnedLock::default() });
+                self.0.compare_and_swap(&current, Some(fresh));
             }
-            let fresh = Arc::new(OwnedMutex { process, mutex: Mutex::new(()) });
-            self.0.compare_and_swap(&current, Some(fresh));
+        }
+    }
+}
+
+impl OwnedLock {
+    /// Returns `None` if another thread still holds the lock after [`CHECK_EVERY`].
+    fn try_to_hold(&self) -> Option<Held<'_>> {
+        let mut users = lock(&self.users);
+        if users.is_held {
+            users.waiting += 1;
+            let woken = self.released.wait_timeout_while(users, CHECK_EVERY, |users| users.is_held);
+            users = woken.unwrap_or_else(PoisonError::into_inner).0;
+            users.waiting -= 1;
+        }
+        (!std::mem::replace(&mut users.is_held, true)).then(|| Held(self))
+    }
+}
+
+impl Drop for Held<'_> {
+    fn drop(&mut self) {
+        let mut users = lock(&self.0.users);
+        users.is_held = false;
+        // A notification is a system call, which would slow down small updates.
+        if users.waiting > 0 {
+            self.0.released.notify_one();
         }
     }
 }

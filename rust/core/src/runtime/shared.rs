@@ -36,12 +36,27 @@ impl<T> SharedCell<T> {
     pub fn locked<R>(&self, work: impl FnOnce(Locked<T>) -> R) -> R {
         self.lock.with(|| work(Locked(&self.value)))
     }
+
+    /// Like [`Self::locked`], but calls `check` regularly while another thread holds the lock. An
+    /// error from `check` ends the wait.
+    pub fn locked_with_checks<R, E>(
+        &self,
+        check: impl FnMut() -> std::result::Result<(), E>,
+        work: impl FnOnce(Locked<T>) -> R,
+    ) -> std::result::Result<R, E> {
+        self.lock.with_checks(check, || work(Locked(&self.value)))
+    }
 }
 
 impl<T> Locked<'_, T> {
     /// Returns the current value. Later changes to the cell do not affect the snapshot.
     pub fn snapshot(&self) -> Arc<T> {
         self.0.load_full().expect("the process forked during an update without running its hooks")
+    }
+
+    /// Replaces the value. `value` may be a snapshot of another cell.
+    pub fn replace(self, value: Arc<T>) {
+        self.0.store(Some(value));
     }
 
     /// Applies `change`, which must leave the value as it was if it fails.

@@ -168,6 +168,18 @@ impl Arrivals {
         None
     }
 
+    /// Returns the first step after the last gap and the number of events from there on, if those
+    /// are so few that they may all have a wrong time. `newest` is the window's newest step.
+    pub fn lone_events(&self, newest: Option<i64>) -> Option<(i64, u64)> {
+        let (last, earlier) = self.stretches.split_last()?;
+        let reached = newest.max(earlier.last().map(|stretch| stretch.last))?;
+        // If most of a first batch follows the gap, the wrong time is the one before the gap.
+        let is_suspect =
+            newest.is_some() || last.events <= earlier.iter().map(|stretch| stretch.events).sum();
+        (last.first - reached > self.length && last.events < MANY_EVENTS && is_suspect)
+            .then_some((last.first, last.events))
+    }
+
     /// Estimates how many events are in `step` or in later steps.
     pub fn events_since(&self, step: i64) -> u64 {
         let events_of = |&Stretch { first, last, events }: &Stretch| {

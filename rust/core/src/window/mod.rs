@@ -58,16 +58,18 @@ impl Parameters {
     }
 }
 
-/// The result of adding a batch, or of committing a draft.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Outcome {
-    /// The events were added, except for late events, whose step had already expired.
-    Added {
-        /// The number of late events, or 0 if the window has had late events before.
-        first_late: u64,
-    },
-    /// Nothing was added, because this step is so far after the others that it is probably wrong.
-    TooFarAhead(i64),
+/// A reason why a batch was not added, or a draft was not committed.
+///
+/// A warning may raise an exception in the caller, so it must be given before the window changes.
+/// The caller then repeats the call with `is_warned`, which leaves only `too_far_ahead` in force.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Objection {
+    /// A step that is so far after the others that it is probably wrong.
+    pub too_far_ahead: Option<i64>,
+    /// The number of events whose step has expired, or 0 if the window has had such events before.
+    pub first_late: u64,
+    /// The step after a gap that only a few events follow, and the number of those events.
+    pub lone: Option<(i64, u64)>,
 }
 
 /// The edges of the last [`Parameters::steps`] steps. An operation that fails changes nothing.
@@ -92,6 +94,11 @@ impl Window {
     pub fn new(parameters: Parameters) -> Result<Self> {
         parameters.check()?;
         Ok(Self { parameters, state: State::empty(parameters), draft: None })
+    }
+
+    /// A clone, in the form in which a sketch gives its copy.
+    pub fn try_clone(&self) -> Result<Self> {
+        Ok(self.clone())
     }
 
     /// The settings that the window was made with.
@@ -132,9 +139,10 @@ impl Window {
         &mut self,
         batch: &Batch,
         times: Times,
+        is_warned: bool,
         machine: Machine,
         control: &Control,
-    ) -> Result<Outcome> {
+    ) -> Result<Option<Objection>> {
         let steps = Steps::new(times, batch.len(), self.parameters.step_ns)?;
         let (before, mut arrivals) = match &self.draft {
             Some(draft) => (&draft.origin, draft.arrivals.clone()),
@@ -142,9 +150,9 @@ impl Window {
         };
         arrivals.add(&steps, before.oldest(), control)?;
         if self.draft.is_none()
-            && let Some(step) = arrivals.too_far_ahead(self.newest())
+            && let Some(objection) = self.objection_to(&arrivals, is_warned)
         {
-            return Ok(Outcome::TooFarAhead(step));
+            return Ok(Some(objection));
         }
         let mut state = self.state.clone();
         state.advance(arrivals.newest(), self.parameters);
@@ -157,9 +165,9 @@ impl Window {
         };
         match &mut self.draft {
             Some(draft) => draft.arrivals = arrivals,
-            None => return Ok(self.count_late(arrivals.late)),
+            None => self.count_late(arrivals.late),
         }
-        Ok(Outcome::Added { first_late: 0 })
+        Ok(None)
     }
 
     /// Makes `step` the newest step, unless a newer step was seen. No edges are read or moved.
@@ -181,18 +189,24 @@ impl Window {
     }
 
     /// Returns a *draft*: a clone that collects batches. [`Self::commit`] adds them all at once.
-    pub fn draft(&self) -> Self {
+    pub fn draft(&self) -> Result<Self> {
         let arrivals = Arrivals::new(self.parameters.steps);
-        Self { draft: Some(Draft { origin: self.state.clone(), arrivals }), ..self.clone() }
+        Ok(Self { draft: Some(Draft { origin: self.state.clone(), arrivals }), ..self.clone() })
     }
 
     /// Adds the events of the draft `fed`. This window may have changed since it made the draft.
-    pub fn commit(&mut self, fed: &Self, machine: Machine, control: &Control) -> Result<Outcome> {
+    pub fn commit(
+        &mut self,
+        fed: &Self,
+        is_warned: bool,
+        machine: Machine,
+        control: &Control,
+    ) -> Result<Option<Objection>> {
         let Some(Draft { origin, arrivals }) = &fed.draft else {
             return Err(Error::Parameter("only a draft can be committed".into()));
         };
-        if let Some(step) = arrivals.too_far_ahead(self.newest()) {
-            return Ok(Outcome::TooFarAhead(step));
+        if let Some(objection) = self.objection_to(arrivals, is_warned) {
+            return Ok(Some(objection));
         }
         let packer = self.packer(machine, control);
         self.state = if self.state.is_unchanged_since(origin) {
@@ -201,7 +215,13 @@ impl Window {
             // Both states contain the origin's edges, but adding an edge twice changes nothing.
             self.state.clone().merged(fed.state.clone(), packer)?
         };
-        Ok(self.count_late(arrivals.late))
+        self.count_late(arrivals.late);
+        Ok(None)
+    }
+
+    /// Whether all edges are packed, and none of them has expired.
+    pub fn is_settled(&self) -> bool {
+        self.state.is_gathered()
     }
 
     /// Packs all edges and drops the expired ones, so that later reads need not repeat that work.
@@ -252,9 +272,16 @@ impl Window {
         }
     }
 
-    fn count_late(&mut self, events: u64) -> Outcome {
-        let first_late = if self.state.late == 0 { events } else { 0 };
+    fn objection_to(&self, arrivals: &Arrivals, is_warned: bool) -> Option<Objection> {
+        let objection = Objection {
+            too_far_ahead: arrivals.too_far_ahead(self.newest()),
+            first_late: if is_warned || self.state.late > 0 { 0 } else { arrivals.late },
+            lone: if is_warned { None } else { arrivals.lone_events(self.newest()) },
+        };
+        (objection != Objection::default()).then_some(objection)
+    }
+
+    fn count_late(&mut self, events: u64) {
         self.state.late = self.state.late.saturating_add(events);
-        Outcome::Added { first_late }
     }
 }

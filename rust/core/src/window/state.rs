@@ -182,8 +182,12 @@ impl State {
         self.fitted(packer)
     }
 
+    pub fn is_gathered(&self) -> bool {
+        self.loose.is_empty() && self.ages.newest == self.newest
+    }
+
     fn gathered(mut self, packer: Packer) -> Result<Self> {
-        if !self.loose.is_empty() || self.ages.newest != self.newest {
+        if !self.is_gathered() {
             self.repack(false, packer)?;
         }
         Ok(self)

@@ -1,12 +1,15 @@
 //! A sketch, or any other value, that many Python threads use at once.
 //!
 //! The value's lock is taken only while the GIL is released. No thread holds the locks of two
-//! values, or holds a lock while it waits for the GIL, so these locks cannot deadlock.
+//! values, or holds a lock while it waits for the GIL, so these locks cannot deadlock. Ctrl-C ends
+//! any wait for a lock.
 
+mod class;
 mod fork;
 
 use std::sync::Arc;
 
+pub(crate) use class::shared_class;
 pub use fork::register;
 use motifsketch_core::Result;
 use motifsketch_core::runtime::Machine;
@@ -16,7 +19,7 @@ use motifsketch_core::sketch::Sketch;
 use pyo3::prelude::*;
 
 use crate::errors::OrRaise;
-use crate::supervise::{check_spare_for_few, supervise};
+use crate::supervise::{check_signals, check_spare_for_few, supervise};
 
 /// Runs `work` with the GIL released. If `is_long` is set, Ctrl-C cancels it through its `Control`.
 pub fn run<R: Send>(
@@ -38,21 +41,21 @@ pub struct Shared<S> {
 
 impl<S: Send + Sync> Shared<S> {
     /// `try_clone` copies the value when it must change during a fork, or while a snapshot is held.
-    pub fn copied_by(value: impl Into<Arc<S>>, try_clone: fn(&S) -> Result<S>) -> Self {
+    pub fn new(value: impl Into<Arc<S>>, try_clone: fn(&S) -> Result<S>) -> Self {
         Self { cell: SharedCell::new(value.into()), try_clone }
     }
 
-    fn locked<R: Send>(&self, py: Python, work: impl FnOnce(Locked<S>) -> R + Send) -> R {
-        py.detach(|| self.cell.locked(work))
+    fn locked<R: Send>(&self, py: Python, work: impl FnOnce(Locked<S>) -> R + Send) -> PyResult<R> {
+        py.detach(|| self.cell.locked_with_checks(check_signals, work))
     }
 
     /// Calls `look` under the lock, so `look` must be quick. Unlike a snapshot, this never forces
     /// a writer to copy the value.
-    pub fn peek<R: Send>(&self, py: Python, look: impl FnOnce(&S) -> R + Send) -> R {
+    pub fn peek<R: Send>(&self, py: Python, look: impl FnOnce(&S) -> R + Send) -> PyResult<R> {
         self.locked(py, |sketch| look(&sketch.snapshot()))
     }
 
-    pub fn snapshot(&self, py: Python) -> Arc<S> {
+    pub fn snapshot(&self, py: Python) -> PyResult<Arc<S>> {
         self.locked(py, |sketch| sketch.snapshot())
     }
 
@@ -64,13 +67,19 @@ impl<S: Send + Sync> Shared<S> {
         is_long: bool,
         change: impl FnOnce(&mut S, &Control) -> Result<R> + Send,
     ) -> PyResult<R> {
-        let work = |control: &Control| {
+        let work = |value: Locked<S>, control: &Control| {
             let mut result = None;
             let keep = |value: &mut S| change(value, control).map(|it| result = Some(it));
-            self.cell.locked(|value| value.change(self.try_clone, keep))?;
+            value.change(self.try_clone, keep)?;
             Ok(result.expect("a change that succeeded has left its result"))
         };
-        run(py, is_long, work)
+        if is_long {
+            return supervise(py, None, |control| {
+                self.cell.locked_with_checks(|| control.check(), |value| work(value, control))?
+            });
+        }
+        check_spare_for_few()?;
+        self.locked(py, |value| work(value, &Control::default()))?.or_raise()
     }
 
     /// Calls `instead` and returns its result. If that result is `None`, also calls `change`
@@ -89,33 +98,13 @@ impl<S: Send + Sync> Shared<S> {
             }
             Ok(other)
         });
-        result.or_raise()
+        result?.or_raise()
     }
 }
 
 impl<S: Sketch> Shared<S> {
-    pub fn new(sketch: impl Into<Arc<S>>) -> Self {
-        Self::copied_by(sketch, S::try_clone)
-    }
-
-    /// Finishes any deferred work, such as packing a sample's edges, and returns a snapshot.
-    pub fn settled(&self, py: Python, machine: Machine) -> PyResult<Arc<S>> {
-        check_spare_for_few()?;
-        let sketch = self.snapshot(py);
-        if sketch.is_settled() {
-            return Ok(sketch);
-        }
-        let is_long = sketch.is_large();
-        drop(sketch);
-        // Settle and clone under one lock, so that no update can add deferred work in between.
-        self.change(py, is_long, |sketch, control| {
-            sketch.settle(machine, control)?;
-            sketch.try_clone().map(Arc::new)
-        })
-    }
-
     pub fn combine(&self, py: Python, other: &S, subtract: bool, machine: Machine) -> PyResult<()> {
-        let is_large = self.peek(py, |ours| ours.check_same(other).map(|()| ours.is_large()));
+        let is_large = self.peek(py, |ours| ours.check_same(other).map(|()| ours.is_large()))?;
         self.change(py, is_large.or_raise()? || other.is_large(), |ours, control| {
             ours.combine_watched(other, subtract, machine, control)
         })
