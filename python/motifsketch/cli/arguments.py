@@ -72,14 +72,15 @@ Events cannot be deleted, so a column of signs is refused.
 In a file, the events may come in any order. From a pipe, they should come in
 order of time, because each step is printed as soon as an event of a later step
 arrives. --json then prints one line for each step, and --plot is written at
-the end of the stream or at Ctrl-C. Two more rules apply to a pipe:
+the end of the stream or at Ctrl-C. Three more rules apply to a pipe:
 
 * An event that arrives after its step was printed causes a warning. It counts
   only in the later windows that contain its time.
 * An event is left out, with a warning, if it is far ahead of both the earlier
   events and the next event. Far means more than 30 steps and more than
   --length. This rule misses a wrong time in the first row, in the last row,
-  or in two rows together, and such a time moves the window.""",
+  or in two rows together, and such a time moves the window.
+* A jump in time that would print over a million rows at once is an error.""",
     "temporal": """\
 Count temporal patterns exactly. A temporal pattern is a list of directed edges
 in the order in which they must happen. A copy is a list of events that match

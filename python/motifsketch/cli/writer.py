@@ -115,6 +115,8 @@ def _plain_cells(column: Any) -> list[Any]:
 
 def _plain(value: Any) -> Any:
     """Converts a value to a type that JSON has. NaN becomes None, and a UUID becomes text."""
+    if isinstance(value, datetime.datetime):
+        return value.isoformat()
     if isinstance(value, np.datetime64 | np.timedelta64):
         return None if np.isnat(value) else str(value)
     value = value.item() if isinstance(value, np.generic) else value
