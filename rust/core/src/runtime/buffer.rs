@@ -5,6 +5,7 @@ use std::ops::{Deref, DerefMut};
 
 use bytemuck::Pod;
 use memmap2::MmapMut;
+use motifsketch_guards::memory::Room;
 
 use super::memory::{refused, with_room};
 use crate::Result;
@@ -27,24 +28,15 @@ pub fn check_available(bytes: usize) -> Result<()> {
 /// An empty vector with room for `capacity` items.
 pub fn reserved<T>(capacity: usize) -> Result<Vec<T>> {
     let mut items = Vec::new();
-    grow_to(&mut items, capacity)?;
+    reserve(&mut items, capacity)?;
     Ok(items)
 }
 
 /// Like [`Vec::reserve`], but returns an error if there is not enough memory.
 #[inline(always)]
 pub fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
-    if more <= items.capacity() - items.len() {
-        return Ok(());
-    }
-    grow_to(items, items.len().saturating_add(more).max(2 * items.capacity()))
-}
-
-#[inline(never)]
-fn grow_to<T>(items: &mut Vec<T>, capacity: usize) -> Result<()> {
-    let bytes = capacity.saturating_mul(size_of::<T>());
-    with_room(bytes, || items.try_reserve_exact(capacity - items.len()))?
-        .map_err(|_| refused(bytes))
+    (items.make_room(more))
+        .map_err(|_| refused(items.len().saturating_add(more).saturating_mul(size_of::<T>())))
 }
 
 impl<T: Pod> Buffer<T> {

@@ -2,7 +2,6 @@
 
 pub(crate) mod buffer;
 pub mod control;
-pub mod fork;
 pub mod memory;
 pub(crate) mod parallel;
 pub(crate) mod products;
@@ -11,6 +10,7 @@ pub mod simd;
 pub(crate) mod sort;
 
 pub use buffer::check_available;
+pub use motifsketch_guards::fork;
 use simd::Simd;
 
 /// The threads and the instruction set for some work. They never change a result.

@@ -1,36 +1,44 @@
 //! Runs work on scoped threads. There is no thread pool, because a pool would hang in a forked
 //! child.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, PoisonError};
 use std::thread;
+
+pub use motifsketch_guards::lock;
 
 use crate::Result;
 use crate::runtime::control::Job;
 use crate::runtime::{buffer, memory};
 
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Runs `worker` on up to `threads` threads, including the calling thread.
+/// Runs `worker` on up to `threads` threads, including the calling thread. The results are in no
+/// particular order.
 ///
 /// Workers must take their tasks from a shared queue. Then all tasks still get done if a thread
 /// cannot be started, because memory is short or the system refuses.
 pub fn run<R: Send>(threads: usize, worker: impl Fn() -> R + Sync) -> Vec<R> {
+    let results = Mutex::new(Vec::with_capacity(threads));
+    on_threads(threads, &|| {
+        let result = worker();
+        lock(&results).push(result);
+    });
+    results.into_inner().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// This function is not generic, so that the code that starts threads is compiled only once.
+fn on_threads(threads: usize, worker: &(dyn Fn() + Sync)) {
     let others = memory::threads_that_fit(threads.saturating_sub(1));
     if others == 0 {
-        return vec![worker()];
+        return worker();
     }
     thread::scope(|scope| {
         let others: Vec<_> = (0..others)
-            .filter_map(|_| thread::Builder::new().spawn_scoped(scope, &worker).ok())
+            .filter_map(|_| thread::Builder::new().spawn_scoped(scope, worker).ok())
             .collect();
-        let mut results = vec![worker()];
+        worker();
         for other in others {
-            results.push(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         }
-        results
-    })
+    });
 }
 
 /// Does each task once, with one `scratch` value for each thread. The results are in the order of
@@ -42,25 +50,22 @@ pub fn map<Task, Scratch, R: Send>(
     work: impl Fn(&mut Scratch, Task) -> Result<R> + Sync,
 ) -> Result<Vec<R>> {
     let count = tasks.len();
-    let queue = Mutex::new(tasks.enumerate());
+    let mut slots = buffer::reserved(count)?;
+    slots.resize_with(count, || None);
+    let queue = Mutex::new(tasks.zip(&mut slots));
     let next = || lock(&queue).next();
-    let parts = run(job.threads.min(count), || -> Result<_> {
+    let outcomes = run(job.threads.min(count), || {
         let mut scratch = scratch();
-        let mut results = Vec::new();
-        while let Some((position, task)) = next() {
+        while let Some((task, slot)) = next() {
             job.control.check()?;
-            buffer::reserve(&mut results, 1)?;
-            results.push((position, work(&mut scratch, task)?));
+            *slot = Some(work(&mut scratch, task)?);
             job.part(1.0, count as f64).finish();
         }
-        Ok(results)
+        Ok(())
     });
+    drop(queue);
+    outcomes.into_iter().collect::<Result<()>>()?;
     let mut results = buffer::reserved(count)?;
-    for part in parts {
-        results.extend(part?);
-    }
-    results.sort_unstable_by_key(|&(position, _)| position);
-    let mut in_order = buffer::reserved(count)?;
-    in_order.extend(results.into_iter().map(|(_, result)| result));
-    Ok(in_order)
+    results.extend(slots.into_iter().flatten());
+    Ok(results)
 }

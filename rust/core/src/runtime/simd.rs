@@ -1,9 +1,7 @@
 //! Chooses the instruction set at run time. Every instruction set computes the same values.
 
 #[cfg(target_arch = "x86_64")]
-use archmage::{
-    SimdToken, X64CryptoToken, X64V1Token, X64V3CryptoToken, X64V3Token, X64V4Token, arcane,
-};
+use archmage::{SimdToken, X64CryptoToken, X64V1Token, X64V3CryptoToken, X64V3Token, arcane};
 
 /// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug)]
@@ -12,8 +10,6 @@ pub struct Simd(Tier);
 #[derive(Clone, Copy, Debug)]
 enum Tier {
     #[cfg(target_arch = "x86_64")]
-    Avx512(X64V4Token, X64CryptoToken),
-    #[cfg(target_arch = "x86_64")]
     Avx2(X64V3Token, X64CryptoToken),
     Portable,
 }
@@ -21,14 +17,12 @@ enum Tier {
 impl Simd {
     /// The instruction sets that this processor has, with the default first.
     ///
-    /// AVX2 comes before AVX-512, because a Skylake Xeon updates the counters more slowly with
-    /// AVX-512, and no loop has been measured to be faster with AVX-512.
+    /// AVX-512 is left out, because a Skylake Xeon updates the counters more slowly with it, and no
+    /// loop has been measured to be faster with it.
     pub fn available() -> Vec<Self> {
         let tiers = [
             #[cfg(target_arch = "x86_64")]
             X64V3Token::summon().zip(X64CryptoToken::summon()).map(|(a, b)| Tier::Avx2(a, b)),
-            #[cfg(target_arch = "x86_64")]
-            X64V4Token::summon().zip(X64CryptoToken::summon()).map(|(a, b)| Tier::Avx512(a, b)),
             Some(Tier::Portable),
         ];
         tiers.into_iter().flatten().map(Self).collect()
@@ -39,11 +33,9 @@ impl Simd {
         Self::available()[0]
     }
 
-    /// `avx512`, `avx2` or `portable`.
+    /// `avx2` or `portable`.
     pub fn name(self) -> &'static str {
         match self.0 {
-            #[cfg(target_arch = "x86_64")]
-            Tier::Avx512(..) => "avx512",
             #[cfg(target_arch = "x86_64")]
             Tier::Avx2(..) => "avx2",
             Tier::Portable => "portable",
@@ -54,7 +46,7 @@ impl Simd {
     #[cfg(target_arch = "x86_64")]
     pub(crate) fn crypto(self) -> Option<X64CryptoToken> {
         match self.0 {
-            Tier::Avx512(_, token) | Tier::Avx2(_, token) => Some(token),
+            Tier::Avx2(_, token) => Some(token),
             Tier::Portable => None,
         }
     }
@@ -72,18 +64,10 @@ impl Simd {
     pub(crate) fn vectorise<R>(self, work: impl FnOnce() -> R) -> R {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
-            Tier::Avx512(token, _) => with_avx512(token, work),
-            #[cfg(target_arch = "x86_64")]
             Tier::Avx2(token, _) => with_avx2(token, work),
             Tier::Portable => work(),
         }
     }
-}
-
-#[cfg(target_arch = "x86_64")]
-#[arcane]
-fn with_avx512<R>(_token: X64V4Token, work: impl FnOnce() -> R) -> R {
-    work()
 }
 
 #[cfg(target_arch = "x86_64")]

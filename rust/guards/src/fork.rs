@@ -12,13 +12,13 @@ use std::{process, thread};
 
 use arc_swap::ArcSwapOption;
 
-use super::parallel::lock;
+use crate::lock;
 
 /// The time between two checks of a thread that waits for a lock.
 const CHECK_EVERY: Duration = Duration::from_millis(100);
 
 /// A lock that is free again in a forked child, whoever held it in the parent.
-pub(crate) struct ProcessLock(ArcSwapOption<OwnedLock>);
+pub struct ProcessLock(ArcSwapOption<OwnedLock>);
 
 /// The lock of one process. A plain `Mutex` would not do, because a wait for it cannot be ended.
 #[derive(Default)]
@@ -38,6 +38,7 @@ struct Users {
 struct Held<'a>(&'a OwnedLock);
 
 impl ProcessLock {
+    #[expect(clippy::new_without_default, reason = "`default` could not initialise a static")]
     pub const fn new() -> Self {
         Self(ArcSwapOption::const_empty())
     }
@@ -117,7 +118,7 @@ fn process_id() -> u32 {
 
 /// A guard that makes any fork wait until the guard is dropped. Its holder must not wait for
 /// anything that a forking thread could hold, such as Python's global interpreter lock.
-pub(crate) struct ForkDelay(());
+pub struct ForkDelay(());
 
 impl ForkDelay {
     /// Returns `None` if a fork has been announced. Waiting for that fork could deadlock, because
