@@ -23,6 +23,7 @@ mod build;
 pub(crate) mod graph;
 mod lists;
 pub(crate) mod loops;
+mod neighbourhood;
 pub(crate) mod rows;
 pub(crate) mod shape;
 pub(crate) mod terms;
