@@ -6,6 +6,8 @@
 
 use aes::hazmat::{Block8, cipher_round_par};
 
+#[cfg(target_arch = "x86_64")]
+pub use self::x86::hash_wide;
 use super::block::{GRANULE, Ids, Lane};
 use super::keys::Keys;
 use crate::runtime::simd::Simd;
@@ -24,7 +26,9 @@ pub fn hash<const STRIDE: usize, const OFFSET: usize>(
     lanes: &mut [Lane],
 ) {
     #[cfg(target_arch = "x86_64")]
-    if let Some(token) = simd.crypto() {
+    if let (Some(token), Ok(two)) = (simd.wide_crypto(), <&mut [Lane; 2]>::try_from(&mut *lanes)) {
+        return hash_wide(token, keys, ids, (ids.0, super::BLOCK), two);
+    } else if let Some(token) = simd.crypto() {
         return x86::hash(token, keys, ids, lanes);
     }
     let _ = simd;
@@ -57,12 +61,45 @@ fn portable<const STRIDE: usize, const OFFSET: usize>(
 mod x86 {
     use std::arch::x86_64::*;
 
-    use archmage::{X64CryptoToken, arcane};
+    use archmage::{X64CryptoToken, X64V3CryptoToken, arcane};
     use bytemuck::cast;
 
-    use super::{Ids, Lane, RoundKeys};
+    use super::{GRANULE, Ids, Lane, RoundKeys};
     use crate::hash::BLOCK;
     use crate::runtime::simd::prefetch;
+
+    /// Computes the first two lanes, with each instruction working on two ids. It prefetches as many
+    /// rows of `upcoming` as it hashes, from the index `next` on.
+    #[arcane]
+    pub fn hash_wide<const STRIDE: usize, const OFFSET: usize>(
+        _token: X64V3CryptoToken,
+        keys: RoundKeys,
+        ids: Ids<STRIDE, OFFSET>,
+        (upcoming, next): (&[[u64; STRIDE]], usize),
+        [first, second]: &mut [Lane; 2],
+    ) {
+        let twice = |key: usize| cast::<_, __m256i>([keys[key]; 2]);
+        let (whitening, round_keys) = (twice(0), [twice(1), twice(2), twice(3), twice(4)]);
+        let granules = ids.0.as_chunks::<GRANULE>().0.iter().take(BLOCK / GRANULE);
+        for (granule, rows) in granules.enumerate() {
+            // A granule takes `STRIDE` cache lines, and each `OFFSET` prefetches one of them.
+            prefetch(upcoming, next + GRANULE * granule + GRANULE / STRIDE * OFFSET);
+            // Rows i and i + 4 share a register, so that the unpacking below leaves the results in
+            // row order.
+            let states = |row: usize| {
+                let (low, high) = (rows[row][OFFSET] as i64, rows[row + 4][OFFSET] as i64);
+                let mut states = _mm256_xor_si256(_mm256_set_epi64x(0, high, 0, low), whitening);
+                for key in round_keys {
+                    states = _mm256_aesenc_epi128(states, key);
+                }
+                states
+            };
+            let left = _mm256_unpacklo_epi32(states(0), states(1));
+            let right = _mm256_unpacklo_epi32(states(2), states(3));
+            first.as_chunks_mut::<GRANULE>().0[granule] = cast(_mm256_unpacklo_epi64(left, right));
+            second.as_chunks_mut::<GRANULE>().0[granule] = cast(_mm256_unpackhi_epi64(left, right));
+        }
+    }
 
     #[arcane]
     pub fn hash<const STRIDE: usize, const OFFSET: usize>(
