@@ -3,6 +3,7 @@
 import _thread
 import math
 import sys
+import warnings
 
 import numpy as np
 import pytest
@@ -114,6 +115,36 @@ def test_bad_options(options, message):
 def test_impossible_memory_is_a_memory_error(options):
     with pytest.raises(MemoryError):
         ms.Sketcher("triangle", **options)
+
+
+@pytest.mark.parametrize("ask", [ms.Sketcher.estimate, ms.Sketcher.estimate_all])
+def test_an_estimate_of_minutes_warns_before_it_starts(ask):
+    def progress(_):
+        pytest.fail("the work began without a warning")
+
+    sketch = ms.Sketcher("clique4", threads=1)
+    sketch.update(random_graph(7, 1))
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", ms.CostWarning)
+        # The tables are nearly empty, so this estimate is quick.
+        ask(sketch)
+        sketch.update(np.arange(10, 2_000_010).reshape(-1, 2))
+        with pytest.raises(ms.CostWarning, match=r"roughly \d+ min on 1 thread\..*sample"):
+            ask(sketch, progress=progress)
+        # An estimate that is refused takes no time, so it needs no warning.
+        with pytest.raises(ms.CostError):
+            ask(sketch, max_work=1e9)
+
+
+def test_an_estimate_of_minutes_goes_on_after_its_warning():
+    def progress(_):
+        raise TimeoutError
+
+    sketch = ms.Sketcher("clique4", threads=1)
+    sketch.update(np.arange(2_000_000).reshape(-1, 2))
+    with pytest.warns(ms.CostWarning) as caught, pytest.raises(TimeoutError):
+        sketch.estimate(progress=progress)
+    assert [warning.filename for warning in caught] == [__file__]
 
 
 def test_a_costly_final_step_warns_at_once_and_is_refused_only_when_tables_fill():

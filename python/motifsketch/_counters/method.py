@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
+from functools import partial
 
 from motifsketch import _native
 from motifsketch._counters import repeats
+from motifsketch._counters.duration import warn_if_long
 from motifsketch._counters.pilot import Pilot
 from motifsketch._counters.sizing import Bank, choose_banks
 from motifsketch._counters.transitivity import transitivity
@@ -121,8 +123,9 @@ class CountersMethod:
         # The sums and the check for repeats must see the same edges.
         snapshot, wanted = native.copy(), [pattern._native for pattern in patterns]
         way_out = "Build a sketch with fewer colors"
+        announce = partial(warn_if_long, threads=snapshot.threads())
         with watched("the final step", question.progress, way_out) as report:
-            results = snapshot.sums(wanted, sparse, question.max_work, report)
+            results = snapshot.sums(wanted, sparse, question.max_work, announce, report)
         if fault := repeats.diagnose(snapshot, self.banks[0]):
             warnings.warn(fault, RepeatedEdgesWarning, stacklevel=4)
         edges = snapshot.totals().edges

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeAlias, final
 
 import numpy as np
@@ -118,7 +118,12 @@ class Counters(_Sketch):
     def settings(self) -> CounterSettings: ...
     def locate(self, pattern: Pattern) -> Location | None: ...
     def sums(
-        self, patterns: Sequence[Pattern], sparse: bool | None, max_work: float, progress: _Progress
+        self,
+        patterns: Sequence[Pattern],
+        sparse: bool | None,
+        max_work: float,
+        announce: Callable[[float], object],
+        progress: _Progress,
     ) -> list[Sums]: ...
     def repeat_evidence(self) -> RepeatEvidence: ...
 

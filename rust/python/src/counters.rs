@@ -76,17 +76,19 @@ sketch_class!(Counters(CounterSketch) {
         Ok(locate(&self.shared.peek(py, |sketch| sketch.parameters().clone())?, &pattern))
     }
 
+    /// Calls `announce` with the multiply-adds of the final step, before that step starts.
     fn sums(
         &self,
         py: Python,
         patterns: Vec<Pattern>,
         sparse: Option<bool>,
         max_work: f64,
+        announce: &Bound<PyAny>,
         progress: Option<Py<PyAny>>,
     ) -> PyResult<Vec<Sums>> {
         let route = sparse.map_or(Route::Auto, |sparse| if sparse { Route::Sparse } else { Route::Dense });
         let request = Request { threads: self.machine.threads, max_work, route };
-        final_step(py, &*self.shared.snapshot(py)?, patterns, request, progress)
+        final_step(py, &*self.shared.snapshot(py)?, patterns, request, announce, progress)
     }
 
     fn repeat_evidence(&self, py: Python) -> PyResult<RepeatEvidence> {
@@ -106,11 +108,14 @@ fn final_step(
     sketch: &CounterSketch,
     patterns: Vec<Pattern>,
     request: Request,
+    announce: &Bound<PyAny>,
     progress: Option<Py<PyAny>>,
 ) -> PyResult<Vec<Sums>> {
-    let results = supervise(py, progress, |control| {
-        estimate::sums(sketch, &unwrapped(patterns), request, control)
+    let plan = supervise(py, None, |control| {
+        estimate::plan(sketch, &unwrapped(patterns), request, control)
     })?;
+    announce.call1((plan.work(),))?;
+    let results = supervise(py, progress, |control| plan.run(control))?;
     let converted = results.into_iter().map(|sums| {
         Ok(Sums {
             by_color: sums.by_color.into_pyarray(py).reshape(sums.shape)?.unbind(),

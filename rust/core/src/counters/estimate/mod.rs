@@ -55,13 +55,20 @@ pub struct Sums {
     pub table_symmetries: usize,
 }
 
-/// Does the final step for each of `patterns`, sharing the work that they have in common.
-pub fn sums(
-    sketch: &CounterSketch,
+/// The final step for some patterns, planned so that they share the work they have in common.
+pub struct Plan<'a> {
+    /// For each bank that is needed, the positions of its patterns among those that were asked for.
+    steps: Vec<(Vec<usize>, FinalStep<'a>)>,
+    threads: usize,
+}
+
+/// Plans the final step for each of `patterns`. Fails if it would take too much work.
+pub fn plan<'a>(
+    sketch: &'a CounterSketch,
     patterns: &[Pattern],
     request: Request,
     control: &Control,
-) -> Result<Vec<Sums>> {
+) -> Result<Plan<'a>> {
     let parameters = sketch.parameters();
     let job = Job::new(control, request.threads);
     let located = (patterns.iter())
@@ -81,16 +88,29 @@ pub fn sums(
             steps.push((positions, FinalStep::new(sketch, bank, members, request.route, job)?));
         }
     }
-    let work = steps.iter().map(|(_, step)| step.work()).sum();
-    if work > request.max_work {
-        return Err(Error::Cost { work, limit: request.max_work });
+    let plan = Plan { steps, threads: request.threads };
+    if plan.work() > request.max_work {
+        return Err(Error::Cost { work: plan.work(), limit: request.max_work });
     }
-    let mut results = Vec::new();
-    for (positions, step) in steps {
-        results.extend(positions.into_iter().zip(step.run(job.part(step.work(), work))?));
+    Ok(plan)
+}
+
+impl Plan<'_> {
+    /// The multiply-adds that [`Self::run`] will take.
+    pub fn work(&self) -> f64 {
+        self.steps.iter().map(|(_, step)| step.work()).sum()
     }
-    results.sort_by_key(|&(position, _)| position);
-    Ok(results.into_iter().map(|(_, sums)| sums).collect())
+
+    /// Returns the sums for each pattern.
+    pub fn run(self, control: &Control) -> Result<Vec<Sums>> {
+        let (job, work) = (Job::new(control, self.threads), self.work());
+        let mut results = Vec::new();
+        for (positions, step) in self.steps {
+            results.extend(positions.into_iter().zip(step.run(job.part(step.work(), work))?));
+        }
+        results.sort_by_key(|&(position, _)| position);
+        Ok(results.into_iter().map(|(_, sums)| sums).collect())
+    }
 }
 
 /// The final step for some patterns of one bank.
