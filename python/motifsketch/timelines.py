@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import datetime
+import re
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, SupportsIndex, overload
 
 import numpy as np
@@ -18,6 +20,7 @@ from motifsketch._support.machine import DEFAULT_MEMORY, MAX_WORK
 from motifsketch._support.progress import Progress
 from motifsketch._support.table import Table
 from motifsketch._times import Clock
+from motifsketch._times.steps import python_zone
 from motifsketch.estimate import Estimate
 from motifsketch.pattern import Pattern, PatternLike
 from motifsketch.sources.options import READ_OPTIONS
@@ -29,6 +32,7 @@ _COUNTS = ("count", "low", "high")
 _SHOWN_ROWS = 60
 # A plot's axis shows numbers of seconds in this range as dates. The range is from 1973 to 2286.
 _SECONDS_SINCE_1970 = (1e8, 1e10)
+_MIDNIGHT = re.compile(r"T00:00:00([-+].*)?$")
 
 
 class Row(NamedTuple):
@@ -57,6 +61,9 @@ class Timeline(Tabular, list[Row]):
     | `exact` | Whether the count is exact |
     | `edges` | The number of distinct edges in the window, estimated if they did not all fit |
 
+    `start` and `end` are numbers if the times were numbers. Otherwise they are `datetime64` in UTC,
+    or `datetime` objects in the `zone`, if one was given.
+
     `t[i]` gives one row, and a slice gives a shorter timeline. `t["triangle"]` gives the timeline
     of one pattern. `pandas.DataFrame(t)` makes a data frame.
     """
@@ -64,17 +71,22 @@ class Timeline(Tabular, list[Row]):
     _confidence, _induced = 0.95, False
     #: The seconds in one unit of the times. None unless the times are numbers with a known unit.
     _unit_seconds: float | None = None
+    _zone: datetime.tzinfo = datetime.timezone.utc
+    #: The end of the last window that begins before the first event, if there is one.
+    _last_partial_end: Any = None
 
     @classmethod
-    def _of(cls, steps: Iterable[Step], question: Question, clock: Clock) -> Timeline:
+    def _of(cls, steps: Sequence[Step], question: Question, clock: Clock) -> Timeline:
         rows = cls(
             Row(start, end, each.pattern, each.count, each.low, each.high, each.exact, edges)
-            for start, end, estimates, edges in steps
+            for start, end, estimates, edges, _ in steps
             for each in estimates
         )
         rows._confidence, rows._induced = question.confidence, question.induced
-        if clock.kind == "numbers" and (clock.is_real or clock.time_unit):
+        if clock.kind == "numbers" and (clock.is_real or clock.time_unit or clock.zone):
             rows._unit_seconds = clock.unit_ns / 1e9
+        rows._zone = python_zone(clock.zone)
+        rows._last_partial_end = next((step.end for step in steps[::-1] if step.is_partial), None)
         return rows
 
     @overload
@@ -104,8 +116,11 @@ class Timeline(Tabular, list[Row]):
                 return name
         raise KeyError(key)
 
-    def to_dict(self) -> dict[str, NDArray[Any]]:
-        """Returns one array for each field of the rows, which Polars and Arrow accept."""
+    def to_dict(self) -> dict[str, Any]:
+        """Returns one array for each field of the rows, which Polars and Arrow accept.
+
+        Dates in a zone come as lists, because an array cannot keep their zone.
+        """
         cells: dict[str, Any] = {name: [getattr(row, name) for row in self] for name in Row._fields}
         columns = {
             name: count_column(each) if name in _COUNTS else np.array(each)
@@ -113,12 +128,15 @@ class Timeline(Tabular, list[Row]):
         }
         if columns["end"].dtype == "datetime64[s]":  # Polars has no timestamps in seconds.
             columns |= {name: columns[name].astype("datetime64[ms]") for name in ("start", "end")}
+        elif any(isinstance(end, datetime.datetime) for end in cells["end"][:1]):
+            columns |= {name: cells[name] for name in ("start", "end")}
         return columns
 
     def plot(self, ax: Any = None, *, label: str | None = None) -> Any:
         """Draws each count at the end of its window, with its interval as a band.
 
-        This needs matplotlib, which the `plot` extra installs.
+        The windows that begin before the first event are shaded, since their counts rise only
+        because they fill. This needs matplotlib, which the `plot` extra installs.
 
         Args:
             ax: The matplotlib axes to draw on. By default, new axes are made.
@@ -127,37 +145,42 @@ class Timeline(Tabular, list[Row]):
         Returns:
             The matplotlib axes.
         """
-        series, time_label = [], "end of the window"
+        series = []
         for name in self._names():
-            columns = self[name].to_dict()
-            ends, time_label = self._on_axis(columns["end"])
-            low, count, high = (columns[key].astype(float) for key in ("low", "count", "high"))
-            title = f"{label}: {name}" if label else name
+            rows, title = self[name], f"{label}: {name}" if label else name
+            ends = self._on_axis([row.end for row in rows])
+            low, count, high = np.array([(row.low, row.count, row.high) for row in rows], float).T
             series.append(Series(title, ends, low, count, high, is_ratio=name == "transitivity"))
         is_exact = all(row.exact for row in self)
         bands = "" if is_exact else f", with {100 * self._confidence:g}% intervals"
-        return draw_over_time(series, f"{'induced ' * self._induced}copies{bands}", time_label, ax)
+        quantity, partial = f"{'induced ' * self._induced}copies{bands}", self._last_partial_end
+        last_partial = None if partial is None else self._on_axis([partial])[0]
+        return draw_over_time(series, quantity, self._zone, last_partial, ax)
 
-    def _on_axis(self, ends: NDArray[Any]) -> tuple[NDArray[Any], str]:
-        if ends.dtype.kind != "M" and self._unit_seconds is not None:
-            seconds = ends.astype(float) * self._unit_seconds
-            if _SECONDS_SINCE_1970[0] <= seconds[0] and seconds[-1] < _SECONDS_SINCE_1970[1]:
-                ends = np.round(seconds * 1e6).astype("datetime64[us]")
-        if ends.dtype.kind == "M":
-            return ends, "end of the window (UTC)"
-        return ends.astype(float), "end of the window"
+    def _on_axis(self, ends: list[Any]) -> NDArray[Any]:
+        """Converts times to dates in UTC if they can be dates, and otherwise to floats."""
+        if isinstance(ends[0], datetime.datetime):
+            seconds = np.array([end.timestamp() for end in ends])
+        elif isinstance(ends[0], np.datetime64):
+            return np.array(ends)
+        else:
+            unit, (low, high) = self._unit_seconds or 0, _SECONDS_SINCE_1970
+            if not (low <= self[0].end * unit and self[-1].end * unit < high):
+                return np.array(ends, float)
+            seconds = np.array(ends, float) * unit
+        return np.asarray(np.round(seconds * 1e6).astype("datetime64[us]"))
 
     def _table(self, *, in_days: bool | None = None, with_intervals: bool | None = None) -> Table:
         """By default, times of day and intervals are shown only if some row needs them."""
         if in_days is None:
-            times = (str(time) for row in self for time in row[:2])
-            in_days = all(time.endswith("T00:00:00") for time in times)
+            in_days = all(_MIDNIGHT.search(_as_text(time)) for row in self for time in row[:2])
         if with_intervals is None:
             with_intervals = not all(row.exact for row in self)
         shown = 3 if with_intervals else 1
         rows = []
         for row in self:
-            start, end = (str(time).removesuffix("T00:00:00" * in_days) for time in row[:2])
+            times = map(_as_text, row[:2])
+            start, end = (_MIDNIGHT.sub("", time) if in_days else time for time in times)
             cells = self._estimate(row)._cells()[:shown]
             rows.append([start, end, row.pattern, *cells, f"{row.edges:,}"])
         heading = ["start", "end", "pattern", *["count", "low", "high"][:shown], "edges"]
@@ -186,6 +209,10 @@ class Timeline(Tabular, list[Row]):
         return self._brief_table().html(f"{len(self):,} rows")
 
 
+def _as_text(time: Any) -> str:
+    return time.isoformat() if isinstance(time, datetime.datetime) else str(time)
+
+
 @also_takes(READ_OPTIONS)
 def timeline(
     source: Any,
@@ -194,7 +221,9 @@ def timeline(
     *,
     step: Any,
     length: Any = None,
-    time: str | int | None = None,
+    origin: Any = None,
+    zone: str | None = None,
+    time: str | int | Sequence[str | int] | None = None,
     times: Any = None,
     memory: int | str = DEFAULT_MEMORY,
     seed: int = 0,
@@ -225,12 +254,18 @@ def timeline(
             this is an (n, 2) array or a list of pairs instead.
         patterns: A pattern or a list of patterns, which may include "transitivity".
         step: How far the window moves at a time: text such as "6h", a `timedelta` or a number.
-            Steps start at multiples of `step` from time 0, which for dates is the start of 1970 in
-            UTC.
+            Calendar months and years are written as "1mo", "3mo" or "1y".
         length: The length of the window, which must be a whole number of steps. By default, each
             row counts all events so far.
-        time: The column of times, by name or by its number from 1. By default, the column is
-            recognised by a name such as "time" or "ts", or else by its values.
+        origin: Any time at which a step starts, before or after the events. The default is time 0,
+            which for dates is the start of 1970. Monthly steps keep the origin's day of the month,
+            or take the last day of a shorter month.
+        zone: An IANA name such as "Europe/Berlin". It is the zone of the results, and of times that
+            name none. Steps longer than an hour follow its clocks, so days start at its midnight,
+            and may last 23 or 25 hours. The default is UTC.
+        time: The column of times, by name or by its number from 1, or a list of a date's column and
+            a time of day's. By default, the column is recognised by a name such as "time" or "ts",
+            or else by its values.
         times: The time of each edge, if `source` is an (n, 2) array or a list of pairs.
         memory: The memory for the edges of the window, in bytes or as text such as "64MiB". The
             default is 8 MiB. Counts are exact while the edges fit, and otherwise are estimates.
@@ -255,11 +290,10 @@ def timeline(
             message then gives the range of the times, because the cause is often one wrong time.
     """
     sample = {"memory": memory, "seed": seed, "threads": threads, "bipartite": bipartite}
-    request = request_for(
-        source, times, options | sample | ({} if time is None else {"time": time})
-    )
+    chosen = {"zone": zone} if time is None else {"zone": zone, "time": time}
+    request = request_for(source, times, options | sample | chosen)
     wanted = wanted_patterns(patterns, directed)
     question = Question.checked(confidence, max_work, progress, induced=induced, about=wanted)
-    slider = Slider(request, wanted, question, step=step, length=length)
+    slider = Slider(request, wanted, question, step=step, length=length, origin=origin)
     steps = slider.all_steps()
     return Timeline._of(steps, question, slider.clock)

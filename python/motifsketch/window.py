@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
     from typing_extensions import Self
 
-_MOST_STEPS = 2**32 - 1
+MOST_STEPS = 2**32 - 1
 _Outcome = TypeVar("_Outcome", bound="_native.WindowOutcome | None")
 
 
@@ -419,9 +419,9 @@ class Window(Mergeable[_native.Window]):
 
 def _whole_steps(name: str, length_ns: int, step_ns: int) -> int:
     steps, rest = divmod(length_ns, step_ns)
-    if rest or steps > _MOST_STEPS:
+    if rest or steps > MOST_STEPS:
         raise ParameterError(
-            f"{name} must be a whole number of steps, from 1 to {_MOST_STEPS:,}, but it is "
+            f"{name} must be a whole number of steps, from 1 to {MOST_STEPS:,}, but it is "
             f"{in_words(length_ns)} and step is {in_words(step_ns)}"
         )
     return steps

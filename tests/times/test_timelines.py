@@ -2,6 +2,9 @@
 
 import io
 import json
+import os
+import pickle
+import re
 import subprocess
 import sys
 import threading
@@ -12,8 +15,10 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from matplotlib.figure import Figure
 
 import motifsketch as ms
+from motifsketch._calls import sliding
 from motifsketch._support.overlap import overlapped
 from motifsketch.cli import main
 
@@ -85,6 +90,110 @@ def test_real_streams_from_every_kind_of_source(shared, tmp_path, name):
     for source in *tmp_path.iterdir(), numeric.reverse(), text.to_pandas():
         rows = ms.timeline(source, time="ts", step=f"{step}s", length=f"{3 * step}s")
         assert [row.count for row in rows] == truth
+
+
+def log_around(first, last, rows=250):
+    """Returns random events, many of them at a full or half hour or just before it."""
+    rng, (first, last) = np.random.default_rng(1), pd.to_datetime([first, last], utc=True)
+    seconds = rng.integers(first.timestamp() // 1800, last.timestamp() // 1800, rows) * 1800
+    times = pd.to_datetime(seconds - rng.choice([0, 1, 700], rows), unit="s", utc=True)
+    return pd.DataFrame({"src": np.arange(rows), "dst": np.arange(rows) + 1, "ts": times})
+
+
+def assert_windows(rows, log, starts, steps):
+    """Checks a timeline whose steps should begin at `starts`. Each event has an edge of its own."""
+    starts = pd.DatetimeIndex(starts).tz_convert("UTC")
+    first, last = starts.searchsorted([log.ts.min(), log.ts.max()], "right")
+    expected = [
+        (start, end, log.ts.between(start, end, "left").sum())
+        for start, end in zip(starts[first - steps :], starts[first : last + 1], strict=False)
+    ]
+    frame = pd.DataFrame(rows)
+    times = (pd.to_datetime(frame[name], utc=True) for name in ("start", "end"))
+    assert list(zip(*times, frame.edges, strict=True)) == expected
+
+
+@pytest.mark.parametrize("zone", [None, "Europe/Berlin", "America/Sao_Paulo", "Asia/Kathmandu"])
+@pytest.mark.parametrize(
+    ("step", "length", "origin", "months"),
+    [
+        ("1mo", "3mo", None, 1),
+        ("3mo", "1y", None, 3),
+        ("1 year", "24 months", "2031-04-01", 12),
+        ("1mo", "1mo", "2020-01-31 09:30", 1),
+        (np.timedelta64(2, "M"), "2mo", "1960-02-29", 2),
+    ],
+)
+def test_months_are_those_of_pandas(step, length, origin, months, zone):
+    log, anchor = log_around("2015-11-20", "2017-04-10"), pd.Timestamp(origin or "1970")
+    near = (2016 - anchor.year) * 12 // months
+    local = [anchor + pd.DateOffset(months=months * k) for k in range(near - 20, near + 20)]
+    starts = pd.DatetimeIndex(local).tz_localize(zone or "UTC")
+    edges = starts[starts.searchsorted(log.ts.min()) :][:2].tz_convert("UTC")
+    log.loc[:3, "ts"] = [*edges, *edges - pd.Timedelta("1s")]
+    rows = ms.timeline(log, step=step, length=length, origin=origin, zone=zone)
+    steps = {"3mo": 3, "1y": 12, "24 months": 24, "1mo": 1, "2mo": 2}[length] // months
+    assert_windows(rows, log, starts, steps)
+
+
+@pytest.mark.parametrize(
+    ("zone", "day"),
+    [
+        ("Europe/Berlin", "2024-03-31"),
+        ("Europe/Berlin", "2024-10-27"),
+        ("America/Sao_Paulo", "2017-10-15"),  # Midnight is skipped.
+        ("America/Havana", "2024-11-03"),  # Midnight comes twice.
+        ("Asia/Kathmandu", "2024-02-29"),
+    ],
+)
+@pytest.mark.parametrize(
+    ("step", "shift"), [("1D", "0h"), ("1D", "5h"), ("6h", "0h"), ("1h", "0h")]
+)
+def test_days_and_hours_across_a_change_of_the_clocks_are_those_of_pandas(zone, day, step, shift):
+    day, days = pd.Timestamp(day), pd.Timedelta(days=1)
+    log, origin = log_around(day - 2 * days, day + 2 * days), day + pd.Timedelta(shift)
+    if step == "1h":
+        starts = pd.date_range(day - 9 * days, day + 9 * days, freq="h", tz=zone)
+    else:
+        local = pd.date_range(origin - 9 * days, origin + 9 * days, freq=step)
+        starts = local.tz_localize(zone, np.ones(len(local), bool), "shift_forward")
+    for given in [origin] if shift != "0h" else [origin, None]:
+        options = {"step": step, "length": 2 * pd.Timedelta(step), "origin": given, "zone": zone}
+        assert_windows(ms.timeline(log, **options), log, starts, 2)
+
+
+def test_a_calendar_reads_scattered_times_in_its_zone():
+    """There are more steps than events here, so each time is converted on its own."""
+    times = ["2024-01-31 23:59:59", "2024-02-01", "2024-03-31T22:00:00Z", "2024-12-31 23:59"]
+    rows = ms.timeline(LOG[:4].assign(ts=times), step="1mo", length="1mo", zone="Europe/Berlin")
+    assert [(row.start.month, row.edges) for row in rows] == [
+        (month, int(month in (1, 2, 4, 12))) for month in range(1, 13)
+    ]
+    assert str(pd.DataFrame(rows).end.dt.tz) == "Europe/Berlin"
+    assert pl.DataFrame(rows.to_dict())["end"].dtype.time_zone == "Europe/Berlin"
+    assert repr(rows).splitlines()[1].split()[:2] == ["2024-01-01", "2024-02-01"]
+    assert pickle.loads(pickle.dumps(rows)) == rows
+
+
+def test_an_origin_moves_steps_of_a_fixed_length():
+    weeks = ms.timeline(LOG, step="7d", length="7d", origin="2024-01-01")
+    assert [(str(row.start)[:10], row.edges) for row in weeks] == [
+        ("2024-02-26", 3),
+        ("2024-03-04", 1),
+    ]
+    numbers = ms.timeline(LOG.assign(ts=[-8, -7, 2, 3, 3]), step=10, length=10, origin=1003)
+    assert [(row.start, row.end, row.edges) for row in numbers] == [
+        *[(-17, -7, 1), (-7, 3, 2), (3, 13, 2)]
+    ]
+    halves = ms.timeline(LOG.assign(ts=[0, 0, 0, 1, 1]), step=1, origin=0.5)
+    assert [row.end for row in halves] == [0.5, 1.5]
+
+
+@pytest.mark.parametrize(("unit", "size"), [("s", 1), ("ms", 1000)])
+def test_months_of_numbers_are_numbers(unit, size):
+    march, april = 1709251200 * size, 1711929600 * size
+    (row,) = ms.timeline([(1, 2)], times=[april - 1], step="1mo", time_unit=unit)
+    assert (row.start, row.end, type(row.end)) == (march, april, int)
 
 
 def test_a_window_that_does_not_fit_gives_intervals():
@@ -164,6 +273,12 @@ def test_too_many_rows_are_refused_before_the_source_is_spent():
     ("patterns", "options", "cause"),
     [
         ("triangle", {"length": "36h"}, "whole number"),
+        ("triangle", {"length": "1mo"}, "both be in months"),
+        ("triangle", {"step": "2mo", "length": "3mo"}, "whole number"),
+        ("triangle", {"step": "1mo 2d"}, "whole number of months"),
+        ("triangle", {"step": "0.5mo"}, "whole number of months"),
+        ("triangle", {"origin": "Monday"}, "origin"),
+        ("triangle", {"zone": "Berlin"}, "zone"),
         ("triangle", {"repeats": "keep"}, "repeats"),
         ("triangle", {"memory": "lots"}, "memory"),
         (["transitivity", "directed_cycle3"], {}, "undirected"),
@@ -171,7 +286,7 @@ def test_too_many_rows_are_refused_before_the_source_is_spent():
 )
 def test_options_are_checked_before_reading(patterns, options, cause):
     with pytest.raises(ms.MotifSketchError, match=cause):
-        ms.timeline("no such file", patterns, step="1d", **options)
+        ms.timeline("no such file", patterns, **{"step": "1d"} | options)
 
 
 def test_the_plot_has_bands_over_dates():
@@ -186,6 +301,84 @@ def test_the_plot_has_bands_over_dates():
     assert len(ax.collections) == 2
     assert rows.plot(ax, label="again") is ax and len(ax.figure.axes) == 2
     matplotlib.pyplot.close(ax.figure)
+
+
+@pytest.mark.parametrize(
+    ("times", "length", "span"),
+    [([5, 95], 30, (10, 35)), ([0, 95], 30, (10, 25)), ([0, 95], 10, None), ([5, 95], None, None)],
+)
+def test_the_plot_shades_the_windows_that_begin_before_the_first_event(times, length, span):
+    rows = ms.timeline([(1, 2), (2, 3)], times=times, step=10, length=length)
+    ax = rows.plot(Figure().subplots())
+    shaded = [ax.transData.inverted().transform(each.get_window_extent()) for each in ax.patches]
+    assert [tuple(box[:, 0]) for box in shaded] == ([pytest.approx(span)] if span else [])
+    assert len(ax.get_legend().texts) == 1 + bool(span)
+    assert not rows[3:].plot(Figure().subplots()).patches
+
+
+@pytest.mark.parametrize(
+    ("times", "options", "zone", "tick"),
+    [
+        (["2024-03-01 03:00", "2024-03-01 08:00"], {}, "UTC", "06:00"),
+        (
+            ["2024-03-01 03:00", "2024-03-01 08:00"],
+            {"zone": "Asia/Kolkata"},
+            "Asia/Kolkata",
+            "06:00",
+        ),
+        ([1709262000.25, 1709280000.5], {}, "UTC", "06:00"),
+        ([1709262000.25, 1709280000.5], {"time_format": "%s"}, "UTC", "06:00"),
+        ([1709262000, 1709280000], {"zone": "America/Lima"}, "America/Lima", "03:00"),
+    ],
+)
+def test_an_axis_shows_the_zone_that_it_names(times, options, zone, tick):
+    rows = ms.timeline([(1, 2), (2, 3)], times=times, step="1h", **options)
+    with matplotlib.rc_context({"timezone": "Asia/Tokyo"}):
+        ax = rows.plot(Figure().subplots())
+        assert tick in [label.get_text() for label in ax.get_xticklabels()]
+    assert ax.get_xlabel() == f"end of the window ({zone})"
+
+
+@pytest.mark.parametrize("label", ["$5 (10%) to $9", "_old"])
+def test_a_label_stays_text(label):
+    for result in ms.timeline(LOG, step="1d"), ms.census(LOG[["src", "dst"]], 3):
+        picture = io.StringIO()
+        with matplotlib.rc_context({"svg.fonttype": "none"}):
+            result.plot(Figure().subplots(), label=label).figure.savefig(picture, format="svg")
+        assert re.search(f"<text[^<]*{re.escape(label)}", picture.getvalue())
+
+
+def test_the_command_takes_a_calendar(tmp_path, capsys):
+    LOG.to_csv(path := tmp_path / "log.csv", index=False)
+    flags = ["--step", "1mo", "--length", "1mo", "--origin", "2024-01-02", "--zone", "Asia/Tokyo"]
+    assert main(["timeline", str(path), *flags]) == 0
+    title, _, *lines = capsys.readouterr().out.splitlines()
+    assert title.endswith("in Asia/Tokyo")
+    assert [line.split() for line in lines] == [
+        ["2024-02-02", "2024-03-02", "triangle", "0", "2"],
+        ["2024-03-02", "2024-04-02", "triangle", "0", "3"],
+    ]
+    assert main(["timeline", str(path), *flags, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["rows"][0]["end"] == "2024-03-02T00:00:00+09:00"
+
+
+def test_a_live_stream_has_a_limit_only_on_the_rows_of_one_jump(monkeypatch, capsys):
+    monkeypatch.setattr(sliding, "MAX_ROWS", 20)
+
+    def follow(times):
+        text = "src,dst,ts\n" + "".join(f"{row},{row + 1},{at}\n" for row, at in enumerate(times))
+        reader, writer = os.pipe()
+        with open(writer, "w") as pipe:
+            pipe.write(text)
+        with open(reader) as pipe:
+            monkeypatch.setattr(sys, "stdin", pipe)
+            return main(["timeline", "--step=1", "--length=45", "--csv"]), capsys.readouterr()
+
+    status, printed = follow(range(0, 101, 10))
+    edges = [sum(end - 45 <= at < end for at in range(0, 101, 10)) for end in range(1, 102)]
+    assert (status, pd.read_csv(io.StringIO(printed.out)).edges.tolist()) == (0, edges)
+    status, printed = follow([0, 10, 40, 41])
+    assert status == 1 and "the times jump from 10 to 40" in printed.err
 
 
 def test_the_command_prints_every_form(tmp_path, capsys):

@@ -22,14 +22,16 @@ from motifsketch._support.machine import machine
 from motifsketch._support.overlap import overlapped
 from motifsketch._support.progress import Progress, watched
 from motifsketch._times import Clock, Times
+from motifsketch._times.steps import Steps
 from motifsketch.errors import ParameterError, PatternError
 from motifsketch.estimate import Estimate
 from motifsketch.sketcher import Sketcher
 from motifsketch.sources._time_order import TimeSorter, times_of
 from motifsketch.sources.batch import Batch
 from motifsketch.sources.events import Events, read_events
-from motifsketch.window import Window
+from motifsketch.window import MOST_STEPS, Window
 
+#: The most rows of a timeline, or on a live stream, the most rows between two events.
 MAX_ROWS = 1_000_000
 # Each count needs scratch memory in proportion to its sample, so only a few counts run in parallel.
 _MOST_AT_ONCE = 4
@@ -41,12 +43,16 @@ _FAR_STEPS = 30
 
 
 class Step(NamedTuple):
-    """The counts in the window `start <= time < end`."""
+    """The counts in the window `start <= time < end`.
+
+    `is_partial` says that a window of a fixed length begins before the first event.
+    """
 
     start: Any
     end: Any
     estimates: list[Estimate]
     edges: int
+    is_partial: bool
 
 
 class Slider:
@@ -63,6 +69,7 @@ class Slider:
         *,
         step: Any,
         length: Any,
+        origin: Any,
     ) -> None:
         self._request, self._question, options = request, question, request.reading.options
         if options.repeats == "keep":
@@ -81,17 +88,10 @@ class Slider:
         self._ask(empty, False)
         self._memory = empty.memory
 
-        clock = request.reading.clock = Clock(options.time_unit, options.time_format)
-        self.step_ns = clock.duration("step", step)
+        clock = request.reading.clock = options.clock()
+        self.steps = Steps(clock, step, origin)
         #: The length of the window in steps, or None if nothing ever leaves it.
-        self._length: int | None = None
-        if length is not None:
-            self._length, rest = divmod(clock.duration("length", length), self.step_ns)
-            if rest:
-                raise ParameterError(
-                    f"length must be a whole number of steps, but it is {length!r:.60} "
-                    f"and step is {step!r:.60}"
-                )
+        self._length = None if length is None else self.steps.count_in(length, clock)
         #: On a live stream, the number of events that arrived after their step had closed.
         self.late = 0
         #: The step that was open when the first late event arrived.
@@ -118,7 +118,7 @@ class Slider:
         with (
             closing(sorter),
             watched("the timeline", self._question.progress, "Use less memory") as report,
-            closing(self._slide(sorter.batches(), bipartite, at_once)) as sliding,
+            closing(self._slide(sorter.batches(), bipartite, MAX_ROWS, at_once)) as sliding,
         ):
             for step in sliding:
                 steps.append(step)
@@ -133,8 +133,7 @@ class Slider:
 
         def consume(events: Events) -> None:
             believed = self._without_strays(self._numbered(events.batches))
-            batches = (batch for batch, _ in self._limited(believed))
-            for step in self._slide(batches, events.bipartite):
+            for step in self._slide(self._without_jumps(believed), events.bipartite, MOST_STEPS):
                 if self.late:
                     reading.doubt(
                         "some events came after their step had been printed, because a time in the "
@@ -157,7 +156,7 @@ class Slider:
         kind: dict[str, Any] = {
             "directed": self._directed,
             "bipartite": request.options.get("bipartite"),
-            "duration": ("step", self.step_ns),
+            "duration": ("step", self.steps.step_ns),
         }
         return read_events(request.graph, request.reading, consume, **kind, in_order=False)
 
@@ -175,7 +174,7 @@ class Slider:
         """Replaces each time by the number of its step."""
         for batch in batches:
             times = Times(times_of(batch), self.clock.tick_ns or 1)
-            yield batch._replace(times=times.steps(self.step_ns))
+            yield batch._replace(times=self.steps.numbers(times))
 
     def _without_strays(self, batches: Iterator[Batch]) -> Iterator[Batch]:
         """Leaves out each event that is far ahead of all earlier events and of the next event."""
@@ -183,11 +182,7 @@ class Slider:
         reached, waiting = None, None
         for batch in batches:
             if waiting is not None:
-                sources, targets, times = (
-                    np.concatenate([getattr(waiting, name), getattr(batch, name)])
-                    for name in ("sources", "targets", "times")
-                )
-                batch = batch._replace(sources=sources, targets=targets, times=times)
+                batch = Batch.joined([waiting, batch])
             steps = times_of(batch)
             reached = steps[0] if reached is None else reached
             is_contradicted = np.append(steps[:-1] - steps[1:] > far, False)
@@ -216,19 +211,32 @@ class Slider:
         for batch in batches:
             steps = times_of(batch)
             first, last = min(first, int(steps.min())), max(last, int(steps.max()))
-            if (rows := (last - first + 1) * len(self._wanted)) > MAX_ROWS:
-                raise ParameterError(
-                    f"the times range from {self._time(first)} to {self._time(last)}, which would "
-                    f"give at least {rows:,} rows, and the limit is {MAX_ROWS:,}: choose a longer "
-                    "step, or look for a wrong time"
-                )
+            self._check_span(first, last, "the times range")
             yield batch, last - first + 1
 
+    def _without_jumps(self, batches: Iterator[Batch]) -> Iterator[Batch]:
+        """Refuses an event of a live stream that would print more than `MAX_ROWS` rows at once."""
+        reached = np.empty(0, np.int64)
+        for batch in batches:
+            reached = np.maximum.accumulate(np.append(reached[-1:], times_of(batch)))
+            if len(reached) > 1:
+                row = int(np.diff(reached).view(np.uint64).argmax())
+                self._check_span(int(reached[row]), int(reached[row + 1]), "the times jump")
+            yield batch
+
+    def _check_span(self, first: int, last: int, subject: str) -> None:
+        if (rows := (last - first + 1) * len(self._wanted)) > MAX_ROWS:
+            raise ParameterError(
+                f"{subject} from {self._time(first)} to {self._time(last)}, which would give at "
+                f"least {rows:,} rows, and the limit is {MAX_ROWS:,}: choose a longer step, or "
+                "look for a wrong time"
+            )
+
     def _slide(
-        self, batches: Iterator[Batch], bipartite: bool, at_once: int = 1
+        self, batches: Iterator[Batch], bipartite: bool, most_steps: int, at_once: int = 1
     ) -> Generator[Step, None, None]:
         """Yields the counts of each step. `at_once` counts run in parallel, sharing the threads."""
-        held = self._new_held(bipartite, self._threads // at_once)
+        held = self._new_held(bipartite, most_steps, self._threads // at_once)
         spans: deque[range] = deque()
         first = None
 
@@ -242,7 +250,14 @@ class Slider:
                 for step in spans.popleft():
                     first = step if first is None else first
                     start = first if self._length is None else step + 1 - self._length
-                    yield Step(self._time(start), self._time(step + 1), estimates, edges)
+                    is_partial = self._length is not None and self._is_early(start, first)
+                    yield Step(
+                        self._time(start), self._time(step + 1), estimates, edges, is_partial
+                    )
+
+    def _is_early(self, step: int, first: int) -> bool:
+        """Whether `step` starts before the first event, which is in the step `first`."""
+        return step <= first and self.steps.start_ns(step) < (self.clock.survey.lowest or 0)
 
     def _closed_spans(self, batches: Iterator[Batch], held: _Held) -> Iterator[range]:
         """Adds the events to `held`, and yields the steps as they close.
@@ -264,21 +279,21 @@ class Slider:
             yield range(current, current + 1)
 
     def _time(self, step: int) -> Any:
-        return self.clock.restore(step, self.step_ns)
+        return self.steps.start(step, self.clock)
 
     def _new_sample(self, bipartite: bool, threads: int) -> Sketcher:
         given: dict[str, Any] = {"bipartite": bipartite, "threads": threads}
         return Sketcher(method="sample", directed=self._directed, **self._request.options | given)
 
-    def _new_held(self, bipartite: bool, threads: int) -> _Held:
+    def _new_held(self, bipartite: bool, most_steps: int, threads: int) -> _Held:
         sample = self._new_sample(bipartite, threads)
         if self._length is None:
             return _Held(sample)
-        # No timeline has more than MAX_ROWS steps, so no edge ever leaves a window of that length.
-        length = min(self._length, MAX_ROWS)
+        # No edge ever leaves a window that is as long as the timeline.
+        length = min(self._length, most_steps)
         window = Window._of_steps(
             length,
-            self.step_ns,
+            self.steps.step_ns,
             memory=sample.memory,
             seed=sample.seed,
             threads=threads,

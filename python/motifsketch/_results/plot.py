@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 from motifsketch._support.machine import require
@@ -19,6 +21,7 @@ _WIDE_PEAKS = 10
 _TICK_FORMATS = ["%Y", "%b\n%Y", "%d %b\n%Y", "%H:%M", "%H:%M", "%S.%f"]
 # A line with at most this many points gets a marker at each point.
 _FEW_POINTS = 40
+_PARTIAL = "window begins before the first event"
 
 
 def as_written(text: str) -> str:
@@ -79,8 +82,13 @@ class Series(NamedTuple):
     is_ratio: bool
 
 
-def draw_over_time(series: Sequence[Series], quantity: str, time_label: str, ax: Any) -> Any:
-    """Draws a line with a band for each series. Ratios beside counts get an axis on the right."""
+def draw_over_time(
+    series: Sequence[Series], quantity: str, zone: datetime.tzinfo, last_partial: Any, ax: Any
+) -> Any:
+    """Draws a line with a band for each series. Ratios beside counts get an axis on the right.
+
+    Dates are in UTC, and are shown in `zone`. The points up to the time `last_partial` are shaded.
+    """
     if ax is None:
         pyplot = require("matplotlib.pyplot", "plot")
         ax = pyplot.subplots(figsize=(9, 4.5), layout="constrained")[1]
@@ -109,17 +117,28 @@ def draw_over_time(series: Sequence[Series], quantity: str, time_label: str, ax:
         axes.autoscale(axis="y")
         least = max(axes.dataLim.intervaly[0], 0) if axes.get_yscale() == "symlog" else 0
         axes.set_ylim(bottom=least / 2, auto=None)
-    if series and series[0].times.dtype.kind == "M":
+    if series and last_partial is not None:
+        _shade(ax, series[0].times, last_partial)
+    if has_dates := bool(series) and series[0].times.dtype.kind == "M":
         dates = require("matplotlib.dates", "plot")
         # Without a zone of its own, an axis would follow matplotlib's setting "timezone".
-        ax.xaxis.set_major_locator(locator := dates.AutoDateLocator("UTC"))
+        ax.xaxis.set_major_locator(locator := dates.AutoDateLocator(zone))
         # By default matplotlib shows only the year of the last tick, which misleads if the axis
         # crosses into a new year. So each label of a month or a day gets its own year.
-        formatter = dates.ConciseDateFormatter(locator, "UTC", formats=_TICK_FORMATS)
+        formatter = dates.ConciseDateFormatter(locator, zone, formats=_TICK_FORMATS)
         formatter.zero_formats[:3], formatter.offset_formats[:3] = _TICK_FORMATS[:3], [""] * 3
         ax.xaxis.set_major_formatter(formatter)
-    ax.set_xlabel(time_label)
+    ax.set_xlabel("end of the window" + f" ({zone})" * has_dates)
     ax.grid(alpha=0.3)
     if lines := [line for axes in [ax, *twins] for line in axes.lines]:
-        ax.legend(handles=lines, loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False)
+        handles = lines + [patch for patch in ax.patches if patch.get_label() == _PARTIAL][:1]
+        ax.legend(handles=handles, loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False)
     return ax
+
+
+def _shade(ax: Any, times: NDArray[Any], last: Any) -> None:
+    """Shades the points up to the time `last`, and half of the way to the next point."""
+    if points := int(np.count_nonzero(times <= last)):
+        half = (times[min(points, len(times) - 1)] - times[points - 1]) / 2
+        edges = times[0], times[points - 1] + half
+        ax.axvspan(*edges, color="0.5", alpha=0.18, linewidth=0, zorder=0, label=_PARTIAL)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from motifsketch._calls.sliding import Slider, Step
 from motifsketch._patterns.question import Question, wanted_patterns
 from motifsketch._support.table import Table
-from motifsketch._times.durations import UNIT_NS
+from motifsketch._times.steps import python_zone
 from motifsketch.cli.console import Console
 from motifsketch.cli.picture import Picture
 from motifsketch.cli.reading import (
@@ -44,14 +44,21 @@ def add_timeline_flags(parser: argparse.ArgumentParser) -> None:
         "--step",
         required=True,
         metavar="TIME",
-        help="how far the window moves at each step: a duration such as 30min, 6h or 1d, or a "
-        "number in the unit of the times",
+        help="how far the window moves at each step: a duration such as 30min, 6h or 1d, calendar "
+        "months or years such as 1mo or 1y, or a number in the unit of the times. With --zone, "
+        "days start at that zone's midnight",
     )
     add(
         "--length",
         metavar="TIME",
         help="the length of the window, which must be a multiple of --step (default: the window "
         "holds all events so far)",
+    )
+    add(
+        "--origin",
+        metavar="TIME",
+        help="any time at which a step starts, such as 2024-01-01 for weeks that start on Monday "
+        "(default: time 0, which for dates is the start of 1970)",
     )
     add(
         "--plot",
@@ -71,7 +78,8 @@ def timeline(arguments: argparse.Namespace, console: Console) -> None:
     request = request_from(arguments, console, "memory", "seed", "threads", "bipartite")
     wanted = wanted_patterns(arguments.patterns or ["triangle"])
     question = question_from(arguments, wanted)
-    slider = Slider(request, wanted, question, step=arguments.step, length=arguments.length)
+    layout = {name: getattr(arguments, name) for name in ("step", "length", "origin")}
+    slider = Slider(request, wanted, question, **layout)
     printer, steps = _Printer(arguments, console, slider, question), list[Step]()
 
     def show(step: Step) -> None:
@@ -128,8 +136,7 @@ class _Printer:
 
     def _aligned(self, rows: Timeline) -> list[str]:
         """The lines of one step, in columns that are at least as wide as they were before."""
-        in_days = self._slider.step_ns % UNIT_NS["D"] == 0
-        table = rows._table(in_days=in_days, with_intervals=True)
+        table = rows._table(in_days=self._slider.steps.are_whole_days(), with_intervals=True)
         least = self._widths or [
             0 if name in table.words else _LIVE_WIDTH for name in table.heading
         ]
@@ -143,7 +150,7 @@ class _Printer:
         return Table(heading, table.rows, words).text().splitlines()[self.writer.has_started :]
 
     def _title(self, *, is_exact: bool) -> str:
-        question = self._question
+        question, clock = self._question, self._slider.clock
         certainty = "exact" if is_exact else f"{100 * question.confidence:g}% intervals"
-        zone = ", in UTC" if self._slider.clock.kind == "dates" else ""
+        zone = f", in {python_zone(clock.zone)}" if clock.kind == "dates" else ""
         return f"{'induced ' * question.induced}copies ({certainty}) from start until end{zone}"
