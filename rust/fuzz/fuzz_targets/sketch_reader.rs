@@ -6,8 +6,8 @@ mod support;
 
 use motifsketch_core::runtime::control::Control;
 use motifsketch_core::sample::Sample;
-use motifsketch_core::stored::{Stored, read};
 use motifsketch_core::sketch::Sketch;
+use motifsketch_core::stored::{Stored, read};
 
 use support::{MAX_BYTES, resealed};
 
