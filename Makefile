@@ -21,6 +21,8 @@ test: build $(VENV)/test.group
 	cargo test --release --locked --workspace
 	$(BIN)/python $(PYTEST)
 
+# Lint links nothing, so this setting only spares it from compiling libFuzzer.
+lint: export CUSTOM_LIBFUZZER_PATH := libunused.a
 lint: $(VENV)/lint.group $(VENV)/test.group
 	cargo fmt --all --check
 	cargo clippy --workspace --all-targets -- -D warnings
