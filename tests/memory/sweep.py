@@ -239,8 +239,9 @@ def in_child(work):
     return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
 
 
-def sweep(name, make, operation, spares, limit, record):
+def sweep(name, make, operation, arguments, record):
     """Runs `operation` with each number of spare MiB. Returns whether any run went wrong."""
+    limit = arguments.limit
     sketch = make()
     before = sketch.to_bytes()
 
@@ -261,7 +262,9 @@ def sweep(name, make, operation, spares, limit, record):
     # The expected result is also computed in a child. The parent then caches nothing, so each later
     # run must import, plan and allocate everything that it needs.
     assert in_child(lambda: 0 * record.write_bytes(pickle.dumps(outcome(operation(sketch))))) == 0
-    statuses = {spare: in_child(lambda spare=spare: attempt(spare)) for spare in spares}
+    statuses = {spare: in_child(lambda spare=spare: attempt(spare)) for spare in arguments.spares}
+    while set(statuses.values()) == {REFUSED} and (more := 2 * max(statuses)) <= arguments.up_to:
+        statuses[more] = in_child(partial(attempt, more))
     faults = {spare: code for spare, code in statuses.items() if code not in (SUCCEEDED, REFUSED)}
     enough = min((spare for spare, code in statuses.items() if code == SUCCEEDED), default=None)
     print(f"{name}: done with {enough} MiB", f"FAULTS {faults}" if faults else "", flush=True)
@@ -271,6 +274,9 @@ def sweep(name, make, operation, spares, limit, record):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("spares", nargs="+", type=float, help="the MiB to spare in each try")
+    parser.add_argument(
+        "--up-to", type=float, default=0, help="while all tries are refused, double the MiB to this"
+    )
     parser.add_argument("--only", default="", help="a regular expression for the operations")
     parser.add_argument("--limit", default="RLIMIT_AS", choices=["RLIMIT_AS", "RLIMIT_DATA"])
     arguments = parser.parse_args()
@@ -278,9 +284,7 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         statuses = [
-            in_child(
-                partial(sweep, name, *each, arguments.spares, arguments.limit, folder / "record")
-            )
+            in_child(partial(sweep, name, *each, arguments, folder / "record"))
             for name, each in operations(folder).items()
             if re.search(arguments.only, name)
         ]

@@ -25,8 +25,10 @@ def sweep(*arguments, **environment):
 
 def test_each_operation_is_done_or_raises_memory_error_and_changes_nothing():
     # With one arena, malloc cannot use address space that an earlier thread reserved.
-    enough = sweep("1", "7", "16", MALLOC_ARENA_MAX="1")
-    assert {"None", "7.0", "16.0"} <= set(enough.values())
+    enough = sweep("1", "7", "16", "--up-to", "512", MALLOC_ARENA_MAX="1")
+    # The result of an operation is compared only if the operation is done.
+    assert [name for name, spare in enough.items() if spare == "None"] == []
+    assert {"7.0", "16.0", "32.0"} <= set(enough.values())
 
 
 def test_work_goes_on_without_the_threads_that_do_not_fit():

@@ -1,9 +1,8 @@
 """The peak memory of a large sample, and Ctrl-C while it is packed."""
 
-import _thread
+import signal
 import subprocess
 import sys
-import threading
 
 import numpy as np
 import pytest
@@ -45,16 +44,41 @@ def test_updates_and_a_merge_peak_within_four_times_the_memory_and_16_mib(kind, 
     assert 4 < float(peak) < 4 * 8 + 16
 
 
-def test_ctrl_c_stops_packing_and_merging_and_changes_nothing():
-    sample = ms.Sketcher(method="sample", memory="1GiB", threads=1)
-    edges = np.random.default_rng(0).integers(2**63, size=(2_000_000, 2))
-    # The first batch is packed at once. The other batches stay unpacked.
-    for shift in range(4):
-        sample.update(edges + shift)
-    unpacked = sample.nbytes
-    for work in lambda: sample.sampling_rate, lambda: sample.merge(sample):
-        with pytest.raises(KeyboardInterrupt):
-            threading.Timer(0.01, _thread.interrupt_main).start()
-            work()
-        # Packing would have changed the size.
-        assert (sample.edges, sample.nbytes) == (4 * len(edges), unpacked)
+def is_interrupted(work):
+    """Calls `work`, and acts like Ctrl-C once the process has computed for 20 ms.
+
+    The timer counts processor time. So however busy the machine is, the signal comes after the
+    native work has begun, and at the same point of that work.
+    """
+    handler = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    try:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0.02)
+        work()
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+    except KeyboardInterrupt:
+        return True
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, handler)
+    return False
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="this system has no such timer")
+@pytest.mark.parametrize(
+    "work", [lambda it: it.sampling_rate, lambda it: it.merge(it)], ids=["packing", "merging"]
+)
+def test_ctrl_c_stops_the_work_and_changes_nothing(work):
+    # Signals are handled ten times a second. A machine that is done by then gets more work.
+    for rows in 2_000_000, 4_000_000, 8_000_000:
+        sample = ms.Sketcher(method="sample", memory="4GiB", threads=1)
+        edges = np.random.default_rng(0).integers(2**63, size=(rows, 2))
+        # The first batch is packed at once. The other batches stay unpacked.
+        for shift in range(4):
+            sample.update(edges + shift)
+        # Packing changes the size, and merging changes the number of edges too.
+        before = sample.edges, sample.nbytes
+        was_interrupted = is_interrupted(lambda sample=sample: work(sample))
+        if (sample.edges, sample.nbytes) == before:
+            assert was_interrupted, "there was nothing to pack"
+            return
+    pytest.fail("the work always ran to its end")

@@ -77,12 +77,15 @@ def test_writing_to_the_input_meanwhile_cannot_crash():
         signs[-1000:] = 99
         signs[:] = 1
 
-    accepted = 0
+    # An update is refused if it sees a bad sign, which is there for a small part of the time.
+    accepted, attempts = 0, 0
     with meanwhile(scribble):
-        for _ in range(20):
+        while accepted < 20 and attempts < 2000:
+            attempts += 1
             with suppress(ms.InputError):
                 sketch.update(edges, signs=signs)
                 accepted += 1
+    assert accepted == 20
     assert sketch.edges + sketch.self_loops == accepted * len(edges)
 
 

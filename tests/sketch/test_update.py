@@ -142,7 +142,8 @@ def test_every_path_and_thread_count_gives_the_same_counters(options, monkeypatc
     expected = sketch_of([], **options)
     for first in range(0, len(edges), 10_000):
         expected.update(edges[first : first + 10_000], signs=signs[first : first + 10_000])
-    for path in ms._native.simd_paths():
+    # `avx512` has no code of its own, but programs may still ask for it.
+    for path in *ms._native.simd_paths(), "avx512":
         monkeypatch.setenv("MOTIFSKETCH_SIMD", path)
         for threads in (1, 2, 5):
             assert sketch_of(edges, signs=signs, threads=threads, **options) == expected
