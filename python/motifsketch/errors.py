@@ -102,4 +102,7 @@ class AccuracyWarning(UserWarning):
 
 
 class CostWarning(UserWarning):
-    """Issued when counters are made so large that `estimate` may later raise `CostError`."""
+    """Issued before an estimate from the counters that will take more than about a minute.
+
+    It is also issued when counters are made so large that `estimate` may later raise `CostError`.
+    """
