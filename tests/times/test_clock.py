@@ -440,7 +440,7 @@ def test_a_zone_agrees_with_zoneinfo_across_changes_of_the_clocks(zone):
     assert (Clock(zone=zone).zone.local(utc) == shown.as_unit("s").asi8).all()
 
 
-@pytest.mark.parametrize("name", ["list"])
+@pytest.mark.parametrize("name", [name for name in COLUMNS if "zone" in name or name == "list"])
 def test_a_zone_does_not_move_times_that_have_one(name):
     assert nanoseconds(COLUMNS[name], zone="Asia/Tokyo") == [each * SECOND for each in SECONDS]
 

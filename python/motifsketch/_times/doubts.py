@@ -11,16 +11,15 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from motifsketch import _native
 from motifsketch._support.warning import warn_caller
-from motifsketch._times.advice import ASK_FOR_UNIT, FORMAT, TIME_OF_DAY, TWO_COLUMNS, UNIT
+from motifsketch._times.advice import ASK_FOR_UNIT, FORMAT, TWO_COLUMNS, UNIT, Columns
 from motifsketch._times.durations import SECOND, UNIT_NS, YEAR, in_words, roughly
 from motifsketch._times.survey import UNIX_UNITS, Survey, recent_seconds
 from motifsketch._times.units import UNITS
@@ -56,36 +55,6 @@ class Clock(Protocol):
     @property
     def is_real(self) -> bool: ...
     def restore(self, count: Any, tick_ns: int) -> Any: ...
-
-
-class Columns(NamedTuple):
-    """The columns of a source: their names, the first rows as text, and the index of the times."""
-
-    names: Sequence[str] = ()
-    first_rows: Sequence[Sequence[str]] = ()
-    time: int | None = None
-
-    def unread_time_of_day(self) -> int | None:
-        """The index of a column, other than the times, that holds texts such as 09:15."""
-        filled = (
-            list(filter(None, map(str.strip, cells)))
-            for cells in zip(*self.first_rows, strict=False)
-        )
-        found = [
-            i for i, cells in enumerate(filled) if cells and all(map(TIME_OF_DAY.fullmatch, cells))
-        ]
-        # The column that follows the date is likelier than one that holds, say, a call's length.
-        found.sort(key=lambda index: index - 1 != self.time)
-        return next((index for index in found if index != self.time), None)
-
-    def choice(self, index: int) -> str | int:
-        """The value of `time=` that chooses a column."""
-        name = self.names[index] if index < len(self.names) else ""
-        return index + 1 if name in ("", f"column {index + 1}") or name.isdecimal() else name
-
-    def choose_both(self, date: int, time_of_day: int) -> str:
-        first, second = both = [self.choice(date), self.choice(time_of_day)]
-        return f"pass --time {first!r} --time {second!r} (time={both!r})"
 
 
 def check_numbers(
@@ -236,10 +205,10 @@ def _are_recent(survey: Survey) -> bool:
 def _lacks_hours(survey: Survey, duration: Duration | None, columns: Columns) -> str | None:
     if survey.divisor % _DAY_NS or not (survey.spelling or _are_recent(survey)):
         return None
-    if columns.time is not None and (unread := columns.unread_time_of_day()) is not None:
+    if both := columns.advice_for_both():
         return (
-            f"all the times are whole days, and the time of day in column "
-            f"{columns.choice(unread)!r} was not read: {columns.choose_both(columns.time, unread)}"
+            "all the times are whole days, and the time of day in a column of its own was not "
+            f"read: {both}"
         )
     if duration is None or duration[1] % _DAY_NS == 0:
         return None

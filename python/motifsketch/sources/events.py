@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from itertools import chain
 from typing import Any, NamedTuple, TypeVar
 
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 
 from motifsketch._support.table import printable
 from motifsketch._times import Clock, TimeError, doubts
+from motifsketch._times.advice import TWO_COLUMNS, Columns
 from motifsketch._times.doubts import Duration
 from motifsketch._times.values import Place
 from motifsketch.errors import InputError
@@ -83,7 +83,7 @@ def read_events(
         try:
             with (
                 closing(batches(graph, reading)) as source,
-                _spilling_names(source, reading) as kept,
+                reading.spilling_names(source) as kept,
             ):
                 stream, is_bipartite = _events(kept, reading, bipartite)
                 doubt = _doubter(reading, duration, isinstance(graph, GivenTimes))
@@ -100,6 +100,9 @@ def read_events(
             sorts = True
         except InputError as error:
             cause = _time_error_behind(error)
+            if cause is not None and (both := _columns(reading).advice_for_both()):
+                # The clock sees one column only, so its advice could not name the two.
+                error.args = (error.args[0].replace(TWO_COLUMNS, both), *error.args[1:])
             if cause is None or rewind is None:
                 raise
             if cause.tick_ns is not None and can_restart and not has_rescaled:
@@ -115,23 +118,6 @@ def read_events(
         rewind.step()
         reading.restart()
         reading.clock = clock.copy()
-
-
-@contextmanager
-def _spilling_names(source: Iterator[Batch], reading: Reading) -> Iterator[Iterator[Batch]]:
-    """Keeps the names of text ids on disk, since only the result shows which names are needed."""
-    if (names := reading.names) is None:
-        yield source
-        return
-    with tempfile.TemporaryFile() as file:
-
-        def spilled() -> Iterator[Batch]:
-            for batch in source:
-                names.spill_if_due(file)
-                yield batch
-
-        yield spilled()
-        names.recall(file)
 
 
 def _events(
@@ -160,6 +146,8 @@ def _no_time_column(reading: Reading) -> str:
     advice = "choose it with --time (time=), by its name or by its number from 1"
     if origin and origin.time is not None:
         return f"a later part of the source has no column of times: {advice}"
+    if both := _columns(reading).advice_for_both():
+        advice += f". For a date and a time of day, {both}"
     if not (origin and origin.columns):
         return f"{place}the source has no column of times. In a table, {advice}"
     names = [repr(name[:40]) for name in origin.columns[:_LISTED_COLUMNS]]
@@ -187,10 +175,10 @@ def _doubter(reading: Reading, duration: Duration | None, is_given: bool) -> Cal
     return doubt
 
 
-def _columns(reading: Reading) -> doubts.Columns:
+def _columns(reading: Reading) -> Columns:
     if (origin := reading.origin) is None or reading.options.time_of_day is not None:
-        return doubts.Columns()
-    return doubts.Columns(origin.columns, getattr(origin, "first_rows", ()), origin.time)
+        return Columns()
+    return Columns(origin.columns, origin.first_rows, origin.time)
 
 
 def _watched(

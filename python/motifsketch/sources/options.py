@@ -28,6 +28,7 @@ class Choices(NamedTuple):
     ignores_signs: bool
     weight: Choice
     time: Choice
+    time_of_day: Choice
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -244,7 +245,8 @@ class ReadOptions:
         sign = None if unsigned else _from_zero("sign_column", self.sign_column)
         source, target = _from_zero("source", self.source), _from_zero("target", self.target)
         weight, time = _from_zero("weight", self.weight), _from_zero("time", self._first_time)
-        return Choices(source, target, sign, unsigned, weight, time)
+        time_of_day = _from_zero("time", self.time_of_day)
+        return Choices(source, target, sign, unsigned, weight, time, time_of_day)
 
 
 READ_OPTIONS = tuple(field.name for field in fields(ReadOptions))
