@@ -147,6 +147,13 @@ def test_mixed_units_are_named_whatever_the_options(rings, options):
     assert "mix" in complaint(rings, log(ts=UNIX * np.tile([1, 1000, 1], 3)), **options)
 
 
+@pytest.mark.parametrize("given", [None, "s", "ms"])
+def test_unix_times_in_a_finer_unit_lead_to_that_unit(rings, given):
+    frame = log(ts=UNIX * 10**6)
+    (unit,) = re.findall(r'"(\w+)"$', complaint(rings, frame, time_unit=given))
+    assert rings(frame, time_unit=unit) == 1
+
+
 def test_a_count_from_zero_does_not_mix_units(rings):
     assert rings(log(ts=[0, 10**9, 10**10, 10**11, 10**12, 10**13]), time_unit="ns") == 1
 

@@ -109,7 +109,8 @@ def for_text(column: Column, row: int) -> str:
         )
     if formats := _formats_for(text, column):
         return f"pass {FORMAT} " + " or ".join(f'"{each}"' for each in formats)
-    return f"if it is a valid time, say how it is written with {FORMAT}, as for strptime"
+    words = ". Its words must be English, such as Mar or PM" * bool(re.search(r"\d \D{4}", text))
+    return f"if it is a valid time, say how it is written with {FORMAT}, as for strptime{words}"
 
 
 def _formats_for(text: str, column: Column) -> list[str]:

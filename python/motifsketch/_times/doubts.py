@@ -11,7 +11,6 @@
 from __future__ import annotations
 
 import time
-from itertools import pairwise
 from typing import Any, Protocol
 
 import numpy as np
@@ -30,7 +29,6 @@ from motifsketch.errors import InputError, InputWarning
 #: If at most this many events follow a gap, they may all have a wrong time, so there is a warning.
 #: This is one less than `MANY_EVENTS` in rust/core/src/window/arrivals.rs.
 HANDFUL = 15
-_LATEST = 2 * HANDFUL
 _DAY_NS = UNIT_NS["D"]
 #: Numbers from 10**11 on are not taken for seconds. As seconds, 10**11 is after the year 5000. As
 #: milliseconds, it is in 1973.
@@ -70,6 +68,9 @@ def check_numbers(
         sizes = np.abs(times.values * float(times.tick_ns))
         cause = f"is too large to be in {UNITS[unit].plural}: {ASK_FOR_UNIT}"
         recent, numbers = recent_seconds(), sizes / unit_ns
+        for power, likely in enumerate(UNIX_UNITS):
+            if int(numbers.max()) // 1000**power in recent:
+                cause = f"is too large to be in {UNITS[unit].plural}: {_pass_unit(likely)}"
         if earlier.sizes[1] or ((numbers >= recent.start) & (numbers < recent.stop)).any():
             cause = (
                 "is too large to be in seconds, but other times are seconds since 1970. If the "
@@ -83,6 +84,10 @@ def check_numbers(
         cause = f'may be a date or a number of {UNITS[unit].plural}: pass {FORMAT} "{layout}"'
         raise _native.BadTime(0, "unit", f'{cause}, or {UNIT} "{unit}"')
     return is_huge
+
+
+def _pass_unit(unit: str) -> str:
+    return f'for {UNITS[unit].plural} since 1970, pass {UNIT} "{unit}"'
 
 
 def _date_layout(times: Times, unit_ns: int) -> str | None:
@@ -144,6 +149,12 @@ def _wrong_unit(survey: Survey, clock: Clock, name: str | None) -> str | None:
             f"{name} was read as {UNITS[survey.named_unit or 's'].plural} because of its name, so "
             f'the events span {span}. But its numbers could be seconds since 1970: pass {UNIT} "s" '
             f'or "{survey.named_unit}"'
+        )
+    is_late = clock.is_real and survey.lowest >= _HUGE_NS
+    if is_late and clock.time_unit and survey.rows in survey.sizes[1::2]:
+        return (
+            f"{name} was read as {UNITS[clock.time_unit].plural}, so the events span {span}, after "
+            f"the year 5000: {_pass_unit(UNIX_UNITS[survey.sizes[1::2].index(survey.rows)])}"
         )
     if not (survey.unlikely and clock.is_real):
         return None
@@ -298,27 +309,3 @@ def check_not_far_ahead(
             "present and the events before it, so this batch was not added. If the time is right, "
             "call advance with it first"
         )
-
-
-def latest_times(times: NDArray[np.int64], *earlier: NDArray[np.int64]) -> NDArray[np.int64]:
-    """The `_LATEST` largest times, sorted. `earlier` has the results for previous batches."""
-    if len(times) > _LATEST:
-        # Times usually increase, so this filter leaves few values for `np.partition`.
-        floors = [times[-_LATEST:].min(), *(each[0] for each in earlier if len(each) == _LATEST)]
-        times = times[times >= max(floors)]
-    times = np.concatenate([times, *earlier])
-    return np.sort(np.partition(times, -_LATEST)[-_LATEST:] if len(times) > _LATEST else times)
-
-
-def lone_step(latest: list[int], before: int | None, length: int) -> int | None:
-    """Returns the first step after a gap, if at most `HANDFUL` events follow the gap.
-
-    A gap is a run of at least `length` empty steps. `latest` has the steps of a batch's
-    `latest_times`, and `before` is the window's newest step before that batch.
-    """
-    steps = latest if before is None else [before, *(step for step in latest if step > before)]
-    for after, (step, previous) in enumerate(pairwise(steps[::-1][: HANDFUL + 1]), 1):
-        if step - previous > length:
-            # If most of the first batch follows the gap, the wrong time is the one before the gap.
-            return step if before is not None or 2 * after <= len(steps) else None
-    return None

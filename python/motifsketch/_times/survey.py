@@ -24,8 +24,8 @@ _LEAST_DIVISOR_NS = 16 * SECOND
 
 
 def recent_seconds() -> range:
-    """The Unix seconds of recent decades: from 1980 until 20 years from now."""
-    return range(315_532_800, int(time.time()) + 20 * YEAR // SECOND)
+    """The Unix seconds of recent decades: from 1980 until 2030, or two years from now if later."""
+    return range(315_532_800, max(1_893_456_000, int(time.time()) + 2 * YEAR // SECOND))
 
 
 class Survey(NamedTuple):
