@@ -46,7 +46,7 @@ def clock_for(options: ReadOptions) -> Clock:
     """Returns the clock for a source of events, and refuses options that do not apply to events."""
     if options.repeats == "drop":
         raise ParameterError("repeats cannot be dropped: each repeated row is an event of its own")
-    return Clock(options.time_unit, options.time_format)
+    return options.clock()
 
 
 def answer(
