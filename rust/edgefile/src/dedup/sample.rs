@@ -23,6 +23,12 @@ pub(crate) fn canonical(
     edges.map(move |(&u, &v)| if ordered { (u, v) } else { (u.min(v), u.max(v)) })
 }
 
+/// Sorts `hashes`, and returns whether two of them are equal.
+fn has_equal(hashes: &mut [u64]) -> bool {
+    hashes.sort_unstable();
+    hashes.windows(2).any(|pair| pair[0] == pair[1])
+}
+
 /// A checksum of edges that ignores their order. It shows whether two passes over a source saw the
 /// same edges.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -83,14 +89,32 @@ impl RepeatSample {
             if hash <= self.threshold && (u != v || self.bipartite) {
                 self.hashes.make_room(1)?;
                 self.hashes.push(hash);
-                if self.hashes.len() >= self.capacity && !self.check() {
-                    self.threshold /= 2;
-                    self.hashes.truncate(self.hashes.partition_point(|&h| h <= self.threshold));
+                if self.hashes.len() >= self.capacity {
+                    self.halve();
                 }
             }
         }
         self.fingerprint = fingerprint;
         Ok(self.has_repeat)
+    }
+
+    /// Halves the threshold, and drops the hashes above it after looking for a repeat among them.
+    /// The other hashes are searched later, so that each hash is sorted only once.
+    #[cold]
+    fn halve(&mut self) {
+        self.threshold /= 2;
+        let mut kept = 0;
+        for place in 0..self.hashes.len() {
+            let is_kept = self.hashes[place] <= self.threshold;
+            self.hashes.swap(kept, place);
+            kept += usize::from(is_kept);
+        }
+        self.has_repeat |= has_equal(&mut self.hashes[kept..]);
+        self.hashes.truncate(kept);
+        // If far more than half are left, they are probably the repeats of a few edges.
+        if self.has_repeat || kept > self.capacity / 4 * 3 {
+            self.check();
+        }
     }
 
     /// The fingerprint of all the edges that were added.
@@ -100,8 +124,7 @@ impl RepeatSample {
 
     /// Returns whether any kept hash has occurred twice, which shows a repeated edge.
     pub fn check(&mut self) -> bool {
-        self.hashes.sort_unstable();
-        self.has_repeat |= self.hashes.windows(2).any(|pair| pair[0] == pair[1]);
+        self.has_repeat = self.has_repeat || has_equal(&mut self.hashes);
         if self.has_repeat {
             self.hashes.clear();
             self.threshold = 0;

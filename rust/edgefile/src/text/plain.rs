@@ -203,26 +203,59 @@ fn finish_row<const N: usize>(
 /// The most bytes that [`short_row`] examines for the ids, including the byte after the second id.
 const SHORT_ROW: usize = 16;
 
-/// Reads the most common kind of row faster than [`plain_row`] does. The row must start with two
-/// ids of at most eight digits each, without leading zeros. The byte `gap` separates the fields.
+/// Reads the two ids at the start of `window`, and returns them with the place of the byte after
+/// them. Each must have at most eight digits, and no leading zero. The byte `gap` separates them.
 ///
 /// One mask locates both ids, so the search for the second id does not wait for the first.
 #[inline(always)]
-pub(crate) fn short_row(text: &[u8], gap: u8, shape: Shape) -> Option<PlainRow<'_, 2>> {
-    let window: &[u8; WINDOW] = text.first_chunk()?;
-    let first = digits_at(window, 0)?;
-    let ends = u128::from(non_digits(digits_at(window, 8)?)) << 64 | u128::from(non_digits(first));
-    let middle = ends.trailing_zeros() as usize / 8;
-    let end = (ends & ends.wrapping_sub(1)).trailing_zeros() as usize / 8;
+fn short_pair(window: &[u8; WINDOW], gap: u8) -> Option<([u64; 2], usize)> {
+    let digits = u8x16::new(*window.first_chunk::<SHORT_ROW>()?) ^ u8x16::splat(b'0');
+    let ends = !digits.min(u8x16::splat(9)).cmp_eq(digits).move_mask() as u32;
+    let middle = ends.trailing_zeros() as usize;
+    let end = (ends & (ends - 1)).trailing_zeros() as usize;
     let (start, length) = (middle + 1, end.wrapping_sub(middle + 1));
     if end >= SHORT_ROW || !(1..=8).contains(&middle) || !(1..=8).contains(&length) {
         return None;
     }
-    let is_padded = (window[0] == b'0') & (middle > 1) | (window[start] == b'0') & (length > 1);
-    if is_padded | (window[middle] != gap) {
+    let (first, second) = (digits_at(window, 0)?, digits_at(window, start)?);
+    let is_padded = |digits: u64, count| digits as u8 == 0 && count > 1;
+    if window[middle] != gap || is_padded(first, middle) || is_padded(second, length) {
         return None;
     }
-    let values = [value_of(first, middle), value_of(digits_at(window, start)?, length)];
-    let (after, rest) = (window[end], &text[end + 1..]);
-    finish_row(values, after, rest, after == gap, shape)
+    Some(([value_of(first, middle), value_of(second, length)], end))
+}
+
+/// Reads a row that starts with two short ids faster than [`plain_row`] does.
+#[inline(always)]
+pub(crate) fn short_row(text: &[u8], gap: u8, shape: Shape) -> Option<PlainRow<'_, 2>> {
+    let window = text.first_chunk()?;
+    let (values, end) = short_pair(window, gap)?;
+    finish_row(values, window[end], &text[end + 1..], window[end] == gap, shape)
+}
+
+/// Fills `columns` from the rows at the start of `text` that have two short ids and nothing else.
+/// Returns the number of those rows, and the text after them.
+///
+/// This is the most common kind of row. In a loop of its own, all that it needs stays in registers.
+#[inline(never)]
+pub(crate) fn bare_rows<'a, const ROWS: usize>(
+    mut text: &'a [u8],
+    gap: u8,
+    [firsts, seconds]: &mut [[u64; ROWS]; 2],
+) -> (usize, &'a [u8]) {
+    for row in 0..ROWS {
+        let found = text.first_chunk().and_then(|window| {
+            let (values, end) = short_pair(window, gap)?;
+            match (window[end], window[end + 1]) {
+                (b'\n', _) => Some((values, end + 1)),
+                (b'\r', b'\n') => Some((values, end + 2)),
+                _ => None,
+            }
+        });
+        let Some((values, length)) = found else {
+            return (row, text);
+        };
+        ([firsts[row], seconds[row]], text) = (values, &text[length..]);
+    }
+    (ROWS, text)
 }

@@ -13,7 +13,7 @@ use crate::memory::Room;
 use crate::signs::spells_zero;
 use crate::text::fields::is_blank;
 use crate::text::lines::Lines;
-use crate::text::plain::{PlainRow, Shape, plain_row, short_row};
+use crate::text::plain::{PlainRow, Shape, bare_rows, plain_row, short_row};
 use crate::text::simple::SimpleRows;
 use crate::{Edges, Error, Options, Separator};
 
@@ -96,6 +96,9 @@ impl EdgeList {
         let mut chunk = [[0; CHUNK]; 2];
         loop {
             let (mut taken, mut long) = (0, 0);
+            if shape.more_fields.0 == 0 && self.tie.is_none() {
+                (taken, rest) = bare_rows(rest, gap, &mut chunk);
+            }
             while taken < CHUNK {
                 let short = if tries_short { short_row(rest, gap, shape) } else { None };
                 let Some(row) = short.or_else(|| {
