@@ -35,27 +35,36 @@ def both_forms(text):
     return text, pd.read_csv(io.StringIO(text))
 
 
-@pytest.mark.parametrize(
-    "names", ["startdate,enddate", "start,end", "valid_from,valid_to", "from,to", "first,second"]
-)
-@pytest.mark.parametrize("spelling", [str, lambda s: str(np.datetime64(s, "s"))])
-def test_start_and_end_times_are_not_the_ends(names, spelling):
-    if names == "from,to" and spelling is str:
-        names = "t_start,t_end"  # Under the usual names of ends, ten digits may well be ids.
+@pytest.mark.parametrize("names", ["startdate,enddate", "opened,closed", "from,to", "t1,t2"])
+@pytest.mark.parametrize("spelling", ["{}", "{}000", "{moment}"])
+@pytest.mark.parametrize("form", ["{site},{ends},{span}", "{span},{ends},{site}"])
+def test_start_and_end_times_are_not_the_ends(names, spelling, form):
     rng = np.random.default_rng(1)
-    phones = 3_200_000_000 + rng.integers(700_000_000, size=100)
-    calls = [tuple(rng.choice(phones, 2, replace=False).tolist()) for _ in range(400)]
-    starts = (1_672_531_200 + 60 * rng.integers(3000, size=len(calls))).tolist()
-    text = f"cell_site,calling,called,{names}\n" + "".join(
-        f"{7000 + start % 887},{u},{v},{spelling(start)},{spelling(start + 60 + 60 * (u % 7))}\n"
-        for (u, v), start in zip(calls, starts, strict=True)
-    )
-    for source in both_forms(text):
+    phones = 3_200_000_000 + rng.integers(700_000_000, size=50)
+    calls = [tuple(rng.choice(phones, 2, replace=False).tolist()) for _ in range(200)]
+    rows = [form.format(site="cell_site", ends="calling,called", span=names)]
+    for u, v in calls:
+        start = 1_672_531_200 + 60 * int(rng.integers(3000))
+        times = (spelling.format(t, moment=np.datetime64(t, "s")) for t in (start, start + u % 900))
+        rows.append(form.format(site=7000 + start % 887, ends=f"{u},{v}", span=",".join(times)))
+    for source in both_forms("\n".join(rows)):
         assert read(source)[0] == id_pairs(calls)
 
 
-def test_dates_between_the_ends_are_passed_over():
-    text = "who,logged,place\n" + lines("user{u},2024-03-0{few},shop-{v}")
+@pytest.mark.parametrize(
+    ("header", "first_id"), [("", 10**9), ("a,b,x,y\n", 10**9), ("src,dst,x,y\n", 17 * 10**8)]
+)
+def test_sorted_ids_of_ten_digits_are_not_start_and_end_times(header, first_id):
+    edges = [(first_id + u, first_id + v) for u, v in EDGES]
+    assert read(header + lines("{u},{v},{few},{tag}", edges)) == (id_pairs(edges), "")
+
+
+@pytest.mark.parametrize(
+    "date",
+    ["2024-03-0{few}", "0{few}-Mar-2024", '"Mar {few}, 2024 9:00 AM"', '"Fri, {few} Mar 2024"'],
+)
+def test_dates_between_the_ends_are_passed_over(date):
+    text = "who,logged,place\n" + lines(f"user{{u}},{date},shop-{{v}}")
     for source in both_forms(text):
         assert read(source) == (id_pairs((f"user{u}", f"shop-{v}") for u, v in EDGES), "")
 

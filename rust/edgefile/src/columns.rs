@@ -1,9 +1,27 @@
-//! Finds the columns that the caller or an earlier file names, and says which columns were taken.
+//! Finds the columns that the caller or an earlier file names, and refers to columns in messages.
 
 use crate::detect::ends::Ends;
-use crate::detect::names::{are_numbered, are_real, mention, names_time, usual_ends};
+use crate::detect::names::{are_numbered, are_real, names_time, usual_ends};
 use crate::error::excerpt;
 use crate::{Column, Options, Precedent, Roles};
+
+/// The name that is used for a column without a name.
+pub(crate) fn stand_in_name(index: usize) -> String {
+    format!("column {}", index + 1)
+}
+
+/// Refers to a column in a message: by its name in quotes if the name is unique, and otherwise by
+/// its number. The user can pass the same text to an option.
+pub(crate) fn mention(names: &[String], index: usize) -> String {
+    let is_name = |name: &&String| {
+        let is_unique = names.iter().filter(|other| other == name).count() == 1;
+        is_unique
+            && !name.is_empty()
+            && **name != stand_in_name(index)
+            && **name != (index + 1).to_string()
+    };
+    names.get(index).filter(is_name).map_or_else(|| (index + 1).to_string(), excerpt)
+}
 
 pub(crate) fn find_name(names: &[String], wanted: &str) -> Option<usize> {
     let lowered = wanted.trim().to_lowercase();

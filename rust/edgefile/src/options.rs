@@ -225,9 +225,11 @@ impl Options {
     }
 
     /// The columns that were chosen for the source, the target, the sign, the weight and the time.
-    pub(crate) fn choices(&self) -> [Option<&Column>; 5] {
-        let Self { source, target, weight, time, .. } = self;
-        [source.as_ref(), target.as_ref(), self.sign_column(), weight.as_ref(), time.as_ref()]
+    pub(crate) fn choices(&self) -> [Option<&Column>; 6] {
+        let Self { source, target, weight, time, time_of_day, .. } = self;
+        let [source, target, weight, time, time_of_day] =
+            [source, target, weight, time, time_of_day].map(Option::as_ref);
+        [source, target, self.sign_column(), weight, time, time_of_day]
     }
 
     /// Whether the caller chose no column. Choosing a column implies that the file is an edge list.

@@ -32,6 +32,21 @@ pub(crate) fn holds_dates(rows: &[Row], column: usize) -> bool {
     column < MAX_COLUMNS && Profile::of(rows, column).nature == Nature::Times
 }
 
+/// Whether `column` and one of its neighbours hold the start and the end of events, as Unix times
+/// from 2004 to 2033 in any unit. In each row the end is not earlier, and at most months later.
+pub(crate) fn is_in_span(rows: &[Row], column: usize) -> bool {
+    let rows = &rows[..rows.len().min(ROWS_SEEN)];
+    let opens_span = |start: usize| {
+        let spans = rows.iter().filter_map(|row| row.integer(start).zip(row.integer(start + 1)));
+        let is_recent = |time: u64| (11..20).contains(&(time / 10_u64.pow(time.ilog10() - 1)));
+        let is_short = |(a, b): (u64, u64)| a > 100 && is_recent(a) && b.wrapping_sub(a) < a / 100;
+        spans.clone().count() >= 8.max(rows.len() / 2)
+            && spans.clone().all(is_short)
+            && Profile::of(rows, start).may_be_times()
+    };
+    column < MAX_COLUMNS && (opens_span(column) || column.checked_sub(1).is_some_and(opens_span))
+}
+
 /// Finds the column of times among the `free` columns. It is the only column with a name such as
 /// `ts` or `created_at`, or else the only column that holds dates or seconds since 1970.
 pub(crate) fn find_times(

@@ -1,9 +1,10 @@
 //! Warnings about a table whose ends have been chosen.
 
+use crate::columns::mention;
 use crate::detect::ends::Ends;
 use crate::detect::evidence::{IdCounts, Nature, Profile};
 use crate::detect::head::Row;
-use crate::detect::names::{self, CHOOSE_ENDS, TwoSets, mention};
+use crate::detect::names::{self, CHOOSE_ENDS, TwoSets};
 use crate::signs::{SignWatch, sign};
 
 const DELETIONS: [&str; 8] = ["d", "del", "delete", "deleted", "r", "rem", "remove", "removed"];

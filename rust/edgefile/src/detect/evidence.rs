@@ -8,6 +8,9 @@ use crate::id::{Spelling, is_missing, spell, text_id};
 
 /// A column with at most this many values may be a label, such as a type or a rating.
 const FEW: usize = 12;
+/// How the `look` of a date with the name of its month starts, if its commas are left out.
+const SPELLED_DATES: [&str; 5] = ["9/a/9", "9 a 9", "a 9 9", "a 9 a 9", "a a 9 9"];
+const MONTHS: &str = "jan feb mar apr may jun jul aug sep oct nov dec";
 
 /// Ids with the number of times that each occurs.
 #[derive(Default)]
@@ -71,13 +74,16 @@ fn is_time(text: &str) -> bool {
     let look = look(&text.replace('-', "/").replace(char::is_whitespace, " "));
     let numbers: Vec<_> = text.split(|c: char| !c.is_ascii_digit()).take(3).map(str::len).collect();
     let has_date = look.starts_with("9/9/9") || look == "9.9.9" || look.starts_with("9.9.9 ");
+    let opens_with =
+        |start: &&str| look.bytes().filter(|&b| b != b',').take(start.len()).eq(start.bytes());
+    let is_spelled = SPELLED_DATES.iter().any(opens_with);
     match numbers[..] {
         [4, 1 | 2, 1 | 2] | [1 | 2, 1 | 2, 4] if has_date => true,
         [1 | 2, 1 | 2, 2] if has_date => text.contains('/'),
         [1 | 2, 2, ..] => {
             ["9:9", "9:9:9", "9:9:9.9"].contains(&look.strip_suffix(" a").unwrap_or(&look))
         }
-        _ => false,
+        _ => is_spelled && MONTHS.split(' ').any(|month| text.to_lowercase().contains(month)),
     }
 }
 
@@ -225,12 +231,11 @@ impl Profile {
     }
 
     /// Whether this column and `other` look like start and end times: in each row the value of
-    /// `other` is at least as large. It is often equal, or is a Unix time that is not much later.
+    /// `other` is at least as large, and it is often equal.
     pub fn leads(&self, other: &Self) -> bool {
-        let pairs = || self.ids.iter().zip(&other.ids).filter_map(|(start, end)| start.zip(*end));
-        let is_soon = self.may_be_times() && pairs().all(|(a, b)| a.abs_diff(b) < a / 100);
-        let is_often_equal = 10 * pairs().filter(|(a, b)| a == b).count() > self.ids.len().max(20);
-        pairs().all(|(start, end)| start <= end) && (is_soon || is_often_equal)
+        let pairs = || self.ids.iter().zip(&other.ids);
+        pairs().all(|(start, end)| start <= end)
+            && 10 * pairs().filter(|(start, end)| start == end).count() > self.ids.len().max(20)
     }
 
     /// The fraction of the cells that have the same `look` as `text`.

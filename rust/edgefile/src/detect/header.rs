@@ -1,10 +1,10 @@
 //! Finds where a table starts, and the names of its columns.
 
-use crate::columns::find_name;
+use crate::columns::{find_name, stand_in_name};
 use crate::detect::ends::{Question, Verdict, judge};
 use crate::detect::evidence::{Nature, Profile, are_distinct};
 use crate::detect::head::{Head, Row, mostly};
-use crate::detect::names::{are_paired, names_time, stand_in_name, usual_ends};
+use crate::detect::names::{are_paired, names_time, usual_ends};
 use crate::error::excerpt;
 use crate::{Column, Options, Separator};
 

@@ -4,11 +4,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
-use crate::columns::locate_extras;
+use crate::columns::{locate_extras, mention};
 use crate::detect::ends::{Ends, MAX_COLUMNS};
 use crate::detect::evidence::IdCounts;
 use crate::detect::head::Row;
-use crate::detect::names::{self, mention};
+use crate::detect::names;
 use crate::error::excerpt;
 use crate::signs::weight;
 use crate::{Format, Options, Roles};

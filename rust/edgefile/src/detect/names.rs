@@ -1,6 +1,6 @@
 //! What the names of columns say about them.
 
-use crate::error::excerpt;
+use crate::columns::stand_in_name;
 
 pub(crate) const CHOOSE_ENDS: &str = "choose them with --source and --target (source=, target=)";
 
@@ -183,24 +183,6 @@ const ROLES: [&str; 35] = [
     "debtor",
     "creditor",
 ];
-
-/// The name that is used for a column without a name.
-pub(crate) fn stand_in_name(index: usize) -> String {
-    format!("column {}", index + 1)
-}
-
-/// Refers to a column in a message: by its name in quotes if the name is unique, and otherwise by
-/// its number. The user can pass the same text to an option.
-pub(crate) fn mention(names: &[String], index: usize) -> String {
-    let is_name = |name: &&String| {
-        let is_unique = names.iter().filter(|other| other == name).count() == 1;
-        is_unique
-            && !name.is_empty()
-            && **name != stand_in_name(index)
-            && **name != (index + 1).to_string()
-    };
-    names.get(index).filter(is_name).map_or_else(|| (index + 1).to_string(), excerpt)
-}
 
 fn simplify(name: &str) -> String {
     name.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect()

@@ -1,12 +1,12 @@
 //! Decides which columns hold the ends of the edges, for files and data frames alike.
 
-use crate::columns::{listing, locate, locate_extras};
-use crate::detect::attributes::{find_times, holds_dates, is_attribute};
+use crate::columns::{listing, locate, locate_extras, mention};
+use crate::detect::attributes::{find_times, holds_dates, is_attribute, is_in_span};
 use crate::detect::doubts::{deletions_doubt, matrix_doubt, may_hold_signs, two_sets_doubt};
 use crate::detect::ends::{Ends, MAX_COLUMNS, Question, Verdict, judge};
 use crate::detect::head::{Row, mostly};
 use crate::detect::meanings::Table;
-use crate::detect::names::{self, CHOOSE_ENDS, mention, usual_ends};
+use crate::detect::names::{self, CHOOSE_ENDS, usual_ends};
 use crate::{Format, Options, Signs};
 
 const QUICK_LOOK_ROWS: usize = 100;
@@ -75,8 +75,12 @@ pub(crate) fn assign_roles(
     let first = names.iter().take(spare).take_while(|name| names::numbers_rows(name)).count();
     // Without a header, and if no time is needed, an edge may well join a user and a day.
     let skips_dates = spare > first && (options.wants_times || names::are_real(names));
-    let is_date = |index: usize| skips_dates && holds_dates(rows, index);
-    let usual = usual_ends(names).filter(|ends| !ends.iter().any(|&end| is_date(end)));
+    let is_span = |index| spare > first + 1 && is_in_span(rows, index);
+    let is_date = |index| skips_dates && holds_dates(rows, index) || is_span(index);
+    // Under usual names other than "from" and "to", large numbers are ids.
+    let is_time =
+        |end: usize| is_date(end) && (!is_span(end) || names[end].eq_ignore_ascii_case("from"));
+    let usual = usual_ends(names).filter(|ends| !ends.iter().any(|&end| is_time(end)));
     let usual = usual.map_or(Vec::new(), Vec::from);
     let is_chosen = source.is_some() && target.is_some();
     let is_aside = |&index: &usize| {
