@@ -167,3 +167,11 @@ fn the_sample_tells_a_clean_grid_from_one_with_repeats() {
     sample.add(&targets[..900], &sources[..900]).unwrap();
     assert!(sample.check());
 }
+
+#[test]
+fn one_edge_that_repeats_without_end_is_found_while_it_is_added() {
+    for target in 1..20 {
+        let mut sample = RepeatSample::new(64, false, false);
+        assert!(sample.add(&[0; 64], &[target; 64]).unwrap());
+    }
+}

@@ -43,7 +43,10 @@ fn options_of(switches: u32) -> Options {
         target: is_rare(13).then(|| if is_on(8) { named("to") } else { Column::Index(1) }),
         weight: is_rare(15).then(|| if is_on(9) { named("w") } else { Column::Index(2) }),
         time: is_rare(17).then_some(Column::Index(3)),
+        time_of_day: (is_rare(17) && is_on(21)).then_some(Column::Index(4)),
         wants_times: is_on(18),
+        extras: Vec::from_iter(is_rare(30).then_some(Column::Index(bits(8, 2)))),
+        wants_numbers: is_on(31),
         header: is_rare(19).then_some(is_on(21)),
         bipartite: is_rare(22),
         directed: is_on(24),
@@ -65,11 +68,14 @@ pub fn check_any_cut_gives_the_same(text: &[u8], switches: u32, piece: usize) {
     match whole {
         Ok((edges, summary)) => {
             assert!(!summary.warnings.concat().contains(char::is_control));
-            let Edges { sources, targets, signs, times, .. } = edges;
+            let Edges { sources, targets, signs, cells, lines, numbers, .. } = edges;
             assert_eq!(sources.len(), targets.len());
             assert!([0, sources.len()].contains(&signs.len()));
-            assert!([0, sources.len()].contains(&times.lines.len()));
-            assert_eq!(times.texts.offsets.len(), times.lines.len() + 1);
+            assert!([0, sources.len()].contains(&lines.len()));
+            assert!([0, sources.len()].contains(&numbers.len()));
+            assert!(cells.iter().all(|texts| texts.count() == sources.len()));
+            assert!(numbers.is_sorted_by(|a, b| a < b));
+            assert!(numbers.last().is_none_or(|&last| (last as u64) < summary.rows));
         }
         Err(error) => assert!(!error.to_string().contains(char::is_control)),
     }
