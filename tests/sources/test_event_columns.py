@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+import tempfile
 
 import networkx as nx
 import numpy as np
@@ -220,3 +221,10 @@ def test_a_column_of_times_says_whether_it_has_a_zone(zone):
     backed = series.astype(pd.ArrowDtype(pa.array(series).type))
     for values in series, backed, pa.array(series), pl.from_pandas(series):
         assert bool(column_of(values).dtype.metadata) == bool(zone)
+
+
+def test_a_few_events_need_no_temporary_folder(monkeypatch, tmp_path):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "absent"))
+    edges = [("ann", "bo"), ("bo", "cy"), ("cy", "ann")]
+    counts = ms.temporal_vertex_counts(edges, CYCLE, times=[1, 2, 3], within=5)
+    assert sorted(counts.vertices) == ["ann", "bo", "cy"]

@@ -106,24 +106,14 @@ class Names:
 
         with ExitStack() as stack:
             yield spilled()
-            if file is not None:
-                self.recall(file)
+            if file is not None and self._alive is not None:
+                self._recall(file, self._alive())
 
-    def spill_if_due(self, file: IO[bytes]) -> None:
-        """Moves the names to `file` if they are many. `recall` unpickles them, so keep it private.
-
-        Use this instead of `prune_if_due` while `alive` does not yet know which ids are needed.
-        """
-        if self._alive is not None and self._size() >= 4 * PRUNE_FROM:
-            self._spill(file)
-
-    def recall(self, file: IO[bytes]) -> None:
-        """Reads back from `file` the names of the ids that `alive` returns."""
-        if self._alive is None or not file.tell():
-            return
+    def _recall(self, file: IO[bytes], alive: Ids) -> None:
+        """Reads back from `file` the names of the ids in `alive`."""
         # The first name of an id wins, so the names still in memory go to the end of the file.
         self._spill(file)
-        end, self._wanted, self._tables = file.tell(), _contiguous(self._alive()), {}
+        end, self._wanted, self._tables = file.tell(), _contiguous(alive), {}
         file.seek(0)
         while file.tell() < end:
             self.record(*pickle.load(file))

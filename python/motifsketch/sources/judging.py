@@ -25,13 +25,6 @@ _CHOOSE_ENDS = "choose them with --source and --target (source=, target=)"
 Rows = list[list[str]]
 
 
-def native_choices(options: ReadOptions) -> dict[str, Any]:
-    """The chosen columns, as keywords of `ParserOptions`."""
-    second = options.time_of_day
-    second = second if second is None or isinstance(second, str) else second - 1
-    return {**options.choices()._asdict(), "time_of_day": second}
-
-
 def judge(
     table: Table, rows: Rows, options: ReadOptions, reading: Reading, *, is_whole: bool = False
 ) -> _native.TableReading:
@@ -39,7 +32,7 @@ def judge(
     by_label: dict[str, Any] = {role: str(c) for role, c in _labelled(table, options).items()}
     format = "edges" if reading.lists_vertices else options.format
     native_options = _native.ParserOptions(
-        **native_choices(options.with_columns(**by_label)),
+        **options.with_columns(**by_label).choices()._asdict(),
         format=format if format in ("edges", "matrix", "edge-index") else None,
         header=table.has_names,
         bipartite=reading.bipartite,

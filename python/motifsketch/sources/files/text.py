@@ -17,7 +17,6 @@ from motifsketch.sources import formats
 from motifsketch.sources.batch import Batch, Origin, Reading
 from motifsketch.sources.files.json_lines import json_batches
 from motifsketch.sources.files.streams import ByteStream, TextBlocks
-from motifsketch.sources.judging import native_choices
 from motifsketch.sources.options import ReadOptions
 
 _OPENING_BYTES = 1 << 16
@@ -91,7 +90,7 @@ class _Parser:
         self._missing_rows, self._first_row = 0, reading.rows.count
         self._time_name: str | None = None
         native_options = _native.ParserOptions(
-            **native_choices(options),
+            **options.choices()._asdict(),
             format="edges" if reading.lists_vertices else options.format,
             suggested_format=suggested_format,
             separator=options.separator,
