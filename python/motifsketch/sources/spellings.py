@@ -15,7 +15,7 @@ MAX_SPELLINGS = 1 << 14
 MAX_LOOKS = 1 << 18
 #: This many cells that may be lists are kept, until their items have been seen as ids.
 _MOST_LISTS = 1 << 8
-_LIST_MARKS = re.compile(r"[,;|]|@.*\s.*@")
+_LIST_MARKS = re.compile(r"[,;|\n]|\d \d| \S*@")
 _UUID_AS_BYTES = (
     "the ids look like UUIDs, but were read as plain bytes, which are other vertices than the same "
     "UUIDs in a file or as text: pass the Parquet file itself, or convert each id with "
@@ -63,34 +63,35 @@ class Spellings:
         if self._lists is None:
             return
         lists = [*self._lists, *filter(_LIST_MARKS.search, dict.fromkeys(texts))]
-        found = next(filter(self._is_list, lists), None)
-        self._lists = lists[:_MOST_LISTS] if found is None else None
-        if found is not None:
-            yield _list_warning(found)
+        self._lists = lists[:_MOST_LISTS]
+        for cell in lists:
+            if split := self._split_of(cell.strip()):
+                self._lists = None
+                yield (
+                    f"the cell {cell!a:.60} seems to list several ids, but was read as one vertex: "
+                    "give each id its own row, as pandas does for a column c with df[c] = df[c]"
+                    f'.str.{split}; df = df.explode(c), or pass --ids text (ids="text") if it is '
+                    "one id"
+                )
+                return
 
-    def _is_list(self, cell: str) -> bool:
-        """Whether `cell` lists ids. A name such as "Smith, Ann" does not: its parts are not ids."""
-        items = [item.strip(" '\"") for item in re.split("[,;|]", cell.strip("[]{}"))]
-        items = [unicodedata.normalize("NFC", item).casefold() for item in items if item]
-        are_known = all(
-            item in self._first or (item.isdigit() and "," not in cell) for item in items
-        )
-        has_brackets = cell[0] + cell[-1] in ("[]", "{}")
-        return cell.count("@") > 1 or (len(items) > 1 and (are_known or has_brackets))
-
-
-def _list_warning(cell: str) -> str:
-    if cell.count("@") > 1:
-        split = r'findall(r"[\w.+-]+@[\w.-]+")'
-    elif cell[0] in "[{":
-        split = r"""replace(r"[\[\]{}'\"]", "", regex=True).str.split(",")"""
-    else:
-        split = 'split("[,;|]")'
-    return (
-        f"the cell {cell!a:.60} seems to list several ids, but was read as one vertex: give each "
-        f"id its own row, as pandas does for a column c with df[c] = df[c].str.{split}; "
-        'df = df.explode(c), or pass --ids text (ids="text") if it is one id'
-    )
+    def _split_of(self, cell: str) -> str | None:
+        """The call of pandas that splits `cell` into its ids, or None if it seems to be one id."""
+        if cell.count("@") > 1:
+            return r'findall(r"[\w.+-]+@[\w.-]+")'
+        if cell[:1] + cell[-1:] in ("[]", "{}") and "," in cell:
+            if cell[1] in "'\"":
+                return r"""strip("[]{}'\"").str.split("['\"], ?['\"]")"""
+            return 'strip("[]{}").str.split(",")'
+        for mark in ";|\n, ":
+            items = [item.strip() for item in cell.split(mark) if item.strip()]
+            known = [unicodedata.normalize("NFC", i).casefold() in self._first for i in items]
+            are_numbers = all(map(str.isdigit, items))
+            # A single id often has a comma or a space, as "Lee, Ann" and "555 0100" do.
+            is_list = {",": all(known), " ": all(known) and are_numbers}
+            if len(items) > 1 and is_list.get(mark, any(known) or are_numbers):
+                return f"split({mark!r})"
+        return None
 
 
 def _is_uuid(key: bytes) -> bool:

@@ -161,9 +161,10 @@ impl EdgeList {
                 let cause = "the ends may be in other columns";
                 (format!("expected {usual} fields, found {found}, so {cause}"), SAME_COLUMNS)
             }
-            Refusal::OpenQuote => {
-                ("a quote is not closed, or an id holds a line break".into(), "close or remove it")
-            }
+            Refusal::OpenQuote => (
+                "a quote is not closed, or an id holds a line break".into(),
+                "close or remove it, or give each id its own row if the cell lists several",
+            ),
             Refusal::Header(cause) => (cause, "read the parts separately, or give them one header"),
         };
         let describe = || format!("{cause}: {}", excerpt(line.text));
