@@ -162,6 +162,15 @@ def test_days_and_hours_across_a_change_of_the_clocks_are_those_of_pandas(zone, 
         assert_windows(ms.timeline(log, **options), log, starts, 2)
 
 
+def test_a_day_that_a_zone_skips_has_only_empty_steps():
+    """In Samoa, 29 December 2011 was followed by the 31st."""
+    log = log_around("2011-12-29", "2012-01-01")
+    local = pd.date_range("2011-12-27", "2012-01-03", freq="8h")
+    local = local.where(local.day != 30, pd.Timestamp("2011-12-31"))
+    rows = ms.timeline(log, step="8h", length="8h", zone="Pacific/Apia")
+    assert_windows(rows, log, local.tz_localize("Pacific/Apia"), 1)
+
+
 def test_a_calendar_reads_scattered_times_in_its_zone():
     """There are more steps than events here, so each time is converted on its own."""
     times = ["2024-01-31 23:59:59", "2024-02-01", "2024-03-31T22:00:00Z", "2024-12-31 23:59"]
@@ -187,6 +196,15 @@ def test_an_origin_moves_steps_of_a_fixed_length():
     ]
     halves = ms.timeline(LOG.assign(ts=[0, 0, 0, 1, 1]), step=1, origin=0.5)
     assert [row.end for row in halves] == [0.5, 1.5]
+
+
+@pytest.mark.parametrize(
+    ("step", "origin"),
+    [("1y", "2022"), ("1mo", 15), ("7d", 2024), ("1d", "6"), ("1d", "06:00"), (DAY, 20240101)],
+)
+def test_an_origin_among_dates_must_be_a_date(step, origin):
+    with pytest.raises(ms.ParameterError, match='origin must be a date such as "2024-01-01"'):
+        ms.timeline(LOG, step=step, origin=origin)
 
 
 @pytest.mark.parametrize(("unit", "size"), [("s", 1), ("ms", 1000)])
@@ -238,7 +256,7 @@ def test_a_source_without_events_has_no_rows():
 def test_a_long_gap_is_not_counted_again_and_again(monkeypatch):
     snapshots, snapshot = [], ms.Window.snapshot
     monkeypatch.setattr(ms.Window, "snapshot", lambda w: snapshots.append(1) or snapshot(w))
-    rows = ms.timeline(LOG.assign(ts=[0, 0, 0, 0, 400 * DAY]), step="1h", length="1d")
+    rows = ms.timeline(LOG.assign(ts=[0, 0, 0, 0, 400 * DAY]), step=3600, length=DAY)
     assert [row.count for row in rows] == [1] * 24 + [0] * (399 * 24 + 1)
     assert len(snapshots) == 3
     assert "…" in repr(rows)

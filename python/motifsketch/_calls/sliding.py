@@ -21,7 +21,7 @@ from motifsketch._patterns.question import Question, Wanted
 from motifsketch._support.machine import machine
 from motifsketch._support.overlap import overlapped
 from motifsketch._support.progress import Progress, watched
-from motifsketch._times import Clock, Times
+from motifsketch._times import Clock
 from motifsketch._times.steps import Steps
 from motifsketch.errors import ParameterError, PatternError
 from motifsketch.estimate import Estimate
@@ -173,8 +173,7 @@ class Slider:
     def _numbered(self, batches: Iterator[Batch]) -> Iterator[Batch]:
         """Replaces each time by the number of its step."""
         for batch in batches:
-            times = Times(times_of(batch), self.clock.tick_ns or 1)
-            yield batch._replace(times=self.steps.numbers(times))
+            yield batch._replace(times=self.steps.numbers(times_of(batch), self.clock))
 
     def _without_strays(self, batches: Iterator[Batch]) -> Iterator[Batch]:
         """Leaves out each event that is far ahead of all earlier events and of the next event."""

@@ -16,8 +16,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from motifsketch._times.advice import UNIT
 from motifsketch._times.clock import Clock
 from motifsketch._times.durations import SECOND, UNIT_NS
+from motifsketch._times.survey import recent_seconds
 from motifsketch._times.values import LARGEST, Times
 from motifsketch._times.zones import Zone
 from motifsketch.errors import InputError, ParameterError
@@ -42,11 +44,15 @@ class Steps:
     def __init__(self, clock: Clock, step: object, origin: object) -> None:
         self._step, self._months, self._zone = step, _months("step", step), clock.zone
         self.step_ns = clock.duration("step", f"{30 * self._months}d" if self._months else step)
-        origin_ns = None if origin is None else clock.moment("origin", origin)
+        #: The origin, if it is a number that would be meaningless among dates.
+        self._plain_origin: object = None
+        origin_ns = None if origin is None else self._read_origin(origin, clock)
         # On the zone's clocks, a shorter step would be skipped in spring and be doubled in autumn.
         is_long = self.step_ns > UNIT_NS["h"] and self.step_ns % SECOND == 0
         self._is_calendar = bool(self._months) or (is_long and self._zone is not None)
         if self._is_calendar:
+            if self.step_ns > _MOST_SECONDS * SECOND:
+                raise ParameterError(f"step is too long for a calendar: {step!r:.60}")
             if origin_ns and (origin_ns % SECOND or abs(origin_ns) > _MOST_SECONDS * SECOND):
                 raise ParameterError(
                     f"origin must be a date in whole seconds for these steps, not {origin!r:.60}"
@@ -63,6 +69,18 @@ class Steps:
         self._tick_ns = math.gcd(self.step_ns, self._phase_ns)
         if self.step_ns // self._tick_ns > LARGEST:
             raise ParameterError(f"origin has too many digits for a step of {step!r:.60}")
+
+    def _read_origin(self, origin: object, clock: Clock) -> int:
+        try:
+            origin_ns = clock.moment("origin", origin)
+        except ParameterError:
+            raise _origin_error(origin) from None
+        is_number = clock.time_format is None and re.fullmatch(r"[-+]?[\d.]+", str(origin).strip())
+        if is_number and origin_ns and origin_ns // SECOND not in recent_seconds():
+            self._plain_origin, may_be_year = origin, 1900 <= origin_ns // SECOND <= 2100
+            if clock.time_unit is None and (self._months or (clock.is_real and may_be_year)):
+                raise _origin_error(origin, f'. If it is a number of seconds, pass {UNIT} "s"')
+        return origin_ns
 
     def count_in(self, length: object, clock: Clock) -> int:
         """The number of steps in a window of this `length`."""
@@ -82,8 +100,11 @@ class Steps:
             )
         return steps
 
-    def numbers(self, times: Times) -> NDArray[np.int64]:
-        """The step that each time falls in. There must be at least one time."""
+    def numbers(self, ticks: NDArray[np.int64], clock: Clock) -> NDArray[np.int64]:
+        """The step that each of the clock's `ticks` falls in. There must be at least one."""
+        if self._plain_origin is not None and clock.kind == "dates":
+            raise _origin_error(self._plain_origin)
+        times = Times(ticks, clock.tick_ns or 1)
         if not self._is_calendar:
             ticks = times.steps(self._tick_ns)
             if not self._phase_ns:
@@ -104,7 +125,7 @@ class Steps:
     def start_ns(self, step: int) -> int:
         if not self._is_calendar:
             return step * self.step_ns + self._phase_ns
-        if abs(step) * self.step_ns > 2 * _MOST_SECONDS * SECOND:
+        if abs(step) * self.step_ns > 3 * _MOST_SECONDS * SECOND:
             raise ParameterError("length is too long for a calendar: leave it out")
         return int(self._calendar_starts(np.array([step]))[0]) * SECOND
 
@@ -136,8 +157,11 @@ class Steps:
             step = self.step_ns // SECOND
             steps = (local - self._local_origin % step) // step
         # The step may start later in its month, or the clocks may have changed near its start.
-        steps -= seconds < self._calendar_starts(steps)
-        return np.asarray(steps + (seconds >= self._calendar_starts(steps + 1)))
+        while (is_before := seconds < self._calendar_starts(steps)).any():
+            steps -= is_before
+        while (is_after := seconds >= self._calendar_starts(steps + 1)).any():
+            steps += is_after
+        return np.asarray(steps)
 
     def _calendar_starts(self, steps: NDArray[np.int64]) -> NDArray[np.int64]:
         if not self._months:
@@ -151,7 +175,18 @@ class Steps:
         return self._utc(days + time_of_day)
 
     def _utc(self, local: Any) -> NDArray[np.int64]:
-        return np.atleast_1d(local) if self._zone is None else self._zone.utc(local)
+        """The first moments at which the zone's clocks have reached the times `local`."""
+        if self._zone is None:
+            return np.atleast_1d(local)
+        reached = self._zone.utc(local)
+        # A time that the clocks skip is reached when they change, which bisection finds.
+        before = reached - (self._zone.local(reached) - local)
+        while (reached - before > 1).any():
+            middle = (before + reached + 1) // 2
+            is_reached = self._zone.local(middle) >= local
+            before = np.where(is_reached, before, middle)
+            reached = np.where(is_reached, middle, reached)
+        return reached
 
     def _as_written(self, moment: int) -> int:
         """The local time of `moment`. If the clocks skipped midnight then, it is that midnight."""
@@ -169,6 +204,13 @@ def python_zone(zone: Zone | None) -> datetime.tzinfo:
         if zone is not None:
             return zoneinfo.ZoneInfo(zone.name)
     return datetime.timezone.utc
+
+
+def _origin_error(origin: object, advice: str = "") -> ParameterError:
+    return ParameterError(
+        'origin must be a date such as "2024-01-01" or "2024-01-01 06:00", or a number if the '
+        f"times are numbers, but it is {origin!r:.60}{advice}"
+    )
 
 
 def _month_of(seconds: Any) -> Any:
