@@ -22,6 +22,7 @@ EDGES = FILES * FILE_EDGES
 PROJECTED_EDGES = sized(10**12, 10**6)
 PROJECTED_CORES = 1000
 METHODS = "counters", "sample"
+READING = "reading alone"
 
 
 def write_files(folder: Path) -> list[ms.Sketcher]:
@@ -52,6 +53,14 @@ def sketch_files(client: Client, folder: Path, expected: ms.Sketcher) -> None:
     with client.as_current():
         sketch = ms.dask.sketch(dd.read_parquet(folder), "triangle", method=expected.method)
     assert sketch == expected
+
+
+def read_files(client: Client, folder: Path) -> None:
+    """Decodes both columns of every file, and does nothing else with them."""
+    with client.as_current():
+        # Dask would find the length of the whole frame in the metadata of the files.
+        rows = dd.read_parquet(folder).map_partitions(len, meta=(None, int))
+        assert sum(rows.compute()) == EDGES
 
 
 def like_sketch_of(edges: float, measured: ms.Sketcher) -> ms.Sketcher:
@@ -98,15 +107,17 @@ def dask_workers() -> None:
             for sketch in sketches
             for workers, client in clients.items()
         }
+        runs |= {(READING, n): partial(read_files, client, folder) for n, client in clients.items()}
         rates = {key: EDGES / taken for key, taken in best_seconds(runs, rounds=3).items()}
 
-    def row(sketch: ms.Sketcher) -> list[object]:
-        one, two = (rates[sketch.method, workers] / 1e6 for workers in clients)
-        return [sketch.method, one, two, two / one, len(sketch.to_bytes()) / 2**20]
+    def row(name: str, stored_mib: float | None) -> list[object]:
+        one, two = (rates[name, workers] / 1e6 for workers in clients)
+        return [name, one, two, two / one, stored_mib]
 
     columns = [("One worker, million edges/s", "{:.1f}"), ("Two workers", "{:.1f}")]
     columns += [("Speed-up", "{:.2f}"), ("Stored MiB", "{:.1f}")]
-    table("dask", ["Method", *columns], map(row, sketches))
+    measured = [row(sketch.method, len(sketch.to_bytes()) / 2**20) for sketch in sketches]
+    table("dask", ["Method", *columns], [*measured, row(READING, None)])
 
     columns = [
         ("Partitions (projected)", "{:,}"),
