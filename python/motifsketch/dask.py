@@ -44,12 +44,11 @@ def sketch(
             (n, 2) also works, and so does a wider array if you choose its columns.
         patterns: A pattern, or a list of patterns. It is optional with `method="sample"`.
         source: The column in which edges start: a name, or a number counted from 1. By default it
-            is detected. If the frame has extra columns, a small job fetches its first rows for
-            that purpose.
+            is detected. If the frame has extra columns or text ids, a small job first fetches its
+            first rows.
         target: The column in which edges end, given in the same way.
         sign_column: The column in which +1 inserts an edge and -1 deletes it, or `False` if there
-            is none. If you leave this out, a third column that holds only 1 and -1 in some
-            partition is an error.
+            is none. If you leave this out, a third column that holds only 1 and -1 is an error.
         repeats: `"drop"` makes Dask remove repeated edges first, which shuffles 16 bytes for each
             edge. Ids are compared as the sketch reads them, so `"7"`, `"7.0"` and `7` are one
             vertex. The rows u-v and v-u count as the same edge unless the sketch is directed,
@@ -72,7 +71,7 @@ def sketch(
         groups = (level[first : first + FAN_IN] for first in range(0, len(level), FAN_IN))
         level = [delayed(job.merge)(group) for group in groups]
     total = level[0].compute()
-    total.remarks.finish(reading)
+    table.reader.conclude(total.remarks, reading)
     reading.announce()
     return result.merge(total.sketch)
 

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any, Literal
 
-from motifsketch._engines.partitions import PartitionReader, Remarks
+from motifsketch._engines.partitions import PartitionReader
+from motifsketch._engines.remarks import Remarks
 from motifsketch._engines.scale_out import FAN_IN, KEY_COLUMNS, Job, Part, start
 from motifsketch._engines.spark_table import named, partition_number, spark_table, with_our_errors
 from motifsketch._engines.spark_temporal import temporal_counts
@@ -52,12 +53,11 @@ def sketch(
             function in `foreachBatch` and merge the results.
         patterns: A pattern, or a list of patterns. It is optional with `method="sample"`.
         source: The column in which edges start: a name, or a number counted from 1. By default it
-            is detected. If the frame has extra columns, a small job fetches its first rows for
-            that purpose.
+            is detected. If the frame has extra columns or text ids, a small job first fetches its
+            first rows.
         target: The column in which edges end, given in the same way.
         sign_column: The column in which +1 inserts an edge and -1 deletes it, or `False` if there
-            is none. If you leave this out, a third column that holds only 1 and -1 in some
-            partition is an error.
+            is none. If you leave this out, a third column that holds only 1 and -1 is an error.
         repeats: `"drop"` makes Spark remove repeated edges first, which shuffles 16 bytes for each
             edge. The rules are those of [`dask.sketch`][motifsketch.dask.sketch].
         **options: Any option of [`Sketcher`][motifsketch.Sketcher], such as `method` or `memory`,
@@ -75,11 +75,10 @@ def sketch(
         level = rows.mapInArrow(partial(_sketch_partition, job, reader), _SKETCH_SCHEMA)
     for shuffle in ["parent"] * _INNER_LEVELS + [1]:
         level = level.repartition(shuffle).mapInArrow(partial(_merge, job), _SKETCH_SCHEMA)
-    remarks = Remarks()
-    for root in with_our_errors(level.collect):
+    roots = with_our_errors(level.collect)
+    for root in roots:
         result.merge(job.load(root.sketch))
-        remarks.add(Remarks.from_json(root.remarks))
-    remarks.finish(reading)
+    reader.conclude(Remarks.joined(Remarks.from_json(root.remarks) for root in roots), reading)
     reading.announce()
     return result
 

@@ -95,7 +95,7 @@ def test_merges_are_narrow_and_leave_their_inputs_alone(monkeypatch):
 @pytest.mark.parametrize(("given", "in_tasks"), [(None, 1), (3, 3)])
 def test_tasks_use_one_thread_unless_told_otherwise(monkeypatch, given, in_tasks):
     asked = []
-    for module in "sketcher", "_stored":
+    for module in "sketcher", "_state.stored":
         monkeypatch.setattr(
             f"motifsketch.{module}.machine", lambda n: asked.append(n) or machine(n)
         )

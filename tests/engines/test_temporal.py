@@ -72,5 +72,5 @@ class TestOnOneEngine:
         with pytest.raises(ms.InputError, match=r"partition 2: .*row 7.* missing"):
             ms.dask.temporal_counts(frame_of(engine, missing), time="ts", within="1h")
         parts = [{"u": [1], "v": [2], "ts": [date]} for date in ("13/01/2024", "01/13/2024")]
-        with pytest.raises(ms.InputError, match="before the month in some partitions"):
+        with pytest.raises(ms.InputError, match=r"partition 1: .*01.13.2024"):
             ms.dask.temporal_counts(engine.frame(*parts), time="ts", within="1h")

@@ -115,6 +115,15 @@ def test_a_warning_that_raises_leaves_the_window_as_it_was(earlier, times, cause
     assert window.to_bytes() != before
 
 
+@pytest.mark.parametrize("method", ["counters", "sample"])
+def test_a_warning_that_raises_leaves_a_sketch_as_it_was_too(method):
+    sketch = ms.Sketcher("triangle", method=method, memory="64KiB")
+    with warnings.catch_warnings(), pytest.raises(ms.InputWarning, match="one vertex"):
+        warnings.simplefilter("error")
+        sketch.read({"src": ["01", "1"], "dst": ["5", "6"]})
+    assert sketch == sketch.empty_like()
+
+
 def test_a_warning_that_raises_leaves_a_merge_undone():
     window, ahead = running(), feed(ms.Window("24h", step="1h"), [NOW + YEAR])
     with warnings.catch_warnings(), pytest.raises(ms.InputWarning, match="is only 1"):

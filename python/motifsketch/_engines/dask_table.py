@@ -37,7 +37,7 @@ class DaskTable:
             if _has_named_index(edges._meta):
                 first = head(SAMPLE_ROWS)
                 names = table_of(edges._meta if first is None else first, reading.options).labels
-            self.reader = PartitionReader(names, head, reading)
+            self.reader = PartitionReader(names, head, reading, partial(_is_text, edges._meta))
         self._edges = edges
 
     def map(self, task: Task) -> list[Any]:
@@ -94,9 +94,17 @@ def _has_named_index(frame: Any) -> bool:
     return frame.index.nlevels > 1 or frame.index.name is not None
 
 
+def _is_text(frame: Any, name: Any) -> bool:
+    return name not in frame.columns or frame[name].dtype.kind in "OSUT"
+
+
 def _head(edges: Any, rows: int) -> Any:
+    parts: list[Any] = []
     for number in range(min(edges.npartitions, _HEAD_PARTITIONS)):
-        first = edges.partitions[number].map_partitions(lambda part: part.iloc[:rows])
-        if len(frame := first.compute()):
-            return frame if _has_named_index(frame) else frame.reset_index(drop=True)
-    return None
+        if sum(map(len, parts)) < rows:
+            first = edges.partitions[number].map_partitions(lambda part: part.iloc[:rows])
+            parts += filter(len, [first.compute()])
+    if not parts:
+        return None
+    frame = require("pandas", "dask").concat(parts).iloc[:rows]
+    return frame if _has_named_index(frame) else frame.reset_index(drop=True)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from motifsketch._engines.dask_table import DaskTable, map_frames
-from motifsketch._engines.temporal_slices import COLUMNS, Rows, SlicedCount, Slices, survey
+from motifsketch._engines.temporal_slices import COLUMNS, Rows, SlicedCount, Slices
 from motifsketch._patterns.temporal import TemporalPatternLike
 from motifsketch._support.keywords import also_takes
 from motifsketch._support.machine import MAX_WORK, require
@@ -51,8 +51,8 @@ def temporal_counts(
         slices: The largest number of slices. No slice is shorter than `within`. The default is one
             for each partition, or more if a slice would have over four million events.
         threads: The largest number of threads for each task.
-        **read_options: `time` names the column of times. `source`, `target`, `weight`, `time_unit`
-            and `time_format` are as in [`ReadOptions`][motifsketch.sources.options.ReadOptions].
+        **read_options: `time` names the column of times. The others, such as `source`, `time_unit`
+            and `zone`, are as in [`ReadOptions`][motifsketch.sources.options.ReadOptions].
     """
     compute = require("dask", "dask").compute
     count = SlicedCount(
@@ -67,7 +67,7 @@ def temporal_counts(
     )
     table = DaskTable(events, count.reading)
     count.check_columns()
-    cut = count.cut(table.reader, compute(*table.map(partial(survey, table.reader))))
+    cut = count.cut(table.reader, lambda task: compute(*table.map(task)))
     if cut is None:
         return count.total([])
     routed = table.map(lambda *partition: _as_frame(cut.route(*partition)))

@@ -12,7 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from motifsketch._engines.partitions import PartitionReader, Remarks
+from motifsketch._engines.partitions import PartitionReader
+from motifsketch._engines.remarks import Remarks
 from motifsketch._support import checks
 from motifsketch._support.machine import require
 from motifsketch.errors import ParameterError
@@ -83,22 +84,19 @@ class Job:
         # The job wrote these bytes itself, so their size needs no limit.
         return Sketcher.from_bytes(stored, max_bytes=2**63, threads=self._threads)
 
-    def _new_part(self) -> Part:
-        return Part(self.load(self._empty), Remarks())
-
     def sketch(self, reader: PartitionReader, tables: Iterable[Any], partition: int) -> Part:
-        part = self._new_part()
-        for batch in reader.batches(tables, partition, part.remarks):
+        part = Part(self.load(self._empty), Remarks(partition))
+        for batch in reader.partition(tables, part.remarks):
             part.sketch.update(batch.sources, batch.targets, signs=batch.signs)
         return part
 
     def merge(self, parts: Iterable[Part]) -> Part:
         # An engine may use a task's inputs again, so the sum goes into a new sketch.
-        total = self._new_part()
+        total, remarks = self.load(self._empty), []
         for part in parts:
-            total.sketch.merge(part.sketch)
-            total.remarks.add(part.remarks)
-        return total
+            total.merge(part.sketch)
+            remarks.append(part.remarks)
+        return Part(total, Remarks.joined(remarks))
 
     def keys(self, reader: PartitionReader, tables: Iterable[Any], partition: int) -> Iterator[Any]:
         """Yields a partition's edges as Arrow batches, for the engine to deduplicate.
@@ -106,7 +104,7 @@ class Job:
         Two rows are equal if and only if they are the same edge. A last row holds the remarks.
         """
         kind, next_loop = self.load(self._empty), partition * _LOOPS_PER_PARTITION
-        for batch in reader.batches(tables, partition, remarks := Remarks()):
+        for batch in reader.partition(tables, remarks := Remarks(partition)):
             u, v = batch.sources, batch.targets
             ends = (u, v) if is_ordered(kind) else (np.minimum(u, v), np.maximum(u, v))
             keys = np.stack(ends).view(np.int64)
@@ -122,11 +120,10 @@ class Job:
 
     def sketch_keys(self, tables: Iterable[Any]) -> Part:
         """Sketches the deduplicated rows of `keys`, which come as Arrow tables or batches."""
-        part = self._new_part()
+        sketch, texts = self.load(self._empty), []
         for table in tables:
             sources, targets, remarks = (table[name] for name in KEY_COLUMNS)
             is_edge = np.asarray(remarks.is_null())
-            part.sketch.update(np.asarray(sources)[is_edge], np.asarray(targets)[is_edge])
-            for text in remarks.drop_null().to_pylist():
-                part.remarks.add(Remarks.from_json(text))
-        return part
+            sketch.update(np.asarray(sources)[is_edge], np.asarray(targets)[is_edge])
+            texts += remarks.drop_null().to_pylist()
+        return Part(sketch, Remarks.joined(map(Remarks.from_json, texts)))

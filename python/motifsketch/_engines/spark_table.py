@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
@@ -24,7 +25,8 @@ def spark_table(edges: Any, reading: Reading) -> tuple[Any, PartitionReader]:
         raise wrong_type(edges, "a Spark data frame")
     if edges.isStreaming:
         raise errors.InputError("a streaming data frame has no end: sketch it in foreachBatch")
-    reader = PartitionReader(edges.columns, partial(_head, edges), reading)
+    texts = {name for name, kind in edges.dtypes if kind.startswith(("string", "varchar", "char"))}
+    reader = PartitionReader(edges.columns, partial(_head, edges), reading, texts.__contains__)
     return _needed_columns(edges, reader.columns, reading), reader
 
 
@@ -46,9 +48,11 @@ def with_our_errors(action: Callable[[], list[Any]]) -> list[Any]:
     try:
         return action()
     except require("pyspark.errors", "spark").PythonException as failure:
-        if raised := re.findall(rf"^\s*{errors.__name__}\.(\w+): (.*)", str(failure), re.MULTILINE):
-            name, message = raised[-1]
-            raise getattr(errors, name)(message) from failure
+        raised = re.findall(r"^\s*(motifsketch[\w.]*)\.(\w+): (.*)", str(failure), re.MULTILINE)
+        for module, name, message in raised[-1:]:
+            kind = getattr(sys.modules.get(module), name, None)
+            if isinstance(kind, type) and issubclass(kind, errors.MotifSketchError):
+                raise kind(message) from failure
         raise
 
 
@@ -85,9 +89,12 @@ def _head(edges: Any, rows: int) -> dict[str, list[Any]]:
 def _needed_columns(edges: Any, names: list[Any], reading: Reading) -> Any:
     types, origin = require("pyspark.sql.types", "spark"), reading.origin
     as_time = types.DateType | types.TimestampType | types.TimestampNTZType
+    # A time of day is an interval, or from Spark 4.1 has a type of its own.
+    as_time |= types.DayTimeIntervalType | getattr(types, "TimeType", types.DateType)
     roles = {}
     if origin is not None:
         roles = {origin.sign: "signs", origin.weight: "weights", origin.time: "times"}
+        roles[origin.time_of_day] = "times"
     selected = []
     for place, name in enumerate(names):
         number = edges.columns.index(name)

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from motifsketch._engines.spark_table import named, partition_number, spark_table, with_our_errors
-from motifsketch._engines.temporal_slices import COLUMNS, SlicedCount, Slices, survey
+from motifsketch._engines.temporal_slices import COLUMNS, SlicedCount, Slices, Task
 from motifsketch._patterns.temporal import TemporalPatternLike
 from motifsketch._support.keywords import also_takes
 from motifsketch._support.machine import MAX_WORK, require
@@ -50,8 +50,8 @@ def temporal_counts(
         slices: The largest number of slices. No slice is shorter than `within`. The default is one
             for each partition, or more if a slice would have over four million events.
         threads: The largest number of threads for each task.
-        **read_options: `time` names the column of times. `source`, `target`, `weight`, `time_unit`
-            and `time_format` are as in [`ReadOptions`][motifsketch.sources.options.ReadOptions].
+        **read_options: `time` names the column of times. The others, such as `source`, `time_unit`
+            and `zone`, are as in [`ReadOptions`][motifsketch.sources.options.ReadOptions].
     """
     count = SlicedCount(
         patterns,
@@ -65,8 +65,11 @@ def temporal_counts(
     )
     rows, reader = spark_table(events, count.reading)
     count.check_columns()
-    surveys = _reports(rows, lambda part: survey(reader, named(reader, part), partition_number()))
-    if (cut := count.cut(reader, surveys)) is None:
+
+    def on_partitions(task: Task) -> list[str]:
+        return _reports(rows, lambda part: task(named(reader, part), partition_number()))
+
+    if (cut := count.cut(reader, on_partitions)) is None:
         return count.total([])
     routed = rows.mapInArrow(partial(_route, cut), _ROUTED_SCHEMA)
     in_order = routed.repartition(len(cut.starts) + 1, "slice").sortWithinPartitions(*COLUMNS[:3])

@@ -10,8 +10,8 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterable, Iterator
-from functools import reduce
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial, reduce
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
@@ -19,22 +19,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motifsketch._calls.answering import Reporter
-from motifsketch._engines.partitions import PartitionReader, Remarks
+from motifsketch._engines.partitions import PartitionReader
+from motifsketch._engines.remarks import Remarks
 from motifsketch._results.temporal import TemporalEstimates
 from motifsketch._support import checks
 from motifsketch._support.machine import machine
 from motifsketch._temporal.answering import clock_for, reported
 from motifsketch._temporal.tally import Pass, TemporalQuestion, Totals
-from motifsketch._times import Clock
-from motifsketch.errors import InputError
+from motifsketch._times import Clock, Survey
+from motifsketch._times.advice import ASK_FOR_UNIT
+from motifsketch._times.values import LARGEST
+from motifsketch.errors import InputError, MismatchError
 from motifsketch.sources.batch import Batch, Reading
-from motifsketch.sources.events import checked_batch
+from motifsketch.sources.events import checked_batch, doubt_times
 from motifsketch.sources.options import ReadOptions
 
 #: The columns that are shuffled, all as 64-bit integers. Sorting by the first three puts the events
 #: in order.
 COLUMNS = ("slice", "time", "row", "source", "target")
 Rows: TypeAlias = dict[str, NDArray[np.int64]]
+#: A task takes the tables of a partition and the partition's number, and returns a report.
+Task: TypeAlias = Callable[[Iterable[Any], int], str]
 
 #: Dask holds a whole slice in memory to sort it, at 40 bytes for each event.
 _ROWS_PER_SLICE = 4_000_000
@@ -42,13 +47,14 @@ _ROWS_PER_PARTITION = 2**36
 _SAMPLED_TIMES = 256
 
 
-class _Survey(NamedTuple):
-    """What the first pass found in one partition."""
+class _Report(NamedTuple):
+    """What the first pass found in one partition. `clock` is the stored form, in hexadecimal."""
 
-    rows: int
-    #: Evenly spaced quantiles of the partition's times, in the ticks of `clock`.
-    times: list[int]
+    #: Evenly spaced quantiles of the partition's times, in nanoseconds.
+    times: list[float]
     clock: str
+    has_guessed: bool
+    survey: list[Any]
     remarks: str
 
 
@@ -80,35 +86,60 @@ class SlicedCount:
         if origin is None or origin.time is None:
             checked_batch(Batch(nothing, nothing), self.reading)
 
-    def cut(self, reader: PartitionReader, reports: Iterable[str]) -> Slices | None:
-        """Chooses the slices from the partitions' surveys. Returns None if there are no events."""
-        surveys, remarks = [_Survey(*json.loads(report)) for report in reports], Remarks()
-        for each in surveys:
-            remarks.add(Remarks.from_json(each.remarks))
-        remarks.finish(self.reading)
+    def cut(self, reader: PartitionReader, run: Callable[[Task], Iterable[str]]) -> Slices | None:
+        """Makes the first pass, and chooses the slices. Returns None if there are no events.
+
+        `run` runs a task on every partition, and returns the reports in the partitions' order.
+        """
+        reports, clock = self._first_pass(reader, run)
+        surveys = [Survey(*each.survey) for each in reports]
+        clock.survey = whole = reduce(Survey.plus, surveys, Survey())
+        self.reading.clock = clock
+        reader.conclude(Remarks.joined(Remarks.from_json(r.remarks) for r in reports), self.reading)
+        doubt_times(self.reading, ("within", self._question.within_ns))
         self.reading.announce()
-        if not (surveys := [each for each in surveys if each.rows]):
+        if whole.lowest is None or whole.highest is None:
             return None
-        clocks = [Clock.from_bytes(bytes.fromhex(each.clock)) for each in surveys]
-        if {True, False} <= {clock.day_first for clock in clocks}:
-            raise InputError(
-                "the day comes before the month in some partitions, and after it in others: write "
-                "all times in the same format"
-            )
-        scales = [clock.tick_ns or 1 for clock in clocks]
-        times = [
-            np.array(each.times, np.int64) // (max(scales) // scale)
-            for each, scale in zip(surveys, scales, strict=True)
-        ]
-        rows = [each.rows for each in surveys]
-        count = self._slices or max(len(surveys), math.ceil(sum(rows) / _ROWS_PER_SLICE))
+        # The finest scale that holds all times is exact for every partition, if any scale is.
+        reach_ns = max(whole.highest, -whole.lowest)
+        tick_ns = next((10**power for power in range(9) if reach_ns <= LARGEST * 10**power), 10**9)
+        times, rows = (
+            [each.times for each in reports if each.times],
+            [s.rows for s in surveys if s.rows],
+        )
+        count = self._slices or max(len(rows), math.ceil(whole.rows / _ROWS_PER_SLICE))
         # A slice lasts at least `within`, so that no event goes to more than two slices.
-        within, starts = self._question.within_ns // max(scales), list[int]()
-        for time in _quantiles(times, rows, min(count, sum(rows)))[1:].tolist():
+        within, starts = self._question.within_ns // tick_ns, list[int]()
+        for time_ns in _quantiles(times, rows, min(count, whole.rows))[1:].tolist():
+            time = min(max(int(time_ns) // tick_ns, -LARGEST), LARGEST)
             if not starts or time - starts[-1] > within:
                 starts.append(time)
-        clock = reduce(Clock.merged, clocks).knowing(tick_ns=max(scales))
-        return Slices(self._question, reader, clock, starts, self._threads)
+        return Slices(self._question, reader, clock.knowing(tick_ns=tick_ns), starts, self._threads)
+
+    def _first_pass(
+        self, reader: PartitionReader, run: Callable[[Task], Iterable[str]]
+    ) -> tuple[list[_Report], Clock]:
+        """Returns the partitions' reports, and a clock that knows what all of them have shown."""
+
+        def read(clock: Clock) -> tuple[list[_Report], list[Clock]]:
+            reports = [_Report(*json.loads(text)) for text in run(partial(_survey, reader, clock))]
+            return reports, [Clock.from_bytes(bytes.fromhex(each.clock)) for each in reports]
+
+        clock = self.reading.clock
+        assert clock is not None
+        reports, clocks = read(clock.scouting())
+        orders = [each.day_first for each in clocks if each.day_first is not None]
+        has_guessed = any(each.has_guessed for each in reports)
+        if len(set(orders)) > 1 or (has_guessed and orders[:1] != [True]):
+            # The first order that was shown holds for all rows. Without one, a task fails.
+            reports, clocks = read(clock.knowing(day_first=orders[0] if orders else None))
+        try:
+            return reports, reduce(Clock.merged, clocks, clock.copy())
+        except MismatchError:
+            raise InputError(
+                "some partitions have dates, and others have numbers that are too large to be "
+                f"seconds: {ASK_FOR_UNIT}"
+            ) from None
 
     def total(self, reports: Iterable[str]) -> TemporalEstimates:
         """Adds up the reports that `Slices.count_sorted` returned in the tasks."""
@@ -117,21 +148,26 @@ class SlicedCount:
         return reported(self._question, reduce(Totals.plus, parts, nothing), Reporter())
 
 
-def survey(reader: PartitionReader, tables: Iterable[Any], partition: int) -> str:
-    """The task of the first pass. Returns the `_Survey` of one partition, as JSON."""
-    reading, remarks, times, rows = reader.new_reading(), Remarks(), [], []
-    for batch in reader.batches(tables, partition, remarks, reading):
+def _survey(reader: PartitionReader, clock: Clock, tables: Iterable[Any], partition: int) -> str:
+    """The task of the first pass. Returns the `_Report` of one partition, as JSON."""
+    reading, remarks, times, rows = reader.new_reading(clock), Remarks(partition), [], []
+    for batch in reader.partition(tables, remarks, reading):
+        assert reading.clock is not None
+        used = reading.clock
         if len(batch.sources):
             rows.append(len(batch.sources))
-            times.append(_quantiles([checked_batch(batch, reading).times], [1], _SAMPLED_TIMES))
-    assert reading.clock is not None
+            ticks = _quantiles([checked_batch(batch, reading).times], [1], _SAMPLED_TIMES)
+            times.append(ticks * (used.tick_ns or 1))
+        # Only the driver can choose a scale for all times, so each batch gets a scale of its own.
+        reading.clock = clock.merged(used)
+        reading.clock.survey, reading.clock.guessed = used.survey, used.guessed
+    clock = reading.clock or clock
     sampled = _quantiles(times, rows, _SAMPLED_TIMES).tolist() if rows else []
-    return json.dumps(
-        _Survey(sum(rows), sampled, reading.clock.to_bytes().hex(), remarks.to_json())
-    )
+    stored, has_guessed = clock.to_bytes().hex(), clock.guessed is not None
+    return json.dumps(_Report(sampled, stored, has_guessed, [*clock.survey], remarks.to_json()))
 
 
-def _quantiles(samples: list[Any], rows: list[int], count: int) -> NDArray[np.int64]:
+def _quantiles(samples: list[Any], rows: list[int], count: int) -> NDArray[np.float64]:
     """Splits the events into `count` equal parts by time, and returns each part's first time.
 
     `samples[i]` is an array of times that represents `rows[i]` events.
@@ -140,7 +176,7 @@ def _quantiles(samples: list[Any], rows: list[int], count: int) -> NDArray[np.in
     order = np.argsort(times)
     reached = np.repeat(np.divide(rows, sizes), sizes)[order].cumsum()
     chosen = reached.searchsorted(np.arange(count) * (reached[-1] / count), "right")
-    return np.asarray(times[order[chosen]], np.int64)
+    return np.asarray(times[order[chosen]], float)
 
 
 class Slices(NamedTuple):
@@ -155,14 +191,13 @@ class Slices(NamedTuple):
 
     def route(self, tables: Iterable[Any], partition: int) -> Iterator[Rows]:
         """Yields the events of one partition, each with the number of a slice that needs it."""
-        reading, next_row = self.reader.new_reading(), partition * _ROWS_PER_PARTITION
-        reading.clock = self.clock.copy()
+        reading, next_row = self.reader.new_reading(self.clock), partition * _ROWS_PER_PARTITION
         within = self.question.within_ns // (self.clock.tick_ns or 1)
         starts = np.array(self.starts, np.int64)
         warm_up_starts = np.array(
             [max(start - within, -(2**63)) for start in self.starts], np.int64
         )
-        for batch in self.reader.batches(tables, partition, Remarks(), reading):
+        for batch in self.reader.partition(tables, Remarks(partition), reading):
             if not len(batch.sources):
                 continue
             times = checked_batch(batch, reading).times
