@@ -29,6 +29,7 @@ from motifsketch.errors import (
     RepeatedEdgesWarning,
 )
 from motifsketch.estimate import Estimate, Estimates
+from motifsketch.event_counts import EventCounts, temporal_event_counts
 from motifsketch.exact import exact_count
 from motifsketch.inspection import Inspection, inspect
 from motifsketch.kmss import KmssSketcher
@@ -51,6 +52,7 @@ __all__ = [
     "EdgeFileError",
     "Estimate",
     "Estimates",
+    "EventCounts",
     "FormatError",
     "InputError",
     "InputTypeError",
@@ -82,6 +84,7 @@ __all__ = [
     "orbits",
     "plan",
     "temporal_counts",
+    "temporal_event_counts",
     "temporal_vertex_counts",
     "timeline",
     "vertex_counts",

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import datetime
-import numbers
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, overload
@@ -14,7 +12,7 @@ from numpy.typing import NDArray
 from motifsketch import _native
 from motifsketch._calls.answering import Reporter
 from motifsketch._calls.request import request_for
-from motifsketch._edges.columns import Columns
+from motifsketch._edges.columns import Columns, listed_pairs
 from motifsketch._patterns.temporal import TemporalPattern, TemporalPatternLike
 from motifsketch._results.temporal import TemporalEstimates
 from motifsketch._state.stored import Storable
@@ -23,13 +21,24 @@ from motifsketch._support.checks import byte_count
 from motifsketch._support.keywords import also_takes
 from motifsketch._support.machine import MAX_WORK, machine
 from motifsketch._support.progress import Progress
-from motifsketch._temporal.answering import answer
-from motifsketch._temporal.tally import DEFAULT_MEMORY, TemporalQuestion, Ties, Totals, restored
-from motifsketch._times import Clock, Times
-from motifsketch._times.doubts import check_first_batch
+from motifsketch._temporal import feeding
+from motifsketch._temporal.answering import answer, clock_for
+from motifsketch._temporal.familiar import Familiar
+from motifsketch._temporal.tally import (
+    DEFAULT_MEMORY,
+    TemporalQuestion,
+    Ties,
+    Totals,
+    restored,
+    rows_in,
+)
+from motifsketch._times import Clock, TimeUnit
+from motifsketch._times.doubts import check_first_batch, check_not_far_ahead
 from motifsketch.errors import InputError
 from motifsketch.estimate import Estimates
-from motifsketch.sources.options import READ_OPTIONS
+from motifsketch.event_counts import EventCounts
+from motifsketch.sources.batch import Reading
+from motifsketch.sources.options import READ_OPTIONS, ReadOptions
 from motifsketch.vertices import VertexCounts
 
 if TYPE_CHECKING:
@@ -37,8 +46,6 @@ if TYPE_CHECKING:
     from typing_extensions import Self
 
 __all__ = ["TemporalCounter", "temporal_counts", "temporal_vertex_counts"]
-
-_ONE_TIME = (str, numbers.Number, datetime.date, np.datetime64)
 
 
 @also_takes(READ_OPTIONS)
@@ -74,7 +81,9 @@ def temporal_counts(
         patterns: One pattern or several. Each is an edge string, a code, or a list of pairs of
             vertices. For example, `"a->b b->c c->d"` is a chain, and `"a->b a->c b->d c->d"` is a
             scatter-gather. A pattern must be connected, with 2 to 6 events on up to 6 vertices. The
-            default is the 36 patterns that have codes.
+            default is the 36 patterns that have codes. `"features"` stands for 48 patterns: those
+            36, the six of two events, the cycles of 4, 5 and 6, and a scatter-gather in its three
+            orders.
         within: The longest time from a copy's first event to its last, such as `"1h"`.
         times: The time of each edge, if `graph` is an (n, 2) array or a list of pairs.
         ties: How to treat events with equal times. With `"strict"`, they are never in the same
@@ -189,18 +198,24 @@ class TemporalCounter(Storable):
 
     Args:
         patterns: One pattern such as `"a->b b->c c->a"`, or several, as in
-            [`temporal_counts`][motifsketch.temporal_counts]. The default is the 36 patterns of
-            three events on up to three vertices.
+            [`temporal_counts`][motifsketch.temporal_counts], or `"features"`. The default is the 36
+            patterns of three events on up to three vertices.
         within: The longest time from a copy's first event to its last, such as `"1h"`.
+        lateness: How much older than the newest time an event may be, such as `"5min"`. An event
+            then *waits* until a time more than `lateness` newer has been seen, and is counted in
+            time order. An event that is older than a counted event is left out, and added to
+            `late`. By default nothing waits, and such an event is an error.
         ties: With `"strict"`, events with equal times are never in the same copy. With `"input"`,
             they happen in the order in which they were given.
-        memory: The limit on the memory for the held events, by default 1 GiB. You can change it
-            later.
+        bipartite: Whether sources and targets are separate sets of vertices, even where their ids
+            are equal.
+        memory: The limit on the memory for the held and the waiting events, by default 1 GiB. You
+            can change it later.
         max_work: The limit on the work of one update's search for triangles and longer patterns, in
             multiply-adds. The default is about an hour on one core. You can change it later.
         threads: The largest number of threads for a long batch. The default is one for each core.
-        time_unit: The unit of times and durations that are plain numbers: `"s"`, `"ms"`, `"us"` or
-            `"ns"`. The default is seconds.
+        time_unit: The unit of times and durations that are plain numbers, such as `"ms"` or `"h"`.
+            The default is seconds.
         time_format: The format of times that are text, in the notation of `strptime`.
     """
 
@@ -209,19 +224,29 @@ class TemporalCounter(Storable):
         patterns: TemporalPatternLike | Iterable[TemporalPatternLike] | None = None,
         within: Any = "1h",
         *,
+        lateness: Any = None,
         ties: Ties = "strict",
+        bipartite: bool = False,
         memory: int | str = DEFAULT_MEMORY,
         max_work: float = MAX_WORK,
         threads: int | None = None,
-        time_unit: Literal["s", "ms", "us", "ns"] | None = None,
+        time_unit: TimeUnit | None = None,
         time_format: str | None = None,
     ) -> None:
-        self._clock = Clock(time_unit, time_format)
-        self._question = TemporalQuestion.checked(
-            patterns, within, ties, memory, max_work, self._clock
-        )
-        self._native = self._question.counter(machine(threads))
-        self._has_noted_ties = False
+        clock = Clock(time_unit, time_format)
+        question = TemporalQuestion.checked(patterns, within, ties, memory, max_work, clock)
+        if lateness is not None:
+            lateness_ns = clock.duration("lateness", lateness, may_be_zero=True)
+            question = replace(question, lateness_ns=lateness_ns)
+        is_bipartite = bipartite is not None and checks.flag("bipartite", bipartite)
+        self._adopt(question.counter(machine(threads), is_bipartite), question, clock)
+
+    def _adopt(
+        self, native: _native.TemporalCounter, question: TemporalQuestion, clock: Clock
+    ) -> None:
+        self._native, self._question, self._clock = native, question, clock
+        self._names = tuple(pattern.name for pattern in question.patterns)
+        self._familiar, self._has_noted_ties = Familiar(), False
 
     @overload
     def update(
@@ -240,7 +265,7 @@ class TemporalCounter(Storable):
         *,
         times: Any,
         per_event: Literal[True],
-    ) -> NDArray[Any]: ...
+    ) -> Any: ...
     def update(
         self,
         edges: ArrayLike,
@@ -248,84 +273,158 @@ class TemporalCounter(Storable):
         *,
         times: Any,
         per_event: bool = False,
-    ) -> NDArray[Any] | None:
+    ) -> NDArray[Any] | EventCounts | None:
         """Adds a batch of events. If the batch is refused, none of its events is added.
 
         Args:
             edges: An (n, 2) array of sources and targets, or the column of sources.
             targets: The column of targets, if `edges` is a single column.
-            times: The time of each event. The times may be in any order, but none may be before
+            times: The time of each event, in any order. Without `lateness`, none may be before
                 `newest`.
             per_event: Whether to return the number of copies that each event completes.
 
         Returns:
             None, unless `per_event` is true. The result is then an array with a row for each event,
                 in the order given, and a column for each of `patterns`. It holds 64-bit integers,
-                or Python integers if any count needs more bits.
+                or Python integers if any count needs more bits. With `lateness`, the result is an
+                [`EventCounts`][motifsketch.EventCounts] of the events that stopped waiting in this
+                call, in time order. A late event has a number, but never gets a row.
 
         Raises:
-            InputError: If a row is invalid, or if its time is before `newest`.
-            AllocationError: If the held events would exceed `memory`. Increase it, and repeat the
+            InputError: If a row is invalid, or its time is too old. Also if a time is years after
+                both the present and `newest`: if that time is right, call `advance` first.
+            AllocationError: If the events would exceed `memory`. Increase it, and repeat the
                 update.
             CostError: If the search exceeds `max_work`.
         """
-        columns, clock = Columns(edges, targets, has_times=True), self._clock.copy()
-        given = clock.column([times] if isinstance(times, _ONE_TIME) else times)
+        if type(per_event) is not bool:
+            per_event = checks.flag("per_event", per_event)
+        outcome, order = self._add_familiar(edges, targets, times, per_event), None
+        if outcome is None:
+            outcome, order = self._add(Columns(edges, targets, has_times=True), times, per_event)
+        return self._rows(outcome, order) if per_event else None
+
+    def _add_familiar(
+        self, edges: Any, targets: Any, times: Any, per_event: bool
+    ) -> _native.TemporalOutcome | None:
+        """Adds a batch that needs no conversion, sorting or message. Otherwise returns None."""
+        given, question = self._familiar.read(times), self._question
+        if given is None:
+            return None
+        if type(edges) is list:
+            edges, targets = listed_pairs(edges, targets), None
+        if type(edges) is not np.ndarray or not (targets is None or type(targets) is np.ndarray):
+            return None
+        if question.lateness_ns is not None and not (totals := self._native.totals()).late:
+            first_ns = given.values.item(0) * given.tick_ns
+            if totals.counted is not None and first_ns < totals.counted:
+                return None
+        limits = question.memory, question.max_work
+        outcome = self._native.update(edges, targets, *given, *limits, per_event)
+        if outcome is None or outcome.refusal in ("unsorted", "late"):
+            return None
+        question.check(outcome, self._clock)
+        return outcome
+
+    def _add(
+        self, columns: Columns, times: Any, per_event: bool
+    ) -> tuple[_native.TemporalOutcome, NDArray[np.int64] | None]:
+        clock, question, totals = self._clock.copy(), self._question, self._native.totals()
+        given = clock.column(times)
         if len(given.values) != len(columns):
             raise InputError(
                 f"the lengths differ: {len(columns)} edges but {len(given.values)} times"
             )
-        shape = len(columns), len(self._question.patterns)
-        cells = np.zeros(shape, np.int64) if checks.flag("per_event", per_event) else None
-        outcome, order = self._add_in_time_order(columns, given, cells)
+        # A warning may be turned into an error, so all warnings come before the counter changes.
+        check_not_far_ahead(given, totals.now, question.within_ns, clock)
+        if self._clock.kind is None:
+            check_first_batch(given, clock, "within", question.within_ns)
+        if question.lateness_ns is not None and not totals.late:
+            feeding.warn_of_late(feeding.count_older(given, totals.counted))
+        outcome, order = feeding.add_in_time_order(
+            self._native, question, columns, given, per_event
+        )
         if outcome.refusal == "late":
-            raise _late_error(given, outcome.time, clock)
-        self._question.check(outcome, clock)
-        is_first, self._clock = self._clock.kind is None, clock
-        if is_first:
-            check_first_batch(given, clock, "within", self._question.within_ns)
-        if cells is not None and outcome.wide:
-            cells = cells.astype(object)
-            for row, column, copies in outcome.wide:
-                cells[row if order is None else order[row], column] = copies
-        return cells
-
-    def _add_in_time_order(
-        self, columns: Columns, times: Times, cells: NDArray[np.int64] | None
-    ) -> tuple[_native.TemporalOutcome, NDArray[np.intp] | None]:
-        """Adds the events, and fills `cells` with their counts in the order of the input rows.
-
-        Returns the outcome and the permutation that sorted the rows by time. The permutation is
-        None if the arrays could be used as they were.
-        """
-
-        def add(
-            sources: Any, targets: Any, ticks: NDArray[np.int64], out: NDArray[np.int64] | None
-        ) -> _native.TemporalOutcome | None:
-            return self._native.update(
-                sources,
-                targets,
-                ticks,
-                times.tick_ns,
-                memory=self._question.memory,
-                max_work=self._question.max_work,
-                per_event=None if out is None else out.reshape(-1),
-            )
-
-        unmasked = columns.unmasked()
-        outcome = add(*unmasked[:2], times.values, cells) if unmasked else None
-        if outcome is not None and outcome.refusal != "unsorted":
-            return outcome, None
-        batch, order = columns.whole(), np.argsort(times.values, kind="stable")
-        in_order = None if cells is None else np.zeros_like(cells)
-        outcome = add(batch.sources[order], batch.targets[order], times.values[order], in_order)
-        assert outcome is not None
-        if cells is not None and in_order is not None:
-            cells[order] = in_order
+            raise feeding.too_old_error(given, outcome.time, clock)
+        question.check(outcome, clock)
+        self._clock = clock
+        self._familiar = self._familiar.around(self._native.totals().now, clock)
         return outcome, order
 
+    def _rows(
+        self, outcome: _native.TemporalOutcome, order: NDArray[np.int64] | None = None
+    ) -> NDArray[Any] | EventCounts:
+        """The result of `per_event`. `order` is the permutation that sorted the batch."""
+        rows = rows_in(outcome, len(self._names))
+        if self._question.lateness_ns is not None:
+            numbers = np.zeros(0, np.uint64) if outcome.numbers is None else outcome.numbers
+            within = self._question.within_in_words(self._clock)
+            return EventCounts(rows, self._names, (within,), numbers.view(np.int64))
+        if order is None:
+            return rows
+        as_given = np.empty_like(rows)
+        as_given[order] = rows
+        return as_given
+
+    @also_takes(READ_OPTIONS)
+    def read(self, source: Any, /, **options: Any) -> None:
+        """Adds the events of a file, a data frame or another source with columns.
+
+        The rules of `update` apply to the source as one batch, and other updates wait until it has
+        been read. Its rows may be in any order, and count as arriving in time order.
+
+        Args:
+            source: Any source that [`count`][motifsketch.count] reads, with a column of times.
+            **options: The fields of [`ReadOptions`][motifsketch.sources.options.ReadOptions].
+                `time` chooses the column of times. `time_unit` and `time_format` default to the
+                counter's own.
+        """
+        for name in "time_unit", "time_format":
+            if options.get(name) is None:
+                options[name] = getattr(self._clock, name)
+        chosen = ReadOptions(**options)
+        reading = Reading(chosen, clock=clock_for(chosen).merged(self._clock))
+        clocks: list[Clock] = []
+
+        def revise(draft: _native.TemporalCounter) -> _native.TemporalCounter:
+            draft = feeding.read_into(draft, self._native, self._question, source, reading)
+            clocks.append(self._clock.merged(reading.clock or self._clock))
+            reading.announce()
+            feeding.warn_of_late(0 if self.late else draft.totals().late)
+            return draft
+
+        self._native.revise(revise)
+        self._clock = clocks[0]
+
+    @overload
+    def advance(self, now: Any, *, per_event: Literal[False] = False) -> None: ...
+    @overload
+    def advance(self, now: Any, *, per_event: Literal[True]) -> Any: ...
+    def advance(self, now: Any, *, per_event: bool = False) -> NDArray[Any] | EventCounts | None:
+        """Says that the time `now` has come, although no event has that time.
+
+        With `lateness`, this counts the waiting events that are more than `lateness` older than
+        `now`. Call it when the stream pauses or ends. Without `lateness`, `now` becomes `newest`.
+
+        Args:
+            now: One time, in any form that `update` accepts or in ISO 8601. A time that is not
+                after the newest time changes nothing.
+            per_event: Whether to return the copies that each counted event completes.
+
+        Returns:
+            None, unless `per_event` is true. The result is then as in `update`.
+        """
+        question, per_event = self._question, checks.flag("per_event", per_event)
+        now_ns = self._clock.copy().moment("now", now)
+        outcome = self._native.advance(now_ns, question.memory, question.max_work, per_event)
+        question.check(outcome, self._clock)
+        return self._rows(outcome) if per_event else None
+
     def counts(self) -> Estimates:
-        """Returns the number of copies of each pattern so far, indexed by pattern or by code."""
+        """Returns the number of copies of each pattern so far, indexed by pattern or by code.
+
+        Events that are still waiting are in no copy yet.
+        """
         totals = Totals.of(self._native)
         if totals.tied and not self._has_noted_ties:
             self._has_noted_ties = True
@@ -336,12 +435,17 @@ class TemporalCounter(Storable):
     @property
     def patterns(self) -> tuple[str, ...]:
         """The patterns, in the order in which `counts` and the columns of `per_event` list them."""
-        return tuple(pattern.name for pattern in self._question.patterns)
+        return self._names
 
     @property
     def ties(self) -> Ties:
         """The rule for events with equal times: `"strict"` or `"input"`."""
         return "strict" if self._question.is_strict else "input"
+
+    @property
+    def bipartite(self) -> bool:
+        """Whether sources and targets are separate sets of vertices."""
+        return self._native.is_bipartite()
 
     @property
     def memory(self) -> int:
@@ -363,7 +467,7 @@ class TemporalCounter(Storable):
 
     @property
     def edges(self) -> int:
-        """The number of events so far, without self-loops."""
+        """The number of events that have been counted, without self-loops."""
         return self._native.totals().events
 
     @property
@@ -372,17 +476,30 @@ class TemporalCounter(Storable):
         return self._native.totals().self_loops
 
     @property
+    def waiting(self) -> int:
+        """The number of events that wait to be counted. It is 0 without `lateness`."""
+        return self._native.totals().waiting
+
+    @property
+    def late(self) -> int:
+        """The number of events that were left out, because they were older than a counted event.
+
+        The first such events cause an `InputWarning`. It is 0 without `lateness`.
+        """
+        return self._native.totals().late
+
+    @property
     def newest(self) -> Any:
-        """The time of the newest event, including self-loops, or None before the first event."""
+        """The time of the newest event, even a self-loop or one that waits, or else None."""
         time_ns = self._native.totals().newest
         return None if time_ns is None else restored(time_ns, self._clock)
 
     @property
     def nbytes(self) -> int:
-        """The memory that the held events take, in bytes.
+        """The memory that the held and the waiting events take, in bytes.
 
-        It is computed as 96 bytes for each event, 400 for each pair of vertices that has an event,
-        and 256 for each vertex.
+        It is computed as 64 bytes for each held event and each vertex, 72 for a pair of vertices
+        with one event, 456 for a pair with more, and 96 for each waiting event.
         """
         return self._native.totals().nbytes
 
@@ -392,7 +509,8 @@ class TemporalCounter(Storable):
     def __repr__(self) -> str:
         names, within = self.patterns, self._question.within_in_words(self._clock)
         patterns = repr(names[0]) if len(names) == 1 else f"{len(names)} patterns"
-        return f"<TemporalCounter of {patterns} within {within}: {self.edges:,} events>"
+        waiting = "" if self._question.lateness_ns is None else f", {self.waiting:,} waiting"
+        return f"<TemporalCounter of {patterns} within {within}: {self.edges:,} events{waiting}>"
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, TemporalCounter):
@@ -406,24 +524,11 @@ class TemporalCounter(Storable):
         return other
 
     def to_bytes(self) -> bytes:
-        """Returns the stored form, which includes the ids and times of all held events."""
+        """Returns the stored form, which has the ids and times of all held and waiting events."""
         return self._native.to_bytes(self.memory, self.max_work, self._clock.to_bytes())
 
     def _open(self, data: bytes, max_bytes: int, machine: _native.Machine) -> None:
         native, memory, max_work, clock = _native.TemporalCounter.read(data, max_bytes, machine)
         patterns = tuple(map(TemporalPattern, native.patterns()))
-        self._native, self._clock, self._has_noted_ties = native, Clock.from_bytes(clock), False
-        self._question = TemporalQuestion(patterns, *native.rule(), memory, max_work)
-
-
-def _late_error(times: Times, newest_ns: int, clock: Clock) -> InputError:
-    first_allowed = -(-newest_ns // times.tick_ns)
-    is_late = times.values <= min(first_allowed - 1, 2**63 - 1)
-    row = int(np.argmax(is_late))
-    return InputError(
-        f"row {row}: the time {restored(int(times.values[row]) * times.tick_ns, clock)} is before "
-        f"{restored(newest_ns, clock)}, the newest time in the earlier batches, so this batch was "
-        f"not counted. {int(is_late.sum()):,} of its {len(is_late):,} events are too old. A "
-        "counter cannot move back in time. If the newest time is wrong, load a checkpoint from "
-        "before the wrong event or start a new counter, and then feed the other events again."
-    )
+        question = TemporalQuestion(patterns, *native.rule(), memory, max_work, native.lateness())
+        self._adopt(native, question, Clock.from_bytes(clock))

@@ -63,3 +63,18 @@ class Copies:
 
 def numbers(estimates):
     return [each.count for each in estimates]
+
+
+def mixed_stream(seed, events, vertices, span):
+    """Returns a stream in time order in which pairs and vertices keep turning busy and quiet again.
+
+    Most pairs have one event. A third of the events repeat a recent pair, in either direction, and
+    a hub that changes now and then has many of the others.
+    """
+    rng = np.random.default_rng(seed)
+    edges = rng.integers(vertices, size=(events, 2))
+    at_hub = np.flatnonzero(rng.random(events) < 0.4)
+    edges[at_hub, rng.integers(2, size=len(at_hub))] = at_hub // (vertices * 2) % vertices
+    for row in np.flatnonzero(rng.random(events) < 0.3):
+        edges[row] = rng.permutation(edges[max(0, row - rng.integers(1, vertices))])
+    return edges, np.sort(rng.integers(span, size=events))

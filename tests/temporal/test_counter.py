@@ -250,23 +250,36 @@ def test_damaged_foreign_and_large_files_are_refused():
     with pytest.raises(ms.FormatError, match="is a TemporalCounter, not a Sketcher"):
         ms.Sketcher.from_bytes(stored)
     with pytest.raises(ms.FormatError, match="raise max_bytes"):
-        ms.TemporalCounter.from_bytes(stored, max_bytes=1000)
+        ms.TemporalCounter.from_bytes(stored, max_bytes=400)
 
 
-def test_a_forged_file_is_refused_or_can_be_used():
+@pytest.mark.filterwarnings("ignore::motifsketch.InputWarning")
+@pytest.mark.parametrize("options", [{}, {"lateness": 2, "bipartite": True}], ids=["4", "5"])
+def test_a_forged_file_is_refused_or_can_be_used(options):
     edges, times = in_time_order(*random_stream(0, 12, 4, 8))
-    counter = ms.TemporalCounter(["M24", "a->b b->c c->d"], 5)
+    counter = ms.TemporalCounter(["M24", "a->b b->c c->d"], 5, **options)
     counter.update(edges, times=times)
-    stored, opened = counter.to_bytes()[:-4], 0
+    stored, used = counter.to_bytes()[:-4], 0
     for position in range(24, len(stored)):
         for value in 0, 1, 0x7F, 0xFF:
             forged = stored[:position] + bytes([value]) + stored[position + 1 :]
             forged += struct.pack("<I", zlib.crc32(forged))
             try:
                 other = ms.TemporalCounter.from_bytes(forged)
-                assert other.to_bytes() == forged
-                other.update([(0, 1), (1, 2)], times=[4, 5])
-                opened += 1
-            except ms.MotifSketchError:
-                pass
-    assert 0 < opened < 4 * len(stored)
+            except ms.FormatError:
+                continue
+            assert other.to_bytes() == forged
+            # The forged limits, unit and newest time are valid, so the next events respect them.
+            other.memory, other.max_work = "1MiB", 1e9
+            now_ns = other._native.totals().now
+            if now_ns is not None and abs(now_ns) >= 2**63:
+                continue
+            given = other.edges + other.self_loops + other.waiting + other.late
+            if other._clock._state.has_huge_numbers:
+                now = -(-now_ns // other._clock.unit_ns)
+            else:
+                now = np.datetime64(now_ns or 0, "ns")
+            other.update([(0, 1), (1, 2)], times=[now, now])
+            assert other.edges + other.self_loops + other.waiting + other.late == given + 2
+            used += 1
+    assert len(stored) < used < 4 * len(stored)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
 
 from motifsketch import _native
@@ -26,6 +26,18 @@ NAMES_BY_CODE = {
     for column, third in enumerate(_COLUMNS, 1)
 }
 CODES_BY_NAME = {name: code for code, name in NAMES_BY_CODE.items()}
+#: The preset "features". Models are trained on its columns, so it must never change. The patterns
+#: of two events give plain degrees, which the 36 lack.
+_FEATURES = (
+    *NAMES_BY_CODE.values(),
+    *(f"a->b {second}" for second in _COLUMNS),
+    "a->b b->c c->d d->a",
+    "a->b b->c c->d d->e e->a",
+    "a->b b->c c->d d->e e->f f->a",
+    "a->b a->c b->d c->d",
+    "a->b a->c c->d b->d",
+    "a->b b->d a->c c->d",
+)
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -50,8 +62,7 @@ class TemporalPattern:
     edges: tuple[tuple[int, int], ...]
 
     def __init__(self, pattern: TemporalPatternLike) -> None:
-        pattern = pattern.edges if isinstance(pattern, TemporalPattern) else pattern
-        events = _events_in_text(pattern) if isinstance(pattern, str) else _events_in(pattern)
+        events = written_events(pattern)
         numbers: dict[Hashable, int] = {}
         numbered = [[numbers.setdefault(end, len(numbers)) for end in ends] for ends in events]
         try:
@@ -84,23 +95,37 @@ class TemporalPattern:
 def as_temporal_patterns(
     patterns: TemporalPatternLike | Iterable[TemporalPatternLike] | None,
 ) -> tuple[TemporalPattern, ...]:
-    """Parses one pattern or several. None stands for the 36 patterns that have codes.
+    """Parses one pattern or several.
 
     A pattern that is given twice is kept twice, because each gets its own column of counts.
     """
+    items = each_pattern(patterns)
+    return tuple(
+        _parsed(item) if isinstance(item, str) else TemporalPattern(item) for item in items
+    )
+
+
+_parsed = lru_cache(256)(TemporalPattern)
+
+
+def each_pattern(patterns: TemporalPatternLike | Iterable[TemporalPatternLike] | None) -> list[Any]:
+    """Lists the patterns as they were written. None and "features" stand for several."""
     if patterns is None:
-        return _the_36()
-    if isinstance(patterns, str) or not isinstance(patterns, Iterable):
-        return (TemporalPattern(patterns),)
-    items = list(patterns)
+        return list(NAMES_BY_CODE)
+    items = list(patterns) if _is_collection(patterns) else [patterns]  # type: ignore[arg-type]
     if items and all(map(_is_pair_of_vertices, items)):
-        return (TemporalPattern(items),)
-    return tuple(map(TemporalPattern, items))
+        return [items]
+    return [each for item in items for each in (_FEATURES if _is_features(item) else [item])]
 
 
-@cache
-def _the_36() -> tuple[TemporalPattern, ...]:
-    return tuple(map(TemporalPattern, NAMES_BY_CODE))
+def written_events(pattern: TemporalPatternLike) -> list[tuple[Hashable, Hashable]]:
+    """The events of one pattern, with the vertices as they were written. They are not checked."""
+    pattern = pattern.edges if isinstance(pattern, TemporalPattern) else pattern
+    return _events_in_text(pattern) if isinstance(pattern, str) else _events_in(pattern)
+
+
+def _is_features(item: object) -> bool:
+    return isinstance(item, str) and item.strip().lower() == "features"
 
 
 def _is_collection(value: object) -> bool:
@@ -118,7 +143,7 @@ def _events_in_text(text: str) -> list[tuple[Hashable, Hashable]]:
         if not (match := re.fullmatch(r"(\w+)->(\w+)", word)):
             raise PatternError(
                 f"cannot read {word!r:.60} as a part of a temporal pattern: {_EXAMPLE}, or give a "
-                'code from "M11" to "M66"'
+                'code from "M11" to "M66". Where several patterns are allowed, so is "features"'
             )
         events.append((match[1], match[2]))
     return events

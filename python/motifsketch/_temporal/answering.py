@@ -29,8 +29,8 @@ from motifsketch.vertices import VertexCounts
 #: slice also reads the events up to `within` before its start. That extra work is a small share
 #: only if the batch is long.
 _LONG_BATCH_ROWS = 1 << 20
-#: The targets of a bipartite graph are XORed with this mask, so that a source and a target with the
-#: same id become different vertices. A collision is as unlikely as one between two names' hashes.
+#: The counter XORs the targets of a bipartite graph with this mask. It is `TARGET_MASK` in
+#: rust/core/src/temporal/stream.rs.
 _TARGET_MASK = np.uint64(0x9E37_79B9_7F4A_7C15)
 
 
@@ -80,13 +80,13 @@ def answer(
     def count(events: Events) -> tuple[Totals, VertexCounts | None]:
         assert reading.clock is not None
         credits = _native.TemporalCredits() if per_vertex else None
-        run = Pass(question, chosen, reading.clock, progress=progress, credits=credits)
-        left_ids = np.empty(0, np.uint64) if events.bipartite else None
+        counter = question.counter(chosen, events.bipartite)
+        run = Pass(question, counter, reading.clock, progress=progress, credits=credits)
+        left_ids = np.empty(0, np.uint64) if events.bipartite and per_vertex else None
         is_sliced = per_vertex or chosen.threads > 1
         for batch in _joined(events.batches) if is_sliced else events.batches:
             if left_ids is not None:
-                left_ids = np.union1d(left_ids, batch.sources) if per_vertex else left_ids
-                batch = batch._replace(targets=batch.targets ^ _TARGET_MASK)
+                left_ids = np.union1d(left_ids, batch.sources)
             run.add(batch)
         if credits is None:
             return run.totals(), None
@@ -125,13 +125,13 @@ def _joined(batches: Iterator[Batch]) -> Iterator[Batch]:
     while True:
         parts, rows = [], 0
         while rows < _LONG_BATCH_ROWS and (batch := next(batches, None)) is not None:
-            parts.append((batch.sources, batch.targets, batch.times))
+            parts.append(batch)
             rows += len(batch.sources)
         if not parts:
             return
-        sources, targets, times = map(np.concatenate, zip(*parts, strict=True))
+        joined = Batch.joined(parts)
         parts.clear()
-        yield Batch(sources, targets, times=times)
+        yield joined
 
 
 def _vertex_counts(

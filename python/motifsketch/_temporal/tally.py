@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from motifsketch import _native
 from motifsketch._patterns.temporal import TemporalPattern, as_temporal_patterns
@@ -32,6 +33,7 @@ class TemporalQuestion:
     is_strict: bool
     memory: int
     max_work: float
+    lateness_ns: int | None = None
 
     @classmethod
     def checked(
@@ -46,10 +48,17 @@ class TemporalQuestion:
             checks.positive("max_work", max_work),
         )
 
-    def counter(self, machine: _native.Machine) -> _native.TemporalCounter:
+    def counter(
+        self, machine: _native.Machine, is_bipartite: bool = False
+    ) -> _native.TemporalCounter:
         events = [pattern.edges for pattern in self.patterns]
         return _native.TemporalCounter(
-            events, within=self.within_ns, is_strict=self.is_strict, machine=machine
+            events,
+            within=self.within_ns,
+            is_strict=self.is_strict,
+            machine=machine,
+            lateness=self.lateness_ns,
+            is_bipartite=is_bipartite,
         )
 
     def within_in_words(self, clock: Clock) -> str:
@@ -67,12 +76,14 @@ class TemporalQuestion:
         if outcome.refusal == "memory":
             # Add 1%, so that the rounded size in the message is enough when given as `memory`.
             needed = format_bytes(outcome.needed_bytes * 1.01)
+            waits = self.lateness_ns is not None
             raise AllocationError(
                 f"at the time {restored(outcome.time, clock)}, the events of the last "
-                f"{self.within_in_words(clock)} exceed the memory limit of "
-                f"{format_bytes(self.memory)}. At the peak there are at least "
-                f"{outcome.needed_events:,} events, which need {needed}. Raise "
-                "--memory (memory=), or shorten --within (within=)."
+                f"{self.within_in_words(clock)}{' and those that wait' * waits} exceed the memory "
+                f"limit of {format_bytes(self.memory)}. At the peak there are "
+                f"{outcome.needed_events:,} events, which need {'at most ' * outcome.is_bound}"
+                f"{needed}. Raise --memory (memory=), or shorten --within (within=)"
+                f"{' or lateness=' * waits}."
             )
         if outcome.refusal == "work":
             raise CostError(
@@ -91,6 +102,17 @@ def restored(time_ns: int, clock: Clock) -> Any:
     """
     tick_ns = next(tick for tick in (SECOND, 10**6, 10**3, 1) if time_ns % tick == 0)
     return clock.restore(time_ns // tick_ns, tick_ns)
+
+
+def rows_in(outcome: _native.TemporalOutcome, patterns: int) -> NDArray[Any]:
+    """The copies that each event of an update completes, with the events in time order."""
+    assert outcome.cells is not None
+    rows: NDArray[Any] = outcome.cells.reshape(-1, patterns)
+    if wide := outcome.wide:
+        rows = rows.astype(object)
+        for row, column, copies in wide:
+            rows[row, column] = copies
+    return rows
 
 
 class Totals(NamedTuple):
@@ -124,12 +146,15 @@ class Totals(NamedTuple):
 
 
 class Pass:
-    """One pass over batches that come in time order. `max_work` is for all of them together."""
+    """One pass over batches that come in time order. `max_work` is for all of them together.
+
+    `start` is the counter to add them to, or the machine for a new counter.
+    """
 
     def __init__(
         self,
         question: TemporalQuestion,
-        machine: _native.Machine,
+        start: _native.Machine | _native.TemporalCounter,
         clock: Clock,
         *,
         progress: Progress = False,
@@ -137,9 +162,12 @@ class Pass:
     ) -> None:
         self._question, self._clock = question, clock
         self._progress, self._credits = progress, credits
-        self._counter, self._work = question.counter(machine), 0
+        self._counter = question.counter(start) if isinstance(start, _native.Machine) else start
+        self._work = 0
 
-    def add(self, batch: Batch, *, is_warm_up: bool = False) -> None:
+    def add(
+        self, batch: Batch, *, is_warm_up: bool = False, per_event: bool = False
+    ) -> _native.TemporalOutcome:
         """Adds a batch whose times are in the clock's ticks.
 
         If `is_warm_up` is true, the events are held, but the copies that they complete are not
@@ -154,6 +182,7 @@ class Pass:
                 self._clock.tick_ns,
                 memory=self._question.memory,
                 max_work=self._question.max_work - self._work,
+                per_event=per_event,
                 progress=progress,
                 is_warm_up=is_warm_up,
                 credits=self._credits,
@@ -161,6 +190,7 @@ class Pass:
         assert outcome is not None
         self._question.check(outcome, self._clock)
         self._work += outcome.work
+        return outcome
 
     def totals(self) -> Totals:
         return Totals.of(self._counter)

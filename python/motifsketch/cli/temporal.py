@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import tempfile
 from functools import partial
 from typing import Any
 
@@ -11,6 +12,7 @@ from motifsketch._results.heat_map import HEAT_MAP_INCHES
 from motifsketch._results.temporal import TemporalEstimates
 from motifsketch._support import checks
 from motifsketch._temporal.answering import answer
+from motifsketch._temporal.per_event import OnDisk, count_rows
 from motifsketch.cli.console import Console
 from motifsketch.cli.picture import Picture
 from motifsketch.cli.reading import (
@@ -23,7 +25,10 @@ from motifsketch.cli.reading import (
     request_from,
 )
 from motifsketch.cli.writer import Writer, json_rows
+from motifsketch.errors import ParameterError
+from motifsketch.event_counts import EventCounts
 
+_COUNTING_FLAGS = "ties", "memory", "max_work", "threads", "bipartite"
 _CYCLE = "a->b b->c c->a"
 
 
@@ -32,9 +37,11 @@ def add_temporal_flags(parser: argparse.ArgumentParser) -> None:
     add(
         "--within",
         required=True,
+        action="append",
         metavar="DURATION",
         help="the longest time from a copy's first event to its last: a duration such as 90s, "
-        "30min or 1h, or a number in the unit of the times",
+        "30min or 1h, or a number in the unit of the times. With --per-event, repeat the flag for "
+        "more durations",
     )
     add(
         "-p",
@@ -43,8 +50,8 @@ def add_temporal_flags(parser: argparse.ArgumentParser) -> None:
         dest="patterns",
         metavar="PATTERN",
         help='a pattern to count: its events in order, such as "a->b b->c c->a", or a code from '
-        "M11 to M66. Repeat the flag for more patterns (default: the 36 patterns of three events "
-        "on two or three vertices)",
+        "M11 to M66, or features for 48 patterns that suit a model. Repeat the flag for more "
+        "patterns (default: the 36 patterns of three events on two or three vertices)",
     )
     add(
         "--ties",
@@ -59,6 +66,13 @@ def add_temporal_flags(parser: argparse.ArgumentParser) -> None:
         metavar="K",
         help="list the K vertices that are in the most copies. This takes a single pattern, which "
         f'defaults to "{_CYCLE}"',
+    )
+    add(
+        "--per-event",
+        action="store_true",
+        help="print the copies that each event completes, with a row for each row of the input and "
+        "a column for each pattern and --within. The table is CSV, unless --json is given. It is "
+        "kept in a temporary file until the input ends",
     )
     add_output_flags(parser)
     add(
@@ -79,15 +93,18 @@ def add_temporal_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def temporal(arguments: argparse.Namespace, console: Console) -> None:
+    if arguments.per_event:
+        _per_event(arguments, console)
+        return
     top = checks.optional_integer("--top", arguments.top, 0, 2**63 - 1)
     patterns = arguments.patterns or (None if top is None else _CYCLE)
     picture = None if arguments.plot is None else Picture(arguments.plot, arguments.files)
     found = answer(
         request_from(arguments, console),
         patterns,
-        within=arguments.within,
+        within=arguments.within[-1],
         per_vertex=top is not None,
-        **given(arguments, "ties", "memory", "max_work", "threads", "bipartite"),
+        **given(arguments, *_COUNTING_FLAGS),
     )
     title, estimates = f"copies within {found.within}", found.estimates
     columns = {"code": [CODES_BY_NAME.get(each.pattern) for each in estimates]}
@@ -119,6 +136,24 @@ def temporal(arguments: argparse.Namespace, console: Console) -> None:
         key="vertices",
         facts=facts | {"estimates": json_rows(columns)},
     )
+
+
+def _per_event(arguments: argparse.Namespace, console: Console) -> None:
+    if arguments.top is not None or arguments.plot is not None:
+        raise ParameterError("--per-event cannot be combined with --top or --plot")
+    writer = Writer(arguments, console)
+    writer.as_csv = not writer.as_json
+    with tempfile.TemporaryFile() as file:
+        store, request = OnDisk(file), request_from(arguments, console)
+        options = given(arguments, "within", *_COUNTING_FLAGS)
+        rows, patterns, within, totals = count_rows(request, arguments.patterns, store, **options)
+        facts = {"edges": totals.events, "tied": totals.tied, "within": within}
+        writer.write(
+            str,
+            (EventCounts(block, patterns, within).to_dict() for block in store.blocks(rows)),
+            key="events",
+            facts=facts | {"ties": arguments.ties},
+        )
 
 
 def _draw(estimates: TemporalEstimates, title: str, ax: Any) -> None:

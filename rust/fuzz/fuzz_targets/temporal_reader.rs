@@ -15,17 +15,24 @@ use motifsketch_core::temporal::{Detail, Events, Record, TemporalCounter};
 use support::{MAX_BYTES, resealed};
 
 /// Feeds two triangles on small ids: one at the time of the newest event, and one far in the
-/// future.
+/// future. Then lets the waiting events be counted.
 fn feed(counter: &TemporalCounter) {
     let newest = counter.peek(|record| record.newest.unwrap_or(0));
     let soon = newest.clamp(i64::MIN.into(), (i64::MAX - 1).into()) as i64;
     let column = |ids: &'static [u64; 3]| Column::U64(ids.into());
     let edges = Batch::new(column(&[0, 1, 2]), column(&[1, 2, 0]), None, false).unwrap();
     let machine = Machine { threads: 1, simd: Simd::best() };
-    for (ticks, tick_ns) in [([soon, soon, soon + 1], 1), ([i64::MAX; 3], 1 << 62)] {
+    let (near, far) = ([soon, soon, soon + 1], [i64::MAX; 3]);
+    let batches = [
+        Events::new(&edges, &near, 1),
+        Events::new(&edges, &far, 1 << 62),
+        Events::none_until(1 << 125),
+    ];
+    for events in batches {
         let effort = Effort { machine, max_work: 1e7, control: &Control::default() };
-        let events = Events::new(&edges, &ticks, tick_ns).unwrap();
-        let _ = counter.update(events, Detail::Totals, MAX_BYTES as u64, effort);
+        // So little memory makes the graph compact.
+        let memory = counter.peek(|record| record.nbytes()) + (1 << 14);
+        let _ = counter.update(events.unwrap(), Detail::PerEvent, memory, effort);
     }
 }
 

@@ -6,9 +6,9 @@ use motifsketch_core::exact::{Effort, U256};
 use motifsketch_core::runtime::control::Control;
 use motifsketch_core::runtime::memory::make_room;
 use motifsketch_core::temporal::{
-    self, Credits, Detail, Events, Record, Rule, Settings, TemporalPattern, Time,
+    self, Credits, Detail, Events, Record, Rule, Settings, TemporalPattern, Time, Waiting,
 };
-use numpy::{PyArray1, PyReadonlyArray1, PyReadwriteArray1};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList};
 
@@ -17,7 +17,7 @@ use crate::errors::OrRaise;
 use crate::exact::integer;
 use crate::machine::Machine;
 use crate::sketch::python_bytes;
-use crate::supervise::{check_spare, check_spare_for_few, supervise};
+use crate::supervise::{check_signals, check_spare, check_spare_for_few, supervise};
 
 /// Checks a pattern, and numbers its vertices in the order in which they first appear.
 #[pyfunction]
@@ -35,22 +35,34 @@ struct TemporalOutcome {
     time: Time,
     needed_bytes: u64,
     needed_events: usize,
+    is_bound: bool,
     work: u64,
+    /// The rows of counts one after the other, if they were asked for.
+    cells: Option<Py<PyArray1<i64>>>,
     wide: Vec<(usize, usize, u128)>,
+    /// The number in order of arrival of each row's event, or `None` if there are no such numbers.
+    numbers: Option<Py<PyArray1<u64>>>,
 }
 
-impl From<Result<temporal::Counted, temporal::Refusal>> for TemporalOutcome {
-    fn from(result: Result<temporal::Counted, temporal::Refusal>) -> Self {
+impl TemporalOutcome {
+    fn new(py: Python, outcome: temporal::Outcome, per_event: bool) -> Self {
         use temporal::Refusal::{Late, Memory, Unsorted, Work};
         let refused = |why, time| Self { refusal: Some(why), time, ..Self::default() };
-        match result {
-            Ok(temporal::Counted { work, wide }) => Self { work, wide, ..Self::default() },
+        match outcome {
+            Ok(temporal::Counted { work, cells, wide, numbers }) => Self {
+                work,
+                cells: per_event.then(|| cells.into_pyarray(py).unbind()),
+                wide,
+                numbers: (!numbers.is_empty()).then(|| numbers.into_pyarray(py).unbind()),
+                ..Self::default()
+            },
             Err(Unsorted) => refused("unsorted", 0),
             Err(Late(newest)) => refused("late", newest),
             Err(Work(time)) => refused("work", time),
-            Err(Memory { time, size }) => Self {
-                needed_bytes: size.bytes(),
-                needed_events: size.events,
+            Err(Memory { time, need }) => Self {
+                needed_bytes: need.bytes,
+                needed_events: need.events,
+                is_bound: need.is_bound,
                 ..refused("memory", time)
             },
         }
@@ -63,7 +75,14 @@ struct TemporalTotals {
     events: u64,
     self_loops: u64,
     tied: u64,
+    waiting: usize,
+    late: u64,
+    /// The time of the newest event that has been counted.
+    counted: Option<Time>,
+    /// The time of the newest event, whether it has been counted or waits.
     newest: Option<Time>,
+    /// The newest time that has been seen, in an event or in an advance.
+    now: Option<Time>,
     nbytes: u64,
 }
 
@@ -104,6 +123,19 @@ fn integers(py: Python, values: impl IntoIterator<Item = U256>) -> PyResult<Boun
     Ok(list)
 }
 
+/// The limits of an update, and what it is to count.
+#[derive(Default)]
+struct Asked<'a> {
+    memory: u64,
+    max_work: f64,
+    per_event: bool,
+    is_warm_up: bool,
+    credits: Option<&'a TemporalCredits>,
+    progress: Option<Py<PyAny>>,
+}
+
+type Ids<'py> = Bound<'py, PyArray1<u64>>;
+
 #[pyclass(frozen, module = "motifsketch._native")]
 struct TemporalCounter {
     counter: temporal::TemporalCounter,
@@ -120,22 +152,55 @@ impl TemporalCounter {
         check_spare_for_few()?;
         Ok(py.detach(|| self.counter.peek(look)))
     }
+
+    fn add(&self, py: Python, events: Events, asked: Asked) -> PyResult<TemporalOutcome> {
+        let Asked { memory, max_work, per_event, is_warm_up, credits, progress } = asked;
+        let machine = self.machine.0;
+        let detail = || match (per_event, is_warm_up) {
+            (true, _) => Detail::PerEvent,
+            (_, true) => Detail::WarmUp,
+            _ => Detail::Totals,
+        };
+        // For a small batch, starting a thread in `supervise` would take longer than the work.
+        if credits.is_none() && progress.is_none() {
+            let effort = Effort { machine, max_work, control: &Control::default() };
+            let outcome =
+                py.detach(|| self.counter.update_briefly(events, detail(), memory, effort));
+            if let Some(outcome) = outcome.or_raise()? {
+                return Ok(TemporalOutcome::new(py, outcome, per_event));
+            }
+        }
+        let outcome = supervise(py, progress, |control| {
+            let mut credits =
+                credits.map(|credits| credits.0.lock().unwrap_or_else(PoisonError::into_inner));
+            let detail = credits.as_deref_mut().map_or(detail(), Detail::PerVertex);
+            self.counter.update(events, detail, memory, Effort { machine, max_work, control })
+        })?;
+        Ok(TemporalOutcome::new(py, outcome, per_event))
+    }
 }
 
 #[pymethods]
 impl TemporalCounter {
     #[new]
-    #[pyo3(signature = (patterns, *, within, is_strict, machine))]
+    #[pyo3(signature = (patterns, *, within, is_strict, machine, lateness=None, is_bipartite=false))]
     fn new(
         patterns: Vec<Vec<[usize; 2]>>,
         within: Time,
         is_strict: bool,
         machine: Machine,
+        lateness: Option<Time>,
+        is_bipartite: bool,
     ) -> PyResult<Self> {
         check_spare()?;
         let patterns = patterns.iter().map(|events| TemporalPattern::new(events).or_raise());
         let record = Record::new(Rule { within, is_strict }, patterns.collect::<PyResult<_>>()?);
-        Ok(Self::holding(record.or_raise()?, machine))
+        let mut record = record.or_raise()?;
+        record.is_bipartite = is_bipartite;
+        if let Some(lateness) = lateness {
+            record = record.with_lateness(lateness).or_raise()?;
+        }
+        Ok(Self::holding(record, machine))
     }
 
     /// Reads a stored counter. Also returns the `memory`, `max_work` and `clock` of [`Settings`].
@@ -170,53 +235,94 @@ impl TemporalCounter {
         Ok(Self::holding(py.detach(|| self.counter.snapshot()), self.machine))
     }
 
-    /// Counts a batch. Returns `None` and changes nothing if Python must first convert the ids.
+    /// Counts a batch, given as an (n, 2) array or as two columns. Returns `None` and changes
+    /// nothing if Python must first convert the ids.
     ///
-    /// `per_event` must be all zeros, with a cell for each pair of an event and a pattern.
+    /// If Python has sorted the batch, `given_rows` has the row that each event had before.
     #[pyo3(signature = (
-        sources, targets, ticks, tick_ns, *, memory, max_work, progress=None, is_warm_up=false,
-        per_event=None, credits=None
+        sources, targets, ticks, tick_ns, memory, max_work, per_event=false, *, given_rows=None,
+        progress=None, is_warm_up=false, credits=None
     ))]
     #[expect(clippy::too_many_arguments, reason = "Python passes them by name")]
     fn update(
         &self,
         py: Python,
         sources: &Bound<PyAny>,
-        targets: &Bound<PyAny>,
+        targets: Option<&Bound<PyAny>>,
         ticks: PyReadonlyArray1<i64>,
         tick_ns: u64,
         memory: u64,
         max_work: f64,
+        per_event: bool,
+        given_rows: Option<PyReadonlyArray1<i64>>,
         progress: Option<Py<PyAny>>,
         is_warm_up: bool,
-        mut per_event: Option<PyReadwriteArray1<i64>>,
         credits: Option<&TemporalCredits>,
     ) -> PyResult<Option<TemporalOutcome>> {
         check_spare_for_few()?;
         let ticks = ticks.as_slice()?;
-        let cells = per_event.as_mut().map(|cells| cells.as_slice_mut()).transpose()?;
-        let outcome = with_batch(sources, Some(targets), None, false, |batch| {
+        let given_rows = given_rows.as_ref().map_or(Ok(&[][..]), |rows| rows.as_slice())?;
+        let asked = Asked { memory, max_work, per_event, is_warm_up, credits, progress };
+        with_batch(sources, targets, None, false, |batch| {
             let events = Events::new(batch, ticks, tick_ns).or_raise()?;
-            let work = |control: &Control| {
-                let mut credits =
-                    credits.map(|credits| credits.0.lock().unwrap_or_else(PoisonError::into_inner));
-                let detail = match (cells, credits.as_deref_mut()) {
-                    (Some(cells), _) => Detail::PerEvent(cells),
-                    (_, Some(credits)) => Detail::PerVertex(credits),
-                    _ if is_warm_up => Detail::WarmUp,
-                    _ => Detail::Totals,
-                };
-                let effort = Effort { machine: self.machine.0, max_work, control };
-                self.counter.update(events, detail, memory, effort)
-            };
-            // For a small batch, starting a thread in `supervise` would take longer than the work.
-            if credits.is_none() && py.detach(|| self.counter.is_quick(ticks.len())) {
-                py.detach(|| work(&Control::default())).or_raise()
-            } else {
-                supervise(py, progress, work)
+            self.add(py, events.sorted_from(given_rows), asked)
+        })
+        .transpose()
+    }
+
+    /// Says that the time `now` has come.
+    fn advance(
+        &self,
+        py: Python,
+        now: Time,
+        memory: u64,
+        max_work: f64,
+        per_event: bool,
+    ) -> PyResult<TemporalOutcome> {
+        check_spare_for_few()?;
+        let asked = Asked { memory, max_work, per_event, ..Asked::default() };
+        self.add(py, Events::none_until(now).or_raise()?, asked)
+    }
+
+    /// Calls `revise` with a copy of this counter, and takes the state of the counter that it
+    /// returns. Other updates wait until then, without the GIL.
+    fn revise(&self, py: Python, revise: Py<PyAny>) -> PyResult<()> {
+        check_spare()?;
+        let revise = |counter| {
+            let revised: Py<Self> = Python::attach(|py| {
+                let draft = Self { counter, machine: self.machine };
+                PyResult::Ok(revise.bind(py).call1((draft,))?.cast_into::<Self>()?.unbind())
+            })?;
+            Ok(revised.get().counter.successor())
+        };
+        py.detach(|| self.counter.revise(check_signals, revise))
+    }
+
+    /// Returns the sources, the targets and the times of the held events, and the nanoseconds in
+    /// the unit of those times. The times are an array, or a list if any needs more than 64 bits.
+    fn held<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> PyResult<(Ids<'py>, Ids<'py>, Bound<'py, PyAny>, Time)> {
+        check_spare()?;
+        let record = py.detach(|| self.counter.snapshot());
+        make_room(3 * record.held().len() * size_of::<u64>()).or_raise()?;
+        let [sources, targets] =
+            [0, 1].map(|end| PyArray1::from_iter(py, record.held().map(|(_, ends)| ends[end])));
+        let mut tick_ns = 1_000_000_000;
+        for (time, _) in record.held() {
+            while time % tick_ns != 0 {
+                tick_ns /= 10;
             }
-        });
-        Ok(outcome.transpose()?.map(TemporalOutcome::from))
+        }
+        let ticks = record.held().map(|(time, _)| time / tick_ns);
+        let ends = [ticks.clone().next(), ticks.clone().last()];
+        let ticks = if ends.into_iter().flatten().all(|tick| i64::try_from(tick).is_ok()) {
+            PyArray1::from_iter(py, ticks.map(|tick| tick as i64)).into_any()
+        } else {
+            PyList::new(py, ticks)?.into_any()
+        };
+        Ok((sources, targets, ticks, tick_ns))
     }
 
     fn patterns(&self, py: Python) -> PyResult<Vec<Vec<[usize; 2]>>> {
@@ -228,6 +334,14 @@ impl TemporalCounter {
         self.peek(py, |record| (record.rule.within, record.rule.is_strict))
     }
 
+    fn lateness(&self, py: Python) -> PyResult<Option<Time>> {
+        self.peek(py, |record| record.waiting.as_ref().map(|waiting| waiting.lateness))
+    }
+
+    fn is_bipartite(&self, py: Python) -> PyResult<bool> {
+        self.peek(py, |record| record.is_bipartite)
+    }
+
     fn copies<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
         integers(py, self.peek(py, |record| record.copies.clone())?)
     }
@@ -235,7 +349,18 @@ impl TemporalCounter {
     fn totals(&self, py: Python) -> PyResult<TemporalTotals> {
         self.peek(py, |record| {
             let &Record { events, self_loops, tied, newest, .. } = record;
-            TemporalTotals { events, self_loops, tied, newest, nbytes: record.nbytes() }
+            let waiting = record.waiting.as_ref();
+            TemporalTotals {
+                events,
+                self_loops,
+                tied,
+                waiting: waiting.map_or(0, Waiting::count),
+                late: waiting.map_or(0, |waiting| waiting.late),
+                counted: newest,
+                newest: waiting.and_then(Waiting::newest).or(newest),
+                now: waiting.map_or(newest, |waiting| waiting.now),
+                nbytes: record.nbytes(),
+            }
         })
     }
 }

@@ -1,10 +1,12 @@
 //! The header and the checksum around every stored sketch.
 
+use std::ops::RangeInclusive;
+
 use super::wire::{Reader, Writer, malformed};
 use crate::{Error, Result};
 
 const MAGIC: [u8; 8] = *b"MOTIFSK\n";
-const NEWEST_VERSION: u32 = 4;
+const NEWEST_VERSION: u32 = 5;
 const CHECKSUM_BYTES: usize = 4;
 
 /// The size of the header, which holds the magic bytes, the version, the kind and the total length.
@@ -93,17 +95,22 @@ impl<'a> Envelope<'a> {
         })
     }
 
-    /// Returns the payload of `bytes`, which must have this `version` and `kind`. This is for the
-    /// kinds that `stored::read` does not open. Each of them has a single format version.
-    pub fn payload_of(bytes: &'a [u8], version: u32, kind: Kind) -> Result<Reader<'a>> {
+    /// Opens `bytes`, which must have this `kind` and one of `versions`. This is for the kinds that
+    /// `stored::read` does not open.
+    pub fn of_kind(bytes: &'a [u8], kind: Kind, versions: RangeInclusive<u32>) -> Result<Self> {
         let envelope = Self::open(bytes)?;
         if envelope.kind != kind {
             return Err(envelope.is_not(kind));
         }
-        if envelope.version != version {
+        if !versions.contains(&envelope.version) {
             return Err(envelope.unreadable());
         }
-        Ok(envelope.payload)
+        Ok(envelope)
+    }
+
+    /// The payload of a kind that has a single format version.
+    pub fn payload_of(bytes: &'a [u8], version: u32, kind: Kind) -> Result<Reader<'a>> {
+        Ok(Self::of_kind(bytes, kind, version..=version)?.payload)
     }
 
     /// The error for a caller that expected another kind.

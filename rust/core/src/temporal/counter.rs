@@ -8,27 +8,26 @@
 //! process that was forked during an update. The next update then rebuilds it from the held events.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use arc_swap::ArcSwapOption;
 
-use super::limits::{Limits, Refusal, peak_size};
+use super::limits::{Limits, Refusal};
 use super::record::Record;
-use super::scan::{Found, Routes, Scanner};
-use super::slices::{self, Detail};
-use super::stream::{Events, MAX_TIME};
+use super::scan::Scanner;
+use super::slices::Detail;
+use super::stream::Events;
+use super::update::{Counted, Update};
+use crate::Result;
 use crate::exact::Effort;
 use crate::runtime::fork::ProcessLock;
 use crate::runtime::shared::SharedCell;
-use crate::{Error, Result};
 
-/// The result of a successful update.
-#[derive(Default)]
-pub struct Counted {
-    /// The work that the update took, in the unit of `max_work`.
-    pub work: u64,
-    /// The counts of [`Detail::PerEvent`] that need more than 63 bits, as (row, column, count).
-    pub wide: Vec<(usize, usize, u128)>,
-}
+/// The work after which a brief update gives up. It takes a few tenths of a second.
+const BRIEF_WORK: u64 = 1 << 32;
+
+/// What an update did, or why it changed nothing.
+pub type Outcome = std::result::Result<Counted, Refusal>;
 
 /// Counts temporal patterns in batches of events. Readers never wait for a long update.
 pub struct TemporalCounter {
@@ -36,13 +35,15 @@ pub struct TemporalCounter {
     /// Locked for a whole update, because the counts of a batch depend on the batch before it.
     updating: ProcessLock,
     scanner: ArcSwapOption<Scanner>,
+    /// The work of the latest update, which predicts that of the next.
+    latest_work: AtomicU64,
 }
 
 impl TemporalCounter {
     /// A counter that continues from `record`, which may be a snapshot of another counter.
     pub fn new(record: Arc<Record>) -> Self {
         let (updating, scanner) = (ProcessLock::new(), ArcSwapOption::empty());
-        Self { record: SharedCell::new(record), updating, scanner }
+        Self { record: SharedCell::new(record), updating, scanner, latest_work: AtomicU64::new(0) }
     }
 
     /// The current record. While the snapshot is alive, an update clones the record to change it.
@@ -56,17 +57,8 @@ impl TemporalCounter {
         self.record.locked(|record| look(&record.snapshot()))
     }
 
-    /// Whether an update with `rows` events is sure to end within a fraction of a second.
-    pub fn is_quick(&self, rows: usize) -> bool {
-        self.peek(|record| {
-            // For a small pattern, one event reads each held event a few times at most.
-            let is_small = record.patterns.iter().all(|pattern| pattern.small_form().is_some());
-            let held = record.held.len() + rows;
-            is_small && held <= 1 << 19 && held.saturating_mul(rows) <= 1 << 25
-        })
-    }
-
-    /// Adds `batch`, and counts the copies that its events complete.
+    /// Adds `batch`, and counts the copies that its events complete. With a lateness, it counts
+    /// those of the events that stop waiting.
     ///
     /// Returns a [`Refusal`] if the batch is out of order, or if it exceeds `memory` or `max_work`.
     pub fn update(
@@ -75,78 +67,89 @@ impl TemporalCounter {
         detail: Detail,
         memory: u64,
         effort: Effort,
-    ) -> Result<std::result::Result<Counted, Refusal>> {
-        if batch.ticks.is_empty() {
-            return Ok(Ok(Counted::default()));
+    ) -> Result<Outcome> {
+        let add = || self.add(batch, detail, memory, effort, false);
+        let outcome = self.updating.with_checks(|| effort.control.check(), add)??;
+        Ok(outcome.expect("only a brief update gives up"))
+    }
+
+    /// Like [`Self::update`], for a caller who cannot cancel. It returns `None` and changes nothing
+    /// if the update, or the wait for another update, takes more than a fraction of a second.
+    pub fn update_briefly(
+        &self,
+        batch: Events,
+        detail: Detail,
+        memory: u64,
+        effort: Effort,
+    ) -> Result<Option<Outcome>> {
+        // Giving up costs the scanner, so do not even try after an update that came close.
+        if self.latest_work.load(Relaxed) > BRIEF_WORK / 8 || batch.len() > Update::BRIEF_ROWS {
+            return Ok(None);
         }
-        if !batch.ticks.is_sorted() {
-            return Ok(Err(Refusal::Unsorted));
-        }
-        let limits = Limits::new(effort.control, memory, effort.max_work);
-        let result =
-            self.updating.with(|| self.add(batch, detail, &limits, effort.machine.threads));
-        Ok(match limits.refusal() {
-            None => Ok(Counted { wide: result?, work: limits.work() }),
-            Some(Refusal::Memory { time, size }) => {
-                let record = self.snapshot();
-                let stream = record.followed_by(batch);
-                // If measuring the peak fails, report the size at the refusal as a lower bound.
-                let peak = peak_size(stream, record.rule.within, memory, effort.control);
-                Err(Refusal::Memory { time, size: size.or_larger(peak.unwrap_or(size)) })
-            }
-            Some(refusal) => Err(refusal),
+        let brief = Effort { max_work: effort.max_work.min(BRIEF_WORK as f64), ..effort };
+        let add = || self.add(batch, detail, memory, brief, true);
+        Ok(match self.updating.with_checks(|| Err(()), add).unwrap_or(Ok(None))? {
+            Some(Err(Refusal::Work(_))) if brief.max_work < effort.max_work => None,
+            outcome => outcome,
         })
+    }
+
+    /// Makes several updates all or nothing. `revise` gets a copy of this counter, and returns the
+    /// counter whose state this one takes. Other updates wait until then.
+    ///
+    /// `check` is called regularly during the wait for another update, and its error ends the wait.
+    pub fn revise<E>(
+        &self,
+        check: impl FnMut() -> std::result::Result<(), E>,
+        revise: impl FnOnce(Self) -> std::result::Result<Self, E>,
+    ) -> std::result::Result<(), E> {
+        self.updating.with_checks(check, || {
+            let revised = revise(self.successor())?;
+            self.record.locked(|record| record.replace(revised.snapshot()));
+            self.scanner.store(revised.scanner.swap(None));
+            Ok(())
+        })?
+    }
+
+    /// A copy that takes over the scanner. No update of this counter may be running.
+    pub fn successor(&self) -> Self {
+        Self { scanner: self.scanner.swap(None).into(), ..Self::new(self.snapshot()) }
     }
 
     fn add(
         &self,
         batch: Events,
         detail: Detail,
-        limits: &Limits,
-        threads: usize,
-    ) -> Result<Vec<(usize, usize, u128)>> {
+        memory: u64,
+        effort: Effort,
+        is_brief: bool,
+    ) -> Result<Option<Outcome>> {
         let record = self.snapshot();
-        if let Some(newest) = record.newest.filter(|&newest| batch.time(0) < newest) {
-            return Err(limits.refuse(Refusal::Late(newest)));
+        let update = match Update::plan(&record, batch)? {
+            Ok(update) => update,
+            Err(refusal) => return Ok(Some(Err(refusal))),
+        };
+        if is_brief && !update.is_brief(&record, self.scanner.load().is_some()) {
+            return Ok(None);
         }
-        let routes =
-            Routes::new(record.rule, &record.patterns, matches!(detail, Detail::PerVertex(_)));
-        let stream = record.followed_by(batch);
-        let scanner = self.scanner.swap(None).and_then(Arc::into_inner);
-        let scanner = scanner.filter(|scanner| scanner.suits(&routes));
-        let (found, scanner) = slices::count(&routes, stream, scanner, detail, limits, threads)?;
+        let limits = Limits::new(effort.control, memory, effort.max_work);
+        let mut scanner = self.scanner.swap(None).and_then(Arc::into_inner);
+        let result = update.count(&record, &mut scanner, detail, &limits, effort.machine.threads);
+        if let Some(refusal) = limits.refusal() {
+            drop((result, scanner));
+            return Ok(Some(Err(update.measured(&record, refusal, &limits))));
+        }
+        let (counted, change) = result?;
         // Drop the snapshot, so that the record can be changed in place without being cloned.
         drop(record);
-        limits.control.check()?;
+        effort.control.check()?;
         self.record.locked(|record| {
-            record.change(Record::try_clone, |record| commit(record, &found, &scanner))
+            record.change(Record::try_clone, |record| {
+                update.commit(record, &change, scanner.as_ref())
+            })
         })?;
-        if !scanner.is_worn() {
-            self.scanner.store(Some(Arc::new(scanner)));
-        }
-        Ok(found.wide)
+        self.scanner.store(scanner.filter(|scanner| !scanner.is_worn()).map(Arc::new));
+        self.latest_work.store(counted.work, Relaxed);
+        Ok(Some(Ok(counted)))
     }
-}
-
-/// Adds a batch to `record`. All steps that can fail come before the first change.
-fn commit(record: &mut Record, found: &Found, scanner: &Scanner) -> Result<()> {
-    let totals = [
-        (record.events, found.events),
-        (record.self_loops, found.self_loops),
-        (record.tied, found.tied),
-    ];
-    let [Some(events), Some(self_loops), Some(tied)] = totals.map(|(a, b)| a.checked_add(b)) else {
-        return Err(Error::Overflow);
-    };
-    if record.copies.iter().zip(&found.copies).any(|(a, &b)| a.checked_add(b).is_none()) {
-        return Err(Error::Overflow);
-    }
-    let oldest_allowed = scanner.newest.unwrap_or(-MAX_TIME) - record.rule.within;
-    let expired = record.held.partition_point(|event| event.time < oldest_allowed);
-    record.held.shift(expired, scanner.graph.newest(scanner.from_batch))?;
-    record.held_size = scanner.graph.size();
-    record.copies.iter_mut().zip(&found.copies).for_each(|(sum, copies)| *sum += copies);
-    (record.events, record.self_loops, record.tied) = (events, self_loops, tied);
-    record.newest = scanner.newest;
-    Ok(())
 }

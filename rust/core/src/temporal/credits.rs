@@ -47,7 +47,7 @@ impl Credits {
     }
 
     /// Credits the third vertex of each copy of `form` whose last event is in the range `counted`.
-    pub(super) fn add_third_vertices(
+    pub(super) fn add_third_vertices<const ROOMY: bool>(
         &mut self,
         form: SmallForm,
         rule: Rule,
@@ -64,14 +64,12 @@ impl Credits {
         for (end, sign) in [(counted.end, 1), (counted.start, -1)] {
             let (stars, straddling) = Default::default();
             let mut thirds = ThirdVertices { form, sign, credits: self, stars, straddling };
-            let mut graph = Graph::new(rule);
-            stream.for_each(start..end, control, |_, event| {
-                if event.is_loop() {
-                    return Ok(());
-                }
-                graph.advance(event.time, &mut thirds)?;
-                graph.push(event)?;
-                thirds.fit(&graph)
+            let mut graph = Graph::<ROOMY>::new(rule);
+            stream.for_each_block(start..end, control, |_, block| {
+                block.iter().filter(|event| !event.is_loop()).try_for_each(|&event| {
+                    graph.advance(event.time, &mut thirds)?;
+                    graph.push(event, &mut thirds).map(drop)
+                })
             })?;
             graph.advance(2 * MAX_TIME + 1, &mut thirds)?;
         }
@@ -88,7 +86,7 @@ impl Credits {
 /// In the remaining form, only the middle event touches that vertex, and the other two events are a
 /// couple on one pair. The number of couples that surround an event is the number that start before
 /// it, minus the number that end no later than it.
-struct ThirdVertices<'a> {
+struct ThirdVertices<'a, const ROOMY: bool> {
     form: SmallForm,
     sign: i128,
     credits: &'a mut Credits,
@@ -106,67 +104,76 @@ const ENDED: usize = 1;
 /// A couple is counted as ended when its second event enters the graph. It is counted as started
 /// only when its first event leaves, because then all couples that start with that event are known.
 ///
-/// The two totals are equal whenever a slot is free. So a reused slot needs no clearing, because
-/// its old values cancel out.
+/// The two totals of a vertex are equal whenever its slot is free. So a reused slot needs no
+/// clearing, because its old values cancel out. The totals of a lone pair are 0.
 #[derive(Default)]
 struct CoupleTotals {
     by_vertex: Vec<Wrapping<i128>>,
-    by_pair_and_side: Vec<[Wrapping<i128>; 2]>,
+    by_record_and_side: Vec<[Wrapping<i128>; 2]>,
 }
 
-impl ThirdVertices<'_> {
-    fn fit(&mut self, graph: &Graph) -> Result<()> {
-        if let SmallForm::Star { lone: 1, .. } = self.form {
-            for totals in &mut self.straddling {
-                lengthen(&mut totals.by_vertex, graph.slots().vertices)?;
-                lengthen(&mut totals.by_pair_and_side, graph.slots().pairs)?;
-            }
-        }
-        self.stars.fit(graph)
-    }
-
+impl<const ROOMY: bool> ThirdVertices<'_, ROOMY> {
     /// Credits the end of `link` that is not the centre. `way` is the link's way at the centre.
-    fn credit(&mut self, graph: &Graph, link: Link, way: usize, copies: i128) -> Result<()> {
+    fn credit(&mut self, graph: &Graph<ROOMY>, link: Link, way: usize, copies: i128) -> Result<()> {
         self.credits.add(graph.id(link.ends[1 - way]), self.sign * copies)
     }
 
     /// Adds the couples that `link` forms with the held events of its pair to the total `which`.
     /// `ways` has the way of `link` and the way of the other event, both at the centre.
-    fn add_couples(&mut self, which: usize, link: Link, ways: [usize; 2]) {
-        let couples = i128::from(self.stars.centre(link, ways[0]).events_here(ways[1]));
+    fn add_couples(&mut self, graph: &Graph<ROOMY>, which: usize, link: Link, ways: [usize; 2]) {
+        let Some(record) = graph.pair_record(link.pair) else { return };
+        let couples = i128::from(self.stars.centre(graph, link, ways[0]).events_here(ways[1]));
         let totals = &mut self.straddling[which];
         totals.by_vertex[link.ends[ways[0]] as usize] += couples;
-        totals.by_pair_and_side[link.pair][link.sender() ^ ways[0]] += couples;
+        totals.by_record_and_side[record][link.sender() ^ ways[0]] += couples;
     }
 
     /// The total `which` over the centre's other pairs. `way` is the way of `link` at the centre.
-    fn couples_elsewhere(&self, which: usize, link: Link, way: usize) -> i128 {
+    fn couples_elsewhere(
+        &self,
+        graph: &Graph<ROOMY>,
+        which: usize,
+        link: Link,
+        way: usize,
+    ) -> i128 {
         let totals = &self.straddling[which];
-        let here = totals.by_pair_and_side[link.pair][link.sender() ^ way];
+        let here = graph.pair_record(link.pair).map(|record| totals.by_record_and_side[record]);
+        let here = here.unwrap_or_default()[link.sender() ^ way];
         (totals.by_vertex[link.ends[way] as usize] - here).0
     }
 }
 
-impl Tally for ThirdVertices<'_> {
-    fn enter(&mut self, graph: &Graph, group: impl Iterator<Item = Link> + Clone) -> Result<()> {
+impl<const ROOMY: bool> Tally<ROOMY> for ThirdVertices<'_, ROOMY> {
+    fn before_enter(&mut self, graph: &Graph<ROOMY>, group: &[Link]) -> Result<()> {
         if let SmallForm::Star { lone: 1, ways: [x, y, z] } = self.form {
-            group.clone().for_each(|link| self.add_couples(ENDED, link, [z, x]));
-            for link in group.clone() {
-                self.credit(graph, link, y, -self.couples_elsewhere(ENDED, link, y))?;
+            for totals in &mut self.straddling {
+                lengthen(&mut totals.by_vertex, graph.slots().vertices)?;
+            }
+            group.iter().for_each(|&link| self.add_couples(graph, ENDED, link, [z, x]));
+            for &link in group {
+                self.credit(graph, link, y, -self.couples_elsewhere(graph, ENDED, link, y))?;
             }
         }
-        self.stars.enter(graph, group)
+        self.stars.before_enter(graph, group)
     }
 
-    fn leave(&mut self, graph: &Graph, group: impl Iterator<Item = Link> + Clone) -> Result<()> {
-        self.stars.leave(graph, group.clone())?;
-        for link in group.clone() {
-            let centre = |way| self.stars.centre(link, way);
+    fn after_enter(&mut self, graph: &Graph<ROOMY>, group: &[Link]) {
+        self.stars.after_enter(graph, group);
+    }
+
+    fn before_leave(&mut self, graph: &Graph<ROOMY>, group: &[Link]) {
+        self.stars.before_leave(graph, group);
+    }
+
+    fn after_leave(&mut self, graph: &Graph<ROOMY>, group: &[Link]) -> Result<()> {
+        self.stars.after_leave(graph, group)?;
+        for &link in group {
+            let centre = |way| self.stars.centre(graph, link, way);
             let (way, copies) = match self.form {
                 SmallForm::Wedge { ways: [x, z] } => (x, centre(x).events_elsewhere(z).into()),
                 SmallForm::Star { lone, ways: [x, y, z] } => match lone {
                     0 => (x, centre(x).both_elsewhere(y, z).into()),
-                    1 => (y, self.couples_elsewhere(STARTED, link, y)),
+                    1 => (y, self.couples_elsewhere(graph, STARTED, link, y)),
                     _ => (x, centre(x).first_here(y, z).into()),
                 },
                 _ => continue,
@@ -174,8 +181,36 @@ impl Tally for ThirdVertices<'_> {
             self.credit(graph, link, way, copies)?;
         }
         if let SmallForm::Star { lone: 1, ways: [x, _, z] } = self.form {
-            group.for_each(|link| self.add_couples(STARTED, link, [x, z]));
+            group.iter().for_each(|&link| self.add_couples(graph, STARTED, link, [x, z]));
         }
         Ok(())
+    }
+
+    fn vertex_became_busy(
+        &mut self,
+        graph: &Graph<ROOMY>,
+        vertex: u32,
+        record: usize,
+    ) -> Result<()> {
+        self.stars.vertex_became_busy(graph, vertex, record)
+    }
+
+    fn pair_became_busy(&mut self, record: usize, earlier: Option<Link>) -> Result<()> {
+        if let SmallForm::Star { lone: 1, .. } = self.form {
+            for totals in &mut self.straddling {
+                lengthen(&mut totals.by_record_and_side, record + 1)?;
+                totals.by_record_and_side[record] = Default::default();
+            }
+        }
+        Tally::<ROOMY>::pair_became_busy(&mut self.stars, record, earlier)
+    }
+
+    fn pair_became_lone(&mut self, graph: &Graph<ROOMY>, record: usize, link: Link) -> Result<()> {
+        if let SmallForm::Star { lone: 1, ways: [_, y, _] } = self.form {
+            // The pair's total is about to be lost, so `after_leave` could not subtract it.
+            let here = self.straddling[STARTED].by_record_and_side[record][link.sender() ^ y];
+            self.credit(graph, link, y, -here.0)?;
+        }
+        self.stars.pair_became_lone(graph, record, link)
     }
 }

@@ -1,13 +1,15 @@
 //! The limits on an update's memory and work, and the reasons for refusing a batch.
 
+use std::collections::VecDeque;
 use std::hash::Hash;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use foldhash::HashMap;
 
-use super::storage::{Queue, reserve_key};
+use super::storage::{push_back, reserve_key};
 use super::stream::{Event, Stream, Time};
+use super::waiting::WAITING_BYTES;
 use crate::runtime::control::Control;
 use crate::{Error, Result};
 
@@ -22,23 +24,29 @@ pub struct Size {
     pub events: usize,
     /// The number of pairs of vertices that have an event, in either direction.
     pub pairs: usize,
+    /// The number of those pairs that have more than one event.
+    pub repeated: usize,
     /// The number of vertices.
     pub vertices: usize,
 }
 
 impl Size {
-    /// The largest size that this many events can have, which is when no two share a vertex.
+    /// The largest size that this many events can have. They then come in twos, each on a pair
+    /// that shares no vertex with another.
     pub(super) fn at_worst(events: usize) -> Self {
-        Self { events, pairs: events, vertices: 2 * events }
+        let pairs = events.div_ceil(2);
+        Self { events, pairs, repeated: pairs, vertices: 2 * pairs }
     }
 
     /// The bytes that count against the memory limit, including the containers' spare capacity.
     ///
     /// This is a formula and not a measurement, so whether a stream fits does not depend on its
-    /// batches, the number of threads or the allocator.
+    /// batches, the number of threads or the allocator. No release may raise it for any events,
+    /// because a stored counter must still fit in its `memory`.
     #[inline(always)]
     pub fn bytes(self) -> u64 {
-        96 * self.events as u64 + 400 * self.pairs as u64 + 256 * self.vertices as u64
+        let Self { events, pairs, repeated, vertices } = self;
+        64 * events as u64 + 72 * pairs as u64 + 384 * repeated as u64 + 64 * vertices as u64
     }
 
     #[inline(always)]
@@ -46,15 +54,33 @@ impl Size {
         self.bytes() <= memory && self.events <= MAX_HELD
     }
 
-    pub(super) fn or_larger(self, other: Self) -> Self {
-        std::cmp::max_by_key(self, other, |size| size.bytes())
-    }
-
     /// The size of `events`, which must have no self-loops.
-    pub(super) fn of(events: &[Event]) -> Result<Self> {
+    pub(super) fn of(events: &VecDeque<Event>) -> Result<Self> {
         let mut sizer = Sizer::default();
         events.iter().try_for_each(|&event| sizer.add(event))?;
         Ok(sizer.size())
+    }
+}
+
+/// The memory that some events need.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Need {
+    /// The number of events.
+    pub events: usize,
+    /// The bytes that count against the memory limit.
+    pub bytes: u64,
+    /// Whether `bytes` is an upper bound that was worked out from the number of events alone.
+    pub is_bound: bool,
+}
+
+impl Need {
+    pub(super) fn of(size: Size) -> Self {
+        Self { events: size.events, bytes: size.bytes(), is_bound: false }
+    }
+
+    pub(super) fn with_waiting(self, waiting: usize) -> Self {
+        let bytes = self.bytes + waiting as u64 * WAITING_BYTES as u64;
+        Self { events: self.events + waiting, bytes, ..self }
     }
 }
 
@@ -67,12 +93,12 @@ pub enum Refusal {
     Late(Time),
     /// The work exceeded `max_work`. The field is the time of the event that was being counted.
     Work(Time),
-    /// The held events would exceed the memory limit.
+    /// The held and the waiting events would exceed the memory limit.
     Memory {
-        /// The time at which the held events first exceed the limit.
+        /// The time at which the events first exceed the limit.
         time: Time,
-        /// The largest size of the held events during the batch, as far as it was measured.
-        size: Size,
+        /// The largest need during the batch.
+        need: Need,
     },
 }
 
@@ -138,60 +164,81 @@ impl<'a> Meter<'a> {
     }
 }
 
-/// Computes the [`Size`] of a set of events, using much less memory than a graph of them would.
+/// Computes the [`Size`] of a set of events, without building a graph of them.
 #[derive(Default)]
 struct Sizer {
     events: usize,
-    pairs: HashMap<[u64; 2], usize>,
-    vertices: HashMap<u64, usize>,
+    repeated: usize,
+    pairs: HashMap<[u64; 2], u32>,
+    vertices: HashMap<u64, u32>,
 }
 
 impl Sizer {
     fn add(&mut self, Event { ends: [u, v], .. }: Event) -> Result<()> {
-        fn add<K: Eq + Hash>(uses: &mut HashMap<K, usize>, key: K) -> Result<()> {
-            reserve_key(uses).map(|()| *uses.entry(key).or_default() += 1)
+        /// Returns the uses of `key` before this one.
+        fn add<K: Eq + Hash>(uses: &mut HashMap<K, u32>, key: K) -> Result<u32> {
+            reserve_key(uses)?;
+            Ok(*uses.entry(key).and_modify(|count| *count += 1).or_insert(1) - 1)
         }
         self.events += 1;
-        add(&mut self.pairs, [u.min(v), u.max(v)])?;
-        [u, v].into_iter().try_for_each(|vertex| add(&mut self.vertices, vertex))
+        self.repeated += usize::from(add(&mut self.pairs, [u.min(v), u.max(v)])? == 1);
+        [u, v].into_iter().try_for_each(|vertex| add(&mut self.vertices, vertex).map(drop))
     }
 
     fn remove(&mut self, Event { ends: [u, v], .. }: Event) {
-        fn remove<K: Eq + Hash>(uses: &mut HashMap<K, usize>, key: K) {
+        /// Returns the uses of `key` that remain.
+        fn remove<K: Eq + Hash>(uses: &mut HashMap<K, u32>, key: K) -> u32 {
             match uses.get_mut(&key) {
-                Some(count) if *count > 1 => *count -= 1,
-                _ => drop(uses.remove(&key)),
+                Some(count) if *count > 1 => std::mem::replace(count, *count - 1) - 1,
+                _ => uses.remove(&key).map_or(0, |_| 0),
             }
         }
         self.events -= 1;
-        remove(&mut self.pairs, [u.min(v), u.max(v)]);
-        [u, v].into_iter().for_each(|vertex| remove(&mut self.vertices, vertex));
+        self.repeated -= usize::from(remove(&mut self.pairs, [u.min(v), u.max(v)]) == 1);
+        [u, v].into_iter().for_each(|vertex| _ = remove(&mut self.vertices, vertex));
     }
 
     fn size(&self) -> Size {
-        Size { events: self.events, pairs: self.pairs.len(), vertices: self.vertices.len() }
+        let (pairs, vertices) = (self.pairs.len(), self.vertices.len());
+        Size { events: self.events, pairs, repeated: self.repeated, vertices }
     }
 }
 
-/// The largest size that the held events reach during `stream`, for the message of a refusal.
+/// The largest need of the held events during `stream`, for the message of a refusal.
 ///
-/// Measuring also takes memory, so it stops once the size is far above `memory`.
-pub fn peak_size(stream: Stream, within: Time, memory: u64, control: &Control) -> Result<Size> {
-    let enough = memory.saturating_mul(3).max(1 << 30);
-    let (mut sizer, mut held) = (Sizer::default(), Queue::<Event>::default());
+/// Measuring takes nearly as much memory as holding the events. So if their size gets far above the
+/// limit, the result is only a bound.
+pub fn peak_need(stream: Stream, within: Time, limits: &Limits) -> Result<Need> {
+    let most_measured = limits.memory.saturating_add(limits.memory / 2).saturating_add(16 << 20);
+    let (mut sizer, mut held) = (Sizer::default(), VecDeque::<Event>::new());
     let mut peak = Size::default();
-    stream.for_each(0..stream.len(), control, |_, event| {
-        if event.is_loop() || peak.bytes() > enough {
+    stream.for_each_block(0..stream.len(), limits.control, |_, block| {
+        if !peak.fits(most_measured) {
             return Ok(());
         }
-        while let Some(&oldest) = held.first().filter(|oldest| oldest.time < event.time - within) {
-            sizer.remove(oldest);
-            held.pop(1);
+        for &event in block.iter().filter(|event| !event.is_loop()) {
+            while let Some(&old) = held.front().filter(|old| old.time < event.time - within) {
+                sizer.remove(old);
+                held.pop_front();
+            }
+            push_back(&mut held, event)?;
+            sizer.add(event)?;
+            peak = std::cmp::max_by_key(peak, sizer.size(), |size| size.bytes());
         }
-        held.push(event)?;
-        sizer.add(event)?;
-        peak = peak.or_larger(sizer.size());
         Ok(())
     })?;
-    Ok(peak)
+    if peak.fits(most_measured) {
+        return Ok(Need::of(peak));
+    }
+    let (mut oldest, mut most_events) = (0, 0);
+    stream.for_each_block(0..stream.len(), limits.control, |first, block| {
+        for (position, event) in (first..).zip(block) {
+            while oldest < position && stream.time(oldest) < event.time - within {
+                oldest += 1;
+            }
+            most_events = most_events.max(position + 1 - oldest);
+        }
+        Ok(())
+    })?;
+    Ok(Need { is_bound: true, ..Need::of(Size::at_worst(most_events)) })
 }

@@ -9,7 +9,10 @@ pub const MAX_VERTICES: usize = 6;
 ///
 /// The vertices are numbered in the order in which they first appear.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct TemporalPattern(Vec<[usize; 2]>);
+pub struct TemporalPattern {
+    events: Vec<[usize; 2]>,
+    small_form: Option<SmallForm>,
+}
 
 impl TemporalPattern {
     /// Builds a pattern from the source and target of each event. Vertices may have any numbers.
@@ -29,12 +32,13 @@ impl TemporalPattern {
                 seen.len() - 1
             })
         };
-        let pattern = Self(events.iter().map(|ends| ends.map(&mut number)).collect());
+        let events = events.iter().map(|ends| ends.map(&mut number)).collect();
+        let pattern = Self { events, small_form: None };
         if !pattern.is_connected() {
             return refuse("a temporal pattern must be connected".into());
         }
         match pattern.vertices() {
-            ..=MAX_VERTICES => Ok(pattern),
+            ..=MAX_VERTICES => Ok(Self { small_form: pattern.find_small_form(), ..pattern }),
             given => refuse(format!(
                 "a temporal pattern has at most {MAX_VERTICES} vertices, not {given}"
             )),
@@ -43,17 +47,17 @@ impl TemporalPattern {
 
     /// The source and the target of each event.
     pub fn events(&self) -> &[[usize; 2]] {
-        &self.0
+        &self.events
     }
 
     fn vertices(&self) -> usize {
-        self.0.as_flattened().iter().max().map_or(0, |last| last + 1)
+        self.events.as_flattened().iter().max().map_or(0, |last| last + 1)
     }
 
     fn is_connected(&self) -> bool {
         let mut reached = 1u32;
-        for _ in &self.0 {
-            for ends in self.0.iter().map(|&[source, target]| 1 << source | 1 << target) {
+        for _ in &self.events {
+            for ends in self.events.iter().map(|&[source, target]| 1 << source | 1 << target) {
                 reached |= if reached & ends != 0 { ends } else { 0 };
             }
         }
@@ -62,12 +66,16 @@ impl TemporalPattern {
 
     /// The last event, and the events before it.
     pub(super) fn split_last(&self) -> ([usize; 2], &[[usize; 2]]) {
-        (self.0[self.0.len() - 1], &self.0[..self.0.len() - 1])
+        (self.events[self.events.len() - 1], &self.events[..self.events.len() - 1])
     }
 
     /// The pattern's form, or `None` if it has more than three events or more than three vertices.
     pub(super) fn small_form(&self) -> Option<SmallForm> {
-        if self.0.len() > 3 || self.vertices() > 3 {
+        self.small_form
+    }
+
+    fn find_small_form(&self) -> Option<SmallForm> {
+        if self.events.len() > 3 || self.vertices() > 3 {
             return None;
         }
         let (last, earlier) = self.split_last();
@@ -99,7 +107,7 @@ impl TemporalPattern {
 /// The 42 patterns of two or three events on two or three vertices.
 ///
 /// The *way* of an event at one of its ends is 0 if it leaves that vertex, and 1 if it arrives.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SmallForm {
     /// Two events on one pair. `way` is the first event's way at the source of the last event.
     PairOfTwo { way: usize },

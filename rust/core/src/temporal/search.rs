@@ -23,25 +23,65 @@ pub fn first_leaf(pattern: &TemporalPattern) -> Option<usize> {
     pattern.events()[0].into_iter().find(|vertex| !later.contains(vertex))
 }
 
-/// The ranks of each vertex's events, indexed by way. With these lists, a search can count all
+/// How many events a pattern has before its last event at each end of that event, for each way.
+/// In a sparse stream, this shows for most events that they complete no copy.
+#[derive(Clone, Copy)]
+pub struct Needs([[u32; 2]; 2]);
+
+impl Needs {
+    pub fn of(pattern: &TemporalPattern) -> Self {
+        let (last, earlier) = pattern.split_last();
+        let events =
+            |end, way: usize| earlier.iter().filter(|ends| ends[way] == end).count() as u32;
+        Self(last.map(|end| [events(end, 0), events(end, 1)]))
+    }
+
+    #[inline(always)]
+    pub fn are_met<const ROOMY: bool>(self, graph: &Graph<ROOMY>, link: Link) -> bool {
+        let has = |end: usize, way| graph.vertex(link.ends[end]).events(way) >= self.0[end][way];
+        has(0, 0) & has(0, 1) & has(1, 0) & has(1, 1)
+    }
+}
+
+/// The ranks of each busy vertex's events, indexed by way. With these lists, a search can count all
 /// choices for a [`first_leaf`] together, instead of trying each neighbour.
 #[derive(Default)]
 pub struct Activity(Vec<[Queue<Rank>; 2]>);
 
-impl Tally for Activity {
-    fn enter(&mut self, graph: &Graph, group: impl Iterator<Item = Link> + Clone) -> Result<()> {
-        lengthen(&mut self.0, graph.slots().vertices)?;
+impl<const ROOMY: bool> Tally<ROOMY> for Activity {
+    fn before_enter(&mut self, graph: &Graph<ROOMY>, group: &[Link]) -> Result<()> {
         for link in group {
             for way in 0..2 {
-                self.0[link.ends[way] as usize][way].push(graph.next_rank())?;
+                if let Some(record) = graph.vertex_record(link.ends[way]) {
+                    self.0[record][way].push(graph.next_rank())?;
+                }
             }
         }
         Ok(())
     }
 
-    fn leave(&mut self, _: &Graph, group: impl Iterator<Item = Link> + Clone) -> Result<()> {
+    fn before_leave(&mut self, graph: &Graph<ROOMY>, group: &[Link]) {
         for link in group {
-            (0..2).for_each(|way| self.0[link.ends[way] as usize][way].pop(1));
+            for way in 0..2 {
+                if let Some(record) = graph.vertex_record(link.ends[way]) {
+                    self.0[record][way].pop();
+                }
+            }
+        }
+    }
+
+    fn vertex_became_busy(
+        &mut self,
+        graph: &Graph<ROOMY>,
+        vertex: u32,
+        record: usize,
+    ) -> Result<()> {
+        lengthen(&mut self.0, record + 1)?;
+        for (way, ranks) in self.0[record].iter_mut().enumerate() {
+            ranks.clear();
+            graph.for_each_neighbour(vertex, way, |each| {
+                ranks.push(graph.sent(each.pair, side(vertex, each.vertex) ^ way)[0])
+            })?;
         }
         Ok(())
     }
@@ -87,8 +127,8 @@ impl Mapping<'_> {
 }
 
 /// The search for one pattern from one event.
-pub struct Search<'a, 'm> {
-    pub graph: &'a Graph,
+pub struct Search<'a, 'm, const ROOMY: bool> {
+    pub graph: &'a Graph<ROOMY>,
     pub pattern: &'a TemporalPattern,
     /// The pattern's [`first_leaf`], if its choices are to be counted together instead of mapped.
     pub leaf: Option<(usize, &'a Activity)>,
@@ -98,7 +138,7 @@ pub struct Search<'a, 'm> {
     pub scratch: &'a mut [Vec<u128>; 2],
 }
 
-impl<'a> Search<'a, '_> {
+impl<'a, const ROOMY: bool> Search<'a, '_, ROOMY> {
     /// Counts the copies whose last event is `link`.
     pub fn count(&mut self, link: Link) -> Result<u128> {
         let (last, _) = self.pattern.split_last();
@@ -131,7 +171,7 @@ impl<'a> Search<'a, '_> {
             let way = usize::from(mapping.vertices[ends[0]] == UNMAPPED);
             let (near, far) = (mapping.vertices[ends[way]], mapping.vertices[ends[1 - way]]);
             (near != UNMAPPED && far == UNMAPPED).then(|| {
-                let count = self.graph.neighbours(near, way).len();
+                let count = self.graph.degrees(near)[way];
                 // A leaf can be counted only when all other vertices are mapped.
                 let must_wait = position == 0 && self.leaf.is_some() && count > 0;
                 (if must_wait { usize::MAX } else { count }, position, way)
@@ -149,21 +189,22 @@ impl<'a> Search<'a, '_> {
         };
         let ends = self.pattern.events()[position];
         let (near, vertex) = (mapping.vertices[ends[way]], ends[1 - way]);
-        let neighbours = self.graph.neighbours(near, way);
+        let (graph, neighbours) = (self.graph, self.graph.degrees(near)[way]);
         if let Some((leaf, activity)) = self.leaf
             && leaf == vertex
-            && neighbours.len() > MAX_VERTICES
+            && neighbours > MAX_VERTICES
+            && let Some(record) = graph.vertex_record(near)
         {
-            return self.with_any_leaf(mapping, near, way, activity);
+            return self.with_any_leaf(mapping, near, way, &activity.0[record][way]);
         }
-        self.meter.spend(1 + neighbours.len(), LOOKUP_WORK)?;
+        self.meter.spend(1 + neighbours, LOOKUP_WORK)?;
         let [least, greatest] = mapping.room_for(position);
         let mut total = 0;
-        for neighbour in neighbours {
-            let ranks = self.graph.sent(neighbour.pair, side(near, neighbour.vertex) ^ way);
+        graph.for_each_neighbour(near, way, |neighbour| {
+            let ranks = graph.sent(neighbour.pair, side(near, neighbour.vertex) ^ way);
             let is_out_of_order = ranks[0] > greatest || ranks[ranks.len() - 1] < least;
             if is_out_of_order || mapping.vertices.contains(&neighbour.vertex) {
-                continue;
+                return Ok(());
             }
             let mut larger = *mapping;
             larger.ranks[position] = ranks;
@@ -174,22 +215,24 @@ impl<'a> Search<'a, '_> {
                     credits.add(self.graph.id(neighbour.vertex), copies)?;
                 }
             }
-        }
+            Ok(())
+        })?;
         Ok(total)
     }
 
     /// Counts the copies that extend `mapping`, in which only the leaf is unmapped. The first event
     /// can be any event that has `way` at `near`, unless its other end is already in the mapping.
+    /// `ranks` has all events with that way.
     fn with_any_leaf(
         &mut self,
         mapping: &Mapping<'a>,
         near: u32,
         way: usize,
-        activity: &'a Activity,
+        ranks: &'a [Rank],
     ) -> Result<u128> {
         self.meter.spend(MAX_VERTICES, LOOKUP_WORK)?;
         let mut whole = *mapping;
-        whole.ranks[0] = &activity.0[near as usize][way];
+        whole.ranks[0] = ranks;
         let mut total = self.choices(&whole)?;
         for other in mapping.vertices.into_iter().filter(|&slot| slot != UNMAPPED && slot != near) {
             let ends = [near, other];

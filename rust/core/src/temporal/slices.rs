@@ -6,7 +6,8 @@
 
 use super::credits::Credits;
 use super::limits::{Limits, MAX_HELD, Size};
-use super::scan::{Found, Routes, Scanner};
+use super::routes::Routes;
+use super::scan::{Found, Scanner};
 use super::stream::Stream;
 use crate::Result;
 use crate::runtime::control::Job;
@@ -25,9 +26,8 @@ pub enum Detail<'a> {
     WarmUp,
     /// The copies of each pattern.
     Totals,
-    /// The totals, and the copies that each event completes. The caller passes a matrix of zeros,
-    /// with a row for each event and a column for each pattern.
-    PerEvent(&'a mut [i64]),
+    /// The totals, and the copies that each event completes.
+    PerEvent,
     /// The totals, and the copies that each vertex is in, which are added to the given credits. The
     /// credits are summed over the patterns, and are incomplete after a failure.
     PerVertex(&'a mut Credits),
@@ -35,7 +35,7 @@ pub enum Detail<'a> {
 
 /// The number of slices for the batch, and the number of threads that may work on them.
 fn plan(routes: &Routes, stream: Stream, memory: u64, threads: usize) -> (usize, usize) {
-    let rows = stream.len() - stream.held.len();
+    let rows = stream.rows();
     // A scanner must not run out of ranks within one slice.
     let fewest = rows.div_ceil(MAX_HELD);
     let cost = if routes.has_searches { SEARCH_COST } else { 1 };
@@ -46,7 +46,7 @@ fn plan(routes: &Routes, stream: Stream, memory: u64, threads: usize) -> (usize,
     let held_near = |position| position - stream.window_start(position, routes.rule.within) + STEP;
     let most_held = (stream.held.len()..stream.len()).step_by(STEP).map(held_near).max();
     let most_held = most_held.unwrap_or(STEP);
-    // Limit the threads so that all scanners fit in `memory`, even if no events share a vertex.
+    // Limit the threads so that all scanners fit in `memory`, whatever the events are.
     let scanners = memory / Size::at_worst(most_held).bytes();
     let worthwhile = rows * cost / most_held.max(LEAST_EVENTS);
     let threads = threads.min(worthwhile).min(scanners.try_into().unwrap_or(usize::MAX)).max(1);
@@ -55,7 +55,7 @@ fn plan(routes: &Routes, stream: Stream, memory: u64, threads: usize) -> (usize,
 }
 
 /// Counts the batch of `stream`, which must not be empty. If `scanner` is given, it must already
-/// contain the held events.
+/// contain the held events. `per_event` must be empty, or have a row of zeros for each event.
 ///
 /// Returns the counts, and a scanner that contains the events to hold after the batch.
 pub fn count(
@@ -63,17 +63,14 @@ pub fn count(
     stream: Stream,
     mut scanner: Option<Scanner>,
     detail: Detail,
+    mut per_event: &mut [i64],
     limits: &Limits,
     threads: usize,
 ) -> Result<(Found, Scanner)> {
-    let (mut per_event, mut credits, is_counted) = match detail {
-        Detail::WarmUp => (&mut [][..], None, false),
-        Detail::Totals => (&mut [][..], None, true),
-        Detail::PerEvent(cells) => (cells, None, true),
-        Detail::PerVertex(credits) => (&mut [][..], Some(credits), true),
-    };
+    let is_counted = !matches!(detail, Detail::WarmUp);
+    let mut credits = if let Detail::PerVertex(credits) = detail { Some(credits) } else { None };
     let (slices, threads) = plan(routes, stream, limits.memory, threads);
-    let rows = stream.len() - stream.held.len();
+    let rows = stream.rows();
     let slice_rows = rows.div_ceil(slices);
     let mut tasks = buffer::reserved(slices)?;
     for start in (stream.held.len()..stream.len()).step_by(slice_rows) {
@@ -92,9 +89,8 @@ pub fn count(
                 None => stream.window_start(range.start, routes.rule.within),
             };
             let mut scanner = ready.unwrap_or_else(|| Scanner::new(routes));
-            scanner.from_batch = 0;
             let counted = if is_counted { range.clone() } else { range.end..range.end };
-            scanner.warm_up(stream, start..counted.start, limits)?;
+            scanner.warm_up(routes, stream, start..counted.start, limits)?;
             let job = job.part(range.len() as f64, rows as f64);
             let found = scanner.count(routes, stream, counted, cells, limits, job)?;
             Ok((found, (range.end == stream.len()).then_some(scanner)))

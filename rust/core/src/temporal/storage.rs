@@ -1,5 +1,6 @@
 //! Containers that return an error if they cannot grow, and that shrink again after a burst.
 
+use std::collections::VecDeque;
 use std::hash::Hash;
 use std::ops::Deref;
 
@@ -8,6 +9,7 @@ use foldhash::HashMap;
 use crate::Result;
 use crate::runtime::buffer;
 use crate::runtime::memory::{refused, with_room};
+use crate::runtime::simd::prefetch;
 
 /// A vector of up to this capacity is never shrunk, so that it can be reused without allocating.
 const SMALL: usize = 6;
@@ -26,17 +28,20 @@ impl<T> Default for Queue<T> {
 }
 
 impl<T: Copy> Queue<T> {
-    /// Makes room for `more` items, so that pushing them cannot fail.
     #[inline(always)]
-    pub fn reserve(&mut self, more: usize) -> Result<()> {
-        if more <= self.items.capacity() - self.items.len() { Ok(()) } else { self.repack(more) }
+    pub fn push(&mut self, item: T) -> Result<()> {
+        if self.items.len() == self.items.capacity() {
+            self.repack()?;
+        }
+        self.items.push(item);
+        Ok(())
     }
 
     /// Moves the items to the front of the vector, or into a larger vector. Either way, the spare
     /// room is at least a quarter of what is needed, so this is seldom called.
     #[inline(never)]
-    fn repack(&mut self, more: usize) -> Result<()> {
-        let needed = self.len() + more;
+    fn repack(&mut self) -> Result<()> {
+        let needed = self.len() + 1;
         if needed + needed / 4 <= self.items.capacity() {
             self.items.drain(..self.head);
         } else {
@@ -48,23 +53,21 @@ impl<T: Copy> Queue<T> {
         Ok(())
     }
 
+    /// Removes the oldest item.
     #[inline(always)]
-    pub fn push(&mut self, item: T) -> Result<()> {
-        self.reserve(1)?;
-        self.items.push(item);
-        Ok(())
-    }
-
-    /// Removes the `count` oldest items.
-    #[inline(always)]
-    pub fn pop(&mut self, count: usize) {
-        self.head += count;
+    pub fn pop(&mut self) {
+        self.head += 1;
         if is_oversized(self.len(), self.items.capacity()) {
             self.shrink();
         } else if self.is_empty() {
-            self.items.clear();
-            self.head = 0;
+            self.clear();
         }
+    }
+
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.items.clear();
+        self.head = 0;
     }
 
     #[cold]
@@ -72,21 +75,6 @@ impl<T: Copy> Queue<T> {
         self.items.drain(..self.head);
         self.head = 0;
         trim(&mut self.items);
-    }
-
-    /// Removes the `count` oldest items and appends `new`, or fails and changes nothing.
-    pub fn shift(&mut self, count: usize, new: impl ExactSizeIterator<Item = T>) -> Result<()> {
-        self.head += count;
-        self.reserve(new.len()).inspect_err(|_| self.head -= count)?;
-        self.items.extend(new);
-        self.pop(0);
-        Ok(())
-    }
-
-    pub fn try_clone(&self) -> Result<Self> {
-        let mut items = buffer::reserved(self.len())?;
-        items.extend_from_slice(self);
-        Ok(Self { items, head: 0 })
     }
 }
 
@@ -117,6 +105,42 @@ pub fn push<T>(items: &mut Vec<T>, item: T) -> Result<()> {
     buffer::reserve(items, 1)?;
     items.push(item);
     Ok(())
+}
+
+#[inline(always)]
+pub fn push_back<T>(items: &mut VecDeque<T>, item: T) -> Result<()> {
+    if items.len() == items.capacity() {
+        widen(items, items.len() + 1)?;
+    }
+    items.push_back(item);
+    Ok(())
+}
+
+/// Makes room for `len` items in all. A ring comes to use all of its capacity, so it gets little
+/// to spare.
+#[inline(never)]
+pub fn widen<T>(items: &mut VecDeque<T>, len: usize) -> Result<()> {
+    if len <= items.capacity() {
+        return Ok(());
+    }
+    let capacity = len + (len / 8).max(64);
+    let bytes = capacity.saturating_mul(size_of::<T>());
+    with_room(bytes, || items.try_reserve_exact(capacity - items.len()))?
+        .map_err(|_| refused(bytes))
+}
+
+/// Like [`trim`], for a ring.
+pub fn trim_ring<T>(items: &mut VecDeque<T>) {
+    if items.capacity() > 2 * items.len() + 1024 {
+        items.shrink_to(items.len() + items.len() / 8);
+    }
+}
+
+/// Prefetches an item that may lie across two cache lines.
+#[inline(always)]
+pub fn prefetch_whole<T>(items: &[T], index: usize) {
+    prefetch(items, index);
+    prefetch(items, index + 1);
 }
 
 /// Appends default values until `items` has at least `len` items.
