@@ -126,7 +126,10 @@ def test_the_unit_in_a_name_is_used(rings):
     # A plain duration is in the unit of the times, whatever that is.
     assert rings(log(time_ms=MINUTES * 60_000), within=3_600_000) == 1
     assert "because of its name" in complaint(rings, log(time_ms=UNIX))
-    assert rings(log(time_ms=UNIX), time_unit="s") == 1
+    assert '"us" or "ns"' in complaint(rings, log(time_ns=UNIX * 10**6))
+    assert (
+        rings(log(time_ms=UNIX), time_unit="s") == rings(log(time_min=UNIX), time="time_min") == 1
+    )
     assert "too large to be in milliseconds" in complaint(rings, log(time_ms=UNIX * 10**6))
 
 
@@ -165,6 +168,7 @@ def test_a_count_from_zero_does_not_mix_units(rings):
         (UNIX.astype("f4").astype("f8"), {}),
         (UNIX.astype("f4"), {"time_format": "%s"}),
         (DAYS.astype("f4"), {"time_format": "excel"}),
+        (DAYS.round(3), {"time_format": "excel"}),
         ([f"{each * 1000:.5E}" for each in UNIX], {"time_unit": "ms"}),
         ([float(f"{each * 1000:.5E}") for each in UNIX], {"time_unit": "ms"}),
     ],
@@ -276,7 +280,9 @@ def test_typed_times_of_day(convert, clocks):
     assert ms.temporal_counts(frame, "M24", within="1h", time=["date", "clock"])[0].count == 1
 
 
-@pytest.mark.parametrize(("clock", "cause"), [("17", "%H%M"), ("", "missing"), ("UTC", "09:15")])
+@pytest.mark.parametrize(
+    ("clock", "cause"), [("17", "%Y-%m-%d %H"), ("", "missing"), ("UTC", "09:15")]
+)
 def test_an_unclear_time_of_day_is_refused_or_skipped(rings, clock, cause):
     frame = log(date=DATES, clock=[*CLOCKS[:-1], clock])
     assert cause in complaint(rings, frame, time=["date", "clock"])
@@ -296,6 +302,65 @@ def test_an_unread_hour_leads_to_both_columns_and_their_format(rings):
     assert "time=['date', 'hour']" in complaint(rings, frame, "1d", time="date")
     layout = formats_in(complaint(rings, frame, "1d", time=["date", "hour"]))[0]
     assert rings(frame[3:], "1d", time=["date", "hour"], time_format=layout) == 1
+
+
+def many(**times):
+    """The same times ten times over, since a few rows may share a time of day by chance."""
+    return log(
+        **{name: pd.concat([pd.Series(column)] * 10).array for name, column in times.items()}
+    )
+
+
+@pytest.mark.parametrize("days_later", [0, 14], ids=["winter", "across the change"])
+def test_local_midnights_are_whole_days(rings, days_later):
+    dates = (MOMENTS.normalize() + pd.Timedelta(days=days_later)).tz_localize("Europe/Berlin")
+    frame = many(date=dates.tz_convert("UTC"), clock=CLOCKS)
+    assert "whole days" in complaint(rings, frame.drop(columns="clock"), time="date")
+    assert "time=['date', 'clock']" in complaint(rings, frame, "1d", time="date")
+    assert "tz_convert(ZONE).dt.date" in complaint(rings, frame, time=["date", "clock"])
+    frame["date"] = pd.to_datetime(frame["date"], utc=True).dt.tz_convert("Europe/Berlin").dt.date
+    assert rings(frame, "1d", time=["date", "clock"]) == 20
+
+
+@pytest.mark.parametrize(
+    "clocks",
+    [
+        MOMENTS - MOMENTS.normalize(),
+        "1899-12-30 " + CLOCKS,
+        pd.to_datetime(CLOCKS, format="%H:%M:%S"),
+    ],
+)
+def test_a_time_of_day_in_disguise_is_noticed_and_read(rings, clocks):
+    frame = log(date=DATES, at=clocks)
+    assert "time=['date', 'at']" in complaint(rings, frame, "1d", time="date")
+    assert rings(frame, "1d", time=["date", "at"]) == 2
+
+
+def test_other_columns_that_have_more_of_the_time_are_named(rings):
+    assert "time='logged'" in complaint(rings, log(date=DATES, logged=MOMENTS), "1d")
+    frame = log(date=DATES, hour=MOMENTS.hour, minute=MOMENTS.minute)
+    assert "join 'hour' and 'minute'" in complaint(rings, frame, time="date")
+    frame = log(ts=MOMENTS.astype(str), tz=["+01:00", "+09:00", "+01:00"] * 3)
+    assert "'tz' has other zones" in complaint(rings, frame)
+    assert (rings(frame, zone="UTC"), rings(frame.assign(ts=frame.ts + " " + frame.tz))) == (1, 0)
+    assert rings(log(date=DATES, duration=CLOCKS), "7d", time="date") == 1
+
+
+def test_a_second_column_of_numbers_leads_to_its_reading(rings):
+    frame = log(
+        date=MOMENTS.strftime("%Y%m%d").astype(int), at=MOMENTS.strftime("%H%M%S").astype(int)
+    )
+    (layout,) = formats_in(complaint(rings, frame, time=["date", "at"]))
+    assert rings(frame, time=["date", "at"], time_format=layout) == 1
+    frame = log(date=DATES, at=DAYS % 1)
+    assert "pd.to_timedelta" in complaint(rings, frame, time=["date", "at"])
+    assert rings(frame.assign(at=pd.to_timedelta(frame["at"], unit="D")), time=["date", "at"]) == 1
+
+
+def test_rows_without_a_real_time_are_named(rings):
+    texts = MOMENTS.astype(str).tolist()
+    assert "1900-01-01" in complaint(rings, log(ts=[*texts, "1900-01-01"]))
+    assert "50 of 90" in complaint(rings, many(ts=[*texts[:6], *DATES[6:]]))
 
 
 def test_the_flag_is_given_twice(tmp_path, capsys):

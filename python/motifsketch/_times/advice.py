@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from typing import NamedTuple
 
 from motifsketch import _native
 from motifsketch._edges.foreign import Column
@@ -17,11 +15,11 @@ FORMAT = "--time-format (time_format=)"
 UNIT = "--time-unit (time_unit=)"
 ASK_FOR_UNIT = f'give the unit of the times with {UNIT}: "s", "ms", "us" or "ns"'
 TWO_COLUMNS = "choose both columns, as in --time DATE --time CLOCK (time=[DATE, CLOCK])"
-_DATE = re.compile(r"\d{8}|\w{1,9}([-/. ])\w{1,9},?\1\d{1,4}([ T]00:00(:00)?)?")
-#: A column of numbers is taken for a time of day only if it has one of these names.
-_CLOCK_NAME = re.compile(r"(?i)(time|hour)(.?of.?day)?|hr|clock|hhmm(ss)?")
-_NUMBER = re.compile(r"\d{1,6}([.h]\d+)?")
-_TIME_OF_DAY = re.compile(
+ONLY_DATES = (
+    "Reduce the column of dates to local dates first, as with "
+    'pd.to_datetime(df["date"], utc=True).dt.tz_convert(ZONE).dt.date'
+)
+TIME_OF_DAY = re.compile(
     r"([01]?\d|2[0-4]):[0-5]\d(:\d\d([.,]\d+)?)?\s*([AP]M|Z|[-+][\d:]+)?", re.I
 )
 
@@ -33,40 +31,6 @@ _DATES = {
     r"\d\d?([-/ ]?)[A-Za-z]{3}\1\d\d": (r"%d\1%b\1%y",),
 }
 _CLOCK = re.compile(r"(\D*)\d\d?(\D?)\d\d(\2\d\d([.,]\d+)?)?( ?[AaPp][Mm])?( ?)([-+A-Z].*)?")
-
-
-class Columns(NamedTuple):
-    """The columns of a source: their names, the first rows as text, and the index of the times."""
-
-    names: Sequence[str] = ()
-    first_rows: Sequence[Sequence[str]] = ()
-    time: int | None = None
-
-    def advice_for_both(self) -> str | None:
-        """Says how to choose a date and a time of day, if two columns seem to hold them."""
-        dates, hours = self._holding(_DATE), self._holding(_TIME_OF_DAY)
-        named = [index for index, name in enumerate(self.names) if _CLOCK_NAME.fullmatch(name)]
-        hours = hours or [i for i in self._holding(_NUMBER) if i in named and i != self.time]
-        if self.time in hours:
-            hours = [self.time]
-        elif self.time is not None:
-            dates = [self.time]
-        # A time of day just after its date is likelier than, say, the length of a call.
-        pairs = sorted((abs(hour - date - 1), date, hour) for date in dates for hour in hours)
-        if not pairs:
-            return None
-        first, second = both = [self._choice(index) for index in pairs[0][1:]]
-        return f"pass --time {first!r} --time {second!r} (time={both!r})"
-
-    def _holding(self, pattern: re.Pattern[str]) -> list[int]:
-        columns = zip(*self.first_rows, strict=False)
-        filled = enumerate(list(filter(None, map(str.strip, cells))) for cells in columns)
-        return [index for index, cells in filled if cells and all(map(pattern.fullmatch, cells))]
-
-    def _choice(self, index: int) -> str | int:
-        """The value of `time=` that chooses a column."""
-        name = self.names[index] if index < len(self.names) else ""
-        return index + 1 if name in ("", f"column {index + 1}") or name.isdecimal() else name
 
 
 def check_format(time_format: object) -> None:
@@ -93,7 +57,7 @@ def check_format(time_format: object) -> None:
 def for_text(column: Column, row: int) -> str:
     """The advice for a text that is not read without a format."""
     text = " ".join(written(column, row).split())
-    if _TIME_OF_DAY.fullmatch(text):
+    if TIME_OF_DAY.fullmatch(text):
         return (
             f"it is a time of day without a date. If the date is in another column, {TWO_COLUMNS}. "
             'Otherwise put a date before each time, as with "2024-01-01 " + df["time"]'
@@ -102,15 +66,28 @@ def for_text(column: Column, row: int) -> str:
         return 'it has no year. Add one to each time, as with df["time"] + " 2024"'
     if " + " in text:
         # The parts of two columns are joined like this if the second is not clearly a time of day.
-        date = next(iter(_date_formats(text)[0]), "%Y-%m-%d")
-        return (
-            f"the second column must hold times such as 09:15, unless {FORMAT} describes both "
-            f'columns, such as "{date} %H" for hours or "{date} %H%M" for numbers like 915'
-        )
+        return _for_second_column(next(iter(_date_formats(text)[0]), "%Y-%m-%d"), column)
+    if re.fullmatch(r"\S+[ T]\d\d?:\d\d\S* \d\d?:\d\d.*", text):
+        return f"it has two times of day. {ONLY_DATES}"
     if formats := _formats_for(text, column):
         return f"pass {FORMAT} " + " or ".join(f'"{each}"' for each in formats)
     words = ". Its words must be English, such as Mar or PM" * bool(re.search(r"\d \D{4}", text))
     return f"if it is a valid time, say how it is written with {FORMAT}, as for strptime{words}"
+
+
+def _for_second_column(date_format: str, column: Column) -> str:
+    """The advice for a second column that does not hold texts such as 09:15."""
+    cells = [cell.rpartition(" + ")[2] for cell in column.tolist() if cell and " + " in cell]
+    numbers = [int(cell) for cell in cells if re.fullmatch(r"[0-9]{1,6}", cell)]
+    layouts = [(24, "%H"), (2400, "%H%M"), (240_000, "%H%M%S")]
+    if len(numbers) == len(cells) and all(n % 100 < 60 and n // 100 % 100 < 60 for n in numbers):
+        for limit, layout in layouts:
+            if max(numbers, default=0) < limit:
+                return f'pass {FORMAT} "{date_format} {layout}", which describes both columns'
+    return (
+        "the second column must hold times such as 09:15. Convert numbers, such as fractions of a "
+        'day, as with pd.to_timedelta(df["clock"], unit="D")'
+    )
 
 
 def _formats_for(text: str, column: Column) -> list[str]:

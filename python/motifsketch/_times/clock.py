@@ -271,7 +271,13 @@ class Clock:
     def _surveyed(self, values: Any, place: Place) -> tuple[Column, Times, _State, Survey]:
         cells = values if isinstance(values, TimeCells) else TimeCells(values)
         column, unit = plain_column(cells, self.time_format), self._named_unit(cells.name)
-        parsed, state = self._read(column, place, unit)
+        try:
+            parsed, state = self._read(column, place, unit)
+        except TimeError as error:
+            # `time_min` may be the least of several Unix times, which are too large for minutes.
+            if error.fault != "unit" or UNITS[unit or "s"].ns <= SECOND:
+                raise
+            unit, (parsed, state) = None, self._read(column, place)
         if not len(column):
             return column, parsed.times, state, self.survey
         unit_ns = UNITS[self.time_unit or unit or "s"].ns

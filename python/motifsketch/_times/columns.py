@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import numbers
+import re
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -20,6 +21,8 @@ from motifsketch.errors import InputError, InputTypeError
 
 #: The formats in which a date is one number, and the unit of that number.
 EPOCH_UNITS_NS = {"%s": UNIT_NS["s"], "excel": UNIT_NS["D"]}
+#: What spreadsheets, databases and pandas write before a time of day that has no date.
+NO_DATE = re.compile(r"0 days |(?:1899-12-3[01]|1900-01-01|1970-01-01)[ T]")
 _ONE_TIME = (str, float, int, datetime.date, np.datetime64, np.number, Decimal, bytes)
 
 
@@ -99,7 +102,12 @@ def plain_column(values: Any, time_format: str | None) -> Column:
 
 def _joined(dates: Column, times: Column, time_format: str | None) -> TextColumn:
     """Writes each date and its time of day as one text."""
-    first, second = _as_texts(dates).packed(), _as_texts(times).packed()
+    times = _as_texts(times)
+    if any(isinstance(text, str) and NO_DATE.match(text) for text in times[:100].tolist()):
+        times = _as_texts(
+            np.array([NO_DATE.sub("", text or "") for text in times.tolist()], object)
+        )
+    first, second = _as_texts(dates).packed(), times.packed()
     size = sum(int(offsets[-1] - offsets[0]) for _, offsets in (first, second))
     data = np.empty(size + _native.MOST_ADDED_BYTES * len(dates), np.uint8)
     offsets = np.zeros(len(dates) + 1, np.int64)

@@ -18,9 +18,10 @@ from numpy.typing import NDArray
 
 from motifsketch import _native
 from motifsketch._support.warning import warn_caller
-from motifsketch._times.advice import ASK_FOR_UNIT, FORMAT, TWO_COLUMNS, UNIT, Columns
+from motifsketch._times.advice import ASK_FOR_UNIT, FORMAT, ONLY_DATES, TWO_COLUMNS, UNIT
 from motifsketch._times.durations import SECOND, UNIT_NS, YEAR, in_words, roughly
-from motifsketch._times.survey import UNIX_UNITS, Survey, recent_seconds
+from motifsketch._times.neighbours import Neighbours
+from motifsketch._times.survey import DAY_DECIMAL_NS, MANY, UNIX_UNITS, Survey, recent_seconds
 from motifsketch._times.units import UNITS
 from motifsketch._times.values import LARGEST, Place, Times
 from motifsketch._times.zones import Zone
@@ -35,6 +36,12 @@ _DAY_NS = UNIT_NS["D"]
 _HUGE_NS = 10**11 * SECOND
 #: Rounded times are too coarse for a duration that is shorter than this many of their steps.
 _STEPS_IN_DURATION = 100
+#: Fewer rows than this may share a time of day by chance, or by design.
+_TELLING_ROWS = 20
+#: The dates that databases and spreadsheets put in place of an unknown one.
+_PLACEHOLDERS = np.array(
+    ["0001-01-01", "1753-01-01", "1899-12-30", "1900-01-01", "1970-01-01"], "M8[s]"
+)
 _FAR_NS = 2 * YEAR
 
 #: The name and the nanoseconds of an option such as `step`.
@@ -45,6 +52,7 @@ class Clock(Protocol):
     """The parts of `clock.Clock` that the rules use. That class imports this module."""
 
     time_unit: str | None
+    time_format: str | None
     zone: Zone | None
     survey: Survey
 
@@ -71,7 +79,8 @@ def check_numbers(
         for power, likely in enumerate(UNIX_UNITS):
             if int(numbers.max()) // 1000**power in recent:
                 cause = f"is too large to be in {UNITS[unit].plural}: {_pass_unit(likely)}"
-        if earlier.sizes[1] or ((numbers >= recent.start) & (numbers < recent.stop)).any():
+        are_seconds = (numbers >= recent.start) & (numbers < recent.stop)
+        if earlier.sizes[1] or are_seconds.any():
             cause = (
                 "is too large to be in seconds, but other times are seconds since 1970. If the "
                 "column mixes two units, convert all its times to one"
@@ -118,7 +127,7 @@ def _spell_days(numbers: NDArray[np.number]) -> bool:
 
 
 def of_source(
-    clock: Clock, duration: Duration | None, columns: Columns, *, is_given: bool = False
+    clock: Clock, duration: Duration | None, columns: Neighbours, *, is_given: bool = False
 ) -> dict[str, str]:
     """The warnings about the times in `clock.survey`, each under the name of its rule.
 
@@ -128,12 +137,15 @@ def of_source(
     name = survey.column and f"column {survey.column!r}"
     if survey.column is None or survey.column.removeprefix("column ").isdecimal():
         name = "the column of times"
-    found = {"hours": _lacks_hours(survey, duration, columns), "changes": _changes(survey, clock)}
+    found = {"changes": _changes(survey, clock)}
+    if not is_given or survey.midnights == survey.rows:
+        found["hours"] = _lacks_hours(survey, duration, columns)
     if not is_given:
         found |= {
             "unit": _mixes_units(survey, name) or _wrong_unit(survey, clock, name),
-            "precision": duration and _too_coarse(survey, name, *duration),
-            "zones": _mixes_zones(survey, clock, name),
+            "some hours": _placeholder(survey, name) or _lacks_some_hours(survey, duration, name),
+            "precision": duration and _too_coarse(survey, clock, name, *duration),
+            "zones": _unread_zones(survey, clock, name, columns),
             "skipped": _mostly_skipped(survey),
         }
     return {rule: message for rule, message in found.items() if message}
@@ -144,17 +156,17 @@ def _wrong_unit(survey: Survey, clock: Clock, name: str | None) -> str | None:
     if survey.lowest is None or survey.highest is None:
         return None
     span = roughly(survey.highest - survey.lowest)
-    if survey.named_unit not in (None, "s") and survey.sizes[1] == survey.rows:
+    likely = dict(zip(survey.sizes[1::2], UNIX_UNITS, strict=True)).get(survey.rows)
+    if likely and survey.named_unit not in (None, likely):
         return (
             f"{name} was read as {UNITS[survey.named_unit or 's'].plural} because of its name, so "
-            f'the events span {span}. But its numbers could be seconds since 1970: pass {UNIT} "s" '
-            f'or "{survey.named_unit}"'
+            f"the events span {span}. But its numbers could be {UNITS[likely].plural} since 1970: "
+            f'pass {UNIT} "{likely}" or "{survey.named_unit}"'
         )
-    is_late = clock.is_real and survey.lowest >= _HUGE_NS
-    if is_late and clock.time_unit and survey.rows in survey.sizes[1::2]:
+    if likely and clock.time_unit and clock.is_real and survey.lowest >= _HUGE_NS:
         return (
             f"{name} was read as {UNITS[clock.time_unit].plural}, so the events span {span}, after "
-            f"the year 5000: {_pass_unit(UNIX_UNITS[survey.sizes[1::2].index(survey.rows)])}"
+            f"the year 5000: {_pass_unit(likely)}"
         )
     if not (survey.unlikely and clock.is_real):
         return None
@@ -183,13 +195,19 @@ def _mixes_units(survey: Survey, name: str | None) -> str | None:
     return f"{name} seems to mix units: of its times, {parts} since 1970. Convert all to one unit"
 
 
-def _too_coarse(survey: Survey, name: str | None, option: str, duration_ns: int) -> str | None:
+def _too_coarse(
+    survey: Survey, clock: Clock, name: str | None, option: str, duration_ns: int
+) -> str | None:
     """Finds times that a narrow float, a spreadsheet or a short number format has rounded."""
     least_ns, divisor = duration_ns // _STEPS_IN_DURATION, survey.divisor
+    decimals = (DAY_DECIMAL_NS * 10**power for power in range(5))
+    decimal_ns = max((each for each in decimals if divisor % each == 0), default=0)
     if survey.float_gap and survey.float_gap[0] > least_ns:
         step_ns, cause = survey.float_gap[0], f"the type {survey.float_gap[1]}"
     elif 10 * survey.rounded > survey.rows and (survey.last_digit or 0) > least_ns:
         step_ns, cause = survey.last_digit or 0, "numbers with an exponent and few digits"
+    elif clock.time_format == "excel" and divisor % UNIT_NS["h"] and decimal_ns > least_ns:
+        step_ns, cause = decimal_ns, "days with few decimals"
     elif (
         # Rounding to 24 bits or to six digits leaves these steps, which no clock would have.
         (divisor % (64 * SECOND) == 0 or divisor % (10_000 * SECOND) == 0)
@@ -213,17 +231,49 @@ def _are_recent(survey: Survey) -> bool:
     return len(ends) == 2 and all(end // SECOND in recent_seconds() for end in ends)
 
 
-def _lacks_hours(survey: Survey, duration: Duration | None, columns: Columns) -> str | None:
-    if survey.divisor % _DAY_NS or not (survey.spelling or _are_recent(survey)):
+def _lacks_hours(survey: Survey, duration: Duration | None, columns: Neighbours) -> str | None:
+    hours = tuple(survey.times_of_day)
+    if hours in ((), MANY) or not (survey.spelling or _are_recent(survey)):
         return None
-    if both := columns.advice_for_both():
+    # Midnight in another zone is one time of day in UTC, or two with daylight saving.
+    if hours != (0,) and not (
+        hours[-1] - hours[0] in (0, UNIT_NS["h"], 23 * UNIT_NS["h"])
+        and survey.rows >= _TELLING_ROWS
+        and (survey.highest or 0) - (survey.lowest or 0) > _DAY_NS / 2
+    ):
+        return None
+    remark = "" if hours == (0,) else f". {ONLY_DATES}"
+    if advice := (both := columns.advice_for_both()) or columns.advice_for_finer():
         return (
             "all the times are whole days, and the time of day in a column of its own was not "
-            f"read: {both}"
+            f"read: {advice}{remark if both else ''}"
         )
     if duration is None or duration[1] % _DAY_NS == 0:
         return None
-    return _whole_days(*duration, TWO_COLUMNS)
+    return _whole_days(*duration, TWO_COLUMNS + remark)
+
+
+def _lacks_some_hours(survey: Survey, duration: Duration | None, name: str | None) -> str | None:
+    is_common = survey.midnights >= max(_TELLING_ROWS, survey.rows / 10)
+    # Times on a grid of hours are often at midnight by nature.
+    if not (is_common and survey.divisor % UNIT_NS["h"] and duration and duration[1] % _DAY_NS):
+        return None
+    return (
+        f"in {name}, {survey.midnights:,} of {survey.rows:,} times are exactly at midnight. If "
+        f"they lack their time of day, remove those rows, or give {duration[0]} in whole days"
+    )
+
+
+def _placeholder(survey: Survey, name: str | None) -> str | None:
+    if not survey.spelling or (survey.highest or 0) // SECOND not in recent_seconds():
+        return None
+    for date in _PLACEHOLDERS:
+        if int(date.astype(np.int64)) * SECOND == survey.lowest:
+            return (
+                f"{name} has the date {date.astype('M8[D]')}, which may stand for an unknown time: "
+                "remove those rows"
+            )
+    return None
 
 
 def _whole_days(option: str, duration_ns: int, advice: str) -> str:
@@ -233,9 +283,16 @@ def _whole_days(option: str, duration_ns: int, advice: str) -> str:
     )
 
 
-def _mixes_zones(survey: Survey, clock: Clock, name: str | None) -> str | None:
-    if clock.zone or not (survey.zoned and survey.unzoned):
+def _unread_zones(
+    survey: Survey, clock: Clock, name: str | None, columns: Neighbours
+) -> str | None:
+    if clock.zone or not survey.unzoned:
         return None
+    if not survey.zoned:
+        return (zones := columns.zones()) and (
+            f"{name} was read as UTC, but column {zones!r} has other zones. Append each zone to "
+            'its time, after a space, or pass --zone (zone=) "UTC" if the times are in UTC'
+        )
     return (
         f"{name} mixes times with a zone ({survey.zoned:,}) and times without one "
         f"({survey.unzoned:,}), which were read as UTC. Give their zone with --zone (zone=), such "

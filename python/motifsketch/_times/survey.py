@@ -19,8 +19,11 @@ from motifsketch._times.values import Parsed, Times, buffers, shown
 
 #: The units in which programs write Unix times. Each is a thousandth of the one before.
 UNIX_UNITS = ("s", "ms", "us", "ns")
-#: Every divisor that a rule looks for is a multiple of this.
+#: Every divisor that a rule looks for is a multiple of this, except in a spreadsheet's days.
 _LEAST_DIVISOR_NS = 16 * SECOND
+#: The fifth decimal of a number of days.
+DAY_DECIMAL_NS = UNIT_NS["D"] // 10**5
+MANY = (-3, -2, -1)
 
 
 def recent_seconds() -> range:
@@ -40,6 +43,8 @@ class Survey(NamedTuple):
         highest: The latest time, in nanoseconds.
         divisor: The greatest common divisor of the times as they are written, in nanoseconds. It is
             1 in place of any divisor that no rule looks for.
+        midnights: How many dates are at midnight, as they are written.
+        times_of_day: The different times of day in nanoseconds, or `MANY` for more than two.
         named_unit: The first unit that was taken from the name of a column.
         sizes: How many numbers are too small to be recent Unix times, how many could be Unix
             seconds, how many are between those and Unix milliseconds, and so on for `UNIX_UNITS`.
@@ -60,6 +65,8 @@ class Survey(NamedTuple):
     lowest: int | None = None
     highest: int | None = None
     divisor: int = 0
+    midnights: int = 0
+    times_of_day: Sequence[int] = ()
     named_unit: str | None = None
     sizes: Sequence[int] = (0,) * (2 * len(UNIX_UNITS) + 1)
     unlikely: int = 0
@@ -87,6 +94,7 @@ _COMBINE: dict[str, Callable[[Any, Any], Any]] = {
     "lowest": min,
     "highest": max,
     "divisor": math.gcd,
+    "times_of_day": lambda ours, theirs: _few({*ours, *theirs}),
     "sizes": lambda ours, theirs: tuple(map(operator.add, ours, theirs)),
     "float_gap": lambda ours, theirs: max(tuple(ours), tuple(theirs)),
     "last_digit": min,
@@ -99,13 +107,17 @@ def of_batch(
     """Surveys one batch, which is not empty. `column` is the plain form of `cells`."""
     ticks, tick_ns = times = parsed.times
     lowest, highest = int(ticks.min()) * tick_ns, int(ticks.max()) * tick_ns
-    divisor = (parsed.local or times).divisor_ns(_LEAST_DIVISOR_NS)
+    local = parsed.local or times
+    divisor = local.divisor_ns(DAY_DECIMAL_NS if time_format == "excel" else _LEAST_DIVISOR_NS)
     found = Survey(len(ticks), 0, cells.name, parsed.spelling, lowest, highest, divisor)
+    found = found._replace(times_of_day=_times_of_day(local))
     if parsed.spelling is None:
         found = found._replace(sizes=_sizes(times, lowest, highest, unit_ns))
     else:
         zoned = int(np.count_nonzero(np.broadcast_to(parsed.zoned, len(ticks))))
-        found = found._replace(zoned=zoned, unzoned=len(ticks) - zoned)
+        day = _ticks_in_day(local)
+        midnights = int(np.count_nonzero(local.values // day * day == local.values))
+        found = found._replace(zoned=zoned, unzoned=len(ticks) - zoned, midnights=midnights)
     if parsed.unclear is not None and len(rows := np.flatnonzero(parsed.unclear)):
         found = found._replace(unclear=len(rows), first_unclear=shown(column, int(rows[0])))
     if time_format is not None:
@@ -123,6 +135,24 @@ def of_batch(
         if math.isfinite(gap) and (gap > 1 or (floats != np.floor(floats)).any()):
             found = found._replace(float_gap=(int(gap * unit_ns), floats.dtype.name))
     return found
+
+
+def _ticks_in_day(times: Times) -> int:
+    """The fewest ticks that make a whole number of days."""
+    return UNIT_NS["D"] // math.gcd(UNIT_NS["D"], times.tick_ns)
+
+
+def _times_of_day(times: Times) -> tuple[int, ...]:
+    # The first few times usually decide, which saves a slow pass over the rest.
+    for ticks in times.values[:8], times.values:
+        different = np.unique(ticks % _ticks_in_day(times))[:3].tolist()
+        if (found := _few({tick * times.tick_ns % UNIT_NS["D"] for tick in different})) == MANY:
+            break
+    return found
+
+
+def _few(values: set[int]) -> tuple[int, ...]:
+    return tuple(sorted(values)) if len(values) <= 2 else MANY
 
 
 def _sizes(times: Times, lowest: int, highest: int, unit_ns: int) -> tuple[int, ...]:

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from motifsketch._support.table import printable
 from motifsketch._times import Clock, TimeError, doubts
-from motifsketch._times.advice import TWO_COLUMNS, Columns
+from motifsketch._times.advice import TWO_COLUMNS
 from motifsketch._times.doubts import Duration
+from motifsketch._times.neighbours import Neighbours
 from motifsketch._times.values import Place
 from motifsketch.errors import InputError
 from motifsketch.sources._time_order import TimeSorter, is_sorted, times_of
@@ -175,10 +176,12 @@ def _doubter(reading: Reading, duration: Duration | None, is_given: bool) -> Cal
     return doubt
 
 
-def _columns(reading: Reading) -> Columns:
+def _columns(reading: Reading) -> Neighbours:
     if (origin := reading.origin) is None or reading.options.time_of_day is not None:
-        return Columns()
-    return Columns(origin.columns, origin.first_rows, origin.time)
+        return Neighbours()
+    return Neighbours(
+        origin.columns, origin.first_rows, origin.time, reading.options.time is not None
+    )
 
 
 def _watched(
