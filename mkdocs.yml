@@ -56,6 +56,7 @@ nav:
       - guides/vertices.md
       - guides/windows.md
       - guides/temporal.md
+      - guides/significance.md
       - guides/reading.md
       - guides/times.md
       - guides/command-line.md
@@ -68,6 +69,7 @@ nav:
       - reference/local.md
       - reference/windows.md
       - reference/temporal.md
+      - reference/significance.md
       - reference/reading.md
       - reference/errors.md
       - reference/command-line.md

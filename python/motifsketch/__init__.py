@@ -8,6 +8,7 @@ from motifsketch import dask as dask
 from motifsketch import spark as spark
 from motifsketch._native import __version__
 from motifsketch._patterns.temporal import TemporalPattern
+from motifsketch.chance import Significance, significance, temporal_significance
 from motifsketch.counting import census, count, vertex_counts
 from motifsketch.errors import (
     AccuracyWarning,
@@ -69,6 +70,7 @@ __all__ = [
     "PatternWarning",
     "Plan",
     "RepeatedEdgesWarning",
+    "Significance",
     "Sketcher",
     "TemporalCounter",
     "TemporalPattern",
@@ -83,8 +85,10 @@ __all__ = [
     "inspect",
     "orbits",
     "plan",
+    "significance",
     "temporal_counts",
     "temporal_event_counts",
+    "temporal_significance",
     "temporal_vertex_counts",
     "timeline",
     "vertex_counts",

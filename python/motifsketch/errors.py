@@ -98,7 +98,7 @@ class PatternWarning(UserWarning):
 
 
 class AccuracyWarning(UserWarning):
-    """Issued when the `error` that was asked for was not reached."""
+    """Issued when `error` was not reached, or when null graphs stay close to the source."""
 
 
 class CostWarning(UserWarning):

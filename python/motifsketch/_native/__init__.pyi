@@ -4,6 +4,7 @@ from ._counters import *  # noqa: F403
 from ._edgefile import *  # noqa: F403
 from ._exact import *  # noqa: F403
 from ._local import *  # noqa: F403
+from ._nulls import *  # noqa: F403
 from ._patterns import *  # noqa: F403
 from ._sample import *  # noqa: F403
 from ._sample_counts import *  # noqa: F403

@@ -41,7 +41,7 @@ def draw_graph(
     text = {"color": ink, "ha": "center", "va": "center", "transform": transform}
     for vertex, point in enumerate(points):
         if names is None:
-            ax.text(*point, "●", size=5, **text)
+            ax.text(*point, "●", size=4, **text)
         else:
             ax.text(*point, names[vertex], size=9, style="italic", parse_math=False, **text)
 
@@ -61,8 +61,8 @@ def draw_graph(
             "color": ink,
             "linewidth": 0.8,
             "mutation_scale": 8,
-            "shrinkA": 1 if names is None else 7,
-            "shrinkB": 1 if names is None else 6,
+            "shrinkA": 2.5 * directed if names is None else 7,
+            "shrinkB": 2.5 * directed if names is None else 6,
         }
         ends = points[target], points[source]
         ax.annotate("", *ends, xycoords=transform, arrowprops=arrow, annotation_clip=False)

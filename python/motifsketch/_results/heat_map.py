@@ -9,6 +9,7 @@ import numpy as np
 
 from motifsketch._patterns.temporal import NAMES_BY_CODE, TemporalPattern
 from motifsketch._results.drawing import draw_graph
+from motifsketch._results.plot import as_written
 from motifsketch._support.machine import require
 
 #: A figure of this size leaves room for the drawings.
@@ -73,7 +74,7 @@ def draw_cells(
     ax.set_xticks(range(_SIDE), [each[2].replace("->", " → ") for each in events[:_SIDE]])
     ax.set_yticks(range(_SIDE), [each[1].replace("->", " → ") for each in events[::_SIDE]])
     ax.set(xlabel="third event", ylabel="second event (the first is a → b)")
-    ax.set_title(title or "", parse_math=False)
+    ax.set_title(as_written(title or ""))
     for axis in ax.xaxis, ax.yaxis:
         axis.set_ticks(np.arange(_SIDE - 1) + 0.5, minor=True)
     ax.grid(which="minor", color="0.75", linewidth=0.8)

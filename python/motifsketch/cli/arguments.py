@@ -22,6 +22,7 @@ from motifsketch.cli.reading import (
     add_threads_flag,
     share,
 )
+from motifsketch.cli.significance import add_significance_flags, significance
 from motifsketch.cli.temporal import add_temporal_flags, temporal
 from motifsketch.cli.timeline import add_timeline_flags, timeline
 
@@ -87,6 +88,13 @@ in the order in which they must happen. A copy is a list of events that match
 those edges in that order, and that span at most the time given by --within.
 
 The rows may come in any order. Each repeated row is a separate event.""",
+    "significance": """\
+Compare exact counts with those in random graphs that have the same degrees,
+or with --within, in shuffled streams of events. These are called nulls.
+
+mean and sd describe the nulls' counts, and z is (count - mean) / sd. p is
+(1 + the nulls with at least the count) / (1 + all nulls), and p_low is the
+same for at most the count. Neither is corrected for the number of patterns.""",
     "sketch": """\
 Read edge files into a sketch, and save it for the commands merge, estimate and
 info. The commands census and top can also read the sketch if it is a sample.
@@ -134,6 +142,7 @@ _EXAMPLES = {
     "orbits": ["orbits edges.txt -k 4 --csv"],
     "timeline": ["timeline payments.csv --step 1d --length 7d --plot week.png"],
     "temporal": ['temporal payments.csv --within 1h -p "a->b b->c c->a" --top 10'],
+    "significance": ["significance genes.csv -k 3 --directed --plot motifs.png"],
     "sketch": ["sketch monday.tsv --method sample -o monday.sketch"],
     "merge": ["merge monday.sketch tuesday.sketch -o week.sketch"],
     "estimate": ["estimate week.sketch -p cycle4"],
@@ -196,6 +205,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     command(orbits, "count each vertex's roles in small subgraphs", add_orbits_flags)
     command(timeline, "count patterns in a window that slides over events", add_timeline_flags)
     command(temporal, "count patterns whose events come in order", add_temporal_flags)
+    command(significance, "say whether counts are more than chance", add_significance_flags)
     command(
         commands.sketch, "save a sketch of edge files", _pattern, _output, add_reading_flags, _size
     )

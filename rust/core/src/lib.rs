@@ -18,6 +18,7 @@ pub mod exact;
 mod hash;
 pub mod input;
 pub mod local;
+pub mod nulls;
 pub mod pattern;
 pub mod runtime;
 pub mod sample;

@@ -12,6 +12,7 @@ mod exact;
 mod kmss;
 mod local;
 mod machine;
+mod nulls;
 mod patterns;
 mod sample;
 mod sample_counts;
@@ -36,6 +37,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     kmss::register(module)?;
     local::register(module)?;
     machine::register(module)?;
+    nulls::register(module)?;
     patterns::register(module)?;
     sample::register(module)?;
     sample_counts::register(module)?;

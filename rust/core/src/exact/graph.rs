@@ -66,7 +66,7 @@ pub(crate) struct Adjacency {
 impl Adjacency {
     /// If `directed`, `lists` holds the heads of each vertex's outgoing arcs. Otherwise it holds
     /// each vertex's higher neighbours.
-    pub(super) fn new(lists: Lists, directed: bool, job: Job) -> Result<Self> {
+    pub fn new(lists: Lists, directed: bool, job: Job) -> Result<Self> {
         if !directed {
             return Ok(Self { mutual: Rows::of_edges(&lists, job)?, arcs: None });
         }

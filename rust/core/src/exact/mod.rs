@@ -21,7 +21,7 @@
 
 mod build;
 pub(crate) mod graph;
-mod lists;
+pub(crate) mod lists;
 pub(crate) mod loops;
 mod neighbourhood;
 pub(crate) mod rows;
@@ -249,10 +249,17 @@ impl Prepared<'_> {
 
     /// The copies of each pattern.
     pub(crate) fn totals(&self, job: Job) -> Result<Vec<Count>> {
+        self.totals_in(self.graph, job)
+    }
+
+    /// The copies of each pattern in a graph of the same kind and with the same vertices. The
+    /// routes were chosen for the prepared graph, so they suit a graph with similar degrees.
+    pub(crate) fn totals_in(&self, graph: &Adjacency, job: Job) -> Result<Vec<Count>> {
         let wanted = &self.query.wanted;
         let mut counts = vec![Count::default(); wanted.len()];
         if !self.query.terms.parts.is_empty() {
             self.for_each_graph(
+                graph,
                 false,
                 job.part(self.route_work, self.work()),
                 |halving, copies| {
@@ -267,7 +274,7 @@ impl Prepared<'_> {
             )?;
         }
         let sums = self.loops.run(
-            Looper { rows: &self.graph.mutual, halves: self.halves, simd: self.simd },
+            Looper { rows: &graph.mutual, halves: self.halves, simd: self.simd },
             job.part(self.loop_work, self.work()),
         )?;
         for (count, Wanted { automorphisms, formula }) in counts.iter_mut().zip(wanted) {
@@ -284,7 +291,7 @@ impl Prepared<'_> {
         let scale = f64::from(1 << (self.query.most_vertices - 1));
         let spread = filled(self.halves.map_or(0, <[_]>::len), 0.0)?;
         let mut counts = VertexCounts { whole: Vec::new(), spread };
-        self.for_each_graph(true, job, |halving, mut copies| {
+        self.for_each_graph(self.graph, true, job, |halving, mut copies| {
             let copies = copies.swap_remove(0);
             if halving.is_none() {
                 counts.whole = copies;
@@ -302,20 +309,21 @@ impl Prepared<'_> {
     /// Sums the terms in the whole graph, and then in each halving.
     fn for_each_graph(
         &self,
+        graph: &Adjacency,
         per_vertex: bool,
         job: Job,
         mut visit: impl FnMut(Option<usize>, Vec<Vec<U256>>) -> Result<()>,
     ) -> Result<()> {
-        let is_narrow = maps_fit_63_bits(self.graph, self.query.most_vertices);
+        let is_narrow = maps_fit_63_bits(graph, self.query.most_vertices);
         let copies = if is_narrow { Self::copies::<u64> } else { Self::copies::<U256> };
         let Some(halves) = self.halves else {
-            return visit(None, copies(self, self.graph, per_vertex, job)?);
+            return visit(None, copies(self, graph, per_vertex, job)?);
         };
         let part = |work: f64| job.part(work, 1.0 + SEPARATE_HALVINGS);
-        visit(None, copies(self, self.graph, per_vertex, part(1.0))?)?;
+        visit(None, copies(self, graph, per_vertex, part(1.0))?)?;
         (0..HALVINGS).try_for_each(|lane| {
             let job = part(SEPARATE_HALVINGS / HALVINGS as f64);
-            visit(Some(lane), copies(self, &self.graph.halved(halves, lane)?, per_vertex, job)?)
+            visit(Some(lane), copies(self, &graph.halved(halves, lane)?, per_vertex, job)?)
         })
     }
 

@@ -1,5 +1,6 @@
 //! Cancellation and progress for long computations.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use crate::{Error, Result};
@@ -9,7 +10,7 @@ const WHOLE: f64 = (1u64 << 52) as f64;
 /// Lets another thread cancel a computation and read its progress.
 #[derive(Debug, Default)]
 pub struct Control {
-    cancelled: AtomicBool,
+    cancelled: Arc<AtomicBool>,
     done: AtomicU64,
 }
 
@@ -22,6 +23,11 @@ impl Control {
     /// The share of the work that is done, from 0 to 1.
     pub fn progress(&self) -> f64 {
         (self.done.load(Relaxed) as f64 / WHOLE).min(1.0)
+    }
+
+    /// Returns a control that is cancelled together with this one, and has its own progress.
+    pub(crate) fn inner(&self) -> Self {
+        Self { cancelled: Arc::clone(&self.cancelled), done: AtomicU64::new(0) }
     }
 
     /// Fails if the computation was cancelled.
