@@ -56,6 +56,7 @@ nav:
       - guides/vertices.md
       - guides/windows.md
       - guides/temporal.md
+      - guides/copies.md
       - guides/significance.md
       - guides/reading.md
       - guides/times.md
@@ -69,6 +70,7 @@ nav:
       - reference/local.md
       - reference/windows.md
       - reference/temporal.md
+      - reference/copies.md
       - reference/significance.md
       - reference/reading.md
       - reference/errors.md

@@ -12,6 +12,9 @@ CYCLE = [(0, 1), (1, 2), (2, 0)]
 SKETCHING = [ms.count, ms.census, ms.vertex_counts]
 READERS = {
     **{each.__name__: each for each in [*SKETCHING, ms.exact_count, ms.orbits, ms.edge_counts]},
+    "copies": ms.copies,
+    "temporal_copies": partial(ms.temporal_copies, pattern="M24", within=1),
+    "Copies.with_names": ms.copies(CYCLE).with_names,
     "inspect": ms.inspect,
     "timeline": partial(ms.timeline, step=1),
     "temporal_counts": partial(ms.temporal_counts, within=1),

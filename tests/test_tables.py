@@ -17,6 +17,8 @@ MAKERS = {
     "census": lambda: ms.census(EDGES),
     "vertex_counts": lambda: ms.vertex_counts(EDGES),
     "edge_counts": lambda: ms.edge_counts(EDGES),
+    "copies": lambda: ms.copies(EDGES, "wedge"),
+    "temporal_copies": lambda: ms.temporal_copies(EDGES, "a->b b->c", times=TIMES, within=9),
     "orbits": lambda: ms.orbits(EDGES, bipartite=True),
     "timeline": lambda: ms.timeline(EDGES, times=TIMES, step=1),
     "temporal_counts": lambda: ms.temporal_counts(EDGES, times=TIMES, within=9),

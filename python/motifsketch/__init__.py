@@ -34,6 +34,7 @@ from motifsketch.event_counts import EventCounts, temporal_event_counts
 from motifsketch.exact import exact_count
 from motifsketch.inspection import Inspection, inspect
 from motifsketch.kmss import KmssSketcher
+from motifsketch.listing import Copies, copies, temporal_copies
 from motifsketch.local import EdgeCounts, Orbits, edge_counts, orbits
 from motifsketch.pattern import Pattern
 from motifsketch.planning import Plan, plan
@@ -46,6 +47,7 @@ from motifsketch.window import Window
 __all__ = [
     "AccuracyWarning",
     "AllocationError",
+    "Copies",
     "CostError",
     "CostWarning",
     "CounterOverflowError",
@@ -79,6 +81,7 @@ __all__ = [
     "Window",
     "__version__",
     "census",
+    "copies",
     "count",
     "edge_counts",
     "exact_count",
@@ -86,6 +89,7 @@ __all__ = [
     "orbits",
     "plan",
     "significance",
+    "temporal_copies",
     "temporal_counts",
     "temporal_event_counts",
     "temporal_significance",

@@ -5,6 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from motifsketch._calls.request import Request
+from motifsketch._copies.counts import static_count
+from motifsketch._copies.shapes import static_shape
 from motifsketch._patterns.question import Question
 from motifsketch._support.keywords import also_takes
 from motifsketch._support.machine import MAX_WORK
@@ -18,6 +20,8 @@ def exact_count(
     edges: Any,
     pattern: PatternLike = "triangle",
     *,
+    where: str | None = None,
+    vertices: Any = None,
     induced: bool | None = None,
     directed: bool | None = None,
     bipartite: bool | None = None,
@@ -34,6 +38,9 @@ def exact_count(
         edges: The source: a file, array, data frame, graph or iterator. Its edges are read as
             directed if the pattern is directed.
         pattern: The [`Pattern`][motifsketch.Pattern] to count, in any spelling.
+        where: A condition that the copies must pass, as in [`copies`][motifsketch.copies]. Each
+            copy is then visited, which can be far slower.
+        vertices: A table or a file with the columns of the vertices, for `where`.
         induced: Whether to count only the copies that have no further edges among their vertices.
         directed: Whether a pattern that is given as a list of edges is directed.
         bipartite: Whether the two columns hold separate sets of vertices. By default this is true
@@ -47,7 +54,13 @@ def exact_count(
     Raises:
         CostError: The count would exceed `max_work`.
     """
-    wanted = Pattern(pattern, directed=directed)
+    shape, wanted = (
+        (None, Pattern(pattern, directed=directed))
+        if where is None
+        else static_shape(pattern, directed)
+    )
     question = Question.checked(0.95, max_work, progress, induced=induced, about=[wanted])
     request = Request(edges, read_options | {"bipartite": bipartite, "threads": threads})
+    if shape is not None:
+        return static_count(request, shape, question, where, vertices)
     return request.whole_graph(directed=wanted.directed).copies([wanted], question)[0]

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from motifsketch import _native
 from motifsketch._calls.answering import Reporter
 from motifsketch._calls.request import request_for
+from motifsketch._copies.counts import temporal_counts_where
 from motifsketch._edges.columns import Columns, listed_pairs
 from motifsketch._patterns.temporal import TemporalPattern, TemporalPatternLike
 from motifsketch._results.temporal import TemporalEstimates
@@ -37,6 +38,7 @@ from motifsketch._times.doubts import check_first_batch, check_not_far_ahead
 from motifsketch.errors import InputError
 from motifsketch.estimate import Estimates
 from motifsketch.event_counts import EventCounts
+from motifsketch.listing import Copies, held_copies
 from motifsketch.sources.batch import Reading
 from motifsketch.sources.options import READ_OPTIONS, ReadOptions
 from motifsketch.vertices import VertexCounts
@@ -57,6 +59,8 @@ def temporal_counts(
     within: Any,
     times: Any = None,
     ties: Ties = "strict",
+    where: str | None = None,
+    vertices: Any = None,
     memory: int | str = DEFAULT_MEMORY,
     max_work: float = MAX_WORK,
     progress: Progress = None,
@@ -89,6 +93,10 @@ def temporal_counts(
         ties: How to treat events with equal times. With `"strict"`, they are never in the same
             copy, so the order of the rows does not matter. A logged note then says how many such
             events there were. With `"input"`, they happen in the order of their rows.
+        where: A condition that the copies of each pattern must pass, as in
+            [`temporal_copies`][motifsketch.temporal_copies]. Each copy is then visited, which can
+            be far slower.
+        vertices: A table or a file with the columns of the vertices, for `where`.
         memory: The limit on the memory for held events, by default 1 GiB. The events of each period
             of length `within` must fit. Sorting, results and names take additional memory.
         max_work: The limit on the work of the search for triangles and longer patterns, in
@@ -111,6 +119,19 @@ def temporal_counts(
             happened, and the memory that they need.
         CostError: If the search exceeds `max_work`.
     """
+    if where is not None:
+        options = read_options | {"bipartite": bipartite, "threads": threads}
+        return temporal_counts_where(
+            request_for(graph, times, options),
+            patterns,
+            where,
+            vertices,
+            within=within,
+            ties=ties,
+            memory=memory,
+            max_work=max_work,
+            progress=progress,
+        )
     return answer(
         request_for(graph, times, read_options),
         patterns,
@@ -431,6 +452,24 @@ class TemporalCounter(Storable):
             for note in totals._replace(self_loops=0).notes(self._question):
                 Reporter().note(note)
         return TemporalEstimates.of(self._question.patterns, totals.copies)
+
+    def copies(
+        self, pattern: TemporalPatternLike, *, through: Any = None, limit: int | None = None
+    ) -> Copies:
+        """Lists the copies among the held events, such as the ring behind an alert.
+
+        The counter holds no rows, columns or names. So a text id that is not in `through` is listed
+        as its hash, until you call the result's `with_names`.
+
+        Args:
+            pattern: Any pattern that [`temporal_copies`][motifsketch.temporal_copies] takes. It
+                need not be one of the counter's.
+            through: A vertex, or a list of vertices. Only copies that have one of them are listed.
+            limit: Stop at the first this many copies that are found.
+        """
+        return held_copies(
+            self._native, pattern, self._question, self._clock, through=through, limit=limit
+        )
 
     @property
     def patterns(self) -> tuple[str, ...]:

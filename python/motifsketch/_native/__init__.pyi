@@ -1,5 +1,6 @@
 # The extension is one module. Its stubs are split into files that follow rust/python/src.
 from ._columns import *  # noqa: F403
+from ._copies import *  # noqa: F403
 from ._counters import *  # noqa: F403
 from ._edgefile import *  # noqa: F403
 from ._exact import *  # noqa: F403

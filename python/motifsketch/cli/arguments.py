@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 from motifsketch import __version__
 from motifsketch.cli import commands, tables
 from motifsketch.cli.commands import add_inspect_flags, inspect
+from motifsketch.cli.copies import add_copies_flags, copies
 from motifsketch.cli.orbits import add_orbits_flags, orbits
 from motifsketch.cli.reading import (
     add_bipartite_flag,
@@ -88,6 +89,13 @@ in the order in which they must happen. A copy is a list of events that match
 those edges in that order, and that span at most the time given by --within.
 
 The rows may come in any order. Each repeated row is a separate event.""",
+    "copies": """\
+List the copies of a pattern, one in each row, with their vertices. With
+--within, the pattern is temporal, and each event has its row (counted from 0,
+without the header) and its time.
+
+A copy passes --where if some way of laying the pattern on it passes. A missing
+value fails every comparison.""",
     "significance": """\
 Compare exact counts with those in random graphs that have the same degrees,
 or with --within, in shuffled streams of events. These are called nulls.
@@ -142,6 +150,10 @@ _EXAMPLES = {
     "orbits": ["orbits edges.txt -k 4 --csv"],
     "timeline": ["timeline payments.csv --step 1d --length 7d --plot week.png"],
     "temporal": ['temporal payments.csv --within 1h -p "a->b b->c c->a" --top 10'],
+    "copies": [
+        'copies payments.csv -p "a->b b->c c->a" --within 1d --through ann',
+        'copies votes.csv -p triangle --where "e1.sign < 0" --column sign --csv',
+    ],
     "significance": ["significance genes.csv -k 3 --directed --plot motifs.png"],
     "sketch": ["sketch monday.tsv --method sample -o monday.sketch"],
     "merge": ["merge monday.sketch tuesday.sketch -o week.sketch"],
@@ -205,6 +217,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     command(orbits, "count each vertex's roles in small subgraphs", add_orbits_flags)
     command(timeline, "count patterns in a window that slides over events", add_timeline_flags)
     command(temporal, "count patterns whose events come in order", add_temporal_flags)
+    command(copies, "list the copies of a pattern", add_copies_flags)
     command(significance, "say whether counts are more than chance", add_significance_flags)
     command(
         commands.sketch, "save a sketch of edge files", _pattern, _output, add_reading_flags, _size

@@ -12,6 +12,7 @@
 
 pub mod codec;
 mod contraction;
+pub mod copies;
 pub mod counters;
 pub mod error;
 pub mod exact;

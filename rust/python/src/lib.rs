@@ -4,6 +4,7 @@
 
 mod arrays;
 mod columns;
+mod copies;
 mod counter_sizes;
 mod counters;
 mod edgefile;
@@ -30,6 +31,7 @@ use pyo3::prelude::*;
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     columns::register(module)?;
+    copies::register(module)?;
     counter_sizes::register(module)?;
     counters::register(module)?;
     edgefile::register(module)?;
