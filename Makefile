@@ -38,7 +38,7 @@ docs: build $(VENV)/docs.group
 # docs/benchmarks/ says what each script measures. A script that fails does not stop the others.
 # The scripts that measure time need an idle machine, so they run first.
 TIMED := speed long_stream samplers exact_tools text_files text_ids scale_out orbits timelines \
-	temporal copies windows census significance paper
+	temporal live copies windows census significance paper
 BENCHES := $(TIMED) sample_memory sample_accuracy accuracy defaults
 
 bench: build $(VENV)/bench.group
