@@ -26,7 +26,14 @@ for _ in range(300):
         time += timedelta(minutes=1 + 15 * rng.random())
         payments.append((time, payer, payee))
 
+# The last 900 payments are the ring's. Each member keeps 2% of what it passes on.
+amounts = [rng.lognormvariate(5, 1) for _ in payments[:-900]]
+for _ in range(300):
+    start = rng.uniform(500, 900)
+    amounts += [start, 0.98 * start, 0.96 * start]
+
 with open("payments.csv", "w", newline="", encoding="utf-8") as file:
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(["time", "payer", "payee"])
-    writer.writerows((time.isoformat(" ", "seconds"), *ends) for time, *ends in sorted(payments))
+    writer.writerow(["time", "payer", "payee", "amount"])
+    for (time, *ends), amount in sorted(zip(payments, amounts, strict=True)):
+        writer.writerow([time.isoformat(" ", "seconds"), *ends, f"{amount:.2f}"])
