@@ -12,7 +12,7 @@ import pickle
 import tempfile
 from array import array
 from collections.abc import Iterator
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,6 +50,7 @@ class TimeSorter:
         self._extras: dict[str, list[Column]] = {}
         self._rows = self._extra_bytes = 0
         self._file: IO[bytes] | None = None
+        self._has_extras = False
         #: The first time, the offset and the number of rows of each block in the file.
         self._first_times, self._offsets, self._lengths = array("q"), array("q"), array("q")
 
@@ -95,25 +96,33 @@ class TimeSorter:
             # one else can change what is unpickled from it.
             file = self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115
             for batch in _in_order(self._take_run()):
-                for start in range(0, len(batch.sources), BLOCK_ROWS):
-                    self._write(batch.rows(slice(start, start + BLOCK_ROWS)), file)
+                self._write(batch, file)
             file.flush()
         except OSError as error:
             cause = f"{error.strerror}, while sorting the events; set TMPDIR to another folder"
             raise OSError(error.errno, cause, tempfile.gettempdir()) from None
 
-    def _write(self, block: Batch, file: IO[bytes]) -> None:
-        self._first_times.append(times_of(block)[0])
-        self._offsets.append(file.tell())
-        self._lengths.append(len(block.sources))
-        file.writelines(column.data for column in _integers_of(block))
-        pickle.dump(_own_extras(block), file, pickle.HIGHEST_PROTOCOL)
+    def _write(self, batch: Batch, file: IO[bytes]) -> None:
+        """Writes a sorted batch in blocks. Each has its integers, and then any extra columns."""
+        columns, offset, pieces = _integers_of(batch), file.tell(), []
+        for start in range(0, len(batch.sources), BLOCK_ROWS):
+            rows = slice(start, start + BLOCK_ROWS)
+            block: list[Any] = [column[rows].data for column in columns]
+            if batch.extras:
+                block.append(pickle.dumps(_own_extras(batch.rows(rows)), pickle.HIGHEST_PROTOCOL))
+            self._first_times.append(block[0][0])
+            self._offsets.append(offset)
+            self._lengths.append(len(block[0]))
+            offset += sum(memoryview(piece).nbytes for piece in block)
+            pieces += block
+        file.write(b"".join(pieces))
+        self._has_extras = bool(batch.extras)
 
     def _read(self, block: int, file: IO[bytes]) -> Batch:
         integers = np.empty((len(self._integers), self._lengths[block]), np.int64)
         file.seek(self._offsets[block])
         file.readinto(integers.data)  # type: ignore[attr-defined]
-        return _as_batch(integers, pickle.load(file))
+        return _as_batch(integers, pickle.load(file) if self._has_extras else {})
 
     def _merged(self, file: IO[bytes]) -> Iterator[Batch]:
         order = np.argsort(self._first_times, kind="stable")
@@ -145,9 +154,9 @@ def _integers_of(batch: Batch) -> list[NDArray[np.int64]]:
 
 
 def _as_batch(integers: NDArray[np.int64], extras: dict[str, Column]) -> Batch:
-    times, sources, targets, *numbers = integers
-    batch = Batch(sources.view(np.uint64), targets.view(np.uint64), times=times)
-    return batch._replace(numbers=numbers[0] if numbers else None, extras=extras or None)
+    sources, targets = integers[1].view(np.uint64), integers[2].view(np.uint64)
+    numbers = integers[3] if len(integers) > 3 else None
+    return Batch(sources, targets, times=integers[0], numbers=numbers, extras=extras or None)
 
 
 def _own_extras(batch: Batch) -> dict[str, Column]:
