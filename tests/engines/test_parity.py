@@ -39,7 +39,7 @@ PAIRS = list(permutations(range(30), 2))
 #: Each case has the columns, the options, and what must happen: the count and a part of each
 #: warning, or an error class. Every table is cut in two halves.
 EVENTS = {
-    "whole days": (cycles(*DAYS, clock=HOURS), {"ties": "input"}, (2, "'clock' was not read")),
+    "whole days": (cycles(*DAYS, clock=HOURS), {"ties": "input"}, (2, "time=['ts', 'clock']")),
     "two columns": (cycles(*DAYS, clock=HOURS), {"time": ["ts", "clock"]}, (1,)),
     "one half at midnight": (cycles(*DAYS[:3], *on("2024-03-02")), {}, (1,)),
     "day first, shown later": (cycles(*on("05/03/2024", "25/03/2024")), {"within": "21d"}, (6,)),
