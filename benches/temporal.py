@@ -63,6 +63,12 @@ def our_counts(edges: Edges, times: NDArray[np.int64], within: int, threads: int
     return sorted(int(each.count) for each in found)
 
 
+def compiled_yardstick(name: str, folder: str) -> Path:
+    program, flags = Path(folder) / name, ["-O3", "-march=native", "-std=c++17"]
+    subprocess.run(["g++", *flags, DATA / "yardsticks" / f"{name}.cpp", "-o", program], check=True)
+    return program
+
+
 def yardstick_rows(program: Path, rows_file: Path) -> Iterator[list[object]]:
     for name in STREAMS[-2:]:
         edges, times = real_stream(name)
@@ -97,10 +103,7 @@ def yardstick() -> None:
         ("Gain from two threads", "{:.2f}"),
     ]
     with tempfile.TemporaryDirectory() as folder:
-        program, source = Path(folder) / "yardstick", DATA / "yardsticks" / "temporal.cpp"
-        flags = ["-O3", "-march=native", "-std=c++17"]
-        subprocess.run(["g++", *flags, source, "-o", program], check=True)
-        rows = yardstick_rows(program, Path(folder) / "rows")
+        rows = yardstick_rows(compiled_yardstick("temporal", folder), Path(folder) / "rows")
         table("temporal-yardstick", ["Stream", "Within", *columns], rows)
 
 
