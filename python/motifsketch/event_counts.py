@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -31,8 +32,9 @@ _COLUMNS_SHOWN = 4
 class EventCounts(Listing[Any]):
     """The number of copies of each temporal pattern that each event completes.
 
-    `pd.DataFrame(table)` has the `columns`, after a column `number` if there are `numbers`.
-    `table[i]` is a row, and `table[name]` is a column.
+    Give a model `counts`, and not the table itself, whose rows start with a column `number` if
+    there are `numbers`. `table[i]` is a row, and `table[name]` is a column. `pd.DataFrame(table)`
+    works, but `to_dict` is a faster way to a data frame, and suits Polars too.
 
     Attributes:
         counts: An array with a row for each event and a column for each of `columns`. It holds
@@ -55,8 +57,17 @@ class EventCounts(Listing[Any]):
 
     @property
     def columns(self) -> list[str]:
-        """Names such as `"a->b b->c within 1h"`: every pattern for one duration, then the next."""
-        return [f"{name} within {within}" for within in self._within for name in self._patterns]
+        """Names such as `"a->b b->c within 1h"`: every pattern for one duration, then the next.
+
+        A name that comes again ends in `#2`, and so on.
+        """
+        names, uses = [], Counter[str]()
+        for name in (
+            f"{each} within {within}" for within in self._within for each in self._patterns
+        ):
+            uses[name] += 1
+            names.append(name if uses[name] == 1 else f"{name} #{uses[name]}")
+        return names
 
     def to_dict(self) -> dict[str, Any]:
         """Returns the columns as arrays, which are views of `counts`."""

@@ -33,7 +33,7 @@ from motifsketch._temporal.tally import (
     restored,
     rows_in,
 )
-from motifsketch._times import Clock, TimeUnit
+from motifsketch._times import Clock, Times, TimeUnit, is_one_time
 from motifsketch._times.doubts import check_first_batch, check_not_far_ahead
 from motifsketch.errors import InputError
 from motifsketch.estimate import Estimates
@@ -300,8 +300,8 @@ class TemporalCounter(Storable):
         Args:
             edges: An (n, 2) array of sources and targets, or the column of sources.
             targets: The column of targets, if `edges` is a single column.
-            times: The time of each event, in any order. Without `lateness`, none may be before
-                `newest`.
+            times: The time of each event, in any order, or one time for all. Without `lateness`,
+                none may be before `newest`.
             per_event: Whether to return the number of copies that each event completes.
 
         Returns:
@@ -336,6 +336,8 @@ class TemporalCounter(Storable):
             edges, targets = listed_pairs(edges, targets), None
         if type(edges) is not np.ndarray or not (targets is None or type(targets) is np.ndarray):
             return None
+        if edges.shape[:1] != given.values.shape:
+            return None
         if question.lateness_ns is not None and not (totals := self._native.totals()).late:
             first_ns = given.values.item(0) * given.tick_ns
             if totals.counted is not None and first_ns < totals.counted:
@@ -352,6 +354,8 @@ class TemporalCounter(Storable):
     ) -> tuple[_native.TemporalOutcome, NDArray[np.int64] | None]:
         clock, question, totals = self._clock.copy(), self._question, self._native.totals()
         given = clock.column(times)
+        if is_one_time(times):
+            given = Times(given.values.repeat(len(columns)), given.tick_ns)
         if len(given.values) != len(columns):
             raise InputError(
                 f"the lengths differ: {len(columns)} edges but {len(given.values)} times"
@@ -360,8 +364,10 @@ class TemporalCounter(Storable):
         check_not_far_ahead(given, totals.now, question.within_ns, clock)
         if self._clock.kind is None:
             check_first_batch(given, clock, "within", question.within_ns)
+        if totals.now is None:
+            feeding.warn_of_future_start(given, clock)
         if question.lateness_ns is not None and not totals.late:
-            feeding.warn_of_late(feeding.count_older(given, totals.counted))
+            feeding.warn_of_late(feeding.count_older(given, totals.counted), totals.now, clock)
         outcome, order = feeding.add_in_time_order(
             self._native, question, columns, given, per_event
         )
@@ -398,7 +404,7 @@ class TemporalCounter(Storable):
             source: Any source that [`count`][motifsketch.count] reads, with a column of times.
             **options: The fields of [`ReadOptions`][motifsketch.sources.options.ReadOptions].
                 `time` chooses the column of times. `time_unit` and `time_format` default to the
-                counter's own.
+                counter's own. They and `zone` apply only to this source, and not to `update`.
         """
         for name in "time_unit", "time_format":
             if options.get(name) is None:
@@ -410,8 +416,10 @@ class TemporalCounter(Storable):
         def revise(draft: _native.TemporalCounter) -> _native.TemporalCounter:
             draft = feeding.read_into(draft, self._native, self._question, source, reading)
             clocks.append(self._clock.merged(reading.clock or self._clock))
+            feeding.compare_clocks(reading, self._clock)
             reading.announce()
-            feeding.warn_of_late(0 if self.late else draft.totals().late)
+            before = self._native.totals()
+            feeding.warn_of_late(0 if before.late else draft.totals().late, before.now, clocks[0])
             return draft
 
         self._native.revise(revise)
@@ -425,7 +433,8 @@ class TemporalCounter(Storable):
         """Says that the time `now` has come, although no event has that time.
 
         With `lateness`, this counts the waiting events that are more than `lateness` older than
-        `now`. Call it when the stream pauses or ends. Without `lateness`, `now` becomes `newest`.
+        `now`. Call it when the stream pauses. When the stream ends, any time far ahead counts them
+        all. Without `lateness`, `now` becomes `newest`.
 
         Args:
             now: One time, in any form that `update` accepts or in ISO 8601. A time that is not
@@ -548,7 +557,10 @@ class TemporalCounter(Storable):
     def __repr__(self) -> str:
         names, within = self.patterns, self._question.within_in_words(self._clock)
         patterns = repr(names[0]) if len(names) == 1 else f"{len(names)} patterns"
-        waiting = "" if self._question.lateness_ns is None else f", {self.waiting:,} waiting"
+        waiting = ""
+        if (lateness_ns := self._question.lateness_ns) is not None:
+            lateness = replace(self._question, within_ns=lateness_ns).within_in_words(self._clock)
+            waiting = f", {self.waiting:,} waiting with a lateness of {lateness}"
         return f"<TemporalCounter of {patterns} within {within}: {self.edges:,} events{waiting}>"
 
     def __eq__(self, other: object) -> bool:

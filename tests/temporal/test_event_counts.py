@@ -115,3 +115,10 @@ def test_options_that_make_no_table_are_refused(capsys):
         ms.temporal_event_counts([(1, 2)], times=[0], within=[])
     assert main(["temporal", "log.csv", "--within", "1", "--per-event", "--top", "3"]) != 0
     assert "cannot be combined" in capsys.readouterr().err
+    assert main(["temporal", "log.csv", "--within", "1h,1d", "--per-event"]) != 0
+    assert "repeat the flag" in capsys.readouterr().err
+
+
+def test_a_column_that_is_asked_for_twice_comes_twice():
+    table = ms.temporal_event_counts([(1, 2)], CYCLE, times=[0], within=["1h", "60min"])
+    assert list(pd.DataFrame(table)) == [f"{CYCLE} within 1h", f"{CYCLE} within 1h #2"]

@@ -59,7 +59,7 @@ def test_single_events_give_the_rows_and_bytes_of_one_batch(form):
         ([(1, 2)] * 2, ["2024-03-01 09:41", "2204-03-01 09:42"], "row 1: .* years after"),
         ([(1, 2)], datetime.datetime(2204, 3, 1), "row 0: .* years after"),
         ([(1, 2)], START - 1, "row 0: .* is before"),
-        ([(1, 2), (2, 3)], START, "2 edges but 1 times"),
+        ([(1, 2), (2, 3)], [START], "2 edges but 1 times"),
         ([(1, None)], START, "row 0"),
         (np.ma.array([[1, 2]], mask=[[0, 1]]), START, "row 0"),
     ],
@@ -82,6 +82,31 @@ def test_a_time_far_ahead_is_accepted_after_advance(lateness):
     counter.advance("2204-03-01 09:00")
     counter.update([(1, 2)], times="2204-03-01 09:00")
     assert counter.edges + counter.waiting == 2
+
+
+def test_one_time_serves_a_whole_batch():
+    counter = ms.TemporalCounter(CYCLE, 9, ties="input")
+    for time in 0, 10:
+        rows = counter.update([(1, 2), (2, 3), (3, 1)], times=time, per_event=True)
+        assert rows.tolist() == [[0], [0], [1]]
+
+
+def test_a_first_event_far_ahead_warns():
+    with pytest.warns(ms.InputWarning, match=r"2204.* years after the present"):
+        ms.TemporalCounter(CYCLE, "1h").update([(1, 2)], times="2204-03-01 09:00")
+
+
+def test_read_says_when_update_will_take_times_in_another_way(caplog):
+    log = {"source": [1, 2, 3], "target": [2, 3, 1], "time": [0, 5, 10]}
+    with pytest.warns(ms.InputWarning, match=r"units of 1h, but.* units of 1s"):
+        ms.TemporalCounter(CYCLE, 15).read(log, time="time", time_unit="h")
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        counter = ms.TemporalCounter(CYCLE, 15, time_unit="h")
+        counter.read(log, time="time", time_unit="h")
+    assert counter.counts()[0].count == 1
+    counter.read(log | {"time": ["2024-03-01 09:00"] * 3}, zone="Europe/Berlin")
+    assert "applies only to this source" in caplog.text
 
 
 def test_a_warning_that_is_an_error_changes_nothing():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from motifsketch._support.warning import warn_caller
 from motifsketch._temporal.tally import Pass, TemporalQuestion, restored
 from motifsketch._times import Clock, Times
 from motifsketch._times.doubts import check_not_far_ahead
+from motifsketch._times.durations import YEAR, in_words
 from motifsketch._times.values import LARGEST, Place
 from motifsketch.errors import InputError, InputWarning
 from motifsketch.sources.batch import Reading
@@ -104,19 +106,50 @@ def too_old_error(times: Times, newest_ns: int, clock: Clock, place: Place = Non
         f"{place(row) if place else f'row {row}'}: the time "
         f"{restored(int(times.values[row]) * times.tick_ns, clock)} is before "
         f"{restored(newest_ns, clock)}, the newest time in the earlier batches, so this batch was "
-        f"not counted. {int(are_old.sum()):,} of its {len(are_old):,} events are too old. If "
+        f"not counted. Events that are too old: {int(are_old.sum()):,} of its {len(are_old):,}. If "
         "events can arrive out of order, make the counter with lateness=. If the newest time is "
         "wrong, load a checkpoint from before the wrong event."
     )
 
 
-def warn_of_late(events: int) -> None:
+def warn_of_late(events: int, now_ns: int | None, clock: Clock) -> None:
     """Warns of a counter's first late events. Call this before the counter changes."""
-    if events:
+    if events and now_ns is not None:
         warn_caller(
             InputWarning(
                 f"left out {events:,} late event{'s' * (events > 1)}, older than events that have "
-                "been counted already. A longer lateness would wait for such events. Further late "
-                "events are counted in TemporalCounter.late, without a warning"
+                f"been counted already. The newest time so far is {restored(now_ns, clock)}. If "
+                "that is right, a longer lateness would wait for such events. Further late events "
+                "are counted in TemporalCounter.late, without a warning"
             )
+        )
+
+
+def warn_of_future_start(times: Times, clock: Clock) -> None:
+    """Warns if a counter's first events are all years ahead. A simulation may mean such times."""
+    if not (clock.is_real and len(times.values)):
+        return
+    if (first_ns := int(times.values.min()) * times.tick_ns) > time.time_ns() + 2 * YEAR:
+        warn_caller(
+            InputWarning(
+                f"the first time, {restored(first_ns, clock)}, is years after the present, and "
+                "the counter will take no earlier event. If the time is wrong, start a new "
+                "counter. If it is right, call advance with it first to avoid this warning"
+            )
+        )
+
+
+def compare_clocks(reading: Reading, own: Clock) -> None:
+    """Remarks on the ways in which a source's times were read, but those of `update` are not."""
+    clock = reading.clock or own
+    if clock.unit_ns != own.unit_ns and clock.survey.rows and clock.survey.spelling is None:
+        reading.doubt(
+            f"the source's times are in units of {in_words(clock.unit_ns)}, but the counter takes "
+            f"a plain number, in `within` or in `update`, in units of {in_words(own.unit_ns)}. To "
+            "use one unit for all, give time_unit= to the counter"
+        )
+    if clock.zone is not None and clock.zone.name != "UTC" and clock.survey.unzoned:
+        reading.note(
+            f"zone={clock.zone.name!r} applies only to this source: give `update` times with a "
+            "zone, because it takes any others to be in UTC"
         )

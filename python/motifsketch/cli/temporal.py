@@ -141,6 +141,8 @@ def temporal(arguments: argparse.Namespace, console: Console) -> None:
 def _per_event(arguments: argparse.Namespace, console: Console) -> None:
     if arguments.top is not None or arguments.plot is not None:
         raise ParameterError("--per-event cannot be combined with --top or --plot")
+    if any("," in within for within in arguments.within):
+        raise ParameterError("for several durations, repeat the flag: --within 1h --within 1d")
     writer = Writer(arguments, console)
     writer.as_csv = not writer.as_json
     with tempfile.TemporaryFile() as file:
