@@ -86,3 +86,4 @@ nav:
       - benchmarks/accuracy.md
       - benchmarks/speed.md
       - benchmarks/events.md
+      - benchmarks/significance.md

@@ -2,6 +2,7 @@
 
 import math
 import random
+import warnings
 from collections.abc import Iterator
 from functools import partial
 
@@ -38,7 +39,8 @@ def switches() -> None:
 
     A cell is the largest distance between the two means of any pattern, in standard deviations.
     """
-    nulls, tried, longest = sized(400, 5), (1, 2, 5, 10, 20), 100
+    warnings.simplefilter("ignore", ms.AccuracyWarning)
+    nulls, tried, longest = sized(200, 5), (1, 2, 5, 10), 50
 
     def row(name: str, edges: Edges, size: int, directed: bool) -> Iterator[object]:
         test = partial(ms.significance, edges, size, directed=directed, nulls=nulls)
@@ -77,7 +79,7 @@ def against_igraph() -> None:
     def row(name: str, nulls: int, igraph_nulls: int) -> list[object]:
         edges = directed_graph(name)
         ours = partial(ms.significance, edges, 3, directed=True, nulls=nulls, switches=SWITCHES)
-        assert sorted(with_igraph(edges, 0)) == sorted(each.count for each in ours(nulls=2))
+        assert sorted(with_igraph(edges, 0)) == sorted(each.count for each in ours(nulls=20))
         best = best_seconds(
             {
                 "igraph": partial(with_igraph, edges, igraph_nulls),
@@ -92,7 +94,7 @@ def against_igraph() -> None:
 
     columns = [("Edges", "{:,}"), ("One null", "{:2} ms"), ("igraph", "{:2} ms")]
     columns += [("Ratio", "{:.0f}"), ("Gain from two threads", "{:.1f}")]
-    cases = sized([("E. coli", 1000, 1000), ("bitcoin-otc", 100, 3)], [("E. coli", 5, 5)])
+    cases = sized([("E. coli", 1000, 500), ("bitcoin-otc", 40, 2)], [("E. coli", 5, 5)])
     table("significance-igraph", ["Graph", *columns], (row(*each) for each in cases))
 
 
@@ -111,7 +113,7 @@ def scaling() -> None:
         took = best_seconds({"": partial(test, nulls=nulls, threads=1)}, 2)[""]
         return [null, len(whole), nulls, took, memory_mib("VmHWM") - before]
 
-    few = sized(20, 2)
+    few = sized(10, 2)
     sizes = [(1, few), (1, 10 * few), (10, few)]
     columns = [("Edges", "{:,}"), ("Nulls", "{:,}"), ("Time", "{:2} s"), ("Memory", "{:.0f} MiB")]
     rows = (row(null, *size) for null in ("degrees", "times", "pairs") for size in sizes)

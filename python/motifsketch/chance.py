@@ -17,7 +17,7 @@ from motifsketch._calls.request import Request, request_for
 from motifsketch._patterns.question import Question, are_directed, census_patterns
 from motifsketch._patterns.temporal import CODES_BY_NAME, TemporalPattern, TemporalPatternLike
 from motifsketch._results.listing import Listing, Rows
-from motifsketch._results.tabular import count_column
+from motifsketch._results.tabular import count_column, rows_of
 from motifsketch._results.z_scores import draw_rows, draw_z_map
 from motifsketch._support import checks
 from motifsketch._support.keywords import also_takes
@@ -27,7 +27,7 @@ from motifsketch._support.table import Table
 from motifsketch._support.warning import warn_caller
 from motifsketch._temporal.answering import _TARGET_MASK, clock_for
 from motifsketch._temporal.tally import DEFAULT_MEMORY, TemporalQuestion, Ties, Totals
-from motifsketch.errors import AccuracyWarning
+from motifsketch.errors import AccuracyWarning, InputWarning
 from motifsketch.pattern import Pattern, PatternLike, as_patterns
 from motifsketch.sources.events import Events, read_events
 from motifsketch.sources.options import READ_OPTIONS
@@ -37,6 +37,8 @@ from motifsketch.sources.options import READ_OPTIONS
 _SWITCHES, _FEWEST_TRIES = 10, 4000
 # With fewer successful switches than this for each edge, many edges stay where they were.
 _FEWEST_SUCCESSES = 1
+# A graph with this many independent cycles has two sides by chance about once in a thousand times.
+_TELLING_CYCLES = 10
 _TASK = "the test of significance"
 _LISTED_PATTERNS = 6
 
@@ -75,7 +77,8 @@ class Significance(Listing[Any]):
         """Draws the z-scores beside their patterns. It needs matplotlib, from the `plot` extra.
 
         The 36 default temporal patterns are drawn as a heat map, with `label` as its title. To
-        compare two such results in rows instead, plot a slice of each, such as `table[:12]`.
+        compare two such results in rows instead, plot a slice of each, such as `table[:12]`. Rows
+        leave out the patterns that never occur, and show at most the 40 most extreme.
 
         Args:
             ax: The matplotlib axes to draw on. To compare results, pass the axes that an
@@ -86,8 +89,13 @@ class Significance(Listing[Any]):
             The matplotlib axes.
         """
         if self._is_temporal and sorted(self._columns["pattern"]) == sorted(CODES_BY_NAME):
-            return draw_z_map([self[name] for name in CODES_BY_NAME], ax, label)
-        return draw_rows(list(self), ax, label, is_temporal=self._is_temporal)
+            return draw_z_map([self[name] for name in CODES_BY_NAME], ax, label or self._title())
+        ax = draw_rows(list(self), ax, label, is_temporal=self._is_temporal)
+        # A title would describe only one of several results.
+        ax.set_title(
+            self._title() if len(ax.containers) == 1 and label is None else "", loc="right"
+        )
+        return ax
 
     @property
     def _is_temporal(self) -> bool:
@@ -111,10 +119,15 @@ class Significance(Listing[Any]):
     def _title(self) -> str:
         facts = self._facts
         if self._is_temporal:
-            counted, kept = f"copies within {facts['within']}", f"shuffled {facts['null']}"
+            counted, nulls = (
+                f"copies within {facts['within']}",
+                f"nulls with shuffled {facts['null']}",
+            )
         else:
-            counted, kept = f"{'induced ' * facts['induced']}copies", "the same degrees"
-        return f"{counted}, against {self.nulls:,} nulls with {kept}"
+            kinds = [kind for kind in ("directed", "bipartite") if facts[kind]] or ["undirected"]
+            counted = f"{'induced ' * facts['induced']}copies"
+            nulls = f"{' '.join(kinds)} nulls with the same degrees"
+        return f"{counted}, against {self.nulls:,} {nulls}"
 
     def _shown(self) -> tuple[str, Table]:
         return self._head(len(self))
@@ -127,7 +140,7 @@ class Significance(Listing[Any]):
                 row.pattern,
                 f"{row.count:,}",
                 *(f"{value:,.{_decimals(row.sd)}f}" for value in (row.mean, row.sd)),
-                f"{row.z:,.1f}" if row.sd else "",
+                f"{round(row.z, 1) + 0:,.1f}" if row.sd else "",
                 *(_p_in_words(p, self.nulls) for p in (row.p, row.p_low)),
                 "" if row.sd else "the nulls never vary",
             ]
@@ -172,13 +185,15 @@ def significance(
     Each random graph, or *null*, comes from switching the ends of pairs of edges. In a directed
     graph, each vertex keeps its numbers of incoming, outgoing and mutual edges. In a bipartite
     graph, it keeps its side. Repeated edges and self-loops are ignored. The whole graph is held in
-    memory, and each thread holds one null.
+    memory, and each thread holds one null. For events in time, use
+    [`temporal_significance`][motifsketch.temporal_significance].
 
     Args:
         graph: The source: a file, array, data frame, graph or iterator.
         patterns: The size of a [`census`][motifsketch.census], or one
             [`Pattern`][motifsketch.Pattern] or several, in any spelling.
         directed: Whether edges have a direction, for a census or a pattern that is a list of pairs.
+            By default they have none, even if the source is a directed graph.
         induced: Whether to count only the copies that have no further edges among their vertices.
             By default this is true for a census, and false for chosen patterns.
         nulls: The number of nulls, which is at least 2.
@@ -186,7 +201,7 @@ def significance(
             for a small graph, up to 400. An `AccuracyWarning` says if too few succeed.
         seed: The seed that decides the nulls.
         bipartite: Whether the two columns hold separate sets of vertices. By default this is true
-            only if the source declares it.
+            only if the source declares it, and an `InputWarning` says if the graph looks bipartite.
         threads: The most threads to use. The default is one for each core. It never changes the
             result.
         max_work: The most multiply-adds for all nulls together. The default is about an hour on one
@@ -234,21 +249,60 @@ def significance_for(
     whole = request.whole_graph(directed=are_directed(wanted))
     edges = report_edges(whole, request.reporter)
     switches = switches or default_switches(edges)
+    if not whole.directed and not whole.bipartite and "bipartite" not in request.options:
+        _warn_if_two_sided(whole._native)
     graphs = _native.NullGraphs(whole._native, nulls=nulls, switches=switches, seed=seed)
     with question.counting(_TASK, "Use fewer --nulls (nulls=) or smaller patterns") as how:
         comparisons, switched = graphs.compare([each._native for each in wanted], how)
     if edges and switched * switches < _FEWEST_SUCCESSES:
-        advice = "Raise --switches (switches=)" if switched else "The test can find nothing"
+        advice = "Raise --switches (switches=)"
+        if not switched:
+            advice = "The degrees may leave no choice, as in a star or a clique"
         warn_caller(
             AccuracyWarning(
-                f"{switched:.1%} of the switches succeeded, so the nulls stay close to the graph, "
-                "and a real difference may be missed. This happens where the degrees leave little "
-                f"choice, as in a star or a dense graph. {advice}."
+                f"only {switched * switches:.2g} switches succeeded for each edge, of {switches} "
+                "that were tried. So the nulls stay close to the graph, and a real difference may "
+                f"be missed. {advice}."
             )
         )
     facts: dict[str, Any] = {"edges": edges, "induced": question.induced, "nulls": nulls}
+    facts |= {"directed": whole.directed, "bipartite": whole.bipartite}
     facts |= {"seed": seed, "switches": switches, "switched": switched}
     return _summed_up([each.name for each in wanted], comparisons, facts, request)
+
+
+def _warn_if_two_sided(graph: _native.WholeGraph) -> None:
+    """Warns if the graph has many cycles and none is odd, since its nulls would have odd ones."""
+    # A null without switches is the graph itself.
+    edges = _native.NullGraphs(graph, nulls=1, switches=0, seed=0).edges().reshape(-1, 2)
+    # This is a union-find forest. A vertex has a parent, and a bit for being on the other side.
+    links: dict[int, tuple[int, bool]] = {}
+
+    def root_and_side(vertex: int) -> tuple[int, bool]:
+        side = False
+        while vertex in links:
+            parent, flip = links[vertex]
+            grandparent, next_flip = links.get(parent, (parent, False))
+            links[vertex] = grandparent, flip ^ next_flip
+            vertex, side = grandparent, side ^ flip ^ next_flip
+        return vertex, side
+
+    # The edges between hubs come last, and are the first to close an odd cycle.
+    for u, v in rows_of({"u": edges[::-1, 0], "v": edges[::-1, 1]}):
+        (first, first_side), (second, second_side) = root_and_side(u), root_and_side(v)
+        if first != second:
+            links[first] = second, first_side == second_side
+        elif first_side == second_side:
+            return
+    if len(edges) - len(links) >= _TELLING_CYCLES:
+        warn_caller(
+            InputWarning(
+                "every edge joins one set of vertices to another, but the nulls also join vertices "
+                "within a set, so even cycles will look like motifs. If the sets are different "
+                "kinds of thing, give the edges with one set in each column, and pass --bipartite "
+                "(bipartite=True)."
+            )
+        )
 
 
 def default_switches(edges: int) -> int:

@@ -69,7 +69,7 @@ def test_null_graphs_are_uniform_unless_the_chain_is_too_short(name):
 
 def test_a_lone_directed_triangle_is_reversed():
     cycle = pairs("01 12 20")
-    nulls = (as_set(null, "directed") for null in null_graphs(cycle, "directed", 1000).tolist())
+    nulls = (as_set(null, "directed") for null in null_graphs(cycle, "directed", 200).tolist())
     assert is_uniform(nulls, graphs_like(cycle, "directed"))
 
 

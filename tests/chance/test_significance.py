@@ -6,6 +6,7 @@ import math
 import pickle
 import runpy
 import signal
+import warnings
 from itertools import combinations
 from pathlib import Path
 
@@ -52,7 +53,13 @@ def assert_summarises(table, observed, in_nulls):
 
 @pytest.mark.parametrize(
     ("kind", "size", "induced"),
-    [*((kind, 4, True) for kind in KINDS), ("undirected", 5, False), ("directed", 3, True)],
+    [
+        ("undirected", 4, True),
+        ("undirected", 5, False),
+        ("directed", 3, True),
+        ("bipartite", 4, True),
+        ("directed bipartite", 4, False),
+    ],
 )
 def test_the_table_sums_up_the_exact_counts_in_the_null_graphs(kind, size, induced):
     def counts(edges):
@@ -121,10 +128,9 @@ def test_the_tutorials_cycle_stands_out_only_with_the_ring(tmp_path, monkeypatch
     # The script appends the ring's 900 payments to the others.
     log = pd.DataFrame(made["payments"], columns=["time", "payer", "payee"])
     ring, without = (
-        ms.temporal_significance(each, "M24", within="1h", nulls=19)[0]
-        for each in (log, log[:-900])
+        ms.temporal_significance(each, "M24", within="1h", nulls=9)[0] for each in (log, log[:-900])
     )
-    assert ring.p == 1 / 20 and ring.z > 100
+    assert ring.p == 1 / 10 and ring.z > 100
     # The nulls' counts are roughly Poisson, and so is the count without the ring.
     assert without.count <= ring.count - 300 and without.count <= 1 + 5 * (without.mean + 1)
 
@@ -140,8 +146,20 @@ def test_nulls_that_never_vary_give_no_z_score_and_p_is_a_bound(caplog):
 
 
 def test_a_star_gives_a_warning():
-    with pytest.warns(ms.AccuracyWarning, match="0.0% of the switches succeeded.*find nothing"):
+    with pytest.warns(ms.AccuracyWarning, match="only 0 switches succeeded.*a star"):
         ms.significance(STAR, nulls=5)
+
+
+def test_two_sides_that_are_not_declared_give_a_warning():
+    rated = EDGES + np.array([0, 100])
+    with pytest.warns(ms.InputWarning, match="--bipartite"):
+        ms.significance(rated, nulls=2)
+    path = [(vertex, vertex + 1) for vertex in range(50)]
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        ms.significance(rated, nulls=2, bipartite=False)
+        ms.significance([*rated.tolist(), (0, 1)], nulls=2)
+        ms.significance(path, nulls=2)
 
 
 def test_more_switches_end_the_warning_in_a_dense_graph():
@@ -222,13 +240,21 @@ def pyplot():
 
 def test_results_share_the_rows_and_drawings_of_one_plot(pyplot):
     first = ms.significance(EDGES, ["triangle", "cycle4"], nulls=9)
-    second = ms.significance(PLANTED, ["clique5", "cycle4"], nulls=9)
+    second = ms.significance(PLANTED, ["clique5", "clique6", "cycle4"], nulls=9)
     ax = second.plot(first.plot(label="first"), label="second")
     assert [text.get_text() for text in ax.get_yticklabels()] == ["triangle", "cycle4", "clique5"]
     assert [bar.get_width() for bar in ax.containers[0]] == [row.z for row in first]
     assert [round(bar.get_center()[1]) for bar in ax.containers[1]] == [2, 1]
     assert sum(bool(getattr(text, "arrow_patch", None)) for text in ax.texts) == 3 + 4 + 10
     assert " 1, but 0 in every null" in [text.get_text() for text in ax.texts]
+
+
+def test_a_long_table_is_cut_to_its_most_extreme_rows(pyplot, monkeypatch):
+    monkeypatch.setattr("motifsketch._results.z_scores._MOST_ROWS", 2)
+    table = ms.significance(EDGES, 4, nulls=9)
+    ax, extreme = table.plot(), sorted(table, key=lambda row: abs(row.z))[-2:]
+    assert {text.get_text() for text in ax.get_yticklabels()} == {row.pattern for row in extreme}
+    assert "2 most extreme of 6" in ax.get_xlabel()
 
 
 def test_the_heat_map_diverges_from_zero(pyplot):

@@ -20,6 +20,7 @@ _LEAST_REACH = 4
 _WIDE_REACH, _LINEAR_REACH = 30, 3
 # The radius of a drawing in points. A temporal pattern needs room for the numbers of its events.
 _STATIC_RADIUS, _TEMPORAL_RADIUS = 15, 24
+_MOST_ROWS = 40
 # The bars of all series together take this share of a row.
 _BARS = 0.7
 
@@ -31,6 +32,11 @@ def inches_for(rows: int, *, is_temporal: bool) -> tuple[float, float]:
 
 def draw_rows(rows: Sequence[Any], ax: Any, label: str | None, *, is_temporal: bool) -> Any:
     """Draws the rows of a `Significance`. Series on the same axes share the rows of equal names."""
+    occurring = [row for row in rows if row.count or row.mean]
+    ranked = sorted(
+        occurring, key=lambda row: -abs(row.z if row.sd else 1e300 * (row.p - row.p_low))
+    )
+    rows = [row for row in occurring if row in ranked[:_MOST_ROWS]]
     if ax is None:
         size = inches_for(len(rows), is_temporal=is_temporal)
         ax = require("matplotlib.pyplot", "plot").subplots(figsize=size, layout="constrained")[1]
@@ -54,13 +60,18 @@ def draw_rows(rows: Sequence[Any], ax: Any, label: str | None, *, is_temporal: b
     radius = _TEMPORAL_RADIUS if is_temporal else _STATIC_RADIUS
     for position in range(len(known), len(names)):
         _draw_pattern(ax, names[position], position, radius, is_temporal)
+    # The padding of the names makes room for the drawings, and measuring them would be slow.
+    for text in ax.texts:
+        text.set_in_layout(False)
 
     reach = max(_LEAST_REACH, *(abs(bar.get_width()) for bar in ax.patches), 0)
     if reach > _WIDE_REACH:
         ax.set_xscale("symlog", linthresh=_LINEAR_REACH)
         ax.xaxis.set_major_formatter("{x:,.0f}")
     reach *= 1.5 if reach > _WIDE_REACH else 1.05
-    ax.set(xlim=(-reach, reach), ylim=(max(len(names), 1) - 0.5, -0.5), xlabel="z-score")
+    ax.set(xlim=(-reach, reach), ylim=(max(len(names), 1) - 0.5, -0.5))
+    cut = f", for the {len(rows)} most extreme of {len(occurring)}" * (len(rows) < len(occurring))
+    ax.set_xlabel(f"z-score{cut}")
     ax.set_yticks(range(len(names)), names)
     ax.tick_params(axis="y", length=0, pad=2 * radius + 14)
     ax.set_yticks(np.arange(len(names)) + 0.5, minor=True)
@@ -101,7 +112,8 @@ def draw_z_map(rows: Sequence[Any], ax: Any, title: str | None) -> Any:
     # A count that differs from nulls that never vary has no z-score, but must not look ordinary.
     values = [row.z if row.sd else reach * ((row.p < 1) - (row.p_low < 1)) for row in rows]
     captions = [
-        f"{row.z:+,.1f}" if row.sd else f"{row.count:,}; nulls all {row.mean:,.0f}" for row in rows
+        f"{round(row.z, 1) + 0:+,.1f}" if row.sd else f"{row.count:,}; nulls all {row.mean:,.0f}"
+        for row in rows
     ]
     ax = draw_cells(values, captions, Shading("RdBu_r", scale, "z-score"), ax, title)
     ax.images[-1].colorbar.ax.yaxis.set_major_formatter("{x:,g}")

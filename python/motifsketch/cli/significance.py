@@ -121,6 +121,6 @@ def significance(arguments: argparse.Namespace, console: Console) -> None:
 
 
 def _draw(found: Significance, ax: Any) -> None:
-    found.plot(ax).set_title(found._title())
-    inches = inches_for(len(found), is_temporal=found._is_temporal)
+    found.plot(ax)
+    inches = inches_for(len(ax.get_yticks()), is_temporal=found._is_temporal)
     ax.figure.set_size_inches(HEAT_MAP_INCHES if ax.images else inches)

@@ -61,7 +61,7 @@ impl Graphs {
         Ok((converted(py, comparisons)?, success))
     }
 
-    /// The ids of the ends of every null's edges, as one flat array. Only the tests need them.
+    /// The ids of the ends of every null's edges, as one flat array.
     fn edges(&self, py: Python) -> PyResult<Py<PyAny>> {
         let edges = supervise(py, None, |control| self.core().edges(control))?;
         array(py, edges.into_flattened().into_iter())
