@@ -20,6 +20,12 @@ MAKERS = {
     "copies": lambda: ms.copies(EDGES, "wedge"),
     "temporal_copies": lambda: ms.temporal_copies(EDGES, "a->b b->c", times=TIMES, within=9),
     "orbits": lambda: ms.orbits(EDGES, bipartite=True),
+    "significance": lambda: ms.significance(
+        [(u, u * k % 23) for u in range(1, 23) for k in (2, 3)],
+        ["triangle", "cycle4", "cycle5"],
+        nulls=20,
+    ),
+    "event_counts": lambda: ms.temporal_event_counts(EDGES, "M24", times=TIMES, within=9),
     "timeline": lambda: ms.timeline(EDGES, times=TIMES, step=1),
     "temporal_counts": lambda: ms.temporal_counts(EDGES, times=TIMES, within=9),
     "temporal_vertex_counts": lambda: ms.temporal_vertex_counts(
