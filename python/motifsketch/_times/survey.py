@@ -143,8 +143,8 @@ def _ticks_in_day(times: Times) -> int:
 
 
 def _times_of_day(times: Times) -> tuple[int, ...]:
-    # The first few times usually decide, which saves a slow pass over the rest.
-    for ticks in times.values[:8], times.values:
+    # A few times from all over the batch usually decide, which saves a slow pass over the rest.
+    for ticks in times.values[:: len(times.values) // 7 + 1], times.values:
         different = np.unique(ticks % _ticks_in_day(times))[:3].tolist()
         if (found := _few({tick * times.tick_ns % UNIT_NS["D"] for tick in different})) == MANY:
             break
