@@ -95,6 +95,9 @@ def narrowed() -> None:
     payments = pd.read_csv(DATA / "labelled" / "payments.csv.gz")
     triangles = partial(ms.copies, frame, threads=1)
     rings = partial(ms.temporal_copies, payments, "a->b b->c c->d d->a", within="14d", threads=1)
+    ratings = pd.read_csv(DATA / "labelled" / "bitcoin-otc.csv.gz")
+    six = "a->b b->c c->d d->e e->f f->a"
+    long_rings = partial(ms.temporal_copies, ratings, six, within="30d", threads=1)
     pairs = {
         ("cnr-2000, 5-cycles", "`limit=10`", "counting the edges"): (
             partial(ms.copies, large, "cycle5", limit=10, threads=1),
@@ -107,6 +110,10 @@ def narrowed() -> None:
         ("payments, 4-cycles", "1% of events pass as `e2`", "no condition"): (
             partial(rings, where=f"e2.amount > {payments.amount.quantile(0.99)}"),
             rings,
+        ),
+        ("bitcoin-otc, 6-cycles", "2% of events pass as `e2`", "no condition"): (
+            partial(long_rings, where="e2.rating == 10"),
+            long_rings,
         ),
     }
 
