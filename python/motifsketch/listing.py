@@ -80,8 +80,11 @@ def copies(
             number. `in (…)` and `not in (…)` take constants. Text compares only for equality.
             Backticks quote a column's name.
 
-            A missing value fails every comparison. A word such as `NA` or `NULL` is missing, unless
-            it is compared with that word. Integers compare exactly, other numbers as 64-bit floats,
+            A missing value fails every comparison. A word such as `NA` or `NULL` is missing among
+            numbers, and in a text file unless it is compared with that word. Between two columns,
+            `==` takes `007` for text, unless the column is used as a number elsewhere.
+
+            Integers compare exactly, other numbers as 64-bit floats,
             and a table's dates as seconds since 1970. A cell such as `$12` or `1.234,50` is an
             error where a number is needed, or is missing with `skip_bad_rows`.
         vertices: A table or a file with the columns of the vertices. Its first column is the id, or
@@ -166,8 +169,9 @@ def temporal_copies(
         times: The time of each edge, if `graph` is an (n, 2) array or a list of pairs.
         ties: With `"strict"`, events with equal times are never in the same copy. With `"input"`,
             they happen in the order of their rows.
-        where: A condition, as in [`copies`][motifsketch.copies]. `e1.time` is the event's time in
-            seconds, or in `time_unit`, as in `"e2.time <= e1.time + 600"`.
+        where: A condition, as in [`copies`][motifsketch.copies]. `e1.time` is the event's time as a
+            number, as in `"e2.time <= e1.time + 600"`. Its unit is seconds, unless `time_unit` or
+            a column's name such as `time_ms` gives another.
         vertices: A table or a file with the columns of the vertices, after their ids.
         through: A vertex, or a list of vertices. The search finds only the copies that have one.
         columns: The names of columns to show, as in [`copies`][motifsketch.copies].
@@ -217,7 +221,8 @@ class Copies(Listing[Any]):
     | Column | Holds |
     |---|---|
     | `a`, `b`, … | Each vertex's name if it has one, and otherwise its id |
-    | `e1.row`, `e1.time`, … | Each event's row in the source, counted from 0, and its time |
+    | `e1.row`, … | Each event's row in the source, counted from 0 |
+    | `e1.time`, … | Each event's time. A time that has a zone, or is read with `zone`, is in UTC. |
     | `e1.amount`, `a.kind`, … | The columns that `columns` asked for |
     | `a.side` | For an undirected pattern in a bipartite graph, `"source"` or `"target"` |
 
@@ -339,6 +344,7 @@ class Parts:
         remarks = ["induced"] * self.induced + ["drawn at random"] * (
             self.selection.sample is not None
         )
+        remarks += ["times in UTC"] * bool(self.clock and self.clock.zone)
         unit = self.clock.unit_ns / 1e9 if self.clock and self.clock.is_real else None
         return Copies(shape.name, self.within, shape.letters, tuple(remarks), columns, unit)
 

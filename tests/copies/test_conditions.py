@@ -77,13 +77,16 @@ def as_file(tmp_path, cells):
         ("e1.x", "not a comparison"),
         ("print('ran') == e1.x", "a side is"),
         ("e1.x.real > 0", "a side is"),
-        ("", "cannot be read"),
+        ("", "must be a condition"),
+        ("e1.x in (1,000, 2,500)", "no comma"),
+        ("e1.x > 1,000", "no comma"),
+        ("e1.x > 1 AND e2.x > 1", "lower case"),
         ("e1.x > \0", "cannot be read"),
         pytest.param("e1.x > 0 and " * 1000, "too long", id="long"),
         pytest.param("e1.x > " + "-" * 30 + "1", "too deeply", id="deep"),
         pytest.param("e1.x > " + "-" * 9000 + "1", "too deeply", id="signs"),
         pytest.param("(" * 300 + "e1.x > 1" + ")" * 300, "too deeply", id="brackets"),
-        (len, "must be text"),
+        (len, "must be a condition"),
     ],
 )
 def test_a_bad_condition_is_refused_before_reading(where, message, capsys):
@@ -175,11 +178,31 @@ def test_the_dates_of_a_table_compare_as_seconds():
 
 def test_labels_stay_text(tmp_path):
     path = as_file(tmp_path, ["007", "7", "NA", "", "a b", "9" * 30, "9" * 29 + "8", "7.0"])
-    assert passing(path, "e1.x == '007'") == [0]
     assert passing(path, "e1.x in ('NA', 'a b')") == [2, 4]
-    assert passing(path, "e1.x not in ('7', '7.0')") == [0, 4, 5, 6]
-    (same,) = ms.copies(path, "a->b a->c", where="e1.x == e2.x", columns="x")
+    with pytest.warns(ms.InputWarning, match="a word counts as missing.*'NA'"):
+        assert passing(path, "e1.x == '007'") == [0]
+        assert passing(path, "e1.x not in ('7', '7.0')") == [0, 4, 5, 6]
+    with pytest.warns(ms.InputWarning):
+        (same,) = ms.copies(path, "a->b a->c", where="e1.x == e2.x", columns="x")
     assert {same.e1_x, same.e2_x} == {"7", "7.0"}
+
+
+def test_a_word_among_the_text_of_a_table_is_text():
+    countries = pd.Series({"ann": "NA", "bob": "NA", "cy": "US"}, name="c")
+    for where in "a.c == b.c", "a.c != 'US' and b.c != 'US'":
+        assert list(ms.copies(LOG, "a->b", vertices=countries, where=where)) == [("ann", "bob")]
+
+
+@pytest.mark.parametrize(
+    "cells", [["1e3", "1000"], ["0100.00", "100"], ["$5.00", "$5"], ["1,000", "1000"]]
+)
+def test_equal_amounts_in_two_spellings_never_differ_silently(cells, tmp_path):
+    path, where = as_file(tmp_path, cells), "e1.x == e2.x"
+    with pytest.warns(ms.InputWarning, match="as text, though they may be numbers"):
+        ms.copies(path, "a->b a->c", where=where)
+    if cells[0][:2] in ("1e", "01"):
+        (copy,) = ms.copies(path, "a->b a->c", where=f"{where} and e1.x > 0", columns="x")
+        assert copy.e1_x == copy.e2_x == int(cells[1])
 
 
 def test_flags_backticks_and_keywords():

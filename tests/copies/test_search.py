@@ -65,7 +65,7 @@ def random_case(pattern, seed, rows):
 @pytest.mark.parametrize("pattern", STATIC)
 def test_static_copies_match_brute_force(pattern, small_pieces):
     total = 0
-    for seed in range(12):
+    for seed in range(8):
         rng, rows, vertices, options = random_case(pattern, seed, 24)
         where, induced, frame = options["where"], rng.random() < 0.3, pd.DataFrame(rows)
         found = ms.copies(

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -20,10 +21,14 @@ from motifsketch._times.values import as_number
 from motifsketch.errors import InputError, ParameterError
 from motifsketch.sources.batch import Batch, Reading
 
-#: What a cell spells, as in rust/python/src/copies.rs.
-_NOTHING, _INTEGER, _FLOAT, _CODE, _TEXT = range(5)
+#: What a cell spells, as in rust/python/src/copies.rs. A `_WORD` is one of `_MISSING_WORDS`.
+_NOTHING, _INTEGER, _FLOAT, _CODE, _TEXT, _WORD = range(6)
 #: Programs write these words for a missing value.
 _MISSING_WORDS = ("NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "\\N", "<NA>", "#N/A")
+_AMOUNT = re.compile(r"[-+]?([$€£¥] ?[-\d.,]+|[\d.,]+ ?[$€£¥%]|[\d.]+,\d+(\.\d+)?)")
+_DATE = re.compile(r".?\d{1,4}[-/]\d\d?[-/]\d")
+#: The number of cells that are looked at for examples and doubts.
+_SEEN_CELLS = 1000
 
 
 class Values(NamedTuple):
@@ -45,6 +50,7 @@ class Cells:
         self.is_numeric = not isinstance(column, TextColumn) and column.dtype.kind in "biufmM"
         #: With `skip_bad_rows`, the first text that `numbers` took for a missing value.
         self.first_skipped: str | None = None
+        self._is_from_text_file = bool(reading.origin and reading.origin.separator)
 
     @cached_property
     def numbers(self) -> Values:
@@ -53,16 +59,21 @@ class Cells:
         if (is_text := kinds == _TEXT).any():
             row = int(np.argmax(is_text))
             place, cell = self._place(row), f"{value_at(self._column, row)!r:.60}"
+            advice = (
+                "A date compares only in a table's column of dates, or as a temporal copy's e1.time"
+                if _DATE.match(cell)
+                else "Write a number as 1234.50, with no unit and no mark between thousands, and "
+                "compare text only with text in quotes"
+            )
             if not self._reading.options.skip_bad_rows:
                 raise InputError(
                     printable(
                         f"{place}: where compares the column {self._name!r} as a number, but this "
-                        f"cell is the text {cell}. Write a number as 1234.50, with no unit and no "
-                        "mark between thousands, and compare text only with text in quotes"
+                        f"cell is the text {cell}. {advice}"
                     )
                 )
             self.first_skipped = f"{cell} at {place}"
-        is_integer, present = kinds == _INTEGER, (kinds != _NOTHING) & ~is_text
+        is_integer, present = kinds == _INTEGER, (kinds != _NOTHING) & (kinds < _TEXT)
         if (is_integer == present).all():
             return Values(bits, present)
         return Values(np.where(is_integer, bits, bits.view(float)), present)
@@ -77,15 +88,54 @@ class Cells:
             keys = np.where(is_whole, floats.astype(np.int64), keys)
         if (kinds >= _CODE).any():
             keys = np.where(kinds >= _CODE, self._hashes, keys)
-        return Values(keys, kinds != _NOTHING)
+        return Values(keys, self._is_label)
 
     def matches(self, texts: Iterable[Any]) -> Values:
-        """Whether each cell is one of `texts`. A word such as NA is missing unless it is one."""
+        """Whether each cell is one of `texts`. A word such as NA is never missing if it is one."""
         is_listed = np.isin(self._hashes, _hashes(_as_texts(list(texts))))
-        present = self._spelled[0] != _NOTHING
-        if any(text in _MISSING_WORDS for text in texts):
-            present |= is_listed
-        return Values(is_listed, present)
+        return Values(is_listed, self._is_label | is_listed & (self._spelled[0] == _WORD))
+
+    @cached_property
+    def _is_label(self) -> NDArray[np.bool_]:
+        """Which cells are present. A table has nulls of its own, so among its text NA is text."""
+        kinds = self._spelled[0]
+        are_numbers = np.isin(kinds, (_INTEGER, _FLOAT)).any() and not (kinds == _TEXT).any()
+        are_words_text = not (self._is_from_text_file or are_numbers)
+        present: NDArray[np.bool_] = (kinds != _NOTHING) & ((kinds != _WORD) | are_words_text)
+        return present
+
+    def doubts(self, comparison: Comparison) -> Iterator[tuple[str, str]]:
+        """The ways in which `comparison` may misread this column, each with an example."""
+        if self.first_skipped:
+            yield "cells that are not numbers count as missing", self.first_skipped
+        if comparison.mode == "number" or self.is_numeric:
+            return
+        kinds, bits = self._spelled
+        is_text, quoted = kinds == _TEXT, comparison.right if comparison.mode == "text" else ()
+        if self._is_from_text_file and is_text.any() and (kinds == _WORD).any():
+            for word in set(
+                self._texts[np.flatnonzero(kinds == _WORD)[:_SEEN_CELLS]].tolist()
+            ).difference(quoted):
+                yield "a word counts as missing unless it is compared with that word", repr(word)
+        if comparison.mode == "text":
+            return
+        advice = "== and != compare some cells as text, though they may be numbers"
+        for cell in filter(
+            _AMOUNT.fullmatch, map(str, self._texts[np.flatnonzero(is_text)[:_SEEN_CELLS]].tolist())
+        ):
+            yield advice, repr(cell)
+        if (kinds == _CODE).any():
+            # A code such as 007 is usually a label, so only a number in two spellings is doubted.
+            values = np.where(kinds == _INTEGER, bits, bits.view(float))
+            rows = np.flatnonzero((kinds != _NOTHING) & (kinds < _TEXT) & (abs(values) < 2**53))
+            rows = rows[np.argsort(values[rows])]
+            is_split = (np.diff(values[rows]) == 0) & (np.diff(self.keys.values[rows]) != 0)
+            for at in np.flatnonzero(is_split)[:1]:
+                one, other = self._texts[rows[at : at + 2]].tolist()
+                yield (
+                    advice,
+                    f"{one!r} and {other!r}. To compare numbers, write 1 * before one side",
+                )
 
     @property
     def kind(self) -> str | None:
@@ -93,7 +143,7 @@ class Cells:
         return _kind(self._spelled[0])
 
     def examples(self) -> list[Any]:
-        return list(dict.fromkeys(filter(None, self._texts[:1000].tolist())))[:5]
+        return list(dict.fromkeys(filter(None, self._texts[:_SEEN_CELLS].tolist())))[:5]
 
     def shown(self, rows: NDArray[Any]) -> NDArray[Any]:
         """Some cells for a result. A text file has no types, so its numbers become numbers here."""
@@ -108,8 +158,12 @@ class Cells:
 
     @cached_property
     def _is_shown_as_numbers(self) -> bool:
-        origin = self._reading.origin
-        return bool(origin and origin.separator) and not self.is_numeric and self.kind == "numbers"
+        if not self._is_from_text_file or self.is_numeric:
+            return False
+        # Beside fractions, or in a column that was compared as numbers, 1e3 is a number too.
+        kinds = self._spelled[0]
+        are_amounts = "numbers" in vars(self) or (kinds == _FLOAT).any()
+        return self.kind == "numbers" or bool(are_amounts and not (kinds == _TEXT).any())
 
     @cached_property
     def _spelled(self) -> tuple[NDArray[Any], NDArray[np.int64]]:
@@ -143,7 +197,7 @@ class Cells:
 def _spelled_texts(texts: TextColumn) -> tuple[NDArray[Any], NDArray[np.int64]]:
     kinds, bits = _native.spelled_numbers(*map(np.ascontiguousarray, texts.packed()))
     if (kinds == _TEXT).any():
-        kinds[np.isin(_hashes(texts), _hashes(_as_texts(_MISSING_WORDS)))] = _NOTHING
+        kinds[np.isin(_hashes(texts), _hashes(_as_texts(_MISSING_WORDS)))] = _WORD
     return kinds, bits
 
 

@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+from motifsketch._copies.shapes import FIRST_EDGE
 from motifsketch._support.table import printable
 from motifsketch.errors import ParameterError
 
@@ -45,9 +46,11 @@ _SPECIAL = re.compile(
 )
 _GRAMMAR = "write comparisons joined by `and`, such as \"e1.amount > 100 and a.kind == 'bank'\""
 _DATE = r"\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/]\d\d?[-/]\d{4}"
+_NO_COMMAS = "write a number with no comma and no leading zero, as 1000"
 _TIMES = "a time compares as a number, such as its seconds since 1970"
 _SIDES = (
-    "a side is a constant, a column such as e1.amount, or a number times a column plus a number"
+    "a side is a constant, a column such as e1.amount, or a number times a column plus a number. "
+    "So write a difference as e2.time <= e1.time + 600, and a ratio as e2.x > 0.9 * e1.x"
 )
 
 
@@ -57,6 +60,11 @@ class Term(NamedTuple):
     slot: int
     column: str
     steps: tuple[tuple[_Operator, int | float], ...] = ()
+
+    @property
+    def key(self) -> tuple[bool, str]:
+        """Whether the column is one of the vertices, and its name."""
+        return self.slot < FIRST_EDGE, self.column
 
 
 class Comparison(NamedTuple):
@@ -84,15 +92,23 @@ def parse(where: object, slots: Mapping[str, int]) -> dict[Comparison, str]:
     """Returns the comparisons of `where`, each with the words that name its place in an error."""
     if where is None:
         return {}
-    if not isinstance(where, str):
-        raise ParameterError(f"where must be text, not {where!r:.60}: {_GRAMMAR}")
+    if not isinstance(where, str) or not where.strip():
+        raise ParameterError(f"where must be a condition, not {where!r:.60}: {_GRAMMAR}")
     if len(where) > _MOST_CHARACTERS:
         raise ParameterError(
             f"where is too long: it has {len(where):,} characters, and may have "
             f"{_MOST_CHARACTERS:,}. Put a long list of vertices in through= or vertices="
         )
     parser = _Parser(where, slots)
-    return dict(parser.comparisons(parser.tree(), 0))
+    found = dict(parser.comparisons(parser.tree(), 0))
+    # A column that is a number in one comparison is a number in a test for equality too.
+    numeric = {term.key for each in found if each.mode == "number" for term in each.terms}
+    return {
+        each._replace(mode="number")
+        if each.mode == "any" and not numeric.isdisjoint(term.key for term in each.terms)
+        else each: place
+        for each, place in found.items()
+    }
 
 
 class _Parser:
@@ -116,6 +132,7 @@ class _Parser:
             text = self._text.decode()
             offset = min(getattr(error, "offset", None) or len(text), len(text))
             hint = "write == to test for equality" if re.search("[^=!<>]=[^=]", text) else _GRAMMAR
+            hint = "write `and` in lower case" if " AND " in text else hint
             near = text[max(offset - 20, 0) : offset + 20]
             raise ParameterError(
                 f"where cannot be read at character {offset}, near {near!r}: {hint}"
@@ -132,6 +149,8 @@ class _Parser:
                 yield self._comparison(node, left, op, right), self._place(node)
         elif isinstance(node, ast.BoolOp):
             raise self._error(node, "`or` is not supported, but `e1.kind in ('a', 'b')` is")
+        elif isinstance(node, ast.Tuple):
+            raise self._error(node, f"join comparisons with `and`, and {_NO_COMMAS}")
         else:
             raise self._error(node, f"this is not a comparison: {_GRAMMAR}")
 
@@ -169,6 +188,8 @@ class _Parser:
         if isinstance(node, ast.Constant) and isinstance(node.value, str):
             return node.value
         if isinstance(node, ast.Constant) and isinstance(node.value, int | float):
+            if re.match(r"0\d", self._source(node)):
+                raise self._error(node, _NO_COMMAS)
             return self._number(node, node.value + 0)
         if isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name):
             owner = self._source(node.value)

@@ -15,7 +15,6 @@ from motifsketch._copies.blocks import Block, Decoder, Draw, Lookup, column_name
 from motifsketch._copies.cells import Cells, cells_in, check_kinds
 from motifsketch._copies.query import Filter
 from motifsketch._copies.selection import Selection
-from motifsketch._copies.shapes import FIRST_EDGE
 from motifsketch._copies.vertex_table import VertexTable
 from motifsketch._support import checks
 from motifsketch._support.machine import machine
@@ -67,7 +66,8 @@ class Finder:
         self._unseen = dict(selection.through or {})
         #: For each text in the condition that no cell has had yet, some of its column's cells.
         self._unmatched: dict[tuple[bool, str, Any], list[Any]] = {}
-        self._skipped: dict[str, str] = {}
+        #: The first example for each column and each way in which it may have been misread.
+        self._doubts: dict[tuple[str, str], str] = {}
         self._draw = None if selection.sample is None else Draw(selection.sample, selection.seed)
 
     @property
@@ -95,14 +95,14 @@ class Finder:
                 self._has_listed_vertex = bool(self._table.rows_of(column)[1].any())
         for comparison, place in self.selection.comparisons.items():
             sides = [filter_.cells(term) for term in comparison.terms]
-            for term, cells in zip(comparison.terms, sides, strict=True):
-                if cells.first_skipped:
-                    self._skipped.setdefault(term.column, cells.first_skipped)
+            for cells, term in dict(zip(sides, comparison.terms, strict=True)).items():
+                for doubt, example in cells.doubts(comparison):
+                    self._doubts.setdefault((term.column, doubt), example)
             if not self._has_seen:
                 check_kinds(comparison, sides, place)
             is_watched = comparison.mode == "text" and len(comparison.right) <= _FEW_TEXTS
             for text in sorted(comparison.right, key=str) if is_watched else ():
-                key = comparison.left.slot < FIRST_EDGE, comparison.left.column, text
+                key = *comparison.left.key, text
                 if not self._has_seen:
                     self._unmatched[key] = sides[0].examples()
                 if key in self._unmatched and sides[0].matches([text]).values.any():
@@ -123,8 +123,8 @@ class Finder:
             remarks.doubt(
                 "no vertex of the edges is in the table of vertices, whose first column is the id"
             )
-        for column, example in self._skipped.items():
-            remarks.doubt(f"cells of {column!r} that are not numbers count as missing: {example}")
+        for (column, doubt), example in self._doubts.items():
+            remarks.doubt(f"where: in the column {column!r}, {doubt}: {example}")
         reporter.relay(remarks)
 
     def search(

@@ -73,7 +73,7 @@ def draw_copies(
                 style = {"ha": "center", "va": "bottom" if y > 0 else "top"}
             ax.text(*(center + offset), text, size=8, color="C0", parse_math=False, **style)
         if is_temporal:
-            start = f"e1 at {row['e1.time']}"
+            start = f"e1 at {row['e1.time']}, + from then"
             ax.text(center[0], center[1] + 1.5, start, size=8, color="dimgray", ha="center")
     ax.set_xlim(-_CELL[0] / 2, _CELL[0] * (across - 0.5))
     ax.set_ylim(-_CELL[1] * (down - 0.5), _CELL[1] / 2)

@@ -16,7 +16,7 @@ import numpy as np
 
 from motifsketch import _native
 from motifsketch._patterns.names import spelling_of
-from motifsketch._patterns.temporal import written_events
+from motifsketch._patterns.temporal import NAMES_BY_CODE, written_events
 from motifsketch.errors import PatternError
 from motifsketch.pattern import Pattern
 
@@ -94,6 +94,15 @@ def static_shape(pattern: Any, directed: bool | None) -> tuple[Shape, Pattern]:
 
 def temporal_shape(pattern: Any) -> Shape:
     """Reads a temporal pattern, which may be longer than those that the counter takes."""
+    if (
+        isinstance(pattern, str)
+        and ">" not in pattern
+        and pattern.strip().upper() not in NAMES_BY_CODE
+    ):
+        raise PatternError(
+            f"{pattern!r:.60} has no order in time: write the events in their order, as in "
+            '"a->b b->c c->a", or give a code from "M11" to "M66"'
+        )
     events = written_events(pattern)
     vertices = len({end for ends in events for end in ends})
     if not 2 <= len(events) <= _MOST_EVENTS:

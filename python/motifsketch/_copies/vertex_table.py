@@ -18,10 +18,11 @@ from motifsketch.sources.rewind import rewinder
 
 
 def _with_ids_first(table: Any) -> Any:
-    index = getattr(table, "index", None) if "pandas" in library_of(table) else None
-    return (
-        table if index is None or index.name is None else table.reset_index(allow_duplicates=True)
-    )
+    """Moves the index of a pandas series into a column, and that of a frame if it has a name."""
+    is_pandas = "pandas" in library_of(table) and hasattr(table, "reset_index")
+    if is_pandas and (table.ndim == 1 or table.index.name is not None):
+        return table.reset_index(allow_duplicates=True)
+    return table
 
 
 def column_names(table: Any, options: ReadOptions) -> set[str]:
@@ -53,7 +54,11 @@ class VertexTable:
             assert batch.numbers is not None
             rows = batch.numbers[self._order[repeats[0] : repeats[0] + 2]].tolist()
             first, second = map(reading.rows.place, rows)
-            raise InputError(f"the table of vertices has one id twice: at {first} and at {second}")
+            column = reading.origin.columns[:1] if reading.origin else ()
+            raise InputError(
+                f"the table of vertices has one id twice: at {first} and at {second}. The ids are "
+                f"its first column, {''.join(column)!r:.40}. If they are a pandas index, name it"
+            )
 
     def rows_of(self, ids: NDArray[np.uint64]) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
         """The row of each id, and whether it has one."""
