@@ -1,13 +1,17 @@
 """Measures update rates and the counters' final step, each against a baseline in the same run."""
 
 import os
+import subprocess
+import tempfile
 from collections.abc import Callable, Iterator
 from functools import cache, partial
+from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
 import numpy as np
 from common import (
+    DATA,
     LARGE_GRAPHS,
     Edges,
     best_seconds,
@@ -117,6 +121,31 @@ def counter_updates() -> None:
     )
 
 
+def counter_yardstick() -> None:
+    """Compares the default triangle counters with a C++ loop that only hashes and adds.
+
+    The loop has no checks, tallies or overflow. Both use VAES where the processor has it.
+    """
+    update = {"ours": updating(random_edges())}
+    with tempfile.TemporaryDirectory() as folder:
+        source, program = DATA / "yardsticks" / "counters.cpp", Path(folder) / "counters"
+        subprocess.run(["g++", "-O3", "-march=native", source, "-o", program], check=True)
+        # The loop prints its best rate of seven rounds.
+        rates = [
+            (
+                float(subprocess.check_output([program]).split()[0]),
+                ROWS / best_seconds(update, rounds=7)["ours"] / 1e6,
+            )
+            for _ in range(sized(3, 1))
+        ]
+    loop, ours = np.max(rates, axis=0).tolist()
+    table(
+        "counter-yardstick",
+        ["Case", ("Million edges/s", "{:,.0f}"), ("Against the loop", "{:.2f}")],
+        [["C++ loop", loop, 1.0], ["triangle", ours, ours / loop]],
+    )
+
+
 @cache
 def full_sketch(pattern: str, **options: Any) -> ms.Sketcher:
     sketch = ms.Sketcher(pattern, **options | sized({}, {"colors": 32}))
@@ -186,4 +215,4 @@ def final_step() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(both_methods, counter_updates, final_step)
+    run_parts(both_methods, counter_updates, counter_yardstick, final_step)
