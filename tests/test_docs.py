@@ -1,11 +1,15 @@
-"""The manual's snippets run, its tutorial prints what it shows, and its figures are current."""
+"""The manual's snippets and tutorial print what they show, and its figures are current."""
 
 import importlib
+import inspect
+import io
 import re
 import shlex
 import shutil
 import subprocess
 import sys
+import tokenize
+from collections import defaultdict
 from pathlib import Path
 
 import matplotlib
@@ -29,9 +33,33 @@ def empty_folder(tmp_path, monkeypatch):
     matplotlib.use("agg")
 
 
+def outputs_beside_comments(code, name):
+    """Runs `code`. Returns the comment after each call of `print`, with what that call printed."""
+    tokens = tokenize.generate_tokens(io.StringIO(code).readline)
+    comments = {it.start[0]: it.string[2:] for it in tokens if it.type == tokenize.COMMENT}
+    printed = defaultdict(io.StringIO)
+
+    def record(*values, **options):
+        print(*values, **options, file=printed[inspect.currentframe().f_back.f_lineno])
+
+    exec(compile(code, name, "exec"), {"__name__": "snippet", "print": record})
+    lines = code.splitlines()
+    return [
+        (comment, printed[number].getvalue().rstrip("\n"))
+        for number, comment in comments.items()
+        if lines[number - 1].lstrip().startswith("print(")
+    ]
+
+
 @pytest.mark.parametrize("name", SNIPPETS)
-def test_snippet_runs(name, empty_folder):
-    exec(compile(SNIPPETS[name], name, "exec"), {"__name__": "snippet"})
+def test_snippet_prints_what_it_shows(name, empty_folder):
+    """A comment after a call of `print` is its output, in which "..." stands for any text.
+
+    A remark about the output belongs on a line of its own.
+    """
+    for shown, printed in outputs_beside_comments(SNIPPETS[name], name):
+        pattern = ".*".join(map(re.escape, shown.split("...")))
+        assert re.fullmatch(pattern, printed, re.S), f"shows {shown!r}, but prints {printed!r}"
 
 
 def test_the_census_example_tells_the_two_networks_apart(empty_folder):
