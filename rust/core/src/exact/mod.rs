@@ -19,11 +19,11 @@
 //! - A *halving* is a random subgraph. Each vertex gets a random bit, and an edge is kept if its
 //!   ends get the same bit. A sample estimates its variance from the counts in several halvings.
 
+mod bit_matrix;
 mod build;
 pub(crate) mod graph;
 pub(crate) mod lists;
 pub(crate) mod loops;
-mod neighbourhood;
 pub(crate) mod rows;
 pub(crate) mod shape;
 pub(crate) mod terms;

@@ -1,12 +1,12 @@
-//! Counts the cliques on each edge, each in the [`Neighbourhood`] of its lowest vertex.
+//! Counts the cliques on each edge, each in the bit [`Matrix`] of its lowest vertex.
 //!
 //! For an edge of that subgraph, the rest of the clique lies in the intersection of the sets of
 //! neighbours of the edge's ends.
 
 use super::summed_over_vertices;
 use crate::Result;
+use crate::exact::bit_matrix::{Matrix, WORD};
 use crate::exact::filled;
-use crate::exact::neighbourhood::{InnerEdge, Neighbourhood, WORD};
 use crate::exact::rows::Rows;
 use crate::exact::terms::edge_index::EdgeIndex;
 use crate::exact::terms::probe::{self, Probe};
@@ -23,7 +23,7 @@ pub fn cliques(edges: &EdgeIndex, size: usize, simd: Simd, job: Job) -> Result<B
         if rows.higher(low).len() + 1 < size {
             return Ok(());
         }
-        above.load(low)?;
+        above.load(rows, low)?;
         simd.vectorise(
             #[inline(always)]
             || above.credit(edges, low, size, counts),
@@ -44,10 +44,10 @@ pub fn cells_in_sets(rows: &Rows, size: usize, control: &Control) -> Result<f64>
     let (mut above, mut cells) = (Above::new(rows, size, Simd::best(), control)?, 0.0);
     for root in probe::drawn(rows.vertices().map(|low| cost(low) / total)) {
         control.check()?;
-        above.load(root.vertex)?;
+        above.load(rows, root.vertex)?;
         let mut probe = Probe::new(&root);
         for _ in 0..PATHS {
-            above.probe_cliques(size - 2, &mut probe);
+            above.probe_cliques(rows.higher(root.vertex).len(), size - 2, &mut probe);
             probe.restart(&root);
         }
         cells += probe.cells / PATHS as f64;
@@ -55,34 +55,42 @@ pub fn cells_in_sets(rows: &Rows, size: usize, control: &Control) -> Result<f64>
     Ok(cells)
 }
 
-/// A neighbourhood whose matrix has each edge in the rows of both ends, with a list of its edges.
+/// The subgraph on the higher neighbours of one vertex, with a list of its edges.
 struct Above<'a> {
-    local: Neighbourhood<'a>,
-    /// For each edge of the subgraph, the place of its higher end and its [`InnerEdge::position`].
+    /// For each vertex of the whole graph, 1 + its place, or 0 if it is not in the subgraph.
+    places: Vec<u32>,
+    /// For each edge of the subgraph: 1 + the place of its higher end, and the edge's position
+    /// among the edges of its lower end.
     inner: Vec<[u32; 2]>,
-    /// For each place, how many edges in `inner` have their lower end there.
-    inner_counts: Vec<u32>,
+    /// For each place, the end of its edges in `inner`.
+    inner_ends: Vec<usize>,
+    /// Each edge is in the rows of both its ends.
+    matrix: Matrix<'a>,
+    /// A stack of sets: the candidates for each further vertex of a clique.
+    sets: Vec<u64>,
     /// For each place, the sum of the clique counts of its edges in the subgraph.
     through: Vec<u64>,
 }
 
 impl<'a> Above<'a> {
-    fn new(rows: &'a Rows, clique_size: usize, simd: Simd, control: &'a Control) -> Result<Self> {
+    fn new(rows: &Rows, clique_size: usize, simd: Simd, control: &'a Control) -> Result<Self> {
         let widest = rows.most_higher();
+        let words = widest.div_ceil(WORD);
         Ok(Self {
-            local: Neighbourhood::new(rows, clique_size, simd, control)?,
+            places: filled(rows.size(), 0)?,
             inner: Vec::new(),
-            inner_counts: filled(widest, 0)?,
+            inner_ends: filled(widest, 0)?,
+            matrix: Matrix::new(rows, simd, control)?,
+            sets: filled(clique_size * words, 0)?,
             through: filled(widest, 0)?,
         })
     }
 
     /// Follows one random path through the nested loops, and charges its cost to `probe`. The path
-    /// chooses up to `most` places.
-    fn probe_cliques(&mut self, most: usize, probe: &mut Probe) {
-        let Neighbourhood { matrix, sets, .. } = &mut self.local;
-        let (len, words) = (matrix.vertices.len(), matrix.words);
-        let set = &mut sets[..words];
+    /// chooses up to `most` of the `len` places.
+    fn probe_cliques(&mut self, len: usize, most: usize, probe: &mut Probe) {
+        let words = len.div_ceil(WORD);
+        let set = &mut self.sets[..words];
         set.fill(u64::MAX);
         // The path samples ordered lists of vertices. The real loops visit only one of every
         // `orders` such lists.
@@ -91,7 +99,7 @@ impl<'a> Above<'a> {
             let mut members = (0..len).filter(|place| set[place / WORD] >> (place % WORD) & 1 == 1);
             let turn = probe.choose(members.clone().map(|_| 1));
             let Some(place) = members.nth(turn) else { return };
-            set.iter_mut().zip(matrix.row(place)).for_each(|(set, row)| *set &= row);
+            set.iter_mut().zip(self.matrix.row(place)).for_each(|(set, row)| *set &= row);
             // The first two vertices are an edge, and the real loops take the others in increasing
             // order.
             orders *= if depth <= 2 { depth } else { depth - 2 };
@@ -99,18 +107,32 @@ impl<'a> Above<'a> {
         }
     }
 
-    fn load(&mut self, low: u32) -> Result<()> {
-        let Self { local, inner, inner_counts, .. } = self;
-        // The matrix still has the size of the previous subgraph.
-        inner.clear();
-        inner_counts[..local.matrix.vertices.len()].fill(0);
-        local.load(low, |matrix, InnerEdge { places: [a, b], position }| {
-            matrix.insert(b, a);
-            inner_counts[a] += 1;
-            reserve(inner, 1)?;
-            inner.push([b as u32, position]);
-            Ok(())
-        })
+    fn load(&mut self, rows: &'a Rows, low: u32) -> Result<()> {
+        let (vertices, places) = (rows.higher(low), &mut self.places[..]);
+        let (bits, words) = self.matrix.reset(vertices);
+        vertices.iter().zip(1..).for_each(|(&vertex, place)| places[vertex as usize] = place);
+        let mut found = 0;
+        for (a, &vertex) in vertices.iter().enumerate() {
+            rows.prefetch_higher(vertices, a);
+            let (row, first) = (rows.higher(vertex), found);
+            if let Some(missing @ 1..) = (found + row.len()).checked_sub(self.inner.len()) {
+                reserve(&mut self.inner, missing)?;
+                self.inner.resize(found + row.len(), [0; 2]);
+            }
+            let inner = &mut self.inner[..];
+            for (&other, position) in row.iter().zip(0..) {
+                let place = places[other as usize];
+                inner[found] = [place, position];
+                found += usize::from(place != 0);
+            }
+            for b in inner[first..found].iter().map(|&[place, _]| place as usize - 1) {
+                bits[a * words + b / WORD] |= 1 << (b % WORD);
+                bits[b * words + a / WORD] |= 1 << (a % WORD);
+            }
+            self.inner_ends[a] = found;
+        }
+        vertices.iter().for_each(|&vertex| places[vertex as usize] = 0);
+        Ok(())
     }
 
     /// Adds the cliques whose lowest vertex is `low` to the `counts` of their edges.
@@ -122,13 +144,13 @@ impl<'a> Above<'a> {
         size: usize,
         counts: &mut [u64],
     ) -> Result<()> {
-        let Neighbourhood { matrix, sets, .. } = &mut self.local;
-        let (through, mut inner) = (&mut self.through[..matrix.vertices.len()], self.inner.iter());
-        for (a, (&vertex, &count)) in matrix.vertices.iter().zip(&self.inner_counts).enumerate() {
+        let (matrix, vertices) = (&self.matrix, self.matrix.vertices);
+        let (through, mut first) = (&mut self.through[..vertices.len()], 0);
+        for (a, (&vertex, &end)) in vertices.iter().zip(&self.inner_ends).enumerate() {
             matrix.control.check()?;
             let (counts, mut at_a) = (&mut counts[edges.from(vertex)], 0);
-            for &[place, position] in inner.by_ref().take(count as usize) {
-                let b = place as usize;
+            for &[place, position] in &self.inner[std::mem::replace(&mut first, end)..end] {
+                let b = place as usize - 1;
                 let common = matrix.row(a).iter().zip(matrix.row(b)).map(|(a, b)| a & b);
                 let mut found = 0;
                 if size == 4 {
@@ -136,10 +158,10 @@ impl<'a> Above<'a> {
                         found += u64::from(word.count_ones());
                     }
                 } else {
-                    sets.iter_mut().zip(common).for_each(|(set, word)| *set = word);
+                    self.sets.iter_mut().zip(common).for_each(|(set, word)| *set = word);
                     found = match size {
-                        5 => matrix.edges_in(&sets[..matrix.words]),
-                        _ => matrix.cliques_in(sets, size - 3)?,
+                        5 => matrix.edges_in(&self.sets[..matrix.words]),
+                        _ => matrix.cliques_in(&mut self.sets, size - 3)?,
                     };
                 }
                 counts[position as usize] += found;

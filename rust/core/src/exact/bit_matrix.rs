@@ -3,26 +3,17 @@
 //! All the vertices of a clique, except the lowest, are higher neighbours of the lowest vertex. A
 //! vertex has few higher neighbours, so the edges among them fit in a bit matrix. A neighbour's
 //! *place* is its position in the list of those neighbours, and a *set* has a bit for each place.
+//!
+//! Each caller fills the matrix in a loop of its own. One shared loop made the counts for each edge
+//! up to 40% slower.
 
 use super::filled;
 use super::rows::Rows;
 use crate::Result;
-use crate::runtime::buffer::Buffer;
 use crate::runtime::control::Control;
 use crate::runtime::simd::Simd;
 
 pub const WORD: usize = u64::BITS as usize;
-
-pub struct Neighbourhood<'a> {
-    rows: &'a Rows,
-    /// For each vertex of the whole graph, 1 + its place, or 0 if it is not in the subgraph.
-    places: Buffer<u32>,
-    /// The positions, in one vertex's list of higher neighbours, of those that have a place.
-    hits: Vec<u32>,
-    pub matrix: Matrix<'a>,
-    /// A stack of sets: the candidates for each further vertex of a clique.
-    pub sets: Vec<u64>,
-}
 
 /// For each place, a set of its neighbours. The set has all the higher neighbours, and the counts
 /// of cliques are the same whether or not it has the lower ones.
@@ -34,71 +25,6 @@ pub struct Matrix<'a> {
     bits: Vec<u64>,
     pub control: &'a Control,
     simd: Simd,
-}
-
-/// An edge of the subgraph.
-#[derive(Clone, Copy)]
-pub struct InnerEdge {
-    /// The places of its lower end and its higher end.
-    pub places: [usize; 2],
-    /// Its position among the edges from its lower end to higher vertices of the whole graph.
-    pub position: u32,
-}
-
-impl<'a> Neighbourhood<'a> {
-    pub fn new(
-        rows: &'a Rows,
-        clique_size: usize,
-        simd: Simd,
-        control: &'a Control,
-    ) -> Result<Self> {
-        let widest = rows.most_higher();
-        let words = widest.div_ceil(WORD);
-        Ok(Self {
-            rows,
-            places: Buffer::zeroed(rows.size())?,
-            hits: filled(widest + 1, 0)?,
-            matrix: Matrix {
-                vertices: &[],
-                words,
-                bits: filled(widest * words, 0)?,
-                control,
-                simd,
-            },
-            sets: filled(clique_size * words, 0)?,
-        })
-    }
-
-    /// Fills the matrix with the edges among the higher neighbours of `low`, each in the row of its
-    /// lower end. Calls `visit` for each edge, in the order of the lower ends.
-    #[inline(always)]
-    pub fn load(
-        &mut self,
-        low: u32,
-        mut visit: impl FnMut(&mut Matrix, InnerEdge) -> Result<()>,
-    ) -> Result<()> {
-        let (rows, places, hits) = (self.rows, &mut self.places[..], &mut self.hits[..]);
-        let (vertices, matrix) = (rows.higher(low), &mut self.matrix);
-        (matrix.vertices, matrix.words) = (vertices, vertices.len().div_ceil(WORD));
-        matrix.bits[..vertices.len() * matrix.words].fill(0);
-        vertices.iter().zip(1..).for_each(|(&vertex, place)| places[vertex as usize] = place);
-        // The last vertex has no higher neighbour in the subgraph.
-        for lower in 0..vertices.len().saturating_sub(1) {
-            rows.prefetch_higher(vertices, lower);
-            let (others, mut found) = (rows.higher(vertices[lower]), 0);
-            for (position, &other) in others.iter().enumerate() {
-                hits[found] = position as u32;
-                found += usize::from(places[other as usize] != 0);
-            }
-            for &position in &hits[..found] {
-                let higher = places[others[position as usize] as usize] as usize - 1;
-                matrix.insert(lower, higher);
-                visit(matrix, InnerEdge { places: [lower, higher], position })?;
-            }
-        }
-        vertices.iter().for_each(|&vertex| places[vertex as usize] = 0);
-        Ok(())
-    }
 }
 
 /// Evaluates `$body` for each place of `$set`, lowest first, after removing that place from the
@@ -115,10 +41,21 @@ macro_rules! for_each_taken {
     };
 }
 
-impl Matrix<'_> {
+impl<'a> Matrix<'a> {
+    /// A matrix with room for the higher neighbours of any vertex.
+    pub fn new(rows: &Rows, simd: Simd, control: &'a Control) -> Result<Self> {
+        let widest = rows.most_higher();
+        let words = widest.div_ceil(WORD);
+        Ok(Self { vertices: &[], words, bits: filled(widest * words, 0)?, control, simd })
+    }
+
+    /// Starts a subgraph on `vertices`. Returns its empty rows, and the length of each row.
     #[inline(always)]
-    pub fn insert(&mut self, place: usize, neighbour: usize) {
-        self.bits[place * self.words + neighbour / WORD] |= 1 << (neighbour % WORD);
+    pub fn reset(&mut self, vertices: &'a [u32]) -> (&mut [u64], usize) {
+        (self.vertices, self.words) = (vertices, vertices.len().div_ceil(WORD));
+        let bits = &mut self.bits[..vertices.len() * self.words];
+        bits.fill(0);
+        (bits, self.words)
     }
 
     #[inline(always)]
