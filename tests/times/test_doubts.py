@@ -117,8 +117,9 @@ def test_on_a_pipe_late_events_name_the_time_that_moved_the_window():
 
 def test_a_counter_that_is_far_ahead_names_the_way_back():
     counter = ms.TemporalCounter()
-    counter.update([(1, 2)], times=["2042-03-01"])
-    with pytest.raises(ms.InputError, match=r"2042-03-01.*load a checkpoint"):
+    with pytest.warns(ms.InputWarning, match="years after the present"):
+        counter.update([(1, 2)], times=["2142-03-01"])
+    with pytest.raises(ms.InputError, match=r"2142-03-01.*load a checkpoint"):
         counter.update([(1, 2)], times=["2024-03-01"])
 
 
