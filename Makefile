@@ -22,7 +22,7 @@ test: build $(VENV)/test.group
 	$(BIN)/python $(PYTEST)
 
 # Lint links nothing, so this setting only spares it from compiling libFuzzer.
-lint: export CUSTOM_LIBFUZZER_PATH := libunused.a
+lint: export CUSTOM_LIBFUZZER_PATH := target/libunused.a
 lint: $(VENV)/lint.group $(VENV)/test.group
 	cargo fmt --all --check
 	cargo clippy --workspace --all-targets -- -D warnings
