@@ -10,15 +10,21 @@ PYTEST := -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 
 # pip installs faster without compiling bytecode. Python must then keep the bytecode that it makes.
 unexport PYTHONDONTWRITEBYTECODE
+# With --jobs, cargo would otherwise look for make's job server, and warn that it is closed.
+unexport MAKEFLAGS MFLAGS
 
-.PHONY: demo test lint docs bench soak build wheel test-wheel test-source test-lowest
+.PHONY: demo test test-rust test-python lint docs bench soak build wheel test-wheel test-source test-lowest
 
 demo: build
 	$(BIN)/python -m motifsketch demo
 
+test: test-rust test-python
+
 # Without --workspace, the dependencies would get other features, and so be compiled again.
-test: build $(VENV)/test.group
+test-rust: build
 	cargo test --release --locked --workspace
+
+test-python: build $(VENV)/test.group
 	$(BIN)/python $(PYTEST)
 
 # Lint links nothing, so this setting only spares it from compiling libFuzzer.
