@@ -3,6 +3,7 @@
 import datetime as dt
 import io
 import tempfile
+import warnings
 
 import networkx as nx
 import numpy as np
@@ -228,3 +229,20 @@ def test_a_few_events_need_no_temporary_folder(monkeypatch, tmp_path):
     edges = [("ann", "bo"), ("bo", "cy"), ("cy", "ann")]
     counts = ms.temporal_vertex_counts(edges, CYCLE, times=[1, 2, 3], within=5)
     assert sorted(counts.vertices) == ["ann", "bo", "cy"]
+
+
+@pytest.mark.parametrize("as_frame", [False, True])
+def test_days_that_may_be_vertices_are_not_passed_over_in_silence(as_frame, tmp_path):
+    rows = [f"{user},2024-03-0{day},{day + user}\n" for user in (11, 22) for day in (1, 2)]
+
+    def source(header):
+        path = tmp_path / "visits.csv"
+        path.write_text("".join([header, *rows]))
+        return pd.read_csv(path) if as_frame else path
+
+    with pytest.warns(ms.InputWarning, match="--source 1 --target 2 if the days are vertices"):
+        ms.exact_count(source("user,day,n\n"), "butterfly")
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert ms.exact_count(source("user,day,n\n"), "butterfly", source=1, target=2) == 1
+        assert ms.exact_count(source("src,day,dst\n"), "butterfly") == 0

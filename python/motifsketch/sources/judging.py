@@ -5,6 +5,7 @@ The rules for one table are in Rust, where they serve text files too.
 
 from __future__ import annotations
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
@@ -19,6 +20,8 @@ from motifsketch.sources.options import ReadOptions
 
 #: A part needs this many rows before later parts can rely on its choice of ends.
 _ROWS_TO_LEAD = 30
+_DAY = re.compile(r"\d{1,4}[-/.]\w{1,9}[-/.]\d{1,4}([ T]00:00:00[.0]*)?")
+_NUMBER = re.compile(r"-?[\d.]+")
 _CHOOSE_ENDS = "choose them with --source and --target (source=, target=)"
 
 #: The first rows of a table, written as text.
@@ -138,7 +141,9 @@ def report(
         reading.note(f"read the table as {TEXT_FORMATS[plan.format].title}")
         return
     names, ends = tuple(_names(table)), _ends(table, roles)
-    reading.describe(Origin(format="table", columns=names).with_roles(roles, rows))
+    origin = Origin(format="table", columns=names).with_roles(roles, rows)
+    reading.describe(origin)
+    doubt_passed_days(origin, reading)
     if table.has_names:
         _record_lead(Lead(names, *ends, is_firm=len(rows) >= _ROWS_TO_LEAD), reading)
     if plan.note:
@@ -151,6 +156,27 @@ def report(
             f"each row has {len(names)} values that look like vertices, and only two of them were "
             "read as an edge: pass source=1 and target=2 if that is right; if the rows are lists "
             "of neighbours, turn them into pairs"
+        )
+
+
+def doubt_passed_days(origin: Origin, reading: Reading) -> None:
+    """Warns if a column of days between the ends was passed over, and no name settles the ends.
+
+    In `user,day,visits`, the days are the other set of vertices, and the last column is a weight.
+    """
+    options, rows = reading.options, origin.first_rows
+    if reading.clock or options.chooses_ends or options.time is not None or not rows:
+        return
+    if (origin.source, origin.target) != (0, 2):
+        return
+    if not all(_DAY.fullmatch(row[1]) and _NUMBER.fullmatch(row[2]) for row in rows):
+        return
+    if named_ends(list(origin.columns), options, Reading(options)) is None:
+        reading.doubt(
+            "the dates in column 2 were passed over, and the numbers in column 3 were taken for "
+            "the targets. Pass --source 1 --target 3 (source=1, target=3) if that is right, or "
+            "--source 1 --target 2 if the days are vertices",
+            origin.name,
         )
 
 

@@ -17,6 +17,7 @@ from motifsketch.sources import formats
 from motifsketch.sources.batch import Batch, Origin, Reading
 from motifsketch.sources.files.json_lines import json_batches
 from motifsketch.sources.files.streams import ByteStream, TextBlocks
+from motifsketch.sources.judging import doubt_passed_days
 from motifsketch.sources.options import ReadOptions
 
 _OPENING_BYTES = 1 << 16
@@ -185,7 +186,9 @@ class _Parser:
             separator=found.separator,
             columns=tuple(found.columns),
         )
-        reading.describe(origin.with_roles(roles, found.first_rows))
+        origin = origin.with_roles(roles, found.first_rows)
+        reading.describe(origin)
+        doubt_passed_days(origin, reading)
         if roles and roles.time is not None and found.has_header:
             self._time_name = found.columns[roles.time]
         if roles and (roles.by_evidence or found.has_header):
