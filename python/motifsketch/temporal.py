@@ -40,7 +40,7 @@ from motifsketch.estimate import Estimates
 from motifsketch.event_counts import EventCounts
 from motifsketch.listing import Copies, held_copies
 from motifsketch.sources.batch import Reading
-from motifsketch.sources.options import READ_OPTIONS, ReadOptions
+from motifsketch.sources.options import READ_OPTIONS, options_after
 from motifsketch.vertices import VertexCounts
 
 if TYPE_CHECKING:
@@ -406,10 +406,7 @@ class TemporalCounter(Storable):
                 `time` chooses the column of times. `time_unit` and `time_format` default to the
                 counter's own. They and `zone` apply only to this source, and not to `update`.
         """
-        for name in "time_unit", "time_format":
-            if options.get(name) is None:
-                options[name] = getattr(self._clock, name)
-        chosen = ReadOptions(**options)
+        chosen = options_after(self._clock, options)
         reading = Reading(chosen, clock=clock_for(chosen).merged(self._clock))
         clocks: list[Clock] = []
 

@@ -25,7 +25,7 @@ from motifsketch.errors import InputError, InputTypeError, InputWarning, Paramet
 from motifsketch.sketcher import Sketcher
 from motifsketch.sources.batch import Reading
 from motifsketch.sources.events import Events, read_events
-from motifsketch.sources.options import READ_OPTIONS, ReadOptions
+from motifsketch.sources.options import READ_OPTIONS, options_after
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -218,10 +218,7 @@ class Window(Mergeable[_native.Window]):
                 `time` chooses the column of times. `time_unit` and `time_format` default to the
                 window's own. `zone` is the zone of times that name none, but moves no step.
         """
-        for name in "time_unit", "time_format":
-            if options.get(name) is None:
-                options[name] = getattr(self._clock, name)
-        chosen = ReadOptions(**options)
+        chosen = options_after(self._clock, options)
         clock = chosen.clock().merged(self._clock)
         reading = Reading(chosen, clock=clock)
 

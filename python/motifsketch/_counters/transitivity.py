@@ -4,9 +4,8 @@ import math
 from dataclasses import replace
 
 from motifsketch._counters.variance import Sums
+from motifsketch._patterns.question import TRANSITIVITY
 from motifsketch.estimate import Estimate
-
-_NAME = "transitivity"
 
 
 def transitivity(triangles: Sums, wedges: Sums, confidence: float) -> Estimate:
@@ -18,7 +17,7 @@ def transitivity(triangles: Sums, wedges: Sums, confidence: float) -> Estimate:
     shortfall, excess = below.margins(wedges.unbiased, confidence)
     if abs(wedges.unbiased) + excess < 0.5:
         # Without wedges there are no triangles, and the ratio is 0 by convention.
-        return Estimate._of_ratio(_NAME, 0.0, 0.0, 0.0, 0.0, confidence)
+        return Estimate._of_ratio(TRANSITIVITY, 0.0, 0.0, 0.0, 0.0, confidence)
     denominator = max(wedges.unbiased, 1.0)
     ratio = 3 * triangles.unbiased / denominator
 
@@ -36,6 +35,6 @@ def transitivity(triangles: Sums, wedges: Sums, confidence: float) -> Estimate:
         twins=combined(above.twins, below.twins),
     )
     margins = variance.margins(ratio, confidence)
-    result = Estimate._around(_NAME, ratio, variance.total, margins, confidence)
+    result = Estimate._around(TRANSITIVITY, ratio, variance.total, margins, confidence)
     low, high = (result.low, result.high) if wedges.unbiased > shortfall else (0.0, 1.0)
-    return Estimate._of_ratio(_NAME, ratio, result.stderr, low, high, confidence)
+    return Estimate._of_ratio(TRANSITIVITY, ratio, result.stderr, low, high, confidence)

@@ -262,6 +262,12 @@ def _one_or_two(columns: Sequence[Any]) -> Any:
     return columns[0] if len(columns) == 1 else tuple(columns)
 
 
+def options_after(clock: Clock, given: dict[str, Any]) -> ReadOptions:
+    """Checks the options of a further source, whose unit and format default to those of `clock`."""
+    own = {name: getattr(clock, name) for name in ("time_unit", "time_format")}
+    return ReadOptions(**given | {name: own[name] for name in own if given.get(name) is None})
+
+
 def _from_zero(name: str, column: Choice) -> Choice:
     if column is None or isinstance(column, str):
         return column
